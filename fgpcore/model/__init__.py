@@ -1,0 +1,1 @@
+"""Problems as users write them, and their cut to crisp numbers."""
