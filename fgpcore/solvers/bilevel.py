@@ -1,0 +1,91 @@
+"""A leader's optimum over a follower's best replies, by optimality conditions and SOS1 pairs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.region import Region
+from fgpcore.solvers.nonconvex import total_program
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.scip import solve_globally
+from fgpcore.solvers.search import maximize
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.task import Task
+
+
+def lead(task: Task, wish: Vector, replies: NDArray[np.bool_], effort: Effort) -> Outcome:
+    """Maximises the task's total, where the `replies` variables maximise wish·x given the others."""
+    region, size = task.space.region, task.space.size
+    rows, sides = _follower_rows(region, replies)
+    count = len(sides)
+    conditions = Space(_with_conditions(region, rows, sides, wish, replies))
+    aims = [replace(aim, pieces=tuple(_widened(p, 2 * count) for p in aim.pieces)) for aim in task.aims]
+    program = total_program(Task(conditions, aims), "total", np.pad(task.starts[0], (0, 2 * count)))
+    program.exclusive = [(size + at, size + count + at) for at in range(count)]
+    found = solve_globally(program, effort, effort.gap)
+    if found.point is None:
+        return found
+    # The rows with a price are tight. Every point of that face is a best reply, so polish on it.
+    x, (slack, price) = found.x[:size], found.x[size:].reshape(2, count)
+    tight = np.flatnonzero(price > np.maximum(slack, 1e-9))
+    face = _with_equalities(region, rows[tight], sides[tight])
+    polished = maximize(Task(Space(face), task.aims, starts=[x]), "total", effort.without_proofs())
+    if polished.point is not None and polished.value >= task.score(x, "total") - effort.gap:
+        x = polished.x
+    return replace(found, point=x)
+
+
+def _follower_rows(region: Region, replies: NDArray[np.bool_]) -> tuple[sparse.csr_array, Vector]:
+    """Every row and bound that limits the follower, as rows·x <= sides, scaled to unit size."""
+    matrix = sparse.vstack([region.matrix, sparse.eye_array(region.size)], format="csr")
+    rows = sparse.vstack([matrix, -matrix], format="csr")
+    sides = np.concatenate([region.row_upper, region.upper, -region.row_lower, -region.lower])
+    kept = np.flatnonzero(np.isfinite(sides) & (abs(rows) @ replies > 0))
+    scale = 1 / abs(rows[kept]).max(axis=1).toarray() if len(kept) else np.zeros(0)
+    return sparse.csr_array(sparse.diags_array(scale) @ rows[kept]), sides[kept] * scale
+
+
+def _with_conditions(
+    region: Region, rows: sparse.csr_array, sides: Vector, wish: Vector, replies: NDArray[np.bool_]
+) -> Region:
+    """Adds a slack and a price for each row, with prices that balance the follower's wish."""
+    count, own = len(sides), np.flatnonzero(replies)
+    wider = replace(
+        region,
+        names=region.names + ("",) * (2 * count),
+        lower=np.pad(region.lower, (0, 2 * count)),
+        upper=np.pad(region.upper, (0, 2 * count), constant_values=math.inf),
+        integer=np.pad(region.integer, (0, 2 * count)),
+        matrix=sparse.hstack(
+            [region.matrix, sparse.csr_array((len(region.row_names), 2 * count))], format="csr"
+        ),
+    )
+    added = sparse.block_array(
+        [[rows, sparse.eye_array(count), None], [None, None, rows[:, own].T]], format="csr"
+    )
+    return _with_equalities(
+        wider, added, np.concatenate([sides, wish[own] / (abs(wish[own]).max(initial=0.0) or 1.0)])
+    )
+
+
+def _with_equalities(region: Region, rows: sparse.csr_array, sides: Vector) -> Region:
+    return replace(
+        region,
+        matrix=sparse.vstack([region.matrix, rows], format="csr"),
+        row_lower=np.concatenate([region.row_lower, sides]),
+        row_upper=np.concatenate([region.row_upper, sides]),
+        row_names=region.row_names + ("",) * len(sides),
+    )
+
+
+def _widened(ratio: Ratio, more: int) -> Ratio:
+    def widen(function: Quadratic) -> Quadratic:
+        return replace(function, linear=np.pad(function.linear, (0, more)))
+
+    return Ratio(widen(ratio.numerator), widen(ratio.denominator), ratio.least)

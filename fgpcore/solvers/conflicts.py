@@ -1,0 +1,86 @@
+"""Why a region is empty, and the least that would open it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model.functions import Vector
+from fgpcore.model.region import Region
+from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.outcome import Effort
+
+T = TypeVar("T")
+
+
+def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool]) -> list[T]:
+    """Drops items, in ever smaller blocks, for as long as the rest still clash."""
+    kept, block = list(items), max(1, len(items) // 2)
+    while True:
+        at = 0
+        while at < len(kept):
+            rest = kept[:at] + kept[at + block :]
+            if clash(rest):
+                kept = rest
+            else:
+                at += block
+        if block == 1:
+            return kept
+        block = max(1, min(block, len(kept)) // 2)
+
+
+def with_rows(region: Region, rows: Sequence[int]) -> Region:
+    picked = np.array(rows, int)
+    return replace(
+        region,
+        matrix=region.matrix[picked],
+        row_lower=region.row_lower[picked],
+        row_upper=region.row_upper[picked],
+        row_names=tuple(region.row_names[row] for row in rows),
+    )
+
+
+def is_empty(region: Region, effort: Effort) -> bool:
+    """True only when proven."""
+    return Lp(region).maximize(np.zeros(region.size), effort).status == "infeasible"
+
+
+def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list[str]] | None:
+    """The shifts of right sides that open the region with the least total relative change.
+
+    Also gives the constraints that the proof of emptiness rests on. None if no shifts can do it.
+    """
+    names = list(dict.fromkeys(region.row_names))
+    place = {name: at for at, name in enumerate(names)}
+    count, group = len(region.row_names), np.array([place[name] for name in region.row_names], int)
+    steepest: Vector = abs(region.matrix).max(axis=1).toarray() if count else np.zeros(0)
+    size = np.zeros(len(names))
+    np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))
+    size[size == 0] = 1
+    shifts = sparse.csr_array((size[group], (np.arange(count), group)), (count, len(names)))
+    elastic = replace(
+        region,
+        names=region.names + tuple(names) * 2,
+        lower=np.concatenate([region.lower, np.zeros(2 * len(names))]),
+        upper=np.concatenate([region.upper, np.full(2 * len(names), math.inf)]),
+        integer=np.concatenate([region.integer, np.zeros(2 * len(names), bool)]),
+        matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"),
+    )
+    lp = Lp(elastic)
+    found = lp.maximize(np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), effort)
+    if found.point is None:
+        return None
+    up, down = found.x[region.size :].reshape(2, -1)
+    needed = {
+        name: float(share * size[at])
+        for at, (name, share) in enumerate(zip(names, up - down, strict=True))
+        if abs(share) > 1e-10
+    }
+    if lp.is_integer:
+        return needed, names
+    return needed, list(dict.fromkeys(region.row_names[row] for row in np.flatnonzero(lp.row_duals())))

@@ -1,0 +1,61 @@
+"""Proves that a denominator keeps one sign, or finds where it does not."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers import nonconvex
+from fgpcore.solvers.extremes import highest
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.task import Aim, Task
+
+
+def check_denominator(space: Space, denominator: Quadratic, start: Vector, effort: Effort) -> Outcome:
+    """The value is a bound between the denominator and 0, and has its sign.
+
+    The status is "undefined", with a point, if it reaches 0, and "stopped" if neither was shown.
+    """
+    sign = -1.0 if denominator(start) < 0 else 1.0
+    positive = denominator * sign
+    if (least := space.least(positive)) > _rounding(positive, start):
+        return Outcome("optimal", value=sign * least)
+    negated = Ratio.whole(positive * -1.0)
+    lowest = highest(space, negated, start, effort)
+    x = lowest.x
+    if lowest.ray is not None and lowest.value == math.inf:
+        x = next(far for power in range(1000) if positive(far := x + 2.0**power * lowest.ray) < 0)
+    least = positive(x)
+    if least <= _rounding(positive, x):
+        return Outcome("undefined", x if space.region.integer.any() else _crossing(positive, start, x))
+    if lowest.proven and lowest.gap < least / 2:
+        return Outcome("optimal", value=sign * (least - lowest.gap))
+    # The gap of the range is too coarse beside so small a minimum: ask SCIP directly.
+    task = Task(space, [Aim((negated * (1 / least),), cap=math.inf)])
+    below = nonconvex.beat(task, -0.5, x, replace(effort, gap=1e-3), is_proof=False)
+    if below.status == "infeasible":
+        return Outcome("optimal", value=sign * least / 2)
+    if below.point is not None and positive(below.x) < 0.75 * least:
+        crossed = positive(below.x) <= 0
+        return (
+            Outcome("undefined", _crossing(positive, x, below.x))
+            if crossed
+            else check_denominator(space, denominator, below.x, effort)
+        )
+    return Outcome("stopped")
+
+
+def _rounding(function: Quadratic, x: Vector) -> float:
+    slope = max(abs(function.linear).max(), abs(function.weights).max(initial=0.0))
+    return max(1e-10 * function.magnitude(x), 1e-13 * slope)
+
+
+def _crossing(function: Quadratic, above: Vector, below: Vector) -> Vector:
+    if function(below) >= 0:
+        return below
+    for _ in range(80):
+        middle = (above + below) / 2
+        above, below = (middle, below) if function(middle) > 0 else (above, middle)
+    return below.round(12) + 0.0

@@ -1,0 +1,161 @@
+"""Linear ratios, by short series of warm-started linear programs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.task import Measure, Task
+
+MOST_STEPS = 60
+_SETTLED = 1e-9
+
+
+def stacked(functions: Sequence[Quadratic], size: int) -> tuple[sparse.csr_array, Vector]:
+    """Linear functions as a matrix and a column of constants."""
+    used = [np.flatnonzero(function.linear) for function in functions]
+    values = [function.linear[at] for function, at in zip(functions, used, strict=True)]
+    starts = np.cumsum([0, *map(len, used)])
+    entries = (np.concatenate([np.zeros(0), *values]), np.concatenate([np.zeros(0, int), *used]), starts)
+    return sparse.csr_array(entries, shape=(len(functions), size)), np.array([f.constant for f in functions])
+
+
+class _Ladder:
+    """An LP whose rows say function(x) >= helper, under the task's conditions."""
+
+    def __init__(self, task: Task, helpers: int, conditions: Sequence[Ratio]) -> None:
+        self.size, self.helpers = task.space.size, helpers
+        self.lp = Lp(task.space.region, task.space.scale, [(0.0, 0.0)] * helpers)
+        self._scale, self._basis = task.space.scale, task.basis
+        self._conditions = [ratio.numerator for ratio in conditions]
+
+    def set(
+        self, functions: Sequence[Quadratic], helper_of: Sequence[int], lower: Vector, upper: Vector
+    ) -> None:
+        matrix, constants = stacked([*functions, *self._conditions], self.size)
+        count = len(functions)
+        links = sparse.csr_array(
+            (-np.ones(count), (np.arange(count), helper_of)), (len(constants), self.helpers)
+        )
+        # Helpers are measured in the rows' own slope, so that reduced costs are near 1 in any unit.
+        slopes = [slope for f in functions if (slope := abs(f.linear * self._scale).max()) > 0]
+        self.lp.set_helpers(lower, upper, float(np.clip(min(slopes, default=1.0), 1e-7, 1.0)))
+        self.lp.set_rows(sparse.hstack([matrix, links], format="csr"), -constants)
+        self.lp.start_from(self._basis)
+        self._basis = None
+
+    def maximize(self, weights: Vector, effort: Effort) -> Outcome:
+        found = self.lp.maximize(np.concatenate([np.zeros(self.size), weights]), effort, effort.gap / 100)
+        return found if found.point is None else replace(found, point=found.point[: self.size])
+
+
+def _rise(ratio: Ratio, level: float, x: Vector | None) -> Quadratic:
+    """Has the sign of ratio - level everywhere, and its size at `x`."""
+    return ratio.excess(level) * (1 / max(ratio.least, ratio.denominator(x) if x is not None else 0.0))
+
+
+def raise_lowest(task: Task, effort: Effort) -> Outcome:
+    """Max-min by the generalised Dinkelbach method, with rows scaled by the current denominators."""
+    rivals, ceiling = task.rivals, task.ceiling("lowest")
+    best = task.best_of(task.starts, "lowest")
+    near = best if best is not None else next(iter(task.starts), None)
+    level = task.score(best, "lowest") if best is not None else min(ceiling, 0.0)
+    if best is not None and level >= ceiling - _SETTLED:
+        return Outcome("optimal", best, level, 0.0, basis=task.basis)
+    ladder, gap = _Ladder(task, 1, task.conditions), math.inf
+    for _ in range(MOST_STEPS):
+        room = 2 * (ceiling - level) + 1 if ceiling < math.inf else 1 + abs(level)
+        ladder.set(
+            [_rise(r, level, near) for r in rivals],
+            [0] * len(rivals),
+            np.array([-math.inf]),
+            np.array([room]),
+        )
+        found = ladder.maximize(np.ones(1), effort)
+        if found.point is None:
+            if best is None:
+                return found
+            gap = 0.0 if found.status == "infeasible" else gap  # the start was the only plan, within rounding
+            break
+        score = task.score(found.x, "lowest")
+        if best is not None and near is not None and found.value < room:
+            rise = found.value + found.gap
+            stretch = max(ratio.denominator(near) / ratio.least for ratio in rivals)
+            gap = 0.0 if rise <= _SETTLED else max(0.0, level + rise * stretch - max(score, level))
+        improved = best is None or score > level + 1e-12
+        if improved:
+            best, near, level = found.x, found.x, score
+        if level >= ceiling - _SETTLED:
+            return Outcome("optimal", best, level, 0.0, basis=ladder.lp.basis)
+        if gap == 0:
+            unique = ladder.lp.optimum_is_unique()
+            return Outcome("optimal", found.x if unique else best, level, 0.0, None, unique, ladder.lp.basis)
+        if not improved or not found.proven or effort.seconds == 0:
+            if not improved and found.proven and ladder.lp.is_integer:
+                gap = min(gap, effort.gap)  # no whole-number plan rose by more than the solver's slack
+            break
+    gap = min(gap, ceiling - level)
+    return Outcome("optimal" if gap <= effort.gap else "feasible", best, level, gap, basis=ladder.lp.basis)
+
+
+def raise_linear_total(task: Task, effort: Effort) -> Outcome:
+    """The weighted sum of linear aims: one linear program."""
+    ladder = _Ladder(task, len(task.aims), task.keep)
+    floors, caps = np.array([[aim.floor, aim.cap] for aim in task.aims]).reshape(-1, 2).T
+    ladder.set([_rise(piece, 0.0, None) for piece in task.pieces], _owners(task), floors, caps)
+    return ladder.maximize(np.array([aim.weight for aim in task.aims]), effort)
+
+
+def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
+    """A local ascent from a feasible point: step towards the best point of the tangent model."""
+    ladder = _Ladder(task, len(task.aims), task.conditions)
+    caps, weights = np.array([[aim.cap, aim.weight] for aim in task.aims]).T
+    steps = [1.0] if ladder.lp.is_integer else [0.6**power for power in range(14)]
+    score = task.score(x, measure)
+    for _ in range(MOST_STEPS):
+        now = np.array([aim(x) for aim in task.aims])
+        tangents = [piece.tangent(x) for piece in task.pieces]
+        ladder.set(tangents, _owners(task), np.full(len(now), -math.inf), np.minimum(caps, now + 1))
+        found = ladder.maximize(weights * (caps - now + 1e-6) if measure == "squares" else weights, effort)
+        if found.point is None:
+            break
+        trials = [x + step * (found.x - x) for step in steps]
+        scores = [task.score(trial, measure) for trial in trials]
+        if max(scores) <= score + 1e-7:
+            break
+        x, score = trials[int(np.argmax(scores))], max(scores)
+        if effort.seconds == 0:
+            break
+    return x
+
+
+def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
+    """Raises aims while none falls. The last LP, which finds no gain, proves efficiency."""
+    ladder = _Ladder(task, len(task.aims), task.keep)
+    caps = np.array([aim.cap for aim in task.aims])
+    for _ in range(MOST_STEPS):
+        now = np.array([aim(x) for aim in task.aims])
+        if (now >= caps - _SETTLED).all():
+            return Outcome("optimal", x, gap=0.0)
+        rises = [_rise(piece, now[at], x) for at, piece in zip(_owners(task), task.pieces, strict=True)]
+        ladder.set(rises, _owners(task), np.zeros(len(now)), np.minimum(caps - now, 1.0))
+        found = ladder.maximize(np.ones(len(now)), effort)
+        # "Infeasible" can only mean that x stands alone, to within rounding.
+        if found.status == "infeasible" or (found.status == "optimal" and found.value <= 1e-6):
+            return Outcome("optimal", x, gap=0.0)
+        if found.point is not None:
+            x = found.x
+        if not found.proven:
+            break
+    return Outcome("feasible", x)
+
+
+def _owners(task: Task) -> list[int]:
+    return [at for at, aim in enumerate(task.aims) for _ in aim.pieces]

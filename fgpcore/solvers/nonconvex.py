@@ -1,0 +1,223 @@
+"""Nonconvex tasks: a local search finds the plan, and SCIP proves it or finds a better one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers.local import LocalSearch
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.program import Column, Program, Row
+from fgpcore.solvers.scip import solve_globally
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.task import Measure, Task
+
+# Rows are magnified, so that SCIP's tolerance of 1e-6 stays well below the gaps that it must prove.
+_MAGNIFY = 100.0
+_WIDEST_GAP = 2e-2
+
+
+class _Incumbent:
+    """The best plan so far."""
+
+    def __init__(self, task: Task, measure: Measure, effort: Effort, explore: bool = True) -> None:
+        self.task, self.measure = task, measure
+        self.local = LocalSearch(task, measure) if task.space.is_small and task.pieces else None
+        self.point: Vector | None = None
+        self.score = -math.inf
+        self._take(task.best_of(task.starts, measure, 1e-6 if self.local is None else 1e-9))
+        if self.local and explore and self.score < task.ceiling(measure) - 1e-9:
+            self._take(self.local.explore(effort))
+
+    @property
+    def is_thorough(self) -> bool:
+        """Whether the local search is likely to have found the optimum already."""
+        return self.local is not None and self.point is not None and not self.task.space.region.integer.any()
+
+    def _take(self, x: Vector | None, margin: float = 1e-10) -> bool:
+        if x is None or (score := self.task.score(x, self.measure)) <= self.score + margin:
+            return False
+        self.point, self.score = x, score
+        return True
+
+    def offer(self, x: Vector, margin: float = 1e-10) -> bool:
+        """Takes a point from SCIP if it is still better once it meets the conditions exactly."""
+        tries = [self.local.polish(x), x] if self.local else [x]
+        strict = self.local is not None and self.point is not None
+        exact = self.task.best_of(tries, self.measure)
+        return self._take(
+            exact if strict or exact is not None else self.task.best_of([x], self.measure, 1e-5), margin
+        )
+
+    def find_any(self, effort: Effort) -> Outcome | None:
+        """None once there is a plan; otherwise why there is none."""
+        if self.point is not None:
+            return None
+        found = solve_globally(_program(self.task.space, self.task.conditions, self.near), effort, 0.0)
+        if found.point is not None:
+            self.offer(found.point)
+        if self.point is not None:
+            return None
+        return Outcome("infeasible" if found.status == "infeasible" else "stopped")
+
+    @property
+    def near(self) -> Vector | None:
+        return (
+            self.point
+            if self.point is not None
+            else next(iter((*self.task.starts, *self.task.space.corners)), None)
+        )
+
+    def outcome(self, gap: float, proven: bool) -> Outcome:
+        gap = max(0.0, min(gap, self.task.ceiling(self.measure) - self.score))
+        return Outcome("optimal" if proven else "feasible", self.point, self.score, gap)
+
+
+def _size(ratio: Ratio, near: Vector | None) -> float:
+    return max(ratio.least, ratio.denominator(near) if near is not None else 0.0)
+
+
+def _program(space: Space, conditions: Sequence[Ratio], near: Vector | None) -> Program:
+    return Program(space, rows=[Row(c.numerator * (_MAGNIFY / _size(c, near)), {}) for c in conditions])
+
+
+def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
+    """Max-min. Asking whether any plan beats a fixed level needs no product with a denominator."""
+    best = _Incumbent(task, "lowest", effort, explore)
+    if failure := best.find_any(effort):
+        return failure
+    gap = effort.gap
+    while best.score + gap < task.ceiling("lowest"):
+        assert best.point is not None
+        if _is_concave_peak(task, best.point, gap, effort):
+            return replace(best.outcome(0.0, True), unique=_curvature(task, best.point) < -1e-9)
+        if effort.proof_seconds == 0:
+            return best.outcome(math.inf, False)
+        level, near = best.score + gap, best.point
+        found = beat(task, level, near, effort, best.is_thorough)
+        if found.status == "infeasible":
+            break
+        if found.point is not None and best.offer(found.point, gap / 2):
+            continue
+        if found.point is None or 10 * gap > _WIDEST_GAP:
+            stretch = max(_size(rival, near) / rival.least for rival in task.rivals)
+            return best.outcome(gap + (found.value + found.gap) * stretch / _MAGNIFY, False)
+        gap *= 10  # what SCIP found lives on its tolerance alone
+    return best.outcome(gap, True)
+
+
+def beat(task: Task, level: float, near: Vector, effort: Effort, is_proof: bool) -> Outcome:
+    """Looks for a plan whose every rival is at `level` or above."""
+    program = _program(task.space, task.conditions, near)
+    rise = program.column("t", upper=_MAGNIFY * (1 + abs(level)), cost=-1)
+    program.rows += [Row(r.excess(level) * (_MAGNIFY / _size(r, near)), {(rise,): -1}) for r in task.rivals]
+    return solve_globally(program, effort, _MAGNIFY * effort.gap, math.inf, 0.05, is_proof, is_proof)
+
+
+def _curvature(task: Task, x: Vector) -> float:
+    """The largest eigenvalue of N - f(x)*D, relative to the others."""
+    ratio, unit = task.rivals[0], task.space.unit
+    values = np.linalg.eigvalsh(ratio.excess(ratio(x)).hessian() * np.outer(unit, unit))
+    return float(values[-1] / (abs(values).max() or 1.0))
+
+
+def _is_concave_peak(task: Task, x: Vector, gap: float, effort: Effort) -> bool:
+    """A concave function lies under its tangent, so one LP can prove a local optimum global."""
+    space = task.space
+    if len(task.rivals) > 1 or task.conditions or not space.is_small or space.region.integer.any():
+        return False
+    if _curvature(task, x) > 1e-12:
+        return False
+    ratio = task.rivals[0]
+    tangent = ratio.excess(ratio(x)).tangent(x)
+    top = space.lp.maximize(tangent.linear, effort)
+    return top.status == "optimal" and tangent(top.x) <= gap * ratio.least / 100
+
+
+def raise_total(task: Task, measure: Measure, effort: Effort, margin: float = 1e-10) -> Outcome:
+    """A sum of ratios, or of squared shortfalls. A new plan must gain `margin` to replace a start."""
+    first = task.best_of(task.starts, measure)
+    best = _Incumbent(task, measure, effort)
+    if failure := best.find_any(effort):
+        return failure
+    gap, proven = effort.gap, True
+    if best.score + gap < task.ceiling(measure):
+        found = Outcome("stopped", value=math.inf)
+        if effort.proof_seconds > 0:
+            program = total_program(task, measure, best.near, best.score)
+            found = solve_globally(program, effort, gap, -best.score - gap, is_proof=best.is_thorough)
+        if found.point is not None:
+            best.offer(found.point)
+        proven = found.status in ("optimal", "infeasible")
+        if found.status != "infeasible":
+            gap = max(gap, found.value + found.gap - best.score)
+    if first is not None and best.score <= task.score(first, measure) + margin:
+        best.point = first
+    return best.outcome(gap, proven)
+
+
+def total_program(task: Task, measure: Measure, near: Vector | None, known: float = -math.inf) -> Program:
+    """One helper for each aim, and one for each distinct denominator. `known` is a score to beat."""
+    program = _program(task.space, task.conditions, near)
+    denominators: dict[str, Column] = {}
+    slack = task.ceiling(measure) - known
+    squares: dict[tuple[Column, ...], float] = {}
+    for at, aim in enumerate(task.aims):
+        if aim.weight == 0:
+            continue
+        most = (slack / aim.weight) ** (0.5 if measure == "squares" else 1.0)
+        lowest = max(aim.floor, aim.cap - most) if aim.cap < math.inf else aim.floor
+        # The helper stands for the aim itself, or for minus its shortfall where that is squared.
+        shift = aim.cap if measure == "squares" else 0.0
+        helper = program.column("m", str(at), min(lowest, aim.cap) - shift, aim.cap - shift)
+        if measure == "squares":
+            squares[helper, helper] = -aim.weight * _MAGNIFY
+        else:
+            program.cost[helper] = -aim.weight
+        for piece in aim.pieces:
+            size, term = _size(piece, near), (helper,)
+            if piece.denominator.degree:
+                term = (helper, _denominator(program, denominators, piece, size))  # type: ignore[assignment]
+            program.rows.append(Row(piece.excess(shift) * (_MAGNIFY / size), {term: -_MAGNIFY}))
+    if squares:
+        program.rows.append(Row(None, squares | {(program.column("s", cost=1),): _MAGNIFY}))
+    return program
+
+
+def _denominator(program: Program, known: dict[str, Column], ratio: Ratio, size: float) -> Column:
+    key = ratio.denominator.key
+    if key not in known:
+        known[key] = program.column("q", key, lower=ratio.least / size)
+        program.rows.append(Row(ratio.denominator * (_MAGNIFY / size), {(known[key],): -_MAGNIFY}, 0.0, 0.0))
+    return known[key]
+
+
+def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
+    """Raises aims while none falls, until SCIP proves that the gains left sum to under 10 gaps."""
+    margin = 10 * effort.gap
+    while True:
+        rest = task.no_worse_than(x)
+        best = _Incumbent(rest, "total", effort, explore=False)
+        best.point, best.score = x, rest.score(x, "total")
+        if best.offer(x, margin) and best.point is not None:
+            x = best.point
+            continue
+        if best.score + margin >= rest.ceiling("total"):
+            return Outcome("optimal", x, gap=0.0)
+        if effort.proof_seconds == 0:
+            return Outcome("feasible", x)
+        program = _program(task.space, task.keep, x)
+        gains = [
+            program.column("g", str(at), 0.0, min(1.0, a.cap - a.floor), -1) for at, a in enumerate(rest.aims)
+        ]
+        for aim, gain in zip(rest.aims, gains, strict=True):
+            rises: list[Quadratic] = [p.excess(aim.floor) * (_MAGNIFY / _size(p, x)) for p in aim.pieces]
+            program.rows += [Row(rise, {(gain,): -_MAGNIFY}) for rise in rises]
+        found = solve_globally(program, effort, margin, -margin, 0.2, is_proof=best.is_thorough)
+        if found.point is None or not best.offer(found.point, margin / 2) or best.point is None:
+            return Outcome("optimal" if found.proven else "feasible", x, gap=0.0)
+        x = best.point

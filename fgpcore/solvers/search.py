@@ -1,0 +1,95 @@
+"""Sends each task to the quickest solver that can prove its answer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model.functions import Quadratic, Vector
+from fgpcore.solvers import linear, nonconvex
+from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.program import Program
+from fgpcore.solvers.scip import solve_globally
+from fgpcore.solvers.task import Aim, Measure, Task
+
+# Up to this many variables, ties are broken by the globally largest sum; beyond, by a locally
+# largest one. Efficiency itself is proven at any size.
+GLOBAL_TIES = 6
+
+
+def maximize(task: Task, measure: Measure, effort: Effort) -> Outcome:
+    if not task.rivals:
+        return any_plan(task, effort)
+    if measure == "lowest":
+        return (linear if task.is_linear_ratio else nonconvex).raise_lowest(task, effort)
+    if task.is_linear_ratio:
+        if measure == "total" and all(piece.is_linear for piece in task.pieces):
+            found = linear.raise_linear_total(task, effort)
+            start = task.best_of(task.starts, measure) if found.point is None else None
+            return found if start is None else Outcome("feasible", start, task.score(start, measure))
+        fair = linear.raise_lowest(task, effort.share(0.3))
+        if fair.point is None:
+            return fair
+        climbed = linear.climb(replace(task, basis=fair.basis), fair.x, measure, effort.share(0.3))
+        task = replace(task, starts=[*task.starts, climbed])
+    return nonconvex.raise_total(task, measure, effort)
+
+
+def any_plan(task: Task, effort: Effort) -> Outcome:
+    """A point that meets the task's conditions, whatever its aims come to."""
+    start = task.best_of(task.starts, "total")
+    if start is not None:
+        return Outcome("optimal", start, 0.0, 0.0, basis=task.basis)
+    if not task.conditions:
+        return task.space.anywhere(effort)
+    # Raising the worst-kept condition to 0 gives the local search something to climb.
+    margins = Task(task.space, [Aim((c,), cap=0.0) for c in task.conditions], (), task.starts, task.basis)
+    found = maximize(margins, "lowest", replace(effort, gap=1e-6))
+    if found.point is not None and found.value < -1e-7:
+        return Outcome("infeasible" if found.proven else "stopped")
+    return found if found.point is None else Outcome("optimal", found.point, 0.0, 0.0)
+
+
+def break_ties(task: Task, x: Vector, effort: Effort, thorough: bool = True) -> Outcome:
+    """An efficient plan among those that the task allows, as `x` is, favouring the larger sum of aims."""
+    task = replace(task, aims=[replace(aim, weight=1.0) for aim in task.aims], starts=[x])
+    if all(aim(x) >= aim.cap - 1e-9 for aim in task.aims):
+        return Outcome("optimal", x, gap=0.0)
+    if task.is_linear_ratio:
+        if all(piece.is_linear and math.isfinite(aim.cap) for aim in task.aims for piece in aim.pieces):
+            found = linear.raise_linear_total(task, effort)
+            if found.status == "optimal":
+                return found
+        x = linear.climb(task, x, "total", effort)
+    if thorough and task.space.size <= GLOBAL_TIES:
+        found = nonconvex.raise_total(replace(task, starts=[x]), "total", effort, margin=effort.gap / 10)
+        if not task.is_linear_ratio and found.point is not None:
+            return found
+        x = x if found.point is None else found.point
+    elif not task.is_linear_ratio:
+        rough = nonconvex.raise_total(task, "total", effort.without_proofs(), margin=10 * effort.gap)
+        x = x if rough.point is None else rough.point
+    return (linear if task.is_linear_ratio else nonconvex).make_efficient(task, x, effort)
+
+
+def solve_program(program: Program, effort: Effort) -> Outcome:
+    """The value is minus the least cost."""
+    space = program.space
+    if not program.is_linear:
+        return solve_globally(program, effort, 0.0, relative_gap=effort.gap)
+    place = {column: at for at, column in enumerate(program.columns)}
+    nothing = Quadratic.number(0.0, space.size)
+    bodies, constants = linear.stacked([row.body or nothing for row in program.rows], space.size)
+    links = sparse.dok_array((len(program.rows), len(place)))
+    for at, row in enumerate(program.rows):
+        for (column,), value in row.helpers.items():
+            links[at, place[column]] = value
+    lower, upper = np.array([[row.lower, row.upper] for row in program.rows]).reshape(-1, 2).T
+    lp = Lp(space.region, space.scale, list(program.columns.values()))
+    lp.set_rows(sparse.hstack([bodies, links], format="csr"), lower - constants, upper - constants)
+    found = lp.maximize(np.array([0.0] * space.size + [-program.cost.get(c, 0.0) for c in place]), effort)
+    return found if found.point is None else replace(found, point=found.point[: space.size])
