@@ -1,0 +1,63 @@
+"""Preferences that cannot all hold: which ones, and their smallest relaxation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.model.changes import Change
+from fgpcore.model.errors import listing
+from fgpcore.model.functions import Ratio, Vector
+from fgpcore.solvers.conflicts import minimal_conflict
+from fgpcore.solvers.outcome import Effort
+from fgpcore.solvers.search import any_plan, maximize
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.task import Aim, Task
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """A hard preference. It holds where `margin` is 0 or more; a margin of -1 is a whole range short."""
+
+    text: str
+    path: tuple[str, ...]
+    margin: Ratio
+    relaxed_to: Callable[[Vector], list[Change]]  # the changes that would let this plan through
+    reluctance: float = 1.0
+
+
+def explain_clash(
+    space: Space,
+    level: int,
+    demands: Sequence[Demand],
+    starts: Sequence[Vector],
+    effort: Effort,
+    protected: Collection[tuple[str, ...]] = (),
+) -> NoPlan:
+    """The relaxation leaves alone the settings whose paths are `protected`."""
+
+    def clash(some: list[Demand]) -> bool:
+        task = Task(space, (), [demand.margin for demand in some], starts)
+        return effort.seconds > 0 and any_plan(task, effort.share(0.2)).status == "infeasible"
+
+    loose = [demand for demand in demands if demand.path not in protected]
+    aims = [Aim((demand.margin,), demand.reluctance, cap=0.0) for demand in loose]
+    firm = [demand.margin for demand in demands if demand.path in protected]
+    nearest = maximize(Task(space, aims, firm, starts), "total", effort.share(0.5, 5))
+    remedies, suspects = [], list(demands)
+    if nearest.point is not None:
+        changes = [
+            c for demand in loose if demand.margin(nearest.x) < -1e-9 for c in demand.relaxed_to(nearest.x)
+        ]
+        wording = "The smallest relaxation" if nearest.proven else "The smallest relaxation found in the time"
+        remedies = [Remedy(text=wording, changes=changes)] if changes else []
+        tight = [demand for demand in demands if demand.margin(nearest.x) < 1e-6]
+        suspects = tight if clash(tight) else suspects
+    conflict = [demand.text for demand in minimal_conflict(suspects, clash)] if not protected else []
+    cause = (
+        f"these preferences clash: {listing(conflict)}"
+        if len(conflict) > 1
+        else f"no plan allows {listing(conflict) or 'these preferences'}"
+    )
+    return NoPlan("infeasible", f"At level {level}, {cause}.", remedies=remedies, conflict=conflict)

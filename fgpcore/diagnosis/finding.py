@@ -1,0 +1,52 @@
+"""Why there is no plan, and the ways out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pydantic import BaseModel, ConfigDict
+
+from fgpcore.model.changes import Change
+from fgpcore.model.errors import listing, quote
+from fgpcore.model.functions import Vector
+from fgpcore.model.numbers import short
+from fgpcore.model.region import Region
+from fgpcore.solvers.outcome import Status
+
+
+class Remedy(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    text: str
+    changes: list[Change]
+
+
+class NoPlan(Exception):
+    """Ends a solve. The first message is the cause; `conflict` names what clashes."""
+
+    def __init__(
+        self, status: Status, *messages: str, remedies: Sequence[Remedy] = (), conflict: Sequence[str] = ()
+    ) -> None:
+        super().__init__(*messages)
+        self.status, self.messages = status, list(messages)
+        self.remedies, self.conflict = list(remedies), list(conflict)
+
+
+def out_of_time(step: str) -> NoPlan:
+    return NoPlan("stopped", f"Time ran out while {step}. Raise the time limit and solve again.")
+
+
+def point_text(region: Region, x: Vector) -> str:
+    shown = [at for at in range(region.size) if x[at] or region.size <= 6]
+    text = listing(f"{region.names[at]} = {short(x[at], 6)}" for at in shown)
+    return text + ("" if len(shown) == region.size else " (the rest 0)" if shown else "every variable at 0")
+
+
+def zero_denominator(goal: str, region: Region, x: Vector) -> NoPlan:
+    verb = "reaches zero or changes sign" if region.integer.any() else "reaches zero"
+    return NoPlan(
+        "undefined",
+        f"The denominator of goal {quote(goal)} {verb} at {point_text(region, x)}, so the goal has no value there.",
+        "Add a constraint or a lower bound that keeps the denominator away from zero, or add a fixed amount to it.",
+        conflict=[goal],
+    )

@@ -1,0 +1,115 @@
+"""An empty region: which constraints conflict, the smallest repair, and the α that still works."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.model.changes import change, shift_right_side
+from fgpcore.model.cut import region_at
+from fgpcore.model.errors import listing, quote
+from fgpcore.model.numbers import round_up, short
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict, with_rows
+from fgpcore.solvers.outcome import Effort
+
+_ALPHA_STEPS = 1000
+
+
+def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPlan:
+    fractions_help = region.integer.any() and not is_empty(region.relaxed(), effort)
+    repair = least_shifts(region, effort)
+    proof = least_shifts(region.relaxed(), effort) if region.integer.any() and not fractions_help else repair
+    subject = region if fractions_help else region.relaxed()
+    constraints, bounds = _conflict(subject, proof[1] if proof else list(region.row_names), effort)
+    parts = [f"constraint{'s' * (len(constraints) > 1)} {listing(map(quote, constraints), 20)}"] * bool(
+        constraints
+    )
+    parts += [f"the bound{'s' * (len(bounds) > 1)} {listing(bounds)}"] * bool(bounds)
+    together = " together" if len(constraints) + len(bounds) > 1 else ""
+    messages = [
+        f"No plan exists: {' and '.join(parts)} cannot be met{together}{' in whole numbers' * bool(fractions_help)}."
+    ]
+    if effort.seconds == 0:
+        messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
+    remedies = [_repair(problem, repair[0])] if repair and repair[0] else []
+    if any(constraint.is_fuzzy for constraint in problem.constraints):
+        remedies += _other_cut(problem, effort, messages)
+    return NoPlan("infeasible", *messages, remedies=remedies, conflict=[*constraints, *bounds])
+
+
+def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list[str], list[str]]:
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(region.row_names):
+        rows.setdefault(name, []).append(row)
+
+    def only(names: list[str]) -> Region:
+        return with_rows(region, [row for name in names for row in rows[name]])
+
+    def clash(names: list[str]) -> bool:
+        return effort.seconds > 0 and is_empty(only(names), effort)
+
+    suspects = list(dict.fromkeys(suspects))
+    constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash)
+    core = only(constraints)
+    used = sorted(set(core.matrix.indices.tolist())) if constraints else range(region.size)
+    sides = [
+        (at, side) for at in used for side in ("lower", "upper") if math.isfinite(getattr(core, side)[at])
+    ]
+
+    def clash_with(kept: list[tuple[int, str]]) -> bool:
+        opened = {"lower": np.full(core.size, -math.inf), "upper": np.full(core.size, math.inf)}
+        for at, side in kept:
+            opened[side][at] = getattr(core, side)[at]
+        return effort.seconds > 0 and is_empty(
+            replace(core, lower=opened["lower"], upper=opened["upper"]), effort
+        )
+
+    return constraints, [
+        f"{core.names[at]} {'≥' if side == 'lower' else '≤'} {short(getattr(core, side)[at], 6)}"
+        for at, side in minimal_conflict(sides, clash_with)
+    ]
+
+
+def _repair(problem: Problem, shifts: dict[str, float]) -> Remedy:
+    equalities = {constraint.name for constraint in problem.constraints if constraint.sense == "="}
+    # An inequality can take a rounder, slightly larger shift; an equality needs the exact one.
+    shifts = {n: s if n in equalities else math.copysign(round_up(abs(s)), s) for n, s in shifts.items()}
+    steps = [
+        f"{'raise' if shift > 0 else 'lower'} the right side of {quote(name)} by {short(abs(shift))}"
+        for name, shift in shifts.items()
+    ]
+    changes = [shift_right_side(problem, name, shift) for name, shift in shifts.items()]
+    return Remedy(text=f"The smallest repair: {listing(steps)}.", changes=changes)
+
+
+def _other_cut(problem: Problem, effort: Effort, messages: list[str]) -> list[Remedy]:
+    alpha, reading = problem.preferences.alpha, problem.preferences.reading
+
+    def works(step: int, how: str = reading) -> bool:
+        return not is_empty(region_at(problem, step / _ALPHA_STEPS, how), effort) and effort.seconds > 0
+
+    # The optimistic region shrinks as α rises; under the other readings it grows.
+    optimistic = reading == "optimistic"
+    good = 0 if optimistic else _ALPHA_STEPS
+    bad = math.ceil(alpha * _ALPHA_STEPS) if optimistic else math.floor(alpha * _ALPHA_STEPS)
+    if not works(good):
+        if effort.seconds > 0:
+            messages.append(f"No α gives a plan under the {reading} reading.")
+        if not optimistic and works(round(alpha * _ALPHA_STEPS), "optimistic"):
+            return [
+                Remedy(
+                    text="Read the constraints optimistically.", changes=[change("reading", to="optimistic")]
+                )
+            ]
+        return []
+    while abs(good - bad) > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if works(middle) else (good, middle)
+    found = good / _ALPHA_STEPS
+    text = f"The {'highest' if optimistic else 'lowest'} α that still has a plan is {found:g}."
+    return [Remedy(text=text, changes=[change("alpha", to=found)])]

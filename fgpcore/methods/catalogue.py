@@ -1,0 +1,56 @@
+"""The table of methods, and what each makes of a problem's preferences."""
+
+from fgpcore.methods import baky, exact, kumar_rakshit, osman, pramanik_dey, saraj_sadeghi, stackelberg
+from fgpcore.methods.stages import Method
+from fgpcore.model.cut import cut
+from fgpcore.model.errors import listing
+from fgpcore.model.problem import Problem
+
+METHODS: dict[str, Method] = {
+    "exact": exact.METHOD,
+    "pramanik-dey": pramanik_dey.METHOD,
+    "baky-1": baky.FIRST,
+    "baky-2": baky.SECOND,
+    "saraj-sadeghi": saraj_sadeghi.METHOD,
+    "kumar-rakshit": kumar_rakshit.METHOD,
+    "osman": osman.METHOD,
+    "stackelberg": stackelberg.METHOD,
+}
+
+
+def objection(problem: Problem, method: str) -> str | None:
+    """Why the method does not apply, or None if it does."""
+    return METHODS[method].objection(problem, cut(problem))
+
+
+def unused_preferences(problem: Problem) -> list[str]:
+    """A sentence for each kind of stated preference that will have no effect."""
+    chosen = problem.preferences
+    method, decisions = METHODS[chosen.method], chosen.decisions
+    stated = {
+        "at_least": ("minimum satisfactions (at_least)", [n for n, g in chosen.goals.items() if g.at_least]),
+        "tolerance": ("tolerances (below, above)", [n for n, d in decisions.items() if d.has_tolerance]),
+        "value": ("preferred values (value)", [n for n, d in decisions.items() if d.value is not None]),
+    }
+    notes = [
+        f"The {chosen.method} method does not use {words}, so these are ignored for {listing(names)}."
+        for key, (words, names) in stated.items()
+        if names and key not in method.uses
+    ]
+    if chosen.aggregate and chosen.aggregate not in method.aggregates:
+        notes.append(
+            f"The {chosen.method} method does not use the aggregate “{chosen.aggregate}”, so it is ignored."
+        )
+    steered = dict.fromkeys(
+        name for key in ("tolerance", "value") if key in method.uses for name in stated[key][1]
+    )
+    if lowest := [name for name in steered if problem.owners[name].level == problem.levels[-1]]:
+        notes.append(
+            f"No level lies below the owner of {listing(lowest)}, so a tolerance or value there has no effect."
+        )
+    loose = [name for name in steered if name not in lowest and not decisions[name].has_tolerance]
+    if loose and "tolerance" in method.uses:
+        notes.append(
+            f"A preferred value with no tolerance leaves {listing(loose)} free. Set below and above to hold it."
+        )
+    return notes

@@ -1,0 +1,43 @@
+"""Pramanik and Dey (2011): a Taylor series at each goal's optimum, in one stage over all goals.
+
+1. Linearise each membership at its own optimum.
+2. Model I minimises the largest shortfall; model II minimises their sum.
+3. With no aggregate stated, keep the plan with the smaller true distance.
+"""
+
+from fgpcore.methods.goal_model import GoalModel, taylor
+from fgpcore.methods.stages import Method, Run, Stage
+
+_MODELS = {"maxmin": "Model I", "sum": "Model II"}
+
+
+def _solve_model(run: Run, aggregate: str) -> Stage:
+    model = GoalModel(run, run.problem.levels[-1], run.goals)
+    for goal in model.goals:
+        weight = 1.0 if goal.weight is None else goal.weight
+        model.add(taylor(goal, goal.optimum), weight, largest=aggregate == "maxmin")
+    return model.solve(_MODELS[aggregate])
+
+
+def _run(run: Run) -> None:
+    stated = run.problem.preferences.aggregate
+    stages = [
+        _solve_model(run, aggregate) for aggregate in _MODELS if stated not in _MODELS or aggregate == stated
+    ]
+    chosen, *others = sorted(stages, key=lambda stage: round(run.distance(stage.outcome.x), 9))
+    run.stages.append(chosen)
+    for other in others:
+        run.discarded.append(other)
+        run.messages.append(
+            f"{chosen.label} is kept: its distance is {run.distance(chosen.outcome.x):.4f}, "
+            f"against {run.distance(other.outcome.x):.4f} for {other.label}."
+        )
+
+
+METHOD = Method(
+    "Pramanik and Dey",
+    "Replaces each goal by its tangent at its own optimum.",
+    _run,
+    frozenset({"weight"}),
+    aggregates=tuple(_MODELS),
+)

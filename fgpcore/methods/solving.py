@@ -1,0 +1,137 @@
+"""The whole solve: cut, optima, limits, the method's stages, and one yardstick."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.methods import yardstick
+from fgpcore.methods.catalogue import METHODS, objection, unused_preferences
+from fgpcore.methods.goals import fuzzy_goals
+from fgpcore.methods.optima import individual_optima
+from fgpcore.methods.result import Result
+from fgpcore.methods.stages import Run
+from fgpcore.model.changes import Change, apply_changes, merged
+from fgpcore.model.errors import InputError, listing, quote
+from fgpcore.model.problem import Problem
+from fgpcore.solvers.outcome import Effort, Report, SolverError, silent
+
+_MOST_RELAXATIONS = 8
+_FEASIBILITY = 1e-5
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: Result
+    run: Run | None  # what was really solved; None if it never got as far as the limits
+    is_clash: bool = False
+
+
+def solve(problem: Problem, **preferences: Any) -> Result:
+    """Solves a problem. Each keyword replaces that preference of the file whole.
+
+    The keywords are method, alpha, reading, limits, aggregate, goals, decisions, time_limit and gap.
+    Bad input raises InputError; a problem with no plan gives a Result that says why.
+    """
+    return solve_fully(problem.preferring(**preferences)).result
+
+
+def effort_for(problem: Problem, report: Report = silent) -> Effort:
+    return Effort.of(problem.preferences.time_limit, problem.preferences.gap, report)
+
+
+def solve_fully(problem: Problem, report: Report = silent, through: float = math.inf) -> Solved:
+    """Where preferences clash, the relaxation offered has been confirmed by solving with it."""
+    effort = effort_for(problem, report)
+    solved = attempt(problem, effort, through)
+    if not solved.is_clash:
+        return solved
+    report("Looking for the smallest relaxation")
+    first, remedies = solved.result, []
+    if first.remedies:
+        changes, result = relax_until_solved(
+            problem, first.remedies[0].changes, Effort.of(max(effort.seconds, 2.0), effort.gap)
+        )
+        if result.has_plan:
+            text = f"{first.remedies[0].text}: {listing(item.describe(problem) for item in changes)}."
+            remedies = [Remedy(text=text, changes=changes)]
+    messages = [*first.messages, *(remedy.text for remedy in remedies)]
+    return Solved(first.model_copy(update={"remedies": remedies, "messages": messages}), solved.run, True)
+
+
+def relax_until_solved(
+    problem: Problem, changes: Sequence[Change], effort: Effort, protected: Collection[tuple[str, ...]] = ()
+) -> tuple[list[Change], Result]:
+    """Adds relaxations to `changes` until there is a plan: one can move the proposals that tolerances centre on."""
+    changes = list(changes)
+    for _ in range(_MOST_RELAXATIONS):
+        solved = attempt(apply_changes(problem, changes), effort, protected=protected)
+        if not (solved.is_clash and solved.result.remedies):
+            break
+        changes = merged(changes, solved.result.remedies[0].changes)
+    return changes, solved.result
+
+
+def prepare(problem: Problem, effort: Effort) -> Run:
+    """The steps that all methods share. Raises NoPlan."""
+    messages: list[str] = []
+    optima = individual_optima(problem, effort.share(0.6))
+    return Run(problem, optima, fuzzy_goals(problem, optima, messages), effort, messages)
+
+
+def attempt(
+    problem: Problem, effort: Effort, through: float = math.inf, protected: Collection[tuple[str, ...]] = ()
+) -> Solved:
+    chosen, run = problem.preferences, None
+    if reason := objection(problem, chosen.method):
+        raise InputError(
+            f"the {chosen.method} method does not apply: {reason}", "Choose another, such as exact."
+        )
+    fields: dict[str, Any] = {"method": chosen.method, "alpha": chosen.alpha}
+    try:
+        run = prepare(problem, effort)
+        run.through, run.protected = through, frozenset(protected)
+        run.messages += unused_preferences(problem)
+        METHODS[chosen.method].run(run)
+        x = run.stages[-1].outcome.x
+        if run.space().region.violation(x) > _FEASIBILITY:
+            broken = listing(
+                quote(run.region.row_names[row])
+                for row in (run.region.row_slack(x) < -_FEASIBILITY).nonzero()[0]
+            )
+            raise SolverError(f"its plan breaks {broken or 'a bound'}")
+    except SolverError as error:
+        failure = NoPlan(
+            "stopped",
+            f"The solver ran into numerical trouble: {error}. Choose units that bring the problem's numbers closer in size.",
+        )
+    except NoPlan as error:
+        failure = error
+    else:
+        proof, doubts = yardstick.proof(run)
+        fields |= proof | yardstick.measure(run, x) | {"stages": yardstick.stage_results(run)}
+        return Solved(Result(**fields, messages=[*doubts, *run.messages]), run)
+    is_clash = run is not None and failure.status == "infeasible"
+    fields |= (
+        {"goals": yardstick.goal_results(run.goals, None), "stages": yardstick.stage_results(run)}
+        if run
+        else {}
+    )
+    return Solved(failed(failure, fields, run.messages if run else [], is_clash), run, is_clash)
+
+
+def failed(
+    failure: NoPlan, fields: dict[str, Any], notes: Sequence[str] = (), is_clash: bool = False
+) -> Result:
+    offers = [] if is_clash else [remedy.text for remedy in failure.remedies]
+    messages = [*failure.messages, *offers, *notes]
+    return Result(
+        **fields,
+        status=failure.status,
+        messages=messages,
+        conflict=failure.conflict,
+        remedies=failure.remedies,
+    )

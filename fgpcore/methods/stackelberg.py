@@ -1,0 +1,71 @@
+"""No cooperation: the leader moves first, and the follower optimises in reply (Stackelberg).
+
+The follower's linear program is replaced by its optimality conditions. Ties favour the leader. A
+level's objective is the weighted sum of its unclipped memberships.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fgpcore.diagnosis.finding import NoPlan
+from fgpcore.methods.stages import Method, Run, Stage
+from fgpcore.model.cut import CrispProblem
+from fgpcore.model.errors import listing, quote
+from fgpcore.model.problem import Problem
+from fgpcore.solvers.bilevel import lead
+from fgpcore.solvers.task import Aim, Task
+
+
+def _run(run: Run) -> None:
+    top, bottom = run.problem.levels
+    aims: dict[int, list[Aim]] = {top: [], bottom: []}
+    for goal in run.goals:
+        weight = 1.0 if goal.weight is None else goal.weight
+        aims[goal.owner.level].append(Aim((goal.membership,), weight, cap=math.inf, name=goal.name))
+    wish = sum(
+        aim.weight * aim.pieces[0].numerator.linear / aim.pieces[0].denominator.constant
+        for aim in aims[bottom]
+    )
+    replies = np.array([run.problem.owners[name].level == bottom for name in run.region.names])
+    task = Task(run.space(), aims[top], starts=run.optima.points)
+    run.effort.report("Solving for the leader, given the follower's replies")
+    outcome = lead(task, np.asarray(wish), replies, run.effort)
+    if outcome.point is not None:
+        run.stages.append(
+            Stage(bottom, outcome, replace(task, aims=aims[top] + aims[bottom]), label="Leader and follower")
+        )
+    elif outcome.status == "stopped" or task.space.anywhere(run.effort).status == "infeasible":
+        raise run.failure(bottom, outcome, [], [])
+    else:
+        side = (
+            "The leader's objective"
+            if outcome.status == "unbounded"
+            else "Whatever the leader does, the follower's objective"
+        )
+        raise NoPlan("unbounded", f"{side} can improve without limit. Give the variables upper bounds.")
+
+
+def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
+    if len(problem.levels) != 2:
+        return f"it needs exactly two levels, and this problem has {len(problem.levels)}"
+    followers = problem.makers_on(problem.levels[1])
+    if len(followers) > 1:
+        return f"it needs one follower, and the lower level has {len(followers)} decision makers"
+    if curved := [quote(g.name) for g in crisp.goals if g.owner == followers[0] and not g.ratio.is_linear]:
+        return f"the follower's goals must be linear, unlike {listing(curved, 4)}"
+    if whole := [name for name in followers[0].controls if problem.variables[name].integer]:
+        return f"the follower's variables must be continuous, unlike {listing(whole, 4)}"
+    return None
+
+
+METHOD = Method(
+    "No cooperation (Stackelberg)",
+    "The leader moves first, and the follower replies in its own interest alone.",
+    _run,
+    frozenset({"weight"}),
+    _objection,
+)

@@ -1,0 +1,147 @@
+"""What every method is given, and the loop that takes it down the levels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fgpcore.diagnosis.clash import explain_clash
+from fgpcore.diagnosis.finding import NoPlan, out_of_time
+from fgpcore.methods.demands import bound_demands, goal_demands, tolerance_demands
+from fgpcore.methods.goals import Decision, FuzzyGoal
+from fgpcore.methods.optima import Optima
+from fgpcore.model.cut import CrispProblem
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.program import Program
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.task import Measure, Task
+
+
+@dataclass(frozen=True, eq=False)
+class Rewriting:
+    """What a method put in place of a goal's membership, kept so that the working can show it."""
+
+    goal: FuzzyGoal
+    kind: str  # "taylor", "product", "product-taylor" or "homogeneous"
+    function: Quadratic
+    about: Vector | None = None  # the point of linearisation
+    limits: tuple[float, float] | None = None  # best and worst in the transformed space
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    level: int
+    outcome: Outcome
+    model: Program | Task  # exactly what was solved
+    measure: Measure = "total"
+    decisions: Sequence[Decision] = ()
+    rewritings: Sequence[Rewriting] = ()
+    label: str = ""
+    transformed: Vector | None = None  # the solution in the model's own variables, where those differ
+
+
+@dataclass(eq=False)
+class Run:
+    """One solve in progress. Stages are appended as they finish, so a failure keeps those above it."""
+
+    problem: Problem
+    optima: Optima
+    goals: list[FuzzyGoal]
+    effort: Effort
+    messages: list[str]
+    through: float = math.inf  # stop after this level's stage
+    protected: frozenset[tuple[str, ...]] = frozenset()  # settings that a relaxation must leave alone
+    stages: list[Stage] = field(default_factory=list)
+    discarded: list[Stage] = field(default_factory=list)  # solved, but not chosen
+
+    @property
+    def region(self) -> Region:
+        return self.optima.space.region
+
+    def goals_down_to(self, level: int) -> list[FuzzyGoal]:
+        return [goal for goal in self.goals if goal.owner.level <= level]
+
+    def distance(self, x: Vector) -> float:
+        return math.hypot(*(1 - goal.satisfaction(x) for goal in self.goals))
+
+    def space(self, decisions: Sequence[Decision] = (), soft: bool = False) -> Space:
+        """The region inside the hard bounds and the tolerances; only those of 0 if they are `soft`."""
+        lower, upper = np.full(self.region.size, -math.inf), np.full(self.region.size, math.inf)
+        for name, chosen in self.problem.preferences.decisions.items():
+            at = self.region.index[name]
+            lower[at] = lower[at] if chosen.min is None else chosen.min
+            upper[at] = upper[at] if chosen.max is None else chosen.max
+        for decision in decisions:
+            if not (soft and decision.below):
+                lower[decision.index] = max(lower[decision.index], decision.lowest)
+            if not (soft and decision.above):
+                upper[decision.index] = min(upper[decision.index], decision.highest)
+        region = self.region.within(lower, upper)
+        return self.optima.space if region.key == self.region.key else Space(region)
+
+    def decisions_of(self, level: int, plan: Vector) -> list[Decision]:
+        """The level's decisions that have tolerances, centred on the plan unless a value is set."""
+        decisions = []
+        for name in (name for maker in self.problem.makers_on(level) for name in maker.controls):
+            chosen, at = self.problem.preferences.decision(name), self.region.index[name]
+            if chosen.has_tolerance:
+                value = float(plan[at]) if chosen.value is None else chosen.value
+                decisions.append(Decision(name, at, value, chosen.below, chosen.above))
+        return sorted(decisions, key=lambda decision: decision.index)
+
+    def failure(
+        self,
+        level: int,
+        outcome: Outcome,
+        goals: Sequence[FuzzyGoal],
+        decisions: Sequence[Decision],
+        minimums: bool = False,
+    ) -> NoPlan:
+        """Why a stage has no plan, given the goals and decisions whose limits were hard in it."""
+        if outcome.status != "infeasible":
+            return out_of_time(f"looking for a plan for level {level}")
+        demands = [
+            *bound_demands(self.problem, self.optima.space),
+            *tolerance_demands(decisions, self.optima.space),
+            *goal_demands(goals, minimums),
+        ]
+        effort = Effort.of(max(self.effort.seconds, 2.0), self.effort.gap)
+        return explain_clash(self.optima.space, level, demands, self.optima.points, effort, self.protected)
+
+
+SolveStage = Callable[[Run, int, Sequence[Decision]], Stage]
+
+
+def level_by_level(run: Run, solve_stage: SolveStage, recentre: bool = False) -> None:
+    """With `recentre`, every upper decision is centred on the latest plan, not on its own level's."""
+    levels, whole = [level for level in run.problem.levels if level <= run.through], run.effort
+    for at, level in enumerate(levels):
+        whole.report(f"Solving the stage of level {level}")
+        decisions = [
+            decision
+            for stage in run.stages
+            for decision in run.decisions_of(stage.level, (run.stages[-1] if recentre else stage).outcome.x)
+        ]
+        run.stages.append(solve_stage(replace(run, effort=whole.one_of(len(levels) - at)), level, decisions))
+
+
+def holds(goals: Sequence[FuzzyGoal]) -> list[Ratio]:
+    return [condition for goal in goals for condition in goal.hold]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`uses` names the preferences that the method honours; `objection` says why a problem is outside its class."""
+
+    title: str
+    summary: str
+    run: Callable[[Run], None]
+    uses: frozenset[str]
+    objection: Callable[[Problem, CrispProblem], str | None] = lambda problem, crisp: None
+    aggregates: tuple[str, ...] = ()
