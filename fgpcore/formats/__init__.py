@@ -1,0 +1,1 @@
+"""Problem files in every format, and results as text."""

@@ -1,0 +1,89 @@
+"""Reads and writes problems in any format, chosen by the file's extension."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from fgpcore.formats.bundled import sample_paths
+from fgpcore.formats.csv_files import read_csv
+from fgpcore.formats.decoding import decode
+from fgpcore.formats.lp_files import read_lp, write_lp
+from fgpcore.formats.table_reader import read_sheets
+from fgpcore.formats.table_writer import write_sections, write_xlsx
+from fgpcore.formats.toml_files import read_toml, write_toml
+from fgpcore.formats.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
+from fgpcore.model import caps
+from fgpcore.model.errors import InputError, listing, quote, suggest
+from fgpcore.model.problem import Problem
+
+READABLE = (".toml", ".xlsx", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
+WRITABLE = (".toml", ".xlsx", ".csv", ".lp", ".mps")
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Reads a problem file in any supported format, or a sample by its name. Raises InputError."""
+    file, samples = Path(path), sample_paths()
+    sample = samples.get(os.fspath(path).removesuffix(".toml"))
+    if sample and not file.is_file():
+        file = sample
+    try:
+        return read_problem(read_bytes(file), file.name)
+    except FileNotFoundError:
+        remedy = suggest(file.stem, samples, "Check the path, or run “fgp samples” for the bundled problems.")
+        raise InputError("there is no such file or sample", remedy, os.fspath(path)) from None
+    except OSError as error:
+        raise InputError(
+            f"it cannot be read ({error.strerror})", "Check the path and its permissions.", os.fspath(path)
+        ) from None
+
+
+def read_bytes(file: Path) -> bytes:
+    """No more than shows that a file is too large."""
+    with file.open("rb") as stream:
+        return stream.read(caps.FILE_BYTES + 1)
+
+
+def read_problem(data: bytes, name: str) -> Problem:
+    notes: list[str] = []
+    try:
+        caps.check_file_size(len(data))
+        problem = _read(data, PurePath(name), notes)
+    except InputError as error:
+        raise error.at(name) from None
+    return replace(problem, notes=(*notes, *problem.notes))
+
+
+def _read(data: bytes, name: PurePath, notes: list[str]) -> Problem:
+    suffix = name.suffix.lower()
+    if suffix not in READABLE:
+        raise InputError(
+            f"{quote(suffix or name.name)} is not a known kind of file",
+            f"Use {listing(READABLE, joiner='or')}.",
+        )
+    if not data.strip():
+        raise InputError("the file is empty", "Start from a sample or from the template.")
+    if suffix in (".xlsx", ".xls", ".ods") or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+        return read_sheets(read_workbook(data), notes)
+    text = decode(data, notes)
+    if suffix == ".toml":
+        return read_toml(text)
+    if suffix in (".lp", ".mps"):
+        return read_lp(text, suffix, name.stem)
+    sheet, delimiter = read_csv(text)
+    return read_sheets([sheet], notes, semicolons=delimiter == ";")
+
+
+def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None) -> bytes:
+    """`notes` gains a sentence for whatever the format cannot hold."""
+    match suffix.lower():
+        case ".toml":
+            return write_toml(problem.document).encode()
+        case ".xlsx":
+            return write_xlsx(problem)
+        case ".csv":
+            return write_sections(problem)
+        case ".lp" | ".mps" as kind:
+            return write_lp(problem, kind, [] if notes is None else notes)
+    raise InputError(f"{quote(suffix)} files cannot be written", f"Use {listing(WRITABLE, joiner='or')}.")

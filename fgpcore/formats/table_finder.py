@@ -1,0 +1,139 @@
+"""Finds the tables in sheets by their headings, under whatever titles and empty rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fgpcore.formats.cells import Record, text_of
+from fgpcore.formats.sheets import Cell, Line, Sheet
+from fgpcore.formats.tables import CONTINUED, MATRIX_HEADINGS, TABLES, Table, table_named
+from fgpcore.model import caps
+from fgpcore.model.errors import InputError, listing, quote, suggest
+from fgpcore.model.spelling import keyword
+
+_MOST_HEADINGS = 14
+_ROW_LIMITS = {"constraints": caps.CONSTRAINTS, "variables": caps.VARIABLES, "goals": caps.GOALS}
+
+
+@dataclass
+class Block:
+    """A header and the lines under it. With no table, it is a coefficient matrix."""
+
+    sheet: Sheet
+    table: Table | None
+    header: Line
+    lines: list[Line] = field(default_factory=list)
+
+    def check_under_headings(self, line: Line, allowed: set[int]) -> None:
+        if stray := line.cells.keys() - allowed:
+            raise InputError(
+                "this cell is under no heading",
+                "Move or delete it. In a CSV file, put quotes around a value that holds a comma.",
+                self.sheet.place(line.number, min(stray)),
+            )
+
+    def records(self) -> Iterator[Record]:
+        assert self.table is not None
+        columns, key = self._columns(self.table), self.table.columns[0]
+        rows = [line for line in self.lines if CONTINUED not in line.cells.values()]
+        caps.check_count(len(rows), _ROW_LIMITS.get(self.table.key, len(rows)), self.table.key)
+        last: Record = {}
+        for line in self.lines:
+            self.check_under_headings(line, set(columns))
+            record = {name: self.sheet.cell(line, at) for at, name in columns.items() if name != "notes"}
+            if last and record[key].value == CONTINUED:
+                for name, cell in record.items():
+                    if name != key and cell.value is not None:
+                        last[name] = Cell(text_of(last[name]) + text_of(cell), last[name].place)
+            elif any(cell.value is not None for cell in record.values()):
+                yield (last := record)
+
+    def _columns(self, table: Table) -> dict[int, str]:
+        columns: dict[int, str] = {}
+        for at, value in self.header.cells.items():
+            name, place = table.headings.get(keyword(value)), self.sheet.place(self.header.number, at)
+            if name is None:
+                remedy = (
+                    f"{suggest(str(value), table.columns + table.also)} Head a column of remarks “Notes”."
+                )
+                raise InputError(f"{quote(value)} is not a heading of {table.title}", remedy, place)
+            if name in columns.values() and name != "notes":
+                raise InputError(f"there are two columns for {quote(name)}", "Remove one.", place)
+            columns[at] = name
+        return columns
+
+
+def find_blocks(sheet: Sheet, notes: list[str]) -> list[Block]:
+    blocks: list[Block] = []
+    current: Block | None = None
+    expected, skipped = table_named(sheet.name), []
+    for at, line in enumerate(sheet.lines):
+        if (title := _section_title(line, sheet.lines[at + 1 : at + 4])) is not None:
+            _check_nothing_lost(sheet, expected, skipped)
+            current, expected, skipped = None, table_named(title), []
+        elif found := _as_header(sheet, line, expected, strict=current is not None):
+            blocks.append(current := found)
+            expected, skipped = None, []
+        elif current is not None:
+            current.lines.append(line)
+        else:
+            skipped.append(line)
+    _check_nothing_lost(sheet, expected, skipped)
+    if not blocks and sheet.lines and sheet.name and sheet.name != "Read me":
+        notes.append(f"Sheet {quote(sheet.name)} has no known headings, and was left out.")
+    return blocks
+
+
+def _check_nothing_lost(sheet: Sheet, expected: Table | None, skipped: list[Line]) -> None:
+    wide = [line for line in skipped if len(line.cells) > 1]
+    if expected and (wide or any("=" in str(line.cells) for line in skipped[1:])):
+        raise InputError(
+            f"the headings of {expected.title} were not found",
+            f"Put a row with {listing(quote(column.capitalize()) for column in expected.columns)} above the entries.",
+            sheet.place((wide or skipped)[0].number),
+        )
+
+
+def _section_title(line: Line, following: list[Line]) -> str | None:
+    text = next(iter(line.cells.values()))
+    if len(line.cells) > 1 or not isinstance(text, str) or len(text) > 40:
+        return None
+    table = table_named(text)
+    if text.startswith("[") and text.endswith("]"):
+        return text if table or keyword(text) == "[matrix]" else None
+    return text if table and any(_fit(table, _words(other)) for other in following) else None
+
+
+def _words(line: Line) -> list[str]:
+    return [
+        keyword(value) if isinstance(value, str) and len(value) < 30 else "?" for value in line.cells.values()
+    ]
+
+
+def _fit(table: Table, words: list[str]) -> int:
+    """How many of the words head a column of the table; 0 unless they include its first."""
+    known = {table.headings[word] for word in words if word in table.headings}
+    return len(known) if table.columns[0] in known else 0
+
+
+def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -> Block | None:
+    """Inside a table (`strict`), only a row made of nothing but headings starts another."""
+    if strict and not all(isinstance(value, str) for value in line.cells.values()):
+        return None
+    words = _words(line)
+    if len(words) <= _MOST_HEADINGS and words != ["name"]:
+        table = max(TABLES.values(), key=lambda t: (_fit(t, words), t is expected))
+        table = expected if expected and _fit(expected, words) >= min(2, len(words)) else table
+        fit = _fit(table, words)
+        is_matrix = "sense" in map(MATRIX_HEADINGS.get, words) and "formula" not in map(
+            table.headings.get, words
+        )
+        if (
+            not is_matrix
+            and fit >= (len(words) if strict else min(2, len(words)))
+            and (fit > 1 or table is expected)
+        ):
+            return Block(sheet, table, line)
+    roles = {MATRIX_HEADINGS.get(word) for word in words}
+    return Block(sheet, None, line) if {"sense", "right side"} <= roles else None

@@ -1,0 +1,143 @@
+"""The problem file: TOML, format 1."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import tomli
+
+from fgpcore.model import caps
+from fgpcore.model.build import build
+from fgpcore.model.document import FORMAT, Document
+from fgpcore.model.errors import InputError, Path, quote
+from fgpcore.model.numbers import exact
+from fgpcore.model.problem import Problem
+
+# A whole string or comment, which repairs must leave alone; or else something to repair.
+_PIECES = re.compile(
+    r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*'|#.*'''
+    r"""|[“”„](?P<double>[^“”"\n]*)[“”"]|[‘’](?P<single>.*?)[‘’](?!\w)"""
+    r"""|(?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])|(?P<minus>[−–](?=[\d.i]))"""
+    r"""|(?P<word>[^\s=.,\[\]{}"'#“”„‘’\u200b\ufeff]+)"""
+)
+_HALF_CURLY = re.compile(r'(?m)^([^"\n]*)"([^"“”\n]*)”')
+_MOST_LINES = 400_000
+
+
+def read_toml(text: str) -> Problem:
+    return located_in(text, parse_toml(text))
+
+
+def located_in(text: str, data: Mapping[str, Any]) -> Problem:
+    """Builds the problem; an error gains the line of `text` that it stems from."""
+    try:
+        return build(Document.read(data))
+    except InputError as error:
+        line = _line_of(text, error.path)
+        raise (error.at(f"line {line}") if line else error) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    _screen(text)
+    try:
+        try:
+            return tomli.loads(text)
+        except tomli.TOMLDecodeError:
+            return tomli.loads(_PIECES.sub(_repaired, _HALF_CURLY.sub(r'\1"\2"', text)))
+    except tomli.TOMLDecodeError as error:
+        line = [*text.split("\n"), ""][min(error.lineno - 1, text.count("\n") + 1)].strip()
+        if re.search(r"=\s*[-+]?\d+,\d", line):
+            remedy = "A number with a comma is ambiguous here: write 1500 or 1.5."
+        elif "overwrite" in error.msg or "twice" in error.msg or "uplicate" in error.msg:
+            remedy = "This name is given twice: rename or remove one."
+        else:
+            remedy = 'Write one name = value on a line, with text and formulas in "quotes".'
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{quote(line)} is not valid TOML ({error.msg.lower()})", remedy, place) from None
+    except RecursionError:
+        raise InputError("its tables or lists are nested too deeply", "Flatten them.") from None
+    except ValueError:
+        raise InputError("a number in it has thousands of digits", "Keep numbers below 1e18.") from None
+
+
+def _screen(text: str) -> None:
+    """Counts before parsing, so that an oversized file is refused at once."""
+    for table, most in (("constraints", caps.CONSTRAINTS), ("variables", caps.VARIABLES)):
+        if (start := text.find(f"[{table}]")) >= 0:
+            end = text.find("\n[", start)
+            section = text[start : end if end > 0 else None]
+            if section.count("\n") > most:
+                caps.check_count(
+                    len(set(re.findall(r'(?m)^(?:[\w-]+|"[^"\n]*") *= *["{]', section))), most, table
+                )
+    caps.check_count(text.count("\n"), _MOST_LINES, "lines")
+    caps.check_count(text.count(" + ") + text.count(" - "), caps.WRITTEN_TERMS, "terms")
+    caps.check_count(text.count(",") + text.count("+"), 3 * caps.WRITTEN_TERMS, "entries")
+
+
+def _repaired(match: re.Match[str]) -> str:
+    """What word processors and other languages do to TOML, undone."""
+    if match.lastgroup in ("double", "single"):
+        return _string(match[match.lastgroup])
+    if match.lastgroup == "word":
+        word = match[0]
+        return (
+            word.lower()
+            if word.lower() in ("true", "false", "inf", "-inf")
+            else word
+            if word.isascii()
+            else _string(word)
+        )
+    return {"space": " ", "minus": "-"}.get(match.lastgroup or "", match[0])
+
+
+def _line_of(text: str, path: Path) -> int | None:
+    """Follows the path down the file as far as it can be found."""
+    at = None
+    for before, step in zip(("", *path), path, strict=False):
+        if isinstance(step, int):
+            headers = list(re.finditer(rf"\[\[\s*{re.escape(str(before))}", text))
+            at = headers[step].start() if step < len(headers) else at
+        elif found := re.compile(rf"""(?<![\w-]){re.escape(step)}["']?\s*[=.\]]""").search(text, at or 0):
+            at = found.start()
+    return None if at is None else text.count("\n", 0, at) + 1
+
+
+def write_toml(document: Document) -> str:
+    data = {"format": FORMAT} | document.stated()
+    makers = data.get("decision_makers", ())
+    blocks = [list(_pairs({key: value for key, value in data.items() if isinstance(value, str | int)}))]
+    blocks += [[f"[{table}]", *_pairs(data[table])] for table in ("variables", "parameters") if table in data]
+    blocks += [["[[decision_makers]]", *_pairs(maker, ("maximize", "minimize"))] for maker in makers]
+    blocks += [["[constraints]", *_pairs(data["constraints"])]] if "constraints" in data else []
+    blocks += [
+        [f"[{t}]", *_pairs(data[t], ("goals", "decisions"))]
+        for t in ("preferences", "published")
+        if t in data
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _pairs(table: Mapping[str, Any], dotted: tuple[str, ...] = ()) -> Iterator[str]:
+    for key, value in table.items():
+        if key in dotted:
+            yield from (f"{key}.{pair}" for pair in _pairs(value))
+        else:
+            yield f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _string(key)} = {_value(value)}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return _string(value) if isinstance(value, str) else exact(value)
+
+
+def _string(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
