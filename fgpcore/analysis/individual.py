@@ -1,0 +1,128 @@
+"""What each goal could get alone, which goals conflict, and the tolerances that this suggests."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from fgpcore.diagnosis.finding import NoPlan
+from fgpcore.methods import yardstick
+from fgpcore.methods.result import GoalResult, Plan, Record, Result
+from fgpcore.methods.solving import effort_for, failed, prepare
+from fgpcore.model.changes import Change, change
+from fgpcore.model.numbers import round_down, round_up
+from fgpcore.model.problem import Problem
+from fgpcore.solvers.outcome import Report, silent
+
+_LEAST_TOLERANCE = 0.1  # of a variable's spread over the individual optima
+
+
+class Conflict(Record):
+    first: str
+    second: str
+    first_gets: float  # satisfaction at the other's optimum
+    second_gets: float
+
+
+class Individual(Record):
+    failure: Result | None = None
+    proven: bool = False
+    goals: dict[str, GoalResult] = {}
+    best_plans: dict[str, Plan] = {}
+    worst_plans: dict[str, Plan] = {}
+    payoff: list[list[float]] = []  # [i][j]: goal j at goal i's optimum
+    satisfaction: list[list[float]] = []
+    messages: list[str] = []
+
+    def conflicts(self) -> list[Conflict]:
+        """Sharpest first. Where one goal's optimum satisfies both, there is none."""
+        names, met = list(self.goals), self.satisfaction
+        pairs = [
+            Conflict(first=names[i], second=names[j], first_gets=met[j][i], second_gets=met[i][j])
+            for i, j in itertools.combinations(range(len(names)), 2)
+            if max(met[i][j], met[j][i]) < 0.995
+        ]
+        return sorted(pairs, key=lambda pair: pair.first_gets + pair.second_gets)
+
+
+def for_optima(problem: Problem) -> Problem:
+    """Without the preferences that have no bearing on individual optima."""
+    goals = {
+        name: {"best": chosen.best, "worst": chosen.worst}
+        for name, chosen in problem.preferences.goals.items()
+    }
+    return problem.preferring(method="exact", aggregate=None, decisions={}, goals=goals, balance={})
+
+
+def individual(problem: Problem, report: Report = silent) -> Individual:
+    try:
+        run = prepare(problem, effort_for(problem, report))
+    except NoPlan as failure:
+        return Individual(
+            failure=failed(
+                failure, {"method": problem.preferences.method, "alpha": problem.preferences.alpha}
+            )
+        )
+    return Individual(
+        proven=run.optima.proven,
+        goals=yardstick.goal_results(run.goals, None),
+        best_plans={goal.name: yardstick.named(problem, run.region, goal.optimum) for goal in run.goals},
+        worst_plans={
+            g.name: yardstick.named(problem, run.region, g.range.bottom.x)
+            for g in run.goals
+            if g.range.bottom.ray is None
+        },
+        payoff=run.optima.payoff.tolist(),
+        satisfaction=[[goal.satisfaction(x) for goal in run.goals] for x in run.optima.points],
+        messages=run.messages,
+    )
+
+
+def suggest_tolerances(problem: Problem, optima: Individual, maker: str, proposal: Plan) -> list[Change]:
+    """Wide enough to reach every individual optimum, so that each lower level has something to gain."""
+    changes = []
+    for name in (name for name, owner in problem.owners.items() if owner.name == maker):
+        stated = problem.preferences.decision(name).value
+        centre = proposal[name] if stated is None else stated
+        values = np.array([centre, *(plan[name] for plan in optima.best_plans.values())])
+        least = _LEAST_TOLERANCE * (np.ptp(values) if np.ptp(values) > 1e-9 else abs(centre) or 1.0)
+        for side, room in (("below", centre - values.min()), ("above", values.max() - centre)):
+            room = round_up(float(max(room, least)), 2)
+            changes.append(
+                change(
+                    "decisions", name, side, to=math.ceil(room) if problem.variables[name].integer else room
+                )
+            )
+    return changes
+
+
+def suggest_bounds(problem: Problem, optima: Individual, maker: str) -> list[Change]:
+    """From the least value at the others' optima to the greatest at one's own (Saraj and Sadeghi, 3.3)."""
+    own = [optima.best_plans[goal] for goal in problem.goals_of(maker)]
+    others = [
+        plan for goal, plan in optima.best_plans.items() if problem.goals[goal].owner.name != maker
+    ] or own
+    changes = []
+    for name in (name for name, owner in problem.owners.items() if owner.name == maker):
+        low, high = sorted((min(plan[name] for plan in others), max(plan[name] for plan in own)))
+        changes += [
+            change("decisions", name, "min", to=round_down(low, 3)),
+            change("decisions", name, "max", to=round_up(high, 3)),
+        ]
+    return changes
+
+
+def share_tolerances(problem: Problem, names: list[str], proposal: Plan, share: float | None) -> list[Change]:
+    """One share of each variable's value (of the typical value, where it is 0) on both sides; None clears."""
+    typical = float(np.mean([abs(value) for value in proposal.values() if value] or [1.0]))
+    changes = []
+    for name in names:
+        stated = problem.preferences.decision(name).value
+        size = abs(proposal.get(name, 0.0) if stated is None else stated) or typical
+        changes += [
+            change("decisions", name, side, to=None if share is None else round_up(share * size, 3))
+            for side in ("below", "above")
+        ]
+    return changes

@@ -1,0 +1,65 @@
+"""What a plan is exposed to, because its numbers are only roughly known."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fgpcore.methods.result import Plan, Record
+from fgpcore.model.algebra import Polynomial
+from fgpcore.model.fuzzy import cut_of
+from fgpcore.model.problem import Objective, Problem
+
+
+class GoalRisk(Record):
+    """The goal's value as a fuzzy number: its interval at each α, from the first α at which it is defined."""
+
+    name: str
+    alphas: list[float]
+    low: list[float]
+    high: list[float]
+
+
+class ConstraintRisk(Record):
+    name: str
+    likely: float  # by how much the likely numbers break it; 0 if they do not
+    worst: float  # the same for the least favourable numbers in the α-cut
+    share: float  # `worst`, relative to the constraint's size
+
+
+def interval(polynomial: Polynomial, plan: Plan, alpha: float) -> tuple[float, float, float]:
+    """The lowest, likely and highest value at the plan. Each coefficient varies on its own."""
+    low = likely = high = 0.0
+    for monomial, coefficient in polynomial.items():
+        size, cut = float(np.prod([plan[name] for name in monomial])), cut_of(coefficient, alpha)
+        low, high = low + min(cut.low * size, cut.high * size), high + max(cut.low * size, cut.high * size)
+        likely += cut.likely * size
+    return low, likely, high
+
+
+def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
+    rows = []
+    for alpha in np.linspace(0, 1, 11).tolist():
+        top, bottom = interval(objective.numerator, plan, alpha), interval(objective.denominator, plan, alpha)
+        if bottom[0] * bottom[2] > 0:
+            corners = [a / b for a in top for b in bottom]
+            rows.append((alpha, min(corners), max(corners)))
+    return GoalRisk(
+        name=objective.name, alphas=[r[0] for r in rows], low=[r[1] for r in rows], high=[r[2] for r in rows]
+    )
+
+
+def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
+    """Of the fuzzy constraints, most exposed first."""
+    risks = []
+    for constraint in (c for c in problem.constraints if c.is_fuzzy):
+        low, likely, high = interval(constraint.body, plan, problem.preferences.alpha)
+        signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
+        terms = [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
+        size = abs(cut_of(constraint.body.get((), 0.0), 1.0).likely) or sum(map(abs, terms)) / 2 or 1.0
+        usual, worst = (
+            max(0.0, *(sign * value for sign in signs for value in values))
+            for values in ((likely,), (low, high))
+        )
+        usual, worst = (amount if amount > 1e-7 * size else 0.0 for amount in (usual, worst))
+        risks.append(ConstraintRisk(name=constraint.name, likely=usual, worst=worst, share=worst / size))
+    return sorted(risks, key=lambda risk: -risk.share)

@@ -1,0 +1,111 @@
+"""A result in plain sentences: who gave up most, and the leader's check."""
+
+from __future__ import annotations
+
+from fgpcore.methods.result import Record, Result
+from fgpcore.model.errors import listing
+from fgpcore.model.numbers import percent, short
+from fgpcore.model.problem import Problem
+
+
+class Check(Record):
+    passed: bool
+    text: str
+
+
+def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
+    met = result.satisfactions
+    lowest = min(met.values())
+    if lowest > 0.995:
+        return ["Nobody gave up anything: every goal is fully met."]
+    worst_off = [name for name in met if met[name] <= lowest + 0.005]
+    makers = list(dict.fromkeys(problem.goals[name].owner.name for name in worst_off))
+    if len(worst_off) == 1:
+        goal = result.goals[worst_off[0]]
+        sentences = [
+            f"{makers[0]} gave up most: {worst_off[0]} is {short(goal.value)}, against a best of {short(goal.best)}, "
+            f"which is {percent(lowest)} satisfied."
+        ]
+    else:
+        lead = f"{listing(makers, 4)} gave up {'most' if len(makers) < len(problem.decision_makers) or len(makers) == 1 else 'equally'}"
+        sentences = [
+            f"{lead}: {listing(worst_off, 4)} each go {percent(lowest)} of the way from worst to best."
+        ]
+    top = max(met, key=met.__getitem__)
+    if met[top] > lowest + 0.005:
+        sentences.append(
+            f"The goal that fares best is {top} ({problem.goals[top].owner.name}), at {percent(met[top])}."
+        )
+    if result.decisions:
+        name, decision = min(result.decisions.items(), key=lambda item: item[1].satisfaction)
+        if decision.satisfaction < 0.995:
+            used = (
+                f"{percent(1 - decision.satisfaction)} of the tolerance"
+                if decision.satisfaction
+                else "all of the tolerance or more"
+            )
+            sentences.append(
+                f"{problem.owners[name].name} wanted {name} at {short(decision.value)}; it moved to "
+                f"{short(result.variables[name])}, which uses {used}."
+            )
+    return sentences
+
+
+def level_satisfactions(result: Result) -> dict[int, float]:
+    """A level is as satisfied as its least satisfied goal."""
+    levels: dict[int, float] = {}
+    for maker in result.decision_makers.values():
+        levels[maker.level] = min(levels.get(maker.level, 1.0), maker.satisfaction)
+    return levels
+
+
+def leader_check(problem: Problem, result: Result) -> list[Check]:
+    wanted, levels = problem.preferences.balance, level_satisfactions(result)
+    own, checks = levels.pop(min(levels)), []
+    if wanted.at_least is not None:
+        passed = own >= wanted.at_least - 1e-6
+        text = f"The leader's satisfaction, {percent(own)}, {'meets' if passed else 'is below'} their minimum of {percent(wanted.at_least)}."
+        checks.append(
+            Check(
+                passed=passed,
+                text=text if passed else f"{text} Raise the minimum satisfaction of the leader's goals.",
+            )
+        )
+    if wanted.ratio_min is None and wanted.ratio_max is None:
+        return checks
+    for level, met in levels.items():
+        said = (
+            f"Level {level}'s satisfaction is {met / own:.2f} times the leader's"
+            if own
+            else f"Level {level} has {percent(met)} and the leader nothing"
+        )
+        if wanted.ratio_min is not None and met < wanted.ratio_min * own - 1e-6:
+            advice = "The leader should ask for less: lower their minimum satisfactions or weights, or widen their tolerances."
+            checks.append(
+                Check(passed=False, text=f"{said}, below the lowest ratio of {wanted.ratio_min:g}. {advice}")
+            )
+        elif wanted.ratio_max is not None and met > wanted.ratio_max * own + 1e-6:
+            advice = "The leader should ask for more: raise their minimum satisfactions or weights, or narrow their tolerances."
+            checks.append(
+                Check(passed=False, text=f"{said}, above the highest ratio of {wanted.ratio_max:g}. {advice}")
+            )
+        else:
+            checks.append(Check(passed=True, text=f"{said}, which is within the range."))
+    return checks
+
+
+def published_verdict(problem: Problem, result: Result) -> str:
+    """How the recomputed plan stands to the one that the paper prints."""
+    published = problem.document.published
+    assert published is not None
+    gaps = {
+        name: abs(result.variables[name] - value)
+        for name, value in published.variables.items()
+        if name in result.variables
+    }
+    name = max(gaps, key=gaps.__getitem__, default="")
+    if not name or gaps[name] < 5e-4:
+        return "The recomputed plan is the same as the published one."
+    return (
+        f"The recomputed plan differs from the published one, by at most {short(gaps[name], 2)} (in {name})."
+    )
