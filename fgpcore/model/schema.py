@@ -77,6 +77,11 @@ def _printable(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").strip()
 
 
+def plain_text(text: str, most: int) -> str:
+    """A comment or title, cut to length, without what a workbook cannot hold."""
+    return _UNPRINTABLE.sub("", text).strip()[:most]
+
+
 def _label(text: str) -> str:
     label = plain_label(_printable(text))
     if not 0 < len(label) <= 255:

@@ -1,0 +1,33 @@
+"""Lists the fuzzy numbers that a problem uses, each with where it stands."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fgpcore.model.fuzzy import Coefficient, Factor, FuzzyNumber
+from fgpcore.model.problem import Problem
+
+
+class Placed(NamedTuple):
+    label: str
+    number: FuzzyNumber
+
+
+def fuzzy_numbers(problem: Problem) -> list[Placed]:
+    found: dict[Factor, Placed] = {}
+
+    def collect(coefficient: Coefficient, label: str) -> None:
+        for factor in coefficient.factors:
+            if isinstance(factor.source, Coefficient):
+                collect(factor.source, label)
+            else:
+                found.setdefault(factor, Placed(factor.name or label, factor.source))
+
+    parts = [(c.name, c.body, "limit") for c in problem.constraints]
+    parts += [(o.name, side, "constant") for o in problem.objectives for side in (o.numerator, o.denominator)]
+    for name, polynomial, constant in parts:
+        for monomial, coefficient in polynomial.items():
+            if isinstance(coefficient, Coefficient):
+                collect(coefficient, f"{name}: {'·'.join(monomial) or constant}")
+    # A parameter's factor is made anew when its problem is edited, so equal entries are one.
+    return list(dict.fromkeys(found.values()))

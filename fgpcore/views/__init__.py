@@ -1,0 +1,1 @@
+"""Results in; figures, typeset mathematics and reports out."""

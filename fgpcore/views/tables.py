@@ -1,0 +1,113 @@
+"""Results as rows of plain values, for the app, the report and the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpcore.analysis.compare import Entry
+from fgpcore.methods.result import Result
+from fgpcore.model.numbers import short
+from fgpcore.model.problem import Problem
+
+Table = list[list[Any]]  # the first row is the headings
+
+
+def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Table:
+    """A column for each plan. Labels and units are left out when no variable has one."""
+    extras = [
+        key for key in ("label", "unit") if any(getattr(entry, key) for entry in problem.variables.values())
+    ]
+    rows = [
+        [
+            name,
+            *(plan.get(name) for plan in plans.values()),
+            *(getattr(entry, key) for key in extras[::-1]),
+            problem.owners[name].name,
+        ]
+        for name, entry in problem.variables.items()
+    ]
+    return [
+        [
+            "Variable",
+            *plans,
+            *({"label": "Meaning", "unit": "Unit"}[key] for key in extras[::-1]),
+            "Decided by",
+        ],
+        *rows,
+    ]
+
+
+def goal_table(problem: Problem, result: Result) -> Table:
+    rows = [
+        [name, problem.goals[name].owner.name, g.value, g.satisfaction, g.worst, g.best]
+        for name, g in result.goals.items()
+    ]
+    return [["Goal", "Decision maker", "Value", "Satisfaction", "Worst", "Best"], *rows]
+
+
+def decision_table(result: Result) -> Table:
+    rows = [
+        [name, d.value, d.below, d.above, result.variables[name], d.satisfaction]
+        for name, d in result.decisions.items()
+    ]
+    return [["Decision", "Preferred", "May fall by", "May rise by", "In the plan", "Satisfaction"], *rows]
+
+
+def side_by_side(results: Mapping[str, Result]) -> Table:
+    """A column for each result; they may come from different versions of the problem."""
+    shown = list(results.values())
+    goals = dict.fromkeys(name for result in shown for name in result.goals)
+    rows = [
+        ["α", *(result.alpha for result in shown)],
+        ["Least satisfaction", *(result.min_satisfaction for result in shown)],
+    ]
+    rows += [
+        [f"{name}: satisfaction", *(result.satisfactions.get(name) for result in shown)] for name in goals
+    ]
+    rows += [
+        [f"{name}: value", *(r.goals[name].value if name in r.goals else None for r in shown)]
+        for name in goals
+    ]
+    rows += [
+        [name, *(r.variables.get(name) for r in shown)]
+        for name in dict.fromkeys(n for r in shown for n in r.variables)
+    ]
+    return [["", *results], *rows]
+
+
+def comparison_table(entries: Sequence[Entry]) -> Table:
+    verdicts = {True: "yes", False: "no", None: "not proven"}
+    rows = [
+        [
+            e.method,
+            e.result.status,
+            e.result.min_satisfaction,
+            e.result.distance,
+            round(e.seconds, 3),
+            verdicts[e.dominance.dominated] if e.dominance else None,
+            plan_text(e.result.variables),
+        ]
+        for e in entries
+        if e.result
+    ]
+    return [["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"], *rows]
+
+
+def plan_text(plan: Mapping[str, float], most: int = 5) -> str:
+    values = [short(value if abs(value) > 1e-9 else 0.0) for value in list(plan.values())[:most]]
+    return f"({'; '.join(values)}{'; …' * (len(plan) > most)})" if plan else ""
+
+
+def as_text(table: Table) -> str:
+    """Aligned columns for a terminal."""
+    numeric = [any(isinstance(row[at], float | int) for row in table[1:]) for at in range(len(table[0]))]
+    cells = [[value if isinstance(value, str) else short(value, 6) for value in row] for row in table]
+    widths = [max(len(row[at]) for row in cells) for at in range(len(numeric))]
+    lines = [
+        "  ".join(
+            c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+    return "\n".join([lines[0], "  ".join("-" * width for width in widths), *lines[1:]])

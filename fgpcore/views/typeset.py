@@ -1,0 +1,190 @@
+"""Formulas as LaTeX that both KaTeX and a LaTeX compiler accept. Long ones are abridged."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.numbers import exact, short
+from fgpcore.model.parser import parse_formula, parse_relation
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.model.spelling import Names
+from fgpcore.model.tree import Fuzzy, Node, Power, Product, Relation, Sum
+from fgpcore.views import escape
+
+MOST_TERMS = 8
+MOST_LINES = 24
+SENSES = {"<=": r"\le", ">=": r"\ge", "=": "="}
+
+
+def words(text: object) -> str:
+    return rf"\text{{{escape.latex(text)}}}"
+
+
+def name(text: str) -> str:
+    if found := re.fullmatch(r"([A-Za-z])_?(\d*)", text):
+        return f"{found[1]}_{{{found[2]}}}" if found[2] else words(text) if "_" in text else text
+    if found := re.fullmatch(r"y\[(.+)\]", text):
+        return f"y_{{{name(found[1])}}}"
+    return words(text)
+
+
+def number(value: float, digits: int = 5) -> str:
+    text = short(value, digits).replace(",", r"\,").replace("inf", r"\infty")
+    return re.sub(r"e\+?(-?)0*(\d+)", r" \cdot 10^{\1\2}", text)
+
+
+def _abridged(terms: Sequence[str], count: int) -> str:
+    """`terms` are the first few of `count`, each with its sign."""
+    more = rf" + \cdots \;{words(f'({count - len(terms):,} more)')}" if count > len(terms) else ""
+    return (" ".join(terms).removeprefix("+ ") or "0") + more
+
+
+def _shown(count: int) -> int:
+    return count if count <= MOST_TERMS else MOST_TERMS - 3
+
+
+def formula(node: Node | Relation) -> str:
+    """As it was written."""
+    match node:
+        case Relation(left, sense, right):
+            return f"{formula(left)} {SENSES[sense]} {formula(right)}"
+        case Sum(terms):
+            return _abridged(
+                [f"{'-' if sign < 0 else '+'} {_factor(t)}" for sign, t in terms[: _shown(len(terms))]],
+                len(terms),
+            )
+        case Product(factors):
+            top, bottom = ([factor for sign, factor in factors if sign == wanted] for wanted in "*/")
+            return rf"\dfrac{{{_product(top)}}}{{{_product(bottom)}}}" if bottom else _product(top)
+        case Power(base, exponent):
+            inner = (
+                formula(base) if isinstance(base, str | float | Fuzzy) else rf"\left({formula(base)}\right)"
+            )
+            return f"{{{inner}}}^{{{formula(exponent)}}}"
+        case Fuzzy(shape, arguments):
+            return rf"\mathrm{{{shape}}}({', '.join(map(formula, arguments))})"
+        case str():
+            return name(node)
+    return exact(node) if len(exact(node)) < 12 else number(node)
+
+
+def _factor(node: Node) -> str:
+    return rf"\left({formula(node)}\right)" if isinstance(node, Sum) else formula(node)
+
+
+def _product(factors: Sequence[Node]) -> str:
+    if len(factors) == 1:
+        return formula(factors[0])
+    text = _factor(factors[0])
+    for before, factor in zip(factors, factors[1:MOST_TERMS], strict=False):
+        shown = _factor(factor)
+        is_plain = isinstance(before, float | Fuzzy) or not (
+            shown.lstrip("{").startswith(r"\text")
+            or text.endswith("}")
+            and isinstance(before, str)
+            and len(before) > 3
+        )
+        text += (r"\," if is_plain and not shown.lstrip("{")[:1].isdigit() else r" \cdot ") + shown
+    return text + r" \cdots" * (len(factors) > MOST_TERMS)
+
+
+def terms(pairs: Iterable[tuple[str, float]]) -> str:
+    """A sum of coefficients, each with its typeset factor ('' for a constant)."""
+    pairs = [pair for pair in pairs if pair[1]]
+    shown = []
+    for factor, value in pairs[: _shown(len(pairs))]:
+        size = number(abs(value))
+        body = factor if size == "1" and factor else rf"{size}\,{factor}" if factor else size
+        shown.append(f"{'-' if value < 0 else '+'} {body}")
+    return _abridged(shown, len(pairs))
+
+
+def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float]]:
+    entries = list(function.terms())
+    noise = 1e-9 * max((abs(value) for indices, value in entries if indices), default=0.0)
+    pairs = []
+    for indices, value in (entry for entry in entries if abs(entry[1]) > noise):
+        factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
+        pairs.append(
+            (
+                f"{{{factors[0]}}}^2"
+                if len(factors) == 2 and indices[0] == indices[1]
+                else r"\,".join(factors),
+                value,
+            )
+        )
+    return pairs
+
+
+def quadratic(function: Quadratic, names: Sequence[str]) -> str:
+    return terms(pairs_of(function, names))
+
+
+def ratio(function: Ratio, names: Sequence[str]) -> str:
+    if function.denominator.degree == 0:
+        return quadratic(function.numerator * (1 / function.denominator.constant), names)
+    return rf"\dfrac{{{quadratic(function.numerator, names)}}}{{{quadratic(function.denominator, names)}}}"
+
+
+def point(x: Vector) -> str:
+    values = [number(value if abs(value) > 1e-9 else 0.0) for value in x[: _shown(len(x))]]
+    return "(" + r",\ ".join(values + [r"\ldots"] * (len(values) < len(x))) + ")"
+
+
+def variables(names: Sequence[str]) -> str:
+    shown = [name(text) for text in names[: _shown(len(names))]]
+    return "(" + r",\ ".join(shown + [r"\ldots"] * (len(shown) < len(names))) + ")"
+
+
+def region_rows(region: Region, most: int = MOST_LINES) -> list[tuple[str, str]]:
+    rows, matrix = [], region.matrix
+    for row, title in enumerate(region.row_names[:most]):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        left = terms(
+            (name(region.names[at]), value)
+            for at, value in zip(matrix.indices[entries], matrix.data[entries], strict=True)
+        )
+        rows.append((words(title), f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}"))
+    return rows + more(len(region.row_names) - len(rows), "rows")
+
+
+def more(count: int, what: str) -> list[tuple[str, str]]:
+    return [("", words(f"… and {count:,} more {what}"))] if count > 0 else []
+
+
+def aligned(rows: Sequence[tuple[str, str]]) -> str:
+    """Labels in one column, formulas in the next."""
+    gap = r" \\[1.1em] " if any("dfrac" in body for _, body in rows) else r" \\[0.2em] "
+    return r"\begin{array}{ll} " + gap.join(f"{{}}{title} & {body}" for title, body in rows) + r" \end{array}"
+
+
+def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
+    """The problem as it was written: a heading and a display for each part that matches `search`."""
+    names, wanted = Names([*problem.variables, *problem.parameters]), search.casefold()
+
+    def found(title: str, text: str) -> bool:
+        return wanted in title.casefold() or wanted in text.casefold()
+
+    parts, room = [], MOST_LINES
+    for maker in problem.decision_makers:
+        own = [o for o in problem.objectives if o.owner == maker and found(o.name, o.text)]
+        rows = [
+            (
+                words("maximize" if o.maximize else "minimize"),
+                f"{name(o.name)} = {formula(parse_formula(o.text, names))}",
+            )
+            for o in own[: max(1, room // len(problem.decision_makers))]
+        ]
+        parts += [(maker.name, aligned(rows + more(len(own) - len(rows), "goals")))] if own else []
+    for title, table in (
+        ("Shared constraints", problem.document.constraints),
+        ("Named numbers", problem.document.parameters),
+    ):
+        entries = [(key, text) for key, text in table.items() if found(key, text)]
+        read = parse_relation if table is problem.document.constraints else parse_formula
+        rows = [(words(key), formula(read(text, names))) for key, text in entries[:room]]
+        parts += [(title, aligned(rows + more(len(entries) - len(rows), "rows")))] if entries else []
+    return parts

@@ -1,0 +1,239 @@
+"""Figures of sweeps and trade-offs. Each clickable point carries its index as custom data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from fgpcore.analysis.frontier import FrontierPoint, Side
+from fgpcore.analysis.sweep import Axis, Point
+from fgpcore.methods.result import Result
+from fgpcore.model.numbers import short
+from fgpcore.model.problem import Problem
+from fgpcore.views.escape import label
+from fgpcore.views.style import (
+    DASHES,
+    NEUTRAL,
+    PLAN_MARKER,
+    SATISFACTION_AXIS,
+    SEQUENTIAL,
+    SYMBOLS,
+    Figure,
+    Trace,
+    axis,
+    each_y_axis,
+    faded,
+    figure,
+    goal_colour,
+    goal_rank,
+    maker_colour,
+    panels,
+)
+from fgpcore.views.wording import variable_title
+
+_MOST_PANELS = 9
+_STEADY = {"unselected": {"marker": {"opacity": 1}}}
+
+
+def _series(
+    points: Sequence[Point], value: Callable[[Point], float | None], colour: str, rank: int = 0, **more: Any
+) -> Trace:
+    return {
+        "x": [point.setting[0] for point in points],
+        "y": [value(point) if point.result.has_plan else None for point in points],
+        "customdata": [[point.index] for point in points],
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": DASHES[rank]},
+        "marker": {"size": 9, "symbol": SYMBOLS[rank]},
+        **_STEADY,
+        **more,
+    }
+
+
+def _stretches(swept: Axis, points: Sequence[Point], where: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Shades the settings that have no plan."""
+    half = (abs(swept.values[-1] - swept.values[0]) or 1.0) / max(1, len(swept.values) - 1) / 2
+    frame = {
+        "type": "rect",
+        "xref": where["xaxis"],
+        "yref": f"{where['yaxis']} domain",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+    }
+    return [
+        frame
+        | {
+            "x0": p.setting[0] - half,
+            "x1": p.setting[0] + half,
+            "fillcolor": faded(NEUTRAL, 0.25),
+            "line": {"width": 0},
+        }
+        for p in points
+        if not p.result.has_plan
+    ]
+
+
+def _no_plan(points: Sequence[Point]) -> list[Trace]:
+    failed = [point for point in points if not point.result.has_plan]
+    trace = {
+        "x": [point.setting[0] for point in failed],
+        "y": [point.setting[1] if len(point.setting) > 1 else 0 for point in failed],
+        "mode": "markers",
+        "marker": {"symbol": "x", "size": 9, "color": NEUTRAL},
+        "name": "No plan",
+        "hovertext": [f"No plan: {point.result.status}" for point in failed],
+        "hoverinfo": "text",
+    }
+    return [trace] if failed else []
+
+
+def sweep_figure(problem: Problem, swept: Axis, points: Sequence[Point], yardstick: Result | None) -> Figure:
+    goals = dict.fromkeys(name for point in points for name in point.result.goals if name in problem.goals)
+    met = {point.index: point.satisfactions(yardstick) for point in points}
+    traces = [
+        _series(
+            points,
+            lambda p, g=goal: met[p.index].get(g),
+            goal_colour(problem, goal),
+            goal_rank(problem, goal),
+            name=label(goal, 26),
+            hovertemplate="%{y:.1%} at %{x}",
+        )  # type: ignore[misc]
+        for goal in goals
+    ]
+    margin = (abs(swept.values[-1] - swept.values[0]) or 1.0) * 0.04
+    return figure(
+        traces + _no_plan(points),
+        340,
+        xaxis=axis(label(swept.title), range=[min(swept.values) - margin, max(swept.values) + margin]),
+        yaxis=axis(
+            **SATISFACTION_AXIS
+            | {"title": {"text": f"Satisfaction ({'fixed' if yardstick else 'moving'} yardstick)"}}
+        ),
+        shapes=_stretches(swept, points, {"xaxis": "x", "yaxis": "y"}),
+        showlegend=len(goals) <= 12,
+    )
+
+
+def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goals: bool) -> Figure:
+    """A panel for each goal's value, or for each variable; with many, those that move most."""
+
+    def value(point: Point, name: str) -> float | None:
+        goal = point.result.goals.get(name)
+        return (goal and goal.value) if of_goals else point.result.variables.get(name)  # type: ignore[return-value]
+
+    def movement(name: str) -> float:
+        values = [value(point, name) or 0.0 for point in points if point.result.has_plan] or [0.0]
+        return (max(values) - min(values)) / (1 if not of_goals else max(map(abs, values)) or 1.0)
+
+    names = list(problem.goals if of_goals else problem.variables)
+    names = names if len(names) <= _MOST_PANELS else sorted(names, key=movement, reverse=True)[:_MOST_PANELS]
+    titles = [f"<b>{label(name if of_goals else variable_title(problem, name), 34)}</b>" for name in names]
+    references, layout = panels(titles, min(3, len(names)), 180)
+    traces, shapes = [], []
+    for name, where in zip(names, references, strict=True):
+        owner = problem.goals[name].owner if of_goals else problem.owners[name]
+        traces.append(
+            _series(
+                points,
+                lambda p, n=name: value(p, n),
+                maker_colour(problem, owner.name),
+                hovertemplate="%{y:.5g} at %{x}<extra></extra>",
+                **where,
+            )
+        )  # type: ignore[misc]
+        shapes += _stretches(swept, points, where)
+    return figure(traces, shapes=shapes, **each_y_axis(layout, showticklabels=True, nticks=4))
+
+
+def heat_map(
+    axes: Sequence[Axis], points: Sequence[Point], values: Mapping[int, float], title: str, is_share: bool
+) -> Figure:
+    """`values` holds what to show, by the index of each point that has a plan."""
+    across, down = axes
+    cells = [
+        [values.get(i * len(down.values) + j) for i in range(len(across.values))]
+        for j in range(len(down.values))
+    ]
+    bar = {
+        "thickness": 10,
+        "title": {"text": label(title), "side": "right"},
+        "tickformat": ".0%" if is_share else "",
+        "outlinewidth": 0,
+    }
+    shown = [point for point in points if point.index in values]
+    traces = [
+        {
+            "type": "heatmap",
+            "x": across.values,
+            "y": down.values,
+            "z": cells,
+            "colorscale": SEQUENTIAL,
+            "colorbar": bar,
+            "hoverinfo": "skip",
+            "xgap": 1,
+            "ygap": 1,
+        },
+        # Plotly reports clicks on markers, but not on a heat map's cells.
+        {
+            "x": [point.setting[0] for point in shown],
+            "y": [point.setting[1] for point in shown],
+            "customdata": [[point.index] for point in shown],
+            "mode": "markers",
+            "marker": {"size": 6, "color": "#FFFFFF", "line": {"color": "#111111", "width": 1}},
+            "hovertext": [f"{label(title)}: {short(values[point.index])}" for point in shown],
+            "hoverinfo": "text+x+y",
+            "showlegend": False,
+            **_STEADY,
+        },
+    ]
+    return figure(
+        traces + _no_plan(points),
+        420,
+        xaxis=axis(label(across.title)),
+        yaxis=axis(label(down.title)),
+        hoverdistance=40,
+    )
+
+
+def frontier_figure(
+    problem: Problem, sides: Sequence[Side], points: Sequence[FrontierPoint], now: Result | None
+) -> Figure:
+    path: list[tuple[Any, Any, Any]] = []
+    for at, point in enumerate(points):
+        path += [(None, None, None)] * point.after_gap + [(point.first, point.second, [at])]
+    traces: list[Trace] = [
+        {
+            "x": [x for x, _, _ in path],
+            "y": [y for _, y, _ in path],
+            "customdata": [index for _, _, index in path],
+            "mode": "lines+markers",
+            "name": "Efficient plans"
+            if all(point.proven for point in points)
+            else "Best plans found (not all proven)",
+            "line": {"color": NEUTRAL},
+            "marker": {"size": 10},
+            "hovertemplate": "%{x:.1%} and %{y:.1%}<extra></extra>",
+            **_STEADY,
+        }
+    ]
+    if now and now.has_plan:
+        x, y = (side.satisfaction(problem, now.satisfactions) for side in sides)
+        traces.append(
+            {
+                "x": [x],
+                "y": [y],
+                "mode": "markers",
+                "marker": PLAN_MARKER,
+                "name": "Current plan",
+                "hoverinfo": "skip",
+                **_STEADY,
+            }
+        )
+    frames = []
+    for side in sides:
+        colour = goal_colour(problem, side.goals(problem)[0])
+        title = f'<span style="color:{colour}">●</span> Satisfaction of {label(side.name, 40)}'
+        frames.append(axis(**SATISFACTION_AXIS | {"title": {"text": title}}))
+    return figure(traces, 420, xaxis=frames[0], yaxis=frames[1], showlegend=True)
