@@ -1,0 +1,1 @@
+"""Saved studies, their rounds and roles, and solves in the background."""

@@ -1,0 +1,107 @@
+"""What a study stores. These shapes are part of the database and study file formats."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import Field
+
+from fgpcore.methods.result import Record, Result
+from fgpcore.model.preferences import Preferences
+from fgpcore.model.schema import Share
+
+
+def now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+
+
+class Role(Record):
+    kind: Literal["facilitator", "maker", "viewer"]
+    maker: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.maker or self.kind.capitalize()
+
+    @property
+    def is_facilitator(self) -> bool:
+        return self.kind == "facilitator"
+
+    @property
+    def takes_part(self) -> bool:
+        return self.kind != "viewer"
+
+    def speaks_for(self, maker: str | None) -> bool:
+        """The facilitator may act for anyone, which is how one person plays every role."""
+        return self.is_facilitator or (self.kind == "maker" and self.maker == maker)
+
+
+FACILITATOR = Role(kind="facilitator")
+
+
+class Edit(Record):
+    who: str
+    text: str
+    time: str = Field(default_factory=now)
+
+
+class Verdict(Record):
+    maker: str
+    accepted: bool
+    by: str
+    comment: str = ""
+    time: str = Field(default_factory=now)
+
+
+class Snapshot(Record):
+    """A problem, by the key of its stored model, with its preferences and their result."""
+
+    model: str
+    preferences: Preferences
+    result: Result
+    author: str
+    time: str = Field(default_factory=now)
+
+
+class Round(Snapshot):
+    number: int
+    parent: int | None = None
+    comment: str = ""
+    edits: list[Edit] = []
+    verdicts: list[Verdict] = []
+
+    @property
+    def standing(self) -> dict[str, Verdict]:
+        """Each decision maker's latest word."""
+        return {verdict.maker: verdict for verdict in self.verdicts}
+
+    @property
+    def accepted_by(self) -> list[str]:
+        return [maker for maker, verdict in self.standing.items() if verdict.accepted]
+
+    @property
+    def is_agreed(self) -> bool:
+        return self.result.has_plan and set(self.accepted_by) >= set(self.result.decision_makers)
+
+
+class Scenario(Snapshot):
+    name: str
+
+
+class Request(Record):
+    """A decision maker's wish for more satisfaction, which everyone sees with its advice."""
+
+    goal: str
+    wanted: Share
+    round: int
+
+
+class State(Record):
+    model: str | None = None  # None until a blank study's first valid problem
+    preferences: Preferences = Preferences()
+    round: int | None = None
+    pending: list[Edit] = []  # since that round
+    passed_on: dict[str, str] = {}  # by decision maker: a fingerprint of what they saw when they finished
+    proposed_alpha: dict[str, Share] = {}
+    request: Request | None = None
