@@ -6,6 +6,8 @@ import itertools
 import math
 import multiprocessing
 import os
+import sys
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -208,10 +210,12 @@ def executor_for(scheduler: str | None, processes: int | None = None) -> Iterato
             yield client.get_executor(pure=False)
         return
     count = processes or min(os.cpu_count() or 1, 8)
+    # Forking spares each process its imports, but is safe only on Linux and with no other threads.
+    start = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
     with (
         ThreadPoolExecutor(1)
         if count == 1
-        else ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool
+        else ProcessPoolExecutor(count, multiprocessing.get_context(start)) as pool
     ):
         yield pool
 

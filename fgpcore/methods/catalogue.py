@@ -3,7 +3,7 @@
 from fgpcore.methods import baky, exact, kumar_rakshit, osman, pramanik_dey, saraj_sadeghi, stackelberg
 from fgpcore.methods.stages import Method
 from fgpcore.model.cut import cut
-from fgpcore.model.errors import listing
+from fgpcore.model.errors import InputError, listing
 from fgpcore.model.problem import Problem
 
 METHODS: dict[str, Method] = {
@@ -21,6 +21,12 @@ METHODS: dict[str, Method] = {
 def objection(problem: Problem, method: str) -> str | None:
     """Why the method does not apply, or None if it does."""
     return METHODS[method].objection(problem, cut(problem))
+
+
+def require_method(problem: Problem) -> None:
+    method = problem.preferences.method
+    if reason := objection(problem, method):
+        raise InputError(f"the {method} method does not apply: {reason}", "Choose another, such as exact.")
 
 
 def unused_preferences(problem: Problem) -> list[str]:

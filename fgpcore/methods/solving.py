@@ -9,18 +9,21 @@ from typing import Any
 
 from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.methods import yardstick
-from fgpcore.methods.catalogue import METHODS, objection, unused_preferences
+from fgpcore.methods.catalogue import METHODS, require_method, unused_preferences
 from fgpcore.methods.goals import fuzzy_goals
 from fgpcore.methods.optima import individual_optima
 from fgpcore.methods.result import Result
 from fgpcore.methods.stages import Run
 from fgpcore.model.changes import Change, apply_changes, merged
-from fgpcore.model.errors import InputError, listing, quote
+from fgpcore.model.cut import cut
+from fgpcore.solvers.search import GLOBAL_TIES
+from fgpcore.model.errors import listing, quote
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Effort, Report, SolverError, silent
 
 _MOST_RELAXATIONS = 8
 _FEASIBILITY = 1e-5
+_FIRST_PLAN_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,16 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
     return Solved(first.model_copy(update={"remedies": remedies, "messages": messages}), solved.run, True)
 
 
+def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
+    """A plan from local solves alone, to show while a long proof runs. None where none is expected."""
+    if len(problem.variables) <= GLOBAL_TIES or all(
+        goal.ratio.is_linear_ratio for goal in cut(problem).goals
+    ):
+        return None
+    result = attempt(problem, Effort.of(_FIRST_PLAN_SECONDS).without_proofs(), through).result
+    return result if result.has_plan else None
+
+
 def relax_until_solved(
     problem: Problem, changes: Sequence[Change], effort: Effort, protected: Collection[tuple[str, ...]] = ()
 ) -> tuple[list[Change], Result]:
@@ -86,10 +99,7 @@ def attempt(
     problem: Problem, effort: Effort, through: float = math.inf, protected: Collection[tuple[str, ...]] = ()
 ) -> Solved:
     chosen, run = problem.preferences, None
-    if reason := objection(problem, chosen.method):
-        raise InputError(
-            f"the {chosen.method} method does not apply: {reason}", "Choose another, such as exact."
-        )
+    require_method(problem)
     fields: dict[str, Any] = {"method": chosen.method, "alpha": chosen.alpha}
     try:
         run = prepare(problem, effort)
