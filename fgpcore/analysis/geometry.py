@@ -11,6 +11,7 @@ import numpy as np
 from fgpcore.methods.result import Plan, Record
 from fgpcore.model.cut import region_at
 from fgpcore.model.functions import Vector
+from fgpcore.model.memo import fingerprint
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
@@ -67,6 +68,22 @@ def shape_of(
     if regions[0].size > len(axes):
         return [_shadow(region, columns, window) for region in regions]
     return [(_polytope if len(axes) == 3 else _polygon)(region, window) for region in regions]
+
+
+def small_shape(
+    problem: Problem,
+    axes: Sequence[str],
+    through: Plan | None,
+    marks: Sequence[Plan],
+    alphas: Sequence[float],
+) -> list[Shape]:
+    """`shape_of`, remembered. Marks move the window, which matters only where it cuts the region."""
+    chosen = problem.preferences
+    key = fingerprint("shape", problem.model_key, chosen.alpha, chosen.reading, axes, through, alphas)
+    shapes = problem.solved.recall(key, lambda: shape_of(problem, axes, through, (), alphas))
+    return (
+        shape_of(problem, axes, through, marks, alphas) if any(shape.is_open for shape in shapes) else shapes
+    )
 
 
 def _sliced(region: Region, columns: list[int], through: Plan | None) -> Region:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods import yardstick
+from fgpcore.methods.goals import Decision
 from fgpcore.methods.result import GoalResult, Plan, Record, Result
 from fgpcore.methods.solving import effort_for, failed, prepare
 from fgpcore.model.changes import Change, change
@@ -54,6 +55,22 @@ def for_optima(problem: Problem) -> Problem:
         for name, chosen in problem.preferences.goals.items()
     }
     return problem.preferring(method="exact", aggregate=None, decisions={}, goals=goals, balance={})
+
+
+def for_frontier(problem: Problem) -> Problem:
+    """The same, but with the hard bounds, which every plan must keep."""
+    bounds = {name: {"min": d.min, "max": d.max} for name, d in problem.preferences.decisions.items()}
+    return for_optima(problem).preferring(decisions=bounds)
+
+
+def decisions_of(problem: Problem, maker: str, proposal: Plan) -> list[Decision]:
+    """A decision maker's tolerances, as they would stand if the proposal were passed on."""
+    return [
+        Decision(name, 0, value, chosen.below, chosen.above)
+        for name, chosen in problem.preferences.decisions.items()
+        if chosen.has_tolerance and problem.owners[name].name == maker
+        if (value := proposal.get(name) if chosen.value is None else chosen.value) is not None
+    ]
 
 
 def individual(problem: Problem, report: Report = silent) -> Individual:

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from fgpcore.methods.goals import satisfaction_of
 from fgpcore.methods.result import Record, Result
@@ -110,6 +110,38 @@ class Point(Record):
             "setting": setting,
             "fixed_satisfactions": self.satisfactions(yardstick) if yardstick else None,
         }
+
+
+class Quantity(NamedTuple):
+    """Something that a heat map can show."""
+
+    kind: str
+    name: str = ""
+
+    @property
+    def title(self) -> str:
+        return {"least": "Least satisfaction", "satisfaction": f"Satisfaction of {self.name}"}.get(
+            self.kind, f"Value of {self.name}"
+        )
+
+    @property
+    def is_share(self) -> bool:
+        return self.kind in ("least", "satisfaction")
+
+    def at(self, point: Point, yardstick: Result | None) -> float:
+        if self.is_share:
+            met = point.satisfactions(yardstick)
+            return met[self.name] if self.name else min(met.values())
+        return (
+            point.result.variables[self.name]
+            if self.kind == "variable"
+            else point.result.goals[self.name].value or 0.0
+        )
+
+
+def quantities(problem: Problem) -> list[Quantity]:
+    of_goals = [Quantity(kind, name) for kind in ("satisfaction", "goal") for name in problem.goals]
+    return [Quantity("least"), *of_goals, *(Quantity("variable", name) for name in problem.variables)]
 
 
 def sweepable(problem: Problem, kind: str) -> list[str]:
@@ -251,7 +283,7 @@ def table(axes: Sequence[Axis], points: Sequence[Point], yardstick: Result | Non
         headings + [f"{goal} satisfaction ({name})" for name in sticks for goal in goals]
     ]
     for point in sorted(points, key=lambda point: point.index):
-        row = [*point.setting, point.result.status]
+        row: list[Any] = [*point.setting, point.result.status]
         if point.result.has_plan:
             row += [*point.result.variables.values(), *(goal.value for goal in point.result.goals.values())]
             row += [met for stick in sticks.values() for met in point.satisfactions(stick).values()]

@@ -61,7 +61,7 @@ def _free_port(host: str, wanted: int | None) -> int:
                 (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
             ).close()
         except OSError as error:
-            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "the host is unknown"
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is unknown"
         else:
             return port
     raise InputError(

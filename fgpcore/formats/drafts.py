@@ -18,6 +18,7 @@ from fgpcore.model.build import build
 from fgpcore.model.document import Document
 from fgpcore.model.errors import InputError
 from fgpcore.model.fuzzy import Coefficient
+from fgpcore.model.memo import Memo, fingerprint
 from fgpcore.model.numbers import exact, significant
 from fgpcore.model.parser import parse_formula, parse_relation
 from fgpcore.model.preferences import Preferences
@@ -26,6 +27,8 @@ from fgpcore.model.spelling import Names
 from fgpcore.model.tree import Fuzzy, Node, Product, Sum, to_text
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
+
+_checked = Memo(8)
 
 
 class Draft(BaseModel):
@@ -68,6 +71,15 @@ class Draft(BaseModel):
             return Draft(tables=Draft.of(read_toml(text)).tables, text=text)
         except InputError:
             return Draft(tables=self.tables, text=text)
+
+    def checked(self) -> tuple[Problem | None, InputError | None]:
+        def check() -> tuple[Problem | None, InputError | None]:
+            try:
+                return self.problem(), None
+            except InputError as error:
+                return None, error.with_traceback(None)
+
+        return _checked.recall(fingerprint(self.model_dump_json()), check)
 
     def problem(self) -> Problem:
         """Raises an InputError that names the row and column, or the line."""

@@ -54,7 +54,9 @@ class Sheet:
 
     def add(self, number: int, cells: dict[int, Value]) -> None:
         cleaned = {at: value.strip() if isinstance(value, str) else value for at, value in cells.items()}
-        kept = {at: value for at, value in cleaned.items() if value is not None and value != ""}
+        kept: dict[int, Value] = {
+            at: value for at, value in cleaned.items() if value is not None and value != ""
+        }
         if kept:
             self.lines.append(Line(number, kept))
             self.cell_count += len(kept)

@@ -67,7 +67,7 @@ class Block:
 def find_blocks(sheet: Sheet, notes: list[str]) -> list[Block]:
     blocks: list[Block] = []
     current: Block | None = None
-    expected, skipped = table_named(sheet.name), []
+    expected, skipped = table_named(sheet.name), list[Line]()
     for at, line in enumerate(sheet.lines):
         if (title := _section_title(line, sheet.lines[at + 1 : at + 4])) is not None:
             _check_nothing_lost(sheet, expected, skipped)

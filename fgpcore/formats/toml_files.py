@@ -107,7 +107,7 @@ def _line_of(text: str, path: Path) -> int | None:
 
 
 def write_toml(document: Document) -> str:
-    data = {"format": FORMAT} | document.stated()
+    data: dict[str, Any] = {"format": FORMAT} | document.stated()
     makers = data.get("decision_makers", ())
     blocks = [list(_pairs({key: value for key, value in data.items() if isinstance(value, str | int)}))]
     blocks += [[f"[{table}]", *_pairs(data[table])] for table in ("variables", "parameters") if table in data]

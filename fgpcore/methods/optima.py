@@ -126,7 +126,7 @@ def _ranges(
             problem, key, share, lambda: warm_started(problem, space, (goal.name, sign), solve)
         )
 
-    tops, runaways = [], []
+    tops, runaways = [], list[tuple[Goal, Outcome]]()
     for at, goal in enumerate(goals):
         effort.report(f"Finding the best value of {goal.name}")
         # Once one goal runs away there will be no plan, so the rest are only screened.

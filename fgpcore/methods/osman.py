@@ -23,7 +23,7 @@ from fgpcore.methods.reuse import recall
 from fgpcore.methods.stages import Method, Rewriting, Run, Stage, holds, level_by_level
 from fgpcore.model.cut import CrispProblem
 from fgpcore.model.errors import listing
-from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.search import maximize

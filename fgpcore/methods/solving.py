@@ -16,10 +16,10 @@ from fgpcore.methods.result import Result
 from fgpcore.methods.stages import Run
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.cut import cut
-from fgpcore.solvers.search import GLOBAL_TIES
 from fgpcore.model.errors import listing, quote
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Effort, Report, SolverError, silent
+from fgpcore.solvers.search import GLOBAL_TIES
 
 _MOST_RELAXATIONS = 8
 _FEASIBILITY = 1e-5

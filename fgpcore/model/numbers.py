@@ -15,8 +15,8 @@ def exact(value: float) -> str:
 def short(value: float | None, digits: int = 4) -> str:
     if value is None:
         return "–"
-    if 10**digits <= abs(value) < 1e15:
-        return f"{value:,.0f}"
+    if 1e4 <= abs(value) < 1e15:
+        return f"{value:,.{max(0, digits - len(str(int(abs(value)))))}f}".removesuffix(".0")
     text = f"{value + 0.0:.{digits}g}"
     return f"{float(text):,.0f}" if "e+" in text and abs(value) < 1e15 else text
 

@@ -89,7 +89,7 @@ class Preferences(Part):
         """TOML reads goals.profit.low as a table inside a table."""
         if not isinstance(goals, Mapping):
             return goals
-        flat = {}
+        flat: dict[str, Any] = {}
         for name, settings in goals.items():
             if isinstance(settings, Mapping):
                 ends = {end: settings[end] for end in GOAL_ENDS if isinstance(settings.get(end), Mapping)}

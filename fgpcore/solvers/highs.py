@@ -71,11 +71,11 @@ class Lp:
     def _add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> Vector:
         counts = np.diff(matrix.indptr)
         values = matrix.data * self._scale[matrix.indices]
-        size = np.ones(len(counts))
+        size: Vector = np.ones(len(counts))
         size[counts > 0] = (
             np.maximum.reduceat(abs(values), matrix.indptr[:-1][counts > 0]) if len(values) else 1
         )
-        size = 2.0 ** np.round(np.log2(np.where(size > 0, size, 1.0)))
+        size = np.exp2(np.round(np.log2(np.where(size > 0, size, 1.0))))
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         scaled = values / np.repeat(size, counts)
         status = self._highs.addRows(

@@ -94,7 +94,7 @@ class Space:
         reach = np.maximum(*map(abs, self.bounds))
         seen = abs(np.array(self.corners)).max(axis=0) if self.corners else np.zeros(self.size)
         reach = np.where(np.isfinite(reach), reach, np.maximum(seen, 1.0))
-        return 2.0 ** np.round(np.log2(np.where(reach > 1e-9, reach, 1.0)))
+        return np.exp2(np.round(np.log2(np.where(reach > 1e-9, reach, 1.0))))
 
     def least(self, function: Quadratic) -> float:
         """A lower bound by interval arithmetic."""

@@ -17,6 +17,7 @@ from fgpcore.studies.seat import NoAccess, Seat
 
 @dataclass(frozen=True)
 class Listed:
+    number: int
     title: str
     updated: str
     token: str
@@ -63,7 +64,7 @@ class Store:
             raise NoAccess("this server does not list its studies", "Open a study by its link.")
         with self.database.transaction() as connection:
             rows = connection.execute(
-                "SELECT title, updated, token FROM studies JOIN links ON study = id "
+                "SELECT id, title, updated, token FROM studies JOIN links ON study = id "
                 "WHERE role = 'facilitator' ORDER BY updated DESC, id DESC"
             )
             return [Listed(*row) for row in rows]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.analysis.contours import satisfaction_grid
-from fgpcore.analysis.geometry import OPEN, Shape
+from fgpcore.analysis.geometry import OPEN, Face, Shape
 from fgpcore.methods.result import Plan, Result
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
@@ -17,6 +17,7 @@ from fgpcore.views.escape import label
 from fgpcore.views.result_figures import plan_style
 from fgpcore.views.style import (
     NEUTRAL,
+    PALETTE,
     PLAN_MARKER,
     SYMBOLS,
     Figure,
@@ -30,6 +31,7 @@ from fgpcore.views.style import (
 )
 from fgpcore.views.wording import variable_title
 
+_OUTLINES = (("dash", PALETTE[4]), ("dot", PALETTE[5]))
 _HOVER_STEPS = np.linspace(0, 1, 17)[:, None]
 
 
@@ -58,11 +60,10 @@ def region_figure(
     """`outlines` are the region at other α. Contours need the whole region or a slice, not a projection."""
     solid, outlines = len(axes) == 3, outlines or {}
     traces = _solid(shape) if solid else _flat(shape)
-    for (title, outline), dash in zip(outlines.items(), ("dash", "dot"), strict=False):
-        traces.append(
-            _edges(outline, solid, [face for face in outline.faces if face.name != OPEN], dash)
-            | {"name": title, "showlegend": True}
-        )
+    for (title, outline), (dash, colour) in zip(outlines.items(), _OUTLINES, strict=False):
+        edges = _edges(solid, [face for face in outline.faces if face.name != OPEN])
+        line = {"color": colour, "width": 2, "dash": "solid" if solid else dash}  # dashes blur in 3D
+        traces.append(edges | {"name": title, "showlegend": True, "line": line})
     if contours and marks.result and len(axes) == 2:
         traces += _contours(problem, marks.result, axes, shape)
     seen = np.array(
@@ -86,15 +87,8 @@ def region_figure(
         axis(label(variable_title(problem, name), 40), range=[low[at], high[at]])
         for at, name in enumerate(axes)
     ]
-    legend = {
-        "orientation": "h",
-        "x": 0,
-        "y": 1.01,
-        "yanchor": "bottom",
-        "font": {"size": 12},
-        "traceorder": "normal",
-    }
-    layout: dict[str, Any] = {"showlegend": True, "legend": legend, "uirevision": label(axes)}
+
+    layout: dict[str, Any] = {"showlegend": True, "uirevision": label(axes)}
     if not shape.points:
         layout["annotations"] = [
             {
@@ -114,12 +108,18 @@ def region_figure(
             yaxis=frames[1] if len(axes) > 1 else {"visible": False},
             **layout,
         )
-    walls = {"showbackground": False, "gridcolor": faded(NEUTRAL, 0.35), "nticks": 5, "showspikes": False}
+    walls = {
+        "showbackground": False,
+        "gridcolor": faded(NEUTRAL, 0.25),
+        "tickfont": {"size": 11},
+        "nticks": 4,
+        "showspikes": False,
+    }
     scene = {
         f"{letter}axis": {k: v for k, v in frame.items() if k != "automargin"} | walls
         for letter, frame in zip("xyz", frames, strict=True)
     }
-    camera = {"eye": {"x": 1.15, "y": -1.65, "z": 0.75}, "center": {"x": 0, "y": 0, "z": -0.15}}
+    camera = {"eye": {"x": 1.05, "y": -1.75, "z": 0.55}, "center": {"x": 0, "y": 0, "z": -0.2}}
     return figure(
         traces,
         height,
@@ -144,8 +144,9 @@ def _trace(points: Sequence[Sequence[float | None]], solid: bool, **more: Any) -
     )
 
 
-def _edges(shape: Shape, solid: bool, faces: Sequence[Any], dash: str = "solid") -> Trace:
-    path = [point for face in faces for point in [*face.points, *face.points[: int(solid)], [None] * 3]]
+def _edges(solid: bool, faces: Sequence[Face], dash: str = "solid") -> Trace:
+    gap: list[Any] = [None] * 3
+    path = [point for face in faces for point in [*face.points, *face.points[: int(solid)], gap]]
     return _trace(
         path, solid, mode="lines", line={"color": NEUTRAL, "width": 3 if solid else 1.5, "dash": dash}
     )
@@ -200,13 +201,13 @@ def _solid(shape: Shape) -> list[Trace]:
     dots = _trace(
         points, True, mode="markers", marker={"color": NEUTRAL, "size": 4}, hovertext=names, hoverinfo="text"
     )
-    return [mesh if triangles else dots, _edges(shape, True, closed), *_open_sides(shape, True)]
+    return [mesh if triangles else dots, _edges(True, closed), *_open_sides(shape, True)]
 
 
 def _open_sides(shape: Shape, solid: bool) -> list[Trace]:
     faces = [face for face in shape.faces if face.name == OPEN]
     return (
-        [_edges(shape, solid, faces, "longdash") | {"name": "Goes on without limit", "showlegend": True}]
+        [_edges(solid, faces, "longdash") | {"name": "Goes on without limit", "showlegend": True}]
         if faces
         else []
     )
@@ -310,13 +311,20 @@ def _markers(problem: Problem, axes: Sequence[str], marks: Marks) -> list[Trace]
             f"Best for {goal}",
             plan,
             {"symbol": SYMBOLS[goal_rank(problem, goal)], "size": 13, "color": goal_colour(problem, goal)},
-            len(marks.optima) <= 4,
+            len(marks.optima) <= 4 and not marks.result,
         )
         for goal, plan in marks.optima.items()
     ]
     traces += [
         marker(title, plan, plan_style(at)["marker"]) for at, (title, plan) in enumerate(marks.plans.items())
     ]
+    if marks.optima and (marks.result or len(marks.optima) > 4):  # one entry stands for them all
+        key = {"symbol": "circle", "size": 9, "color": NEUTRAL}
+        traces.append(
+            _trace(
+                [[None] * 3], solid, mode="markers", marker=key, name="A goal's best plan", showlegend=True
+            )
+        )
     if marks.earlier:
         traces.append(
             marker(

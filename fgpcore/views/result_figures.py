@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from fgpcore.analysis.individual import Individual
 from fgpcore.methods.result import Result
@@ -28,7 +29,7 @@ from fgpcore.views.style import (
 _MOST_BARS = 14
 
 
-def _named_axis(names: Sequence[str], **more: object) -> dict[str, object]:
+def _named_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Positions with labels, since two long names may shorten to the same text."""
     return axis(
         tickvals=list(range(len(names))),
@@ -87,7 +88,7 @@ def satisfaction_figure(
     )
     return figure(
         traces,
-        max(220, 110 + (44 if before else 30) * len(names)),
+        max(190, 90 + (38 if before else 26) * len(names)),
         barmode="overlay",
         showlegend=True,
         xaxis=axis(
@@ -159,7 +160,13 @@ def parallel_figure(lines: Mapping[str, Mapping[str, float]]) -> Figure:
         "showgrid": True,
         "gridcolor": faded(NEUTRAL, 0.6),
     }
-    return figure(traces, 400, xaxis=across, yaxis=axis(**SATISFACTION_AXIS, showgrid=False), showlegend=True)
+    return figure(
+        traces,
+        400,
+        xaxis=across,
+        yaxis=axis("Satisfaction", **SATISFACTION_AXIS, showgrid=False),
+        showlegend=True,
+    )
 
 
 def plan_style(at: int) -> Trace:
@@ -197,4 +204,4 @@ def rounds_figure(problem: Problem, results: Mapping[int, Result]) -> Figure:
         dtick=max(1, len(results) // 12),
         range=[min(results) - 0.3, max(results) + 0.3],
     )
-    return figure(traces, 280, xaxis=across, yaxis=axis(**SATISFACTION_AXIS), showlegend=True)
+    return figure(traces, 280, xaxis=across, yaxis=axis("Satisfaction", **SATISFACTION_AXIS), showlegend=True)

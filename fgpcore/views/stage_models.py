@@ -26,7 +26,9 @@ def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
     text, objective, rows = _program(model) if isinstance(model, Program) else _task(run, stage, model)
     rows = rows[: typeset.MOST_LINES] + typeset.more(len(rows) - typeset.MOST_LINES, "rows")
     if stage.transformed is not None:
-        rows += [("", body) for _, body in typeset.region_rows(model.space.region, 10)]
+        rows += [
+            ("", body) for _, body in typeset.region_rows(model.space.region, model.space.region.names, 10)
+        ]
     rows += _bounds(run, stage)
     rows.append(("", words("and the constraints and bounds of the problem")))
     return text, typeset.aligned([objective, (words("subject to"), rows[0][1]), *rows[1:]])

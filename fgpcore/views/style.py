@@ -16,7 +16,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "diamond", "square", "cross", "x")
 SEQUENTIAL = [[0, "#F2F5F7"], [0.5, "#A9C4CE"], [1, "#2F5D6E"]]
 PLAN_MARKER = {"symbol": "star", "size": 18, "color": "#FFFFFF", "line": {"color": "#111111", "width": 1.6}}
-SATISFACTION_AXIS = {"range": [-0.04, 1.08], "tickformat": ".0%", "title": {"text": "Satisfaction"}}
+SATISFACTION_AXIS: dict[str, Any] = {"range": [-0.04, 1.08], "tickformat": ".0%"}
 
 
 def maker_colour(problem: Problem, maker: str) -> str:
@@ -38,17 +38,24 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, "automargin": True, "zeroline": False} | more
+    return {"title": {"text": title, "standoff": 6}, "automargin": True, "zeroline": False} | more
 
 
 def figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
     base = {
         "height": height,
-        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        "margin": {"l": 8, "r": 12, "t": 28, "b": 8, "pad": 3},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "font": {"size": 13},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 12}},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.02,
+            "yanchor": "bottom",
+            "font": {"size": 12},
+            "traceorder": "normal",
+        },
         "hovermode": "closest",
     }
     return {"data": traces, "layout": base | layout}

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fgpcore.analysis.compare import Entry
+from fgpcore.analysis.individual import Individual
 from fgpcore.methods.result import Result
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
@@ -38,16 +39,66 @@ def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Ta
     ]
 
 
-def goal_table(problem: Problem, result: Result) -> Table:
-    rows = [
-        [name, problem.goals[name].owner.name, g.value, g.satisfaction, g.worst, g.best]
-        for name, g in result.goals.items()
+def variable_table(problem: Problem) -> Table:
+    table = [["Variable", "Meaning", "Range", "Unit"]]
+    for name, entry in problem.variables.items():
+        span = f"{short(entry.min, 6)} to {short(entry.max, 6)}".replace("-inf to inf", "any")
+        span = span.replace(" to inf", " or more").replace("-inf to", "up to")
+        table.append([name, entry.label, span + ", whole" * entry.integer, entry.unit])
+    filled = [at for at in range(4) if any(row[at] for row in table[1:])]
+    return [[row[at] for at in filled] for row in table]
+
+
+def extremes_table(problem: Problem, optima: Individual) -> Table:
+    names = plan_text(dict.fromkeys(problem.variables, 0.0), names=True)
+    rows = []
+    for name, goal in optima.goals.items():
+        best, worst = (goal.max, goal.min) if problem.goals[name].maximize else (goal.min, goal.max)
+        rows.append(
+            [
+                name,
+                problem.goals[name].owner.name,
+                best,
+                plan_text(optima.best_plans[name]),
+                worst,
+                plan_text(optima.worst_plans.get(name, {})) or "never reached",
+            ]
+        )
+    return [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
+
+
+def goal_table(problem: Problem, result: Result, before: Result | None = None) -> Table:
+    table: Table = [
+        [
+            "Goal",
+            "Decision maker",
+            "Value before",
+            "Value",
+            "Satisfaction before",
+            "Satisfaction",
+            "Worst",
+            "Best",
+        ]
     ]
-    return [["Goal", "Decision maker", "Value", "Satisfaction", "Worst", "Best"], *rows]
+    for name, goal in result.goals.items():
+        old = before.goals.get(name) if before else None
+        table.append(
+            [
+                name,
+                problem.goals[name].owner.name,
+                old and old.value,
+                goal.value,
+                old and old.satisfaction,
+                goal.satisfaction,
+                goal.worst,
+                goal.best,
+            ]
+        )
+    return table if before else [[row[at] for at in (0, 1, 3, 5, 6, 7)] for row in table]
 
 
 def decision_table(result: Result) -> Table:
-    rows = [
+    rows: Table = [
         [name, d.value, d.below, d.above, result.variables[name], d.satisfaction]
         for name, d in result.decisions.items()
     ]
@@ -58,7 +109,7 @@ def side_by_side(results: Mapping[str, Result]) -> Table:
     """A column for each result; they may come from different versions of the problem."""
     shown = list(results.values())
     goals = dict.fromkeys(name for result in shown for name in result.goals)
-    rows = [
+    rows: Table = [
         ["α", *(result.alpha for result in shown)],
         ["Least satisfaction", *(result.min_satisfaction for result in shown)],
     ]
@@ -94,9 +145,13 @@ def comparison_table(entries: Sequence[Entry]) -> Table:
     return [["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"], *rows]
 
 
-def plan_text(plan: Mapping[str, float], most: int = 5) -> str:
-    values = [short(value if abs(value) > 1e-9 else 0.0) for value in list(plan.values())[:most]]
-    return f"({'; '.join(values)}{'; …' * (len(plan) > most)})" if plan else ""
+def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:
+    """The first few values, or their names. Semicolons part them, since a number may hold a comma."""
+    shown = [
+        name if names else short(value if abs(value) > 1e-9 else 0.0)
+        for name, value in list(plan.items())[:most]
+    ]
+    return f"({'; '.join(shown)}{'; …' * (len(plan) > most)})" if plan else ""
 
 
 def as_text(table: Table) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.numbers import exact, short
@@ -33,7 +34,7 @@ def name(text: str) -> str:
 
 def number(value: float, digits: int = 5) -> str:
     text = short(value, digits).replace(",", r"\,").replace("inf", r"\infty")
-    return re.sub(r"e\+?(-?)0*(\d+)", r" \cdot 10^{\1\2}", text)
+    return re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", text)
 
 
 def _abridged(terms: Sequence[str], count: int) -> str:
@@ -79,13 +80,11 @@ def _product(factors: Sequence[Node]) -> str:
     if len(factors) == 1:
         return formula(factors[0])
     text = _factor(factors[0])
-    for before, factor in zip(factors, factors[1:MOST_TERMS], strict=False):
+    for before, factor in pairwise(factors[:MOST_TERMS]):
         shown = _factor(factor)
         is_plain = isinstance(before, float | Fuzzy) or not (
             shown.lstrip("{").startswith(r"\text")
-            or text.endswith("}")
-            and isinstance(before, str)
-            and len(before) > 3
+            or (text.endswith("}") and isinstance(before, str) and len(before) > 3)
         )
         text += (r"\," if is_plain and not shown.lstrip("{")[:1].isdigit() else r" \cdot ") + shown
     return text + r" \cdots" * (len(factors) > MOST_TERMS)
@@ -105,7 +104,7 @@ def terms(pairs: Iterable[tuple[str, float]]) -> str:
 def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float]]:
     entries = list(function.terms())
     noise = 1e-9 * max((abs(value) for indices, value in entries if indices), default=0.0)
-    pairs = []
+    pairs: list[tuple[str, float]] = []
     for indices, value in (entry for entry in entries if abs(entry[1]) > noise):
         factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
         pairs.append(
@@ -139,14 +138,14 @@ def variables(names: Sequence[str]) -> str:
     return "(" + r",\ ".join(shown + [r"\ldots"] * (len(shown) < len(names))) + ")"
 
 
-def region_rows(region: Region, most: int = MOST_LINES) -> list[tuple[str, str]]:
-    rows, matrix = [], region.matrix
+def region_rows(region: Region, order: Iterable[str], most: int = MOST_LINES) -> list[tuple[str, str]]:
+    """With the terms in the `order` of their variables."""
+    rows, matrix, rank = [], region.matrix, {region.index[variable]: at for at, variable in enumerate(order)}
     for row, title in enumerate(region.row_names[:most]):
-        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        left = terms(
-            (name(region.names[at]), value)
-            for at, value in zip(matrix.indices[entries], matrix.data[entries], strict=True)
+        entries = sorted(
+            range(matrix.indptr[row], matrix.indptr[row + 1]), key=lambda at: rank[matrix.indices[at]]
         )
+        left = terms((name(region.names[matrix.indices[at]]), matrix.data[at]) for at in entries)
         rows.append((words(title), f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}"))
     return rows + more(len(region.row_names) - len(rows), "rows")
 

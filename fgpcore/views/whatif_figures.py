@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fgpcore.analysis.frontier import FrontierPoint, Side
@@ -35,18 +35,15 @@ _MOST_PANELS = 9
 _STEADY = {"unselected": {"marker": {"opacity": 1}}}
 
 
-def _series(
-    points: Sequence[Point], value: Callable[[Point], float | None], colour: str, rank: int = 0, **more: Any
-) -> Trace:
+def _series(points: Sequence[Point], values: Sequence[float | None], colour: str, rank: int = 0) -> Trace:
     return {
         "x": [point.setting[0] for point in points],
-        "y": [value(point) if point.result.has_plan else None for point in points],
+        "y": list(values),
         "customdata": [[point.index] for point in points],
         "mode": "lines+markers",
         "line": {"color": colour, "dash": DASHES[rank]},
         "marker": {"size": 9, "symbol": SYMBOLS[rank]},
         **_STEADY,
-        **more,
     }
 
 
@@ -89,43 +86,33 @@ def _no_plan(points: Sequence[Point]) -> list[Trace]:
 
 
 def sweep_figure(problem: Problem, swept: Axis, points: Sequence[Point], yardstick: Result | None) -> Figure:
-    goals = dict.fromkeys(name for point in points for name in point.result.goals if name in problem.goals)
-    met = {point.index: point.satisfactions(yardstick) for point in points}
+    met = [point.satisfactions(yardstick) for point in points]
     traces = [
-        _series(
-            points,
-            lambda p, g=goal: met[p.index].get(g),
-            goal_colour(problem, goal),
-            goal_rank(problem, goal),
-            name=label(goal, 26),
-            hovertemplate="%{y:.1%} at %{x}",
-        )  # type: ignore[misc]
-        for goal in goals
+        _series(points, [one.get(goal) for one in met], goal_colour(problem, goal), goal_rank(problem, goal))
+        | {"name": label(goal, 26), "hovertemplate": "%{y:.1%} at %{x}"}
+        for goal in problem.goals
     ]
     margin = (abs(swept.values[-1] - swept.values[0]) or 1.0) * 0.04
     return figure(
         traces + _no_plan(points),
-        340,
+        300,
         xaxis=axis(label(swept.title), range=[min(swept.values) - margin, max(swept.values) + margin]),
-        yaxis=axis(
-            **SATISFACTION_AXIS
-            | {"title": {"text": f"Satisfaction ({'fixed' if yardstick else 'moving'} yardstick)"}}
-        ),
+        yaxis=axis(f"Satisfaction ({'fixed' if yardstick else 'moving'} yardstick)", **SATISFACTION_AXIS),
         shapes=_stretches(swept, points, {"xaxis": "x", "yaxis": "y"}),
-        showlegend=len(goals) <= 12,
+        showlegend=len(problem.goals) <= 12,
     )
 
 
 def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goals: bool) -> Figure:
     """A panel for each goal's value, or for each variable; with many, those that move most."""
-
-    def value(point: Point, name: str) -> float | None:
-        goal = point.result.goals.get(name)
-        return (goal and goal.value) if of_goals else point.result.variables.get(name)  # type: ignore[return-value]
+    plans: list[Mapping[str, float | None]] = [
+        {name: goal.value for name, goal in p.result.goals.items()} if of_goals else p.result.variables
+        for p in points
+    ]
 
     def movement(name: str) -> float:
-        values = [value(point, name) or 0.0 for point in points if point.result.has_plan] or [0.0]
-        return (max(values) - min(values)) / (1 if not of_goals else max(map(abs, values)) or 1.0)
+        values = [value for plan in plans if (value := plan.get(name)) is not None] or [0.0]
+        return (max(values) - min(values)) / ((max(map(abs, values)) or 1.0) if of_goals else 1)
 
     names = list(problem.goals if of_goals else problem.variables)
     names = names if len(names) <= _MOST_PANELS else sorted(names, key=movement, reverse=True)[:_MOST_PANELS]
@@ -134,15 +121,8 @@ def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goal
     traces, shapes = [], []
     for name, where in zip(names, references, strict=True):
         owner = problem.goals[name].owner if of_goals else problem.owners[name]
-        traces.append(
-            _series(
-                points,
-                lambda p, n=name: value(p, n),
-                maker_colour(problem, owner.name),
-                hovertemplate="%{y:.5g} at %{x}<extra></extra>",
-                **where,
-            )
-        )  # type: ignore[misc]
+        series = _series(points, [plan.get(name) for plan in plans], maker_colour(problem, owner.name))
+        traces.append(series | where | {"hovertemplate": "%{y:.5g} at %{x}<extra></extra>"})
         shapes += _stretches(swept, points, where)
     return figure(traces, shapes=shapes, **each_y_axis(layout, showticklabels=True, nticks=4))
 
@@ -235,5 +215,5 @@ def frontier_figure(
     for side in sides:
         colour = goal_colour(problem, side.goals(problem)[0])
         title = f'<span style="color:{colour}">●</span> Satisfaction of {label(side.name, 40)}'
-        frames.append(axis(**SATISFACTION_AXIS | {"title": {"text": title}}))
+        frames.append(axis(title, **SATISFACTION_AXIS))
     return figure(traces, 420, xaxis=frames[0], yaxis=frames[1], showlegend=True)

@@ -111,7 +111,7 @@ def _cut(run: Run) -> Iterator[Step]:
         yield Step(
             title="Write the crisp constraints",
             text=f"The reading is {chosen.reading}. {READINGS[chosen.reading][1]}",
-            displays=[aligned(typeset.region_rows(run.region))],
+            displays=[aligned(typeset.region_rows(run.region, problem.variables))],
         )
     if split := [goal for goal in run.goals if problem.goals[goal.name].is_fuzzy]:
         yield Step(

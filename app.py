@@ -1,0 +1,3 @@
+from fgpapp.shell import run
+
+run()

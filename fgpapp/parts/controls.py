@@ -1,0 +1,234 @@
+"""A decision maker's settings: just those that the chosen method uses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from fgpapp.parts import inputs
+from fgpapp.parts.drawing import search_box
+from fgpapp.parts.visit import Visit
+from fgpcore.analysis.individual import share_tolerances
+from fgpcore.methods.catalogue import METHODS
+from fgpcore.methods.result import GoalResult, Plan
+from fgpcore.model.changes import change, value_at
+from fgpcore.model.memo import fingerprint
+from fgpcore.model.numbers import percent, short
+from fgpcore.model.problem import DecisionMaker
+from fgpcore.views.escape import markdown
+
+MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
+
+
+class Field(NamedTuple):
+    key: str
+    title: str
+    help: str
+    needs: str = ""  # what the method must use
+    least: float | None = None
+
+
+GOAL_FIELDS = (
+    Field("best", "Fully met at", "The value that satisfies you completely (the aspiration level)."),
+    Field("worst", "Not met at", "The value that does not satisfy you at all (the tolerance limit)."),
+    Field("weight", "Weight", "How much a shortfall on this goal counts, against the others.", "weight", 0.0),
+    Field("at_least", "At least (%)", "The least satisfaction that you will accept.", "at_least", 0.0),
+)
+DECISION_FIELDS = (
+    Field("value", "Preferred", "Leave it empty to accept the proposed value.", "value"),
+    Field(
+        "below",
+        "May fall by",
+        "How far lower levels may lower it (the tolerance). 0 forbids it.",
+        "tolerance",
+        0.0,
+    ),
+    Field(
+        "above",
+        "May rise by",
+        "How far lower levels may raise it (the tolerance). 0 forbids it.",
+        "tolerance",
+        0.0,
+    ),
+    Field("min", "Never below", "A hard bound, at every stage."),
+    Field("max", "Never above", "A hard bound, at every stage."),
+)
+
+
+def usable(here: Visit, maker: DecisionMaker, fields: Sequence[Field]) -> list[Field]:
+    uses = {"", *METHODS[here.problem.preferences.method].uses}
+    if maker.level == here.problem.levels[-1]:
+        uses -= {"value", "tolerance"}  # nobody below could move it
+    return [field for field in fields if field.needs in uses]
+
+
+def goal_settings(
+    here: Visit,
+    maker: DecisionMaker,
+    fields: Sequence[Field],
+    goals: Mapping[str, GoalResult],
+    compact: bool = False,
+) -> None:
+    rows = {}
+    for name in here.problem.goals_of(maker.name):
+        goal = goals.get(name)
+        hints = {
+            "weight": "1"
+            if here.problem.preferences.method in ("exact", "pramanik-dey", "stackelberg")
+            else "1 / range",
+            "at_least": "0",
+        }
+        hints |= {"best": short(goal.best), "worst": short(goal.worst)} if goal else {}
+        note = (
+            f"{short(goal.value)}, {percent(goal.satisfaction)} met"
+            if goal and goal.value is not None
+            else ""
+        )
+        rows[name] = _Row(note, hints, abs(goal.best - goal.worst) if goal else 1.0)
+    _settings(here, "goals", "Goal", maker, rows, fields, compact)
+
+
+def decision_settings(
+    here: Visit, maker: DecisionMaker, fields: Sequence[Field], plan: Plan, compact: bool = False
+) -> None:
+    rows = {}
+    for name in maker.controls:
+        value, unit = plan.get(name), here.problem.variables[name].unit
+        hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
+        rows[name] = _Row(
+            "" if value is None else f"{short(value)} {unit}".strip(),
+            hints,
+            10.0 if here.problem.variables[name].integer else value or 1.0,
+        )
+    shown = _settings(here, "decisions", "Decision", maker, rows, fields, compact)
+    if len(rows) > MOST_ROWS and any(field.key == "below" for field in fields):
+        _in_bulk(here, maker, shown, plan)
+
+
+class _Row(NamedTuple):
+    note: str
+    hints: dict[str, str]
+    size: float
+
+
+def _settings(
+    here: Visit,
+    table: str,
+    noun: str,
+    maker: DecisionMaker,
+    rows: Mapping[str, _Row],
+    fields: Sequence[Field],
+    compact: bool,
+) -> list[str]:
+    """Returns the names that are on show."""
+    if not rows or not fields:
+        return []
+    if len(rows) > MOST_ROWS:
+        return _grid(here, table, noun, maker, rows, fields)
+    widths = [1.25, 1, 1] if compact else [1.5, 1, 1, 1, 1, 1]
+    with st.container(gap="xsmall", key=f"boxes-{here.problem.decision_makers.index(maker)}-{fields[0].key}"):
+        first, *others = st.columns(widths, gap="xsmall")
+        first.caption(f"**{noun}**")
+        for column, field in zip(others, fields, strict=False):
+            column.caption(field.title, help=None if compact else field.help)
+        for name, row in rows.items():
+            first, *others = st.columns(widths, gap="xsmall", vertical_alignment="center")
+            first.html(
+                f'<div class="fgp-name">{escape(name)}<br><span class="fgp-quiet">{escape(row.note)}</span></div>'
+            )
+            for column, field in zip(others, fields, strict=False):
+                path, label = (table, name, field.key), markdown(f"{name} {field.title.lower()}")
+                options: dict[str, Any] = {
+                    "placeholder": row.hints.get(field.key),
+                    "label_visibility": "collapsed",
+                }
+                with column:
+                    if field.key == "at_least":
+                        inputs.percentage(here, path, label, **options)
+                    else:
+                        inputs.number(
+                            here,
+                            path,
+                            label,
+                            1.0 if field.key == "weight" else row.size,
+                            min_value=field.least,
+                            **options,
+                        )
+    return list(rows)
+
+
+def _grid(
+    here: Visit,
+    table: str,
+    noun: str,
+    maker: DecisionMaker,
+    rows: Mapping[str, _Row],
+    fields: Sequence[Field],
+) -> list[str]:
+    key = here.key("grid", table, maker.name)
+    wanted = search_box(f"{len(rows):,} {table}", key).casefold()
+    names = [name for name in rows if wanted in name.casefold()]
+    scale = {field.key: 100 if field.key == "at_least" else 1 for field in fields}
+    values = {
+        field.key: [value_at(here.problem, (table, name, field.key)) for name in names] for field in fields
+    }
+    frame = pd.DataFrame({"name": names, "note": [rows[name].note for name in names]})
+    frame = frame.assign(
+        **{column: pd.Series(cells, dtype=float) * scale[column] for column, cells in values.items()}
+    )
+    editor = f"{key}:{fingerprint(names, values)}"  # a saved change starts the table afresh
+
+    def save() -> None:
+        edits = st.session_state[editor]["edited_rows"].items()
+        here.apply(
+            [
+                change(table, names[int(row)], c, to=v and v / scale[c])
+                for row, cells in edits
+                for c, v in cells.items()
+            ]
+        )
+
+    columns: dict[str, Any] = {"name": noun, "note": "In this plan"}
+    columns |= {
+        f.key: st.column_config.NumberColumn(f.title, help=f.help, min_value=f.least, format="%.6g")
+        for f in fields
+    }
+    locked = ["name", "note"] if here.role.speaks_for(maker.name) else True
+    st.data_editor(
+        frame,
+        hide_index=True,
+        column_config=columns,
+        disabled=locked,
+        key=editor,
+        on_change=save,
+        height=min(38 + 35 * len(names), 280),
+        placeholder="",
+    )
+    return names
+
+
+def _in_bulk(here: Visit, maker: DecisionMaker, names: list[str], plan: Plan) -> None:
+    locked = not (here.role.speaks_for(maker.name) and plan and names)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        share = st.number_input(
+            "Tolerance, as ± % of each value",
+            0.0,
+            None,
+            20.0,
+            5.0,
+            "%g",
+            key=here.key("bulk", maker.name),
+            width=200,
+        )
+        for label, amount in ((f"Set for these {len(names):,}", share / 100), ("Clear them", None)):
+            st.button(
+                label,
+                here.key("bulk", maker.name, amount is None),
+                on_click=here.applying(partial(share_tolerances, here.problem, names, plan, amount)),
+                disabled=locked,
+            )

@@ -1,0 +1,65 @@
+"""Why there is no plan, and buttons that apply a suggested change."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from fgpapp.parts import routes
+from fgpapp.parts.drawing import paragraphs
+from fgpapp.parts.visit import Visit, notify
+from fgpcore.methods.result import Result
+from fgpcore.model.changes import Change, owner_of, value_at
+from fgpcore.model.errors import InputError, listing
+from fgpcore.model.problem import Problem
+from fgpcore.views.escape import markdown
+from fgpcore.views.wording import status_sentence
+
+
+def no_plan(here: Visit, result: Result, solved: Problem, then_solve: bool = False) -> None:
+    offered = [remedy.text for remedy in result.remedies]
+    st.error(
+        f"**{status_sentence(result)}**\n\n{paragraphs(text for text in result.messages if text not in offered)}"
+    )
+    for at, remedy in enumerate(result.remedies):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(markdown(remedy.text), width="stretch")
+            apply_button(here, remedy.changes, solved, f"remedy{at}", then_solve)
+    if result.status != "stopped" and not result.goals and here.role.is_facilitator:
+        routes.link("editor", "Or edit the problem yourself", icon=":material/edit:")
+
+
+def apply_button(
+    here: Visit,
+    changes: Sequence[Change],
+    based_on: Problem,
+    key: str,
+    then_solve: bool = True,
+    label: str = "Apply",
+) -> None:
+    """Each owner applies their own part; the last one to do so sets off the re-solve."""
+    try:
+        open_changes = [item for item in changes if value_at(here.problem, item.path) != item.value]
+    except InputError:  # the problem has been edited since
+        return
+    own = [item for item in open_changes if here.standing.may_change(item.path)]
+    others = dict.fromkeys(
+        owner_of(here.problem, item.path) or "the facilitator" for item in open_changes if item not in own
+    )
+
+    def apply() -> None:
+        if here.apply(own, based_on):
+            notify(f"Changed {listing((item.describe(based_on) for item in own), 3)}.")
+            if then_solve and not others:
+                here.solve_round()
+
+    with st.container(width="content", gap=None, horizontal_alignment="right"):
+        st.button(
+            f"{label} my part" if own and others else label,
+            here.key("apply", key),
+            on_click=apply,
+            disabled=not own,
+        )
+        if others:
+            st.caption(f"Needs {markdown(listing(others, 3))}", width="content")

@@ -1,0 +1,112 @@
+"""Step 2: α, and what it does to the numbers and the region."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp.parts import inputs
+from fgpapp.parts.drawing import chart, heading, next_step, search_box, slot
+from fgpapp.parts.region import region
+from fgpapp.parts.visit import Visit, doing
+from fgpcore.model.changes import change
+from fgpcore.model.cut import cut
+from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+from fgpcore.views import typeset
+from fgpcore.views.escape import markdown
+from fgpcore.views.membership_figures import MOST_PANELS, fuzzy_number_figure
+from fgpcore.views.region_figure import Marks
+from fgpcore.views.wording import READINGS
+
+
+def show(here: Visit) -> None:
+    problem = here.problem
+    if not problem.is_fuzzy:
+        heading(
+            "uncertainty",
+            "Every number in this problem is known exactly (it is crisp), so there is nothing to set here.",
+            "nobody",
+            "what each goal could get alone",
+        )
+        region(here, problem, Marks(), "crisp", height=420)
+        next_step("optima")
+        return
+    who = (
+        "anyone may propose α, and the facilitator sets it"
+        if here.standing.is_shared
+        else "all levels together"
+    )
+    heading(
+        "uncertainty",
+        "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α = 1, only its likeliest value.",
+        who,
+        "what each goal could get alone",
+    )
+    has_fuzzy_rows = any(constraint.is_fuzzy for constraint in problem.constraints)
+    setting, picture = st.columns(2, gap="large")
+    with setting:
+        inputs.slider(here, ("alpha",), "Least plausibility (α)")
+        _proposals(here)
+        _numbers(here)
+        if has_fuzzy_rows:
+            inputs.choice(
+                here,
+                ("reading",),
+                "How to read a constraint with rough numbers",
+                {key: words[0] for key, words in READINGS.items()},
+            )
+            st.caption(READINGS[problem.preferences.reading][1])
+    with picture:
+        region(here, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
+        if has_fuzzy_rows:
+            st.markdown(
+                f"The region {'shrinks' if problem.preferences.reading == 'optimistic' else 'grows'} as α rises. At α = {problem.preferences.alpha:g}, the constraints are:"
+            )
+            st.latex(typeset.aligned(typeset.region_rows(cut(problem).region, problem.variables)))
+        if any(objective.is_fuzzy for objective in problem.objectives):
+            st.caption(
+                "A goal with rough numbers counts three times from here on: at its low, likely and high values."
+            )
+    next_step("optima")
+
+
+def _numbers(here: Visit) -> None:
+    numbers = fuzzy_numbers(here.problem)
+    if len(numbers) > MOST_PANELS:
+        wanted = search_box(f"{len(numbers):,} rough numbers", here.key("numbers")).casefold()
+        numbers = [entry for entry in numbers if wanted in entry.label.casefold()][:MOST_PANELS]
+    if numbers:
+        st.caption("Each shape shows how plausible a value is. The bar is the range that counts (the α-cut).")
+        chart(
+            fuzzy_number_figure(numbers, here.problem.preferences.alpha, min(2, len(numbers))),
+            here.key("fuzzy"),
+        )
+
+
+def _proposals(here: Visit) -> None:
+    proposed = here.standing.state.proposed_alpha
+    with slot("propose"):
+        if here.role.kind == "maker":
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                alpha = st.number_input(
+                    "Your α",
+                    0.0,
+                    1.0,
+                    here.problem.preferences.alpha,
+                    0.05,
+                    key=here.key("own alpha"),
+                    width=150,
+                )
+                st.button(
+                    "Propose",
+                    on_click=doing(here.seat.propose_alpha, here.role.maker, round(alpha, 6)),
+                )
+    with slot("proposals"):
+        for maker, alpha in proposed.items():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"{markdown(maker)} proposes α = {alpha:g}", width="content")
+                if here.role.is_facilitator and alpha != here.problem.preferences.alpha:
+                    st.button(
+                        "Set it",
+                        here.key("set alpha", maker),
+                        on_click=doing(here.apply, [change("alpha", to=alpha)]),
+                    )

@@ -1,0 +1,27 @@
+"""What a concession or a different number would buy, before anyone commits to it."""
+
+import streamlit as st
+
+from fgpapp.parts.drawing import heading
+from fgpapp.parts.visit import Visit
+from fgpapp.screens.what_if_tabs import risk, scenarios, sweep, trade_off
+
+_TABS = {
+    "Sweep a setting": sweep.show,
+    "Trade-off": trade_off.show,
+    "Risk": risk.show,
+    "Scenarios": scenarios.show,
+}
+
+
+def show(here: Visit) -> None:
+    heading(
+        "what-if",
+        "See what a change would buy before anyone makes it. Nothing changes until a point is adopted.",
+    )
+    for tab, draw in zip(
+        st.tabs(list(_TABS), key="tab", on_change="rerun", bind="query-params"), _TABS.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                draw(here)
