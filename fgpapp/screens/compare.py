@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from fgpapp.parts.drawing import chart, heading, paragraphs, table
+from fgpapp.parts.drawing import chart, heading, table
 from fgpapp.parts.published import published_answer
 from fgpapp.parts.region import region
 from fgpapp.parts.remedies import no_plan
@@ -37,7 +37,7 @@ def show(here: Visit) -> None:
     table(tables.comparison_table(entries), "comparison")
     st.caption(
         "Distance is from full satisfaction of every goal; less is better. A plan is dominated if another feasible plan is no worse "
-        "on any goal and better on one. Optimal refers to each method's own model. Times leave out the shared individual optima."
+        "on any goal and better on one. Optimal refers to each method's own model; the exact one also weighs the tolerances. Times leave out the shared individual optima."
     )
     if reasons := [
         f"- **{entry.method}** does not apply: {markdown(entry.objection)}."
@@ -78,7 +78,7 @@ def _one_method(here: Visit, entries: dict[str, Entry]) -> None:
             "Method",
             list(entries),
             min(1, len(entries) - 1),
-            lambda name: f"{name}: {METHODS[name].title}",
+            lambda name: METHODS[name].title,
             key=here.key("detail"),
             width=380,
         )
@@ -90,7 +90,7 @@ def _one_method(here: Visit, entries: dict[str, Entry]) -> None:
         )
     entry = entries[method]
     assert entry.result is not None
-    st.markdown(paragraphs([METHODS[method].summary, *entry.result.messages]))
+    st.markdown(markdown(" ".join([METHODS[method].summary, *entry.result.messages])))
     if entry.approximations:
         chart(approximation_figure(problem, entry.approximations), here.key("approximations"))
         st.caption(

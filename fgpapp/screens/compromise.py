@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from functools import partial
 
 import streamlit as st
@@ -58,7 +59,7 @@ def show(here: Visit) -> None:
     for start in range(0, len(makers), across):
         for column, maker in zip(st.columns(across), makers[start : start + across], strict=False):
             with column, st.container(border=True, height="stretch"):
-                _maker(here, maker, entry)
+                _maker(here, maker, entry, across < 3)
     if entry.result.has_plan:
         _details(here, entry, solved, earlier)
 
@@ -161,10 +162,12 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
         region(here, solved, marks, "plan", height=330)
 
 
-def _maker(here: Visit, maker: DecisionMaker, entry: Round) -> None:
+def _maker(here: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> None:
     result, verdict, stale = entry.result, entry.standing.get(maker.name), here.standing.is_out_of_date
     met = result.decision_makers.get(maker.name)
     locked = stale or not result.has_plan or not here.role.speaks_for(maker.name)
+
+    title_place = nullcontext() if is_wide else st.container()
 
     def judge(accepted: bool) -> None:
         act(
@@ -181,11 +184,12 @@ def _maker(here: Visit, maker: DecisionMaker, entry: Round) -> None:
         gap="xsmall",
         key=f"verdict-{here.problem.decision_makers.index(maker)}",
     ):
-        maker_title(
-            here.problem,
-            maker.name,
-            f"level {maker.level}" + (f" · {percent(met.satisfaction)} satisfied" if met else ""),
-        )
+        with title_place:
+            maker_title(
+                here.problem,
+                maker.name,
+                f"level {maker.level}" + (f" · {percent(met.satisfaction)} satisfied" if met else ""),
+            )
         for label, accepted in (("Accept", True), ("Reject", False)):
             is_standing = verdict is not None and verdict.accepted == accepted
             st.button(

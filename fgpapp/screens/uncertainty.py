@@ -46,7 +46,6 @@ def show(here: Visit) -> None:
     with setting:
         inputs.slider(here, ("alpha",), "Least plausibility (α)")
         _proposals(here)
-        _numbers(here)
         if has_fuzzy_rows:
             inputs.choice(
                 here,
@@ -55,6 +54,7 @@ def show(here: Visit) -> None:
                 {key: words[0] for key, words in READINGS.items()},
             )
             st.caption(READINGS[problem.preferences.reading][1])
+        _numbers(here)
     with picture:
         region(here, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
         if has_fuzzy_rows:
@@ -75,7 +75,7 @@ def _numbers(here: Visit) -> None:
         wanted = search_box(f"{len(numbers):,} rough numbers", here.key("numbers")).casefold()
         numbers = [entry for entry in numbers if wanted in entry.label.casefold()][:MOST_PANELS]
     if numbers:
-        st.caption("Each shape shows how plausible a value is. The bar is the range that counts (the α-cut).")
+        st.caption("Each shape shows how plausible a value is. The bar is what counts (the α‑cut).")
         chart(
             fuzzy_number_figure(numbers, here.problem.preferences.alpha, min(2, len(numbers))),
             here.key("fuzzy"),

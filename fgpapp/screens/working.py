@@ -24,7 +24,7 @@ def show(here: Visit) -> None:
         "Method",
         names,
         names.index(stated if stated in names else problem.preferences.method),
-        lambda name: f"{name}: {METHODS[name].title}",
+        lambda name: METHODS[name].title,
         key="working-method",
         on_change=lambda: st.query_params.update(method=st.session_state["working-method"], step="1"),
         label_visibility="collapsed",

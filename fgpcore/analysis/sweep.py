@@ -16,7 +16,7 @@ from typing import Any, Literal, NamedTuple
 from fgpcore.methods.goals import satisfaction_of
 from fgpcore.methods.result import Record, Result
 from fgpcore.methods.solving import attempt, effort_for
-from fgpcore.model.build import problem_from_json
+from fgpcore.model.build import problem_from_json, shared_json
 from fgpcore.model.changes import Change, apply_changes, change, right_side, shift_right_side
 from fgpcore.model.errors import InputError, quote
 from fgpcore.model.fuzzy import Coefficient, FuzzyNumber, cut_of
@@ -207,7 +207,7 @@ def settings_of(problem: Problem, axes: Sequence[Axis]) -> list[tuple[float, ...
 
 def sweep(problem: Problem, axes: Sequence[Axis], executor: Executor) -> Iterator[Point]:
     """Yields points as they finish. Closing the iterator cancels those not yet started."""
-    text = problem.document.model_dump_json(exclude_defaults=True)
+    text = shared_json(problem)
     futures = [
         executor.submit(_solve_point, text, axes, *numbered)
         for numbered in enumerate(settings_of(problem, axes))

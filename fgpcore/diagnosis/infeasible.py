@@ -14,7 +14,7 @@ from fgpcore.model.errors import listing, quote
 from fgpcore.model.numbers import round_up, short
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
-from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict, with_rows
+from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
 from fgpcore.solvers.outcome import Effort
 
 _ALPHA_STEPS = 1000
@@ -48,7 +48,7 @@ def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list
         rows.setdefault(name, []).append(row)
 
     def only(names: list[str]) -> Region:
-        return with_rows(region, [row for name in names for row in rows[name]])
+        return region.with_rows([row for name in names for row in rows[name]])
 
     def clash(names: list[str]) -> bool:
         return effort.seconds > 0 and is_empty(only(names), effort)

@@ -44,6 +44,8 @@ class Draft(BaseModel):
     @classmethod
     def of(cls, problem: Problem) -> Draft:
         tables = to_tables(problem.with_preferences(Preferences()))
+        for position, row in enumerate(tables["makers"], 1):
+            row["level"] = row["level"] or position
         return cls(
             tables={
                 key: [{c: _text(v) for c, v in row.items()} for row in tables[key]]

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from fgpcore.methods.goals import Decision
 from fgpcore.methods.reuse import recall, warm_started
 from fgpcore.methods.stages import Method, Run, Stage, holds, level_by_level
@@ -35,7 +37,8 @@ def _solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     aims += [Aim(pieces, name=d.name) for d in decisions if (pieces := d.pieces(space.size))]
     above = [stage.outcome for stage in run.stages[-1:]]
     starts = [*(goal.optimum for goal in goals), *(outcome.x for outcome in above)]
-    task = Task(space, aims, holds(goals), starts, above[0].basis if above else goals[0].range.top.basis)
+    starts.append(np.mean([goal.optimum for goal in goals], axis=0))
+    task = Task(space, aims, holds(goals), starts)
     measure = _MEASURES[run.problem.preferences.aggregate]
     wishes = [(goal.ratio.key, goal.best, goal.worst, goal.weight, goal.at_least) for goal in goals]
     key = fingerprint("exact", space.region.key, measure, run.effort.gap, wishes, decisions, *starts)
@@ -51,8 +54,9 @@ def _compromise(run: Run, level: int, task: Task, measure: Measure) -> Outcome:
     task = replace(task, aims=[replace(aim, weight=aim.weight / heaviest) for aim in task.aims])
 
     def first_phase(hint: Outcome | None) -> Outcome:
-        warm = replace(task, starts=[hint.x, *task.starts], basis=hint.basis) if hint else task
-        return maximize(warm, measure, run.effort.share(0.7 if measure == "lowest" else 1.0))
+        return maximize(
+            replace(task, guess=hint), measure, run.effort.share(0.7 if measure == "lowest" else 1.0)
+        )
 
     first = warm_started(run.problem, task.space, ("stage", level), first_phase)
     if first.point is None or first.unique:

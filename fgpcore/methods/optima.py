@@ -119,7 +119,7 @@ def _ranges(
         ratio = goal.ratio * sign
 
         def solve(hint: Outcome | None) -> Outcome:
-            return highest(space, ratio, start, share, hint.basis if hint else None)
+            return highest(space, ratio, start, share, hint)
 
         key = ("extreme", space.region.key, ratio.key, effort.gap)
         return recall_even_unproven(

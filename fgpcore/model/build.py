@@ -55,6 +55,13 @@ def problem_from_json(text: str) -> Problem:
     return _built.recall(fingerprint(text), lambda: build(Document.model_validate_json(text)))
 
 
+def shared_json(problem: Problem) -> str:
+    """Text for `problem_from_json`, which in this process and its forks will not build it again."""
+    text = problem.document.model_dump_json(exclude_defaults=True)
+    _built.put(fingerprint(text), problem)
+    return text
+
+
 def model_json(problem: Problem) -> str:
     """The document without its preferences, which change far more often."""
     return problem.document.model_dump_json(exclude={"preferences"}, exclude_defaults=True)

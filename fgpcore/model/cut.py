@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model.algebra import Monomial, Polynomial
+from fgpcore.model.algebra import Polynomial
 from fgpcore.model.functions import Quadratic, Ratio
-from fgpcore.model.fuzzy import Cut, cut_of
+from fgpcore.model.fuzzy import cut_of
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.region import Region
-
-Crisp = Mapping[Monomial, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,67 +40,94 @@ def cut(problem: Problem) -> CrispProblem:
     key = (problem.model_key, (chosen.alpha, chosen.reading) if problem.is_fuzzy else None)
 
     def compute() -> CrispProblem:
-        region = region_at(problem, chosen.alpha, chosen.reading)
-        goals = (goal for o in problem.objectives for goal in _goals(o, chosen.alpha, region.index))
-        return CrispProblem(region, tuple(goals))
+        frame = _frame(problem)
+        goals = (
+            goal
+            for o in problem.objectives
+            for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, frame.index)
+        )
+        return CrispProblem(region_at(problem, chosen.alpha, chosen.reading), tuple(goals))
 
     return problem.cuts.recall(key, compute)
 
 
+class _Frame:
+    """What no α changes: the variables, the crisp goals and every crisp coefficient."""
+
+    def __init__(self, problem: Problem) -> None:
+        # Sorted, so that the order in a file cannot sway a solver's choice among equally good plans.
+        self.names = tuple(
+            sorted(problem.variables, key=lambda name: (name.rstrip("0123456789"), len(name), name))
+        )
+        self.index = index = {name: at for at, name in enumerate(self.names)}
+        entries = [problem.variables[name] for name in self.names]
+        self.lower, self.upper = np.array([[entry.min, entry.max] for entry in entries]).T.copy()
+        self.integer = np.array([entry.integer for entry in entries])
+        self.goals = {o.name: list(_goals(o, 1.0, index)) for o in problem.objectives if not o.is_fuzzy}
+        self.rows = [
+            (
+                [index[m[0]] for m, value in c.body.items() if m and isinstance(value, float)],
+                [value for m, value in c.body.items() if m and isinstance(value, float)],
+                {m: value for m, value in c.body.items() if not (m and isinstance(value, float))},
+            )
+            for c in problem.constraints
+        ]
+
+
+def _frame(problem: Problem) -> _Frame:
+    return problem.cuts.recall(problem.model_key, lambda: _Frame(problem))
+
+
 def region_at(problem: Problem, alpha: float, reading: str) -> Region:
-    # Sorted, so that the order in a file cannot sway a solver's choice among equally good plans.
-    names = tuple(sorted(problem.variables, key=lambda name: (name.rstrip("0123456789"), len(name), name)))
-    index = {name: at for at, name in enumerate(names)}
+    frame = _frame(problem)
     starts, columns, values, lower, upper, row_names = [0], [], [], [], [], []
-    for constraint in problem.constraints:
-        for body, sense in crisp_rows(constraint, alpha, reading):
-            for monomial, value in body.items():
-                if monomial and value:
-                    columns.append(index[monomial[0]])
+    for constraint, (crisp_columns, crisp_values, rest) in zip(problem.constraints, frame.rows, strict=True):
+        cuts = {monomial: cut_of(coefficient, alpha) for monomial, coefficient in rest.items()}
+        for end, sense in _readings(constraint, reading):
+            columns += crisp_columns
+            values += crisp_values
+            side = 0.0
+            for monomial, ends in cuts.items():
+                if not monomial:
+                    side -= getattr(ends, end)
+                elif value := getattr(ends, end):
+                    columns.append(frame.index[monomial[0]])
                     values.append(value)
             starts.append(len(values))
-            side = 0.0 - body.get((), 0.0)
             lower.append(-math.inf if sense == "<=" else side)
             upper.append(math.inf if sense == ">=" else side)
             row_names.append(constraint.name)
-    matrix = sparse.csr_array((values, columns, starts), shape=(len(row_names), len(names)), dtype=float)
-    matrix.sort_indices()
-    entries = [problem.variables[name] for name in names]
-    return Region(
-        names,
-        np.array([entry.min for entry in entries]),
-        np.array([entry.max for entry in entries]),
-        np.array([entry.integer for entry in entries]),
-        matrix,
-        np.array(lower, float),
-        np.array(upper, float),
-        tuple(row_names),
+    matrix = sparse.csr_array(
+        (values, columns, starts), shape=(len(row_names), len(frame.names)), dtype=float
     )
+    matrix.sort_indices()
+    sides = np.array(lower, float), np.array(upper, float)
+    return Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
 
 
-def crisp_rows(constraint: Constraint, alpha: float, reading: str) -> Iterator[tuple[Crisp, str]]:
-    cuts = _cuts(constraint.body, alpha)
+def _readings(constraint: Constraint, reading: str) -> list[tuple[str, str]]:
+    """For each crisp row: which end of every cut it takes, and its sense."""
     if not constraint.is_fuzzy:
-        yield _end(cuts, "likely"), constraint.sense
-    elif reading == "three-point":
-        for end in ("at_low", "likely", "at_high"):
-            yield _end(cuts, end), constraint.sense
-    else:
-        for sense in ("<=", ">=") if constraint.sense == "=" else (constraint.sense,):
-            yield _end(cuts, "low" if (sense == "<=") == (reading == "optimistic") else "high"), sense
+        return [("likely", constraint.sense)]
+    if reading == "three-point":
+        return [(end, constraint.sense) for end in ("at_low", "likely", "at_high")]
+    senses = ("<=", ">=") if constraint.sense == "=" else (constraint.sense,)
+    return [("low" if (sense == "<=") == (reading == "optimistic") else "high", sense) for sense in senses]
 
 
-def quadratic_at(polynomial: Polynomial, alpha: float, end: str, index: Mapping[str, int]) -> Quadratic:
-    terms = _end(_cuts(polynomial, alpha), end)
-    linear, products = np.zeros(len(index)), []
-    for monomial, value in terms.items():
+def _quadratic(polynomial: Polynomial, alpha: float, end: str, index: Mapping[str, int]) -> Quadratic:
+    constant, linear, products = 0.0, np.zeros(len(index)), []
+    for monomial, coefficient in polynomial.items():
+        value = coefficient if isinstance(coefficient, float) else getattr(coefficient.cut(alpha), end)
         if len(monomial) == 1:
             linear[index[monomial[0]]] = value
-        elif monomial and value:
+        elif not monomial:
+            constant = value
+        elif value:
             products.append((sorted(index[name] for name in monomial), value))
     products.sort()
     pairs = np.array([pair for pair, _ in products], np.int64).reshape(-1, 2)
-    return Quadratic(terms.get((), 0.0), linear, pairs, np.array([value for _, value in products], float))
+    return Quadratic(constant, linear, pairs, np.array([value for _, value in products], float))
 
 
 def _goals(objective: Objective, alpha: float, index: Mapping[str, int]) -> Iterator[Goal]:
@@ -111,15 +136,7 @@ def _goals(objective: Objective, alpha: float, index: Mapping[str, int]) -> Iter
     )
     for name, (top, bottom) in zip(objective.goal_names, ends, strict=True):
         ratio = Ratio(
-            quadratic_at(objective.numerator, alpha, top, index),
-            quadratic_at(objective.denominator, alpha, bottom, index),
+            _quadratic(objective.numerator, alpha, top, index),
+            _quadratic(objective.denominator, alpha, bottom, index),
         )
         yield Goal(name, objective.owner, objective.maximize, ratio)
-
-
-def _cuts(polynomial: Polynomial, alpha: float) -> dict[Monomial, Cut | float]:
-    return {m: c if isinstance(c, float) else cut_of(c, alpha) for m, c in polynomial.items()}
-
-
-def _end(cuts: Mapping[Monomial, Cut | float], end: str) -> Crisp:
-    return {m: c if isinstance(c, float) else getattr(c, end) for m, c in cuts.items()}

@@ -72,7 +72,7 @@ class Problem:
     model_key: str  # the same for all preferences
     notes: tuple[str, ...] = ()  # what the reader had to assume
     # Both are shared with every variant of this problem, and keyed by content.
-    cuts: Memo = field(default_factory=lambda: Memo(6))
+    cuts: Memo = field(default_factory=lambda: Memo(8))
     solved: Memo = field(default_factory=lambda: Memo(1500))
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -48,6 +49,16 @@ class Region:
 
     def within(self, lower: Vector, upper: Vector) -> Region:
         return replace(self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper))
+
+    def with_rows(self, rows: Sequence[int]) -> Region:
+        picked = np.array(rows, int)
+        return replace(
+            self,
+            matrix=self.matrix[picked],
+            row_names=tuple(self.row_names[row] for row in rows),
+            row_lower=self.row_lower[picked],
+            row_upper=self.row_upper[picked],
+        )
 
     def relaxed(self) -> Region:
         """The same region with fractions allowed."""

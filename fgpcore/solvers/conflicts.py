@@ -34,17 +34,6 @@ def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool]) -> li
         block = max(1, min(block, len(kept)) // 2)
 
 
-def with_rows(region: Region, rows: Sequence[int]) -> Region:
-    picked = np.array(rows, int)
-    return replace(
-        region,
-        matrix=region.matrix[picked],
-        row_lower=region.row_lower[picked],
-        row_upper=region.row_upper[picked],
-        row_names=tuple(region.row_names[row] for row in rows),
-    )
-
-
 def is_empty(region: Region, effort: Effort) -> bool:
     """True only when proven."""
     return Lp(region).maximize(np.zeros(region.size), effort).status == "infeasible"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -19,21 +18,43 @@ _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
 _OPEN_PROOF_SECONDS = 2.0
 
 
-def highest(space: Space, ratio: Ratio, start: Vector, effort: Effort, basis: Any = None) -> Outcome:
-    """`start` is any feasible point. The gap is in the ratio's own unit."""
+def highest(
+    space: Space, ratio: Ratio, start: Vector, effort: Effort, hint: Outcome | None = None
+) -> Outcome:
+    """`start` is any feasible point, and `hint` the answer to a similar question.
+
+    The gap is in the ratio's own unit.
+    """
     if ratio.is_linear_ratio:
-        return _dinkelbach(space, ratio, start, effort, basis)
+        return _dinkelbach(space, ratio, start, effort, hint)
     used = ratio.numerator.used | ratio.denominator.used
     if np.isfinite(np.subtract(*space.bounds)[used]).all():
         return _in_closed_region(space, ratio, [start], effort)
     return _in_open_region(space, ratio, start, effort)
 
 
-def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, basis: Any) -> Outcome:
-    """Maximises N - level*D, raising the level until nothing exceeds it. Only the costs change."""
-    lp, level, gap = space.lp, ratio(x), math.inf
+def _over_box(space: Space, ratio: Ratio) -> float:
+    """The ratio's maximum when only the variables' bounds count; -inf where that says nothing."""
+    lower, upper = space.implied_bounds
+    level = -math.inf
+    if np.isfinite(upper - lower).all() and space.least(ratio.denominator) > 0:
+        level = ratio((lower + upper) / 2)
+        for _ in range(8):
+            level = ratio(np.where(ratio.excess(level).linear > 0, upper, lower))
+    return level
+
+
+def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Outcome | None) -> Outcome:
+    """Maximises N - level*D, raising the level until nothing exceeds it. Only the costs change.
+
+    The first level is a guess. From above it costs few pivots, since few rows bind there.
+    """
+    lp, gap = space.lp, math.inf
     horizon: Outcome | None = None
-    lp.start_from(basis)
+    lp.forget()
+    lp.start_from(hint and hint.basis)
+    lp.expect_few_pivots(hint is not None)
+    level = max(ratio(x), hint.value if hint else _over_box(space, ratio))
     for _ in range(MOST_STEPS):
         excess = ratio.excess(level)
         cost = np.where(abs(excess.linear) > 1e-13 * abs(ratio.numerator.linear), excess.linear, 0.0)
@@ -42,27 +63,24 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, basis: An
             horizon = rays.linear_horizon(space, ratio, effort)
             if horizon.value == math.inf or horizon.ray is None:
                 return replace(horizon, point=x)
-            level = max(level, horizon.value)
+            level = max(ratio(x), horizon.value)
             continue
         if found.point is None:
             break
         value, noise = ratio(found.x), 1e-11 * (ratio.magnitude(found.x) + abs(level))
-        gap = max(0.0, level + max(0.0, excess(found.x) + found.gap) / ratio.least - max(level, value))
-        if found.proven and value <= level + noise:
-            if horizon is not None and max(value, ratio(x)) < level - 100 * noise:
-                return replace(horizon, point=found.x)
-            x = found.x if value >= ratio(x) - noise else x
-            return Outcome(
-                "optimal", x, ratio(x), found.gap / ratio.least, None, lp.optimum_is_unique(), lp.basis
-            )
-        if value > ratio(x):
-            x, level = found.x, max(level, value)
-        if found.proven and ratio.is_linear:
-            return Outcome(
-                "optimal", x, ratio(x), found.gap / ratio.least, None, lp.optimum_is_unique(), lp.basis
-            )
+        ceiling = level + max(0.0, excess(found.x) + found.gap) / ratio.least
+        was_guess = horizon is None and level > max(value, ratio(x)) + noise
+        x = found.x if value >= ratio(x) - noise else x
+        gap = max(0.0, ceiling - ratio(x))
         if not found.proven:
             break
+        if ratio.is_linear or (value <= level + noise and not was_guess):
+            if horizon is not None and ratio(x) < level - 100 * noise:
+                return replace(horizon, point=found.x)
+            return Outcome(
+                "optimal", x, ratio(x), found.gap / ratio.least, None, lp.optimum_is_unique(), lp.basis
+            )
+        level = ratio(x)
     return Outcome("feasible", x, ratio(x), gap)
 
 

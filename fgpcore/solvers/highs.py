@@ -31,10 +31,9 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
     "mip_feasibility_tolerance": 1e-8,
     "small_matrix_value": 1e-12,
-    # Steepest-edge weights would be rebuilt at every warm start, at more cost than they save.
-    "simplex_dual_edge_weight_strategy": 1,
 }
 _DUAL, _PRIMAL = 1, 4
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
 
 
@@ -57,10 +56,11 @@ class Lp:
         self._lower = np.concatenate([region.lower, [low for low, _ in helpers]])
         self._upper = np.concatenate([region.upper, [high for _, high in helpers]])
         self._columns = np.arange(len(self._scale), dtype=np.int32)
-        self._strategy = _DUAL
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
+        self._highs.setOptionValue("presolve", "choose" if self.is_integer else "off")
+        self.expect_few_pivots(False)
         self._highs.addVars(len(self._scale), self._lower / self._scale, self._upper / self._scale)
         if self.is_integer:
             whole = np.flatnonzero(region.integer).astype(np.int32)
@@ -94,7 +94,6 @@ class Lp:
         self._add_rows(matrix, lower, upper)
         self._is_equality = np.concatenate([self._is_equality[: self._rows], lower == upper])
         self.start_from(basis)
-        self._strategy = _DUAL
 
     def set_helpers(self, lower: Vector, upper: Vector, unit: float = 1.0) -> None:
         """New bounds for the helper columns. A new `unit` must be followed by `set_rows`."""
@@ -123,7 +122,14 @@ class Lp:
             basis.row_status = (old.row_status + [status.kBasic] * wanted_rows)[:wanted_rows]
             basis.alien = True
         self._highs.setBasis(basis)
-        self._strategy = _DUAL
+
+    def forget(self) -> None:
+        """The next solve starts afresh, which beats starting from an unrelated optimum."""
+        self._highs.clearSolver()
+
+    def expect_few_pivots(self, few: bool) -> None:
+        """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if few else _STEEPEST_EDGE)
 
     def maximize(self, cost: Vector, effort: Effort, slack: float = 0.0) -> Outcome:
         """The point holds the helper columns too. A whole-number solve may stop within `slack`."""
@@ -154,18 +160,17 @@ class Lp:
         self._highs.setOptionValue(
             "time_limit", seconds + (0 if self.is_integer else self._highs.getRunTime())
         )
-        self._highs.setOptionValue("simplex_strategy", _DUAL if self.is_integer else self._strategy)
         self._highs.run()
-        self._strategy = _PRIMAL  # if only the costs change, the point stays feasible
         if self._highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
             # A warm start or a tight tolerance can mislead, so bad news is confirmed from cold.
-            self._highs.clearSolver()
-            cautious = {"simplex_strategy": _DUAL, "primal_feasibility_tolerance": 1e-8}
-            if not self.is_integer:
-                cautious["presolve"] = "off"  # type: ignore[assignment]
-            for name, value in cautious.items():
-                self._highs.setOptionValue(name, value)
+            self.forget()
+            self._highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
             self._highs.run()
+        if self._highs.getModelStatus() not in _STATUSES:
+            self.forget()
+            self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+            self._highs.run()
+            self._highs.setOptionValue("simplex_strategy", _DUAL)
         status = self._highs.getModelStatus()
         if status not in _STATUSES:
             raise SolverError(f"HiGHS ended with “{self._highs.modelStatusToString(status)}”")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,19 +12,28 @@ from scipy import sparse
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.highs import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Measure, Task
 
 MOST_STEPS = 60
 _SETTLED = 1e-9
+_NEARLY_THERE = 5e-3
 
 
-def stacked(functions: Sequence[Quadratic], size: int) -> tuple[sparse.csr_array, Vector]:
-    """Linear functions as a matrix and a column of constants."""
-    used = [np.flatnonzero(function.linear) for function in functions]
-    values = [function.linear[at] for function, at in zip(functions, used, strict=True)]
-    starts = np.cumsum([0, *map(len, used)])
-    entries = (np.concatenate([np.zeros(0), *values]), np.concatenate([np.zeros(0, int), *used]), starts)
-    return sparse.csr_array(entries, shape=(len(functions), size)), np.array([f.constant for f in functions])
+def stacked(
+    functions: Sequence[Quadratic], links: Sequence[Mapping[int, float]], size: int, helpers: int
+) -> tuple[sparse.csr_array, Vector]:
+    """Linear functions, each with its terms in the helper columns, as a matrix and a column of constants."""
+    columns, values, starts = [np.zeros(0, int)], [np.zeros(0)], [0]
+    for function, link in zip(functions, links, strict=True):
+        used = function.linear.nonzero()[0]
+        columns += [used, np.fromiter(link, int) + size]
+        values += [function.linear[used], np.fromiter(link.values(), float)]
+        starts.append(starts[-1] + len(used) + len(link))
+    entries = (np.concatenate(values), np.concatenate(columns), starts)
+    return sparse.csr_array(entries, (len(functions), size + helpers)), np.array(
+        [f.constant for f in functions]
+    )
 
 
 class _Ladder:
@@ -39,15 +48,12 @@ class _Ladder:
     def set(
         self, functions: Sequence[Quadratic], helper_of: Sequence[int], lower: Vector, upper: Vector
     ) -> None:
-        matrix, constants = stacked([*functions, *self._conditions], self.size)
-        count = len(functions)
-        links = sparse.csr_array(
-            (-np.ones(count), (np.arange(count), helper_of)), (len(constants), self.helpers)
-        )
+        links = [{helper: -1.0} for helper in helper_of] + [{}] * len(self._conditions)
+        matrix, constants = stacked([*functions, *self._conditions], links, self.size, self.helpers)
         # Helpers are measured in the rows' own slope, so that reduced costs are near 1 in any unit.
         slopes = [slope for f in functions if (slope := abs(f.linear * self._scale).max()) > 0]
         self.lp.set_helpers(lower, upper, float(np.clip(min(slopes, default=1.0), 1e-7, 1.0)))
-        self.lp.set_rows(sparse.hstack([matrix, links], format="csr"), -constants)
+        self.lp.set_rows(matrix, -constants)
         self.lp.start_from(self._basis)
         self._basis = None
 
@@ -61,16 +67,21 @@ def _rise(ratio: Ratio, level: float, x: Vector | None) -> Quadratic:
     return ratio.excess(level) * (1 / max(ratio.least, ratio.denominator(x) if x is not None else 0.0))
 
 
-def raise_lowest(task: Task, effort: Effort) -> Outcome:
+def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome:
     """Max-min by the generalised Dinkelbach method, with rows scaled by the current denominators."""
     rivals, ceiling = task.rivals, task.ceiling("lowest")
     best = task.best_of(task.starts, "lowest")
-    near = best if best is not None else next(iter(task.starts), None)
-    level = task.score(best, "lowest") if best is not None else min(ceiling, 0.0)
-    if best is not None and level >= ceiling - _SETTLED:
-        return Outcome("optimal", best, level, 0.0, basis=task.basis)
+    score = -math.inf if best is None else task.score(best, "lowest")
+    if score >= ceiling - _SETTLED:
+        return Outcome("optimal", best, score, 0.0, basis=task.basis)
+    guess = task.guess or _without_rows(task, effort)
+    if guess and guess.value >= score:
+        level, near, task = guess.value, guess.point, replace(task, basis=guess.basis)
+    else:
+        level, near = (min(ceiling, 0.0), next(iter(task.starts), None)) if best is None else (score, best)
     ladder, gap = _Ladder(task, 1, task.conditions), math.inf
-    for _ in range(MOST_STEPS):
+    ladder.lp.expect_few_pivots(task.guess is not None)
+    for _ in range(steps):
         room = 2 * (ceiling - level) + 1 if ceiling < math.inf else 1 + abs(level)
         ladder.set(
             [_rise(r, level, near) for r in rivals],
@@ -82,27 +93,48 @@ def raise_lowest(task: Task, effort: Effort) -> Outcome:
         if found.point is None:
             if best is None:
                 return found
-            gap = 0.0 if found.status == "infeasible" else gap  # the start was the only plan, within rounding
+            gap = 0.0 if found.status == "infeasible" else gap  # the start stands alone, within rounding
             break
-        score = task.score(found.x, "lowest")
-        if best is not None and near is not None and found.value < room:
-            rise = found.value + found.gap
-            stretch = max(ratio.denominator(near) / ratio.least for ratio in rivals)
-            gap = 0.0 if rise <= _SETTLED else max(0.0, level + rise * stretch - max(score, level))
-        improved = best is None or score > level + 1e-12
+        was_guess, reached = level != score, task.score(found.x, "lowest")
+        improved = reached > score + 1e-12
         if improved:
-            best, near, level = found.x, found.x, score
-        if level >= ceiling - _SETTLED:
-            return Outcome("optimal", best, level, 0.0, basis=ladder.lp.basis)
+            best, score = found.x, reached
+        if near is not None and found.value < room:
+            rise, stretch = (
+                found.value + found.gap,
+                max(1.0, *(r.denominator(near) / r.least for r in rivals)),
+            )
+            settled = rise <= _SETTLED and level <= score + _SETTLED
+            gap = 0.0 if settled else max(_SETTLED, level + max(0.0, rise) * stretch - score)
+        if score >= ceiling - _SETTLED:
+            return Outcome("optimal", best, score, 0.0, basis=ladder.lp.basis)
         if gap == 0:
             unique = ladder.lp.optimum_is_unique()
-            return Outcome("optimal", found.x if unique else best, level, 0.0, None, unique, ladder.lp.basis)
-        if not improved or not found.proven or effort.seconds == 0:
-            if not improved and found.proven and ladder.lp.is_integer:
+            return Outcome("optimal", found.x if unique else best, score, 0.0, None, unique, ladder.lp.basis)
+        if not (improved or was_guess) or not found.proven or effort.seconds == 0:
+            if not (improved or was_guess) and found.proven and ladder.lp.is_integer:
                 gap = min(gap, effort.gap)  # no whole-number plan rose by more than the solver's slack
             break
-    gap = min(gap, ceiling - level)
-    return Outcome("optimal" if gap <= effort.gap else "feasible", best, level, gap, basis=ladder.lp.basis)
+        level, near = score, best
+        ladder.lp.expect_few_pivots(abs(found.value) < _NEARLY_THERE)
+    gap = min(gap, ceiling - score)
+    return Outcome("optimal" if gap <= effort.gap else "feasible", best, score, gap, basis=ladder.lp.basis)
+
+
+def _without_rows(task: Task, effort: Effort) -> Outcome | None:
+    """A rough answer over the variables' bounds alone: a first level from which few pivots remain."""
+    space = task.space
+    if (
+        space.is_small
+        or not space.region.row_names
+        or not np.isfinite(np.subtract(*space.implied_bounds)).all()
+    ):
+        return None
+    box = Space(space.region.with_rows([]).relaxed().within(*space.implied_bounds))
+    if any(box.least(rival.denominator) <= 0 for rival in task.rivals):
+        return None
+    rough = raise_lowest(Task(box, task.aims, task.keep, task.starts[-1:]), effort, steps=2)
+    return None if rough.point is None else replace(rough, basis=None)
 
 
 def raise_linear_total(task: Task, effort: Effort) -> Outcome:

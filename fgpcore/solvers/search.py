@@ -6,7 +6,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.solvers import linear, nonconvex
@@ -83,13 +82,12 @@ def solve_program(program: Program, effort: Effort) -> Outcome:
         return solve_globally(program, effort, 0.0, relative_gap=effort.gap)
     place = {column: at for at, column in enumerate(program.columns)}
     nothing = Quadratic.number(0.0, space.size)
-    bodies, constants = linear.stacked([row.body or nothing for row in program.rows], space.size)
-    links = sparse.dok_array((len(program.rows), len(place)))
-    for at, row in enumerate(program.rows):
-        for (column,), value in row.helpers.items():
-            links[at, place[column]] = value
+    links = [{place[column]: value for (column,), value in row.helpers.items()} for row in program.rows]
+    matrix, constants = linear.stacked(
+        [row.body or nothing for row in program.rows], links, space.size, len(place)
+    )
     lower, upper = np.array([[row.lower, row.upper] for row in program.rows]).reshape(-1, 2).T
     lp = Lp(space.region, space.scale, list(program.columns.values()))
-    lp.set_rows(sparse.hstack([bodies, links], format="csr"), lower - constants, upper - constants)
+    lp.set_rows(matrix, lower - constants, upper - constants)
     found = lp.maximize(np.array([0.0] * space.size + [-program.cost.get(c, 0.0) for c in place]), effort)
     return found if found.point is None else replace(found, point=found.point[: space.size])

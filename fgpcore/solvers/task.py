@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -11,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fgpcore.model.functions import Ratio, Vector
+from fgpcore.solvers.outcome import Outcome
 from fgpcore.solvers.space import Space
 
 Measure = Literal["lowest", "total", "squares"]
@@ -43,6 +45,7 @@ class Task:
     keep: Sequence[Ratio] = ()
     starts: Sequence[Vector] = ()  # worth trying; they need not be feasible
     basis: Any = None
+    guess: Outcome | None = None  # the answer to a similar task
 
     @cached_property
     def conditions(self) -> list[Ratio]:
@@ -90,8 +93,9 @@ class Task:
         """The earliest of the best allowed points."""
         best, best_score = None, -math.inf
         for x in points:
-            if self.allows(x, tolerance) and (score := self.score(x, measure)) > best_score + 1e-10:
-                best, best_score = x, score
+            with suppress(ZeroDivisionError):  # a point outside the region
+                if (score := self.score(x, measure)) > best_score + 1e-10 and self.allows(x, tolerance):
+                    best, best_score = x, score
         return best
 
     def no_worse_than(self, x: Vector) -> Task:

@@ -13,8 +13,8 @@ _LATEX = str.maketrans(
 
 
 def markdown(text: object) -> str:
-    # Links, emoji and icons are found after escapes are read, so an invisible joiner breaks them up.
-    broken = re.sub(r"(:(?=\S)|@|www(?=\.))", rf"\1{_JOINER}", " ".join(str(text).split()))
+    # Links, emoji, icons and arrows are found after escapes are read, so an invisible joiner breaks them up.
+    broken = re.sub(r"(:(?=\S)|@|www(?=\.)|[<>~-](?=[=>-]))", rf"\1{_JOINER}", " ".join(str(text).split()))
     return _MARKDOWN.sub(lambda match: f"\\{match[0]}", broken)
 
 

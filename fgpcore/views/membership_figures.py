@@ -158,6 +158,10 @@ def approximation_figure(problem: Problem, curves: Sequence[Approximation]) -> F
 def risk_figure(problem: Problem, risks: Sequence[GoalRisk]) -> Figure:
     risks = risks[:MOST_PANELS]
     references, layout = panels([f"<b>{label(risk.name, 26)}</b>" for risk in risks], min(3, len(risks)), 170)
+    for risk, where in zip(risks, references, strict=True):
+        if risk.low and risk.low[0] == risk.high[0]:
+            reach = abs(risk.low[0]) / 10 or 1.0
+            layout[where["xaxis"].replace("x", "xaxis")]["range"] = [risk.low[0] - reach, risk.low[0] + reach]
     colours = {o.name: maker_colour(problem, o.owner.name) for o in problem.objectives}
     traces = [
         _line([*risk.low, *risk.high[::-1]], [*risk.alphas, *risk.alphas[::-1]], colours[risk.name], where)

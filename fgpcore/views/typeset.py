@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.numbers import exact, short
 from fgpcore.model.parser import parse_formula, parse_relation
 from fgpcore.model.problem import Problem
@@ -61,10 +61,9 @@ def formula(node: Node | Relation) -> str:
             top, bottom = ([factor for sign, factor in factors if sign == wanted] for wanted in "*/")
             return rf"\dfrac{{{_product(top)}}}{{{_product(bottom)}}}" if bottom else _product(top)
         case Power(base, exponent):
-            inner = (
-                formula(base) if isinstance(base, str | float | Fuzzy) else rf"\left({formula(base)}\right)"
-            )
-            return f"{{{inner}}}^{{{formula(exponent)}}}"
+            is_simple = isinstance(base, str | float | Fuzzy) and "^" not in formula(base)
+            inner = formula(base) if is_simple else rf"\left({formula(base)}\right)"
+            return f"{inner}^{{{formula(exponent)}}}"
         case Fuzzy(shape, arguments):
             return rf"\mathrm{{{shape}}}({', '.join(map(formula, arguments))})"
         case str():
@@ -109,9 +108,7 @@ def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float
         factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
         pairs.append(
             (
-                f"{{{factors[0]}}}^2"
-                if len(factors) == 2 and indices[0] == indices[1]
-                else r"\,".join(factors),
+                f"{factors[0]}^2" if len(factors) == 2 and indices[0] == indices[1] else r"\,".join(factors),
                 value,
             )
         )
@@ -128,14 +125,20 @@ def ratio(function: Ratio, names: Sequence[str]) -> str:
     return rf"\dfrac{{{quadratic(function.numerator, names)}}}{{{quadratic(function.denominator, names)}}}"
 
 
-def point(x: Vector) -> str:
-    values = [number(value if abs(value) > 1e-9 else 0.0) for value in x[: _shown(len(x))]]
-    return "(" + r",\ ".join(values + [r"\ldots"] * (len(values) < len(x))) + ")"
+def point(x: Iterable[float]) -> str:
+    values = list(x)
+    return _vector(
+        [number(value if abs(value) > 1e-9 else 0.0) for value in values[: _shown(len(values))]], len(values)
+    )
 
 
-def variables(names: Sequence[str]) -> str:
-    shown = [name(text) for text in names[: _shown(len(names))]]
-    return "(" + r",\ ".join(shown + [r"\ldots"] * (len(shown) < len(names))) + ")"
+def variables(names: Iterable[str]) -> str:
+    names = list(names)
+    return _vector([name(text) for text in names[: _shown(len(names))]], len(names))
+
+
+def _vector(shown: list[str], count: int) -> str:
+    return "(" + r",\ ".join(shown + [r"\ldots"] * (len(shown) < count)) + ")"
 
 
 def region_rows(region: Region, order: Iterable[str], most: int = MOST_LINES) -> list[tuple[str, str]]:

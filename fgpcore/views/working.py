@@ -10,6 +10,8 @@ from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.result import Record
 from fgpcore.methods.solving import Solved
 from fgpcore.methods.stages import Rewriting, Run, Stage
+from fgpcore.methods.yardstick import named
+from fgpcore.model.functions import Vector
 from fgpcore.model.fuzzy_numbers import fuzzy_numbers
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
@@ -52,7 +54,7 @@ def working(problem: Problem, solved: Solved) -> list[Step]:
     steps = [
         Step(
             title="State the problem",
-            text=f"The method is {METHODS[result.method].title}. {METHODS[result.method].summary}",
+            text=f"Method: {METHODS[result.method].title}. {METHODS[result.method].summary}",
             displays=[display for _, display in typeset.model(problem)],
         )
     ]
@@ -74,10 +76,14 @@ def working(problem: Problem, solved: Solved) -> list[Step]:
                     _left_out(run),
                 ]
             ),
-            displays=[f"{typeset.variables(run.region.names)} = {point(run.stages[-1].outcome.x)}"],
+            displays=[f"{typeset.variables(run.problem.variables)} = {_plan(run, run.stages[-1].outcome.x)}"],
             table=[["Goal", "Value", "Satisfaction"], *rows],
         ),
     ]
+
+
+def _plan(run: Run, x: Vector) -> str:
+    return point(named(run.problem, run.region, x).values())
 
 
 def _few(items: Sequence[T]) -> Sequence[T]:
@@ -130,7 +136,7 @@ def _limits(run: Run) -> Iterator[Step]:
     rows = [
         (
             name(goal.name),
-            rf"{number(min(ends))} \le {name(goal.name)} \le {number(max(ends))}, \quad {words('best at')}\ {point(goal.optimum)}",
+            rf"{number(min(ends))} \le {name(goal.name)} \le {number(max(ends))}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
         )
         for goal in goals
         if (ends := (goal.range.best, goal.range.worst))
@@ -139,7 +145,7 @@ def _limits(run: Run) -> Iterator[Step]:
     yield Step(
         title="Find each goal's range, alone",
         text=f"Every denominator was proven to keep one sign. {proof} {_left_out(run)}",
-        displays=[f"x = {typeset.variables(run.region.names)}", aligned(rows)],
+        displays=[f"x = {typeset.variables(run.problem.variables)}", aligned(rows)],
     )
     table = [
         [goal.name, *(short(value) for value in values[:_MOST_GOALS])]
@@ -174,7 +180,7 @@ def _stages(run: Run) -> Iterator[Step]:
         subject = stage.label or (f"Level {stage.level}" if len(run.stages) > 1 else "All goals")
         if fresh:
             title, text = _REWRITINGS[fresh[0].kind]
-            rows = [row for entry in _few(fresh) for row in _rewritten(entry, stage)]
+            rows = [row for entry in _few(fresh) for row in _rewritten(run, entry, stage)]
             title = f"{subject}: {title[0].lower()}{title[1:]}" if len(run.stages) > 1 else title
             yield Step(
                 title=title,
@@ -186,21 +192,21 @@ def _stages(run: Run) -> Iterator[Step]:
         yield _solution(run, stage, subject)
 
 
-def _rewritten(entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
+def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
     body, goal = typeset.quadratic(entry.function, stage.model.space.region.names), entry.goal.name
     if entry.limits is not None:
         return [
             (name(goal), body),
             ("", words(f"best {short(entry.limits[0], 5)}, worst {short(entry.limits[1], 5)}")),
         ]
-    where = "" if entry.about is None else rf" \quad {words('at')}\ {point(entry.about)}"
+    where = "" if entry.about is None else rf" \quad {words('at')}\ {_plan(run, entry.about)}"
     if entry.kind == "taylor":
         return [(membership_symbol(goal), rf"\approx {body}{where}")]
     return [(name(goal), rf"{body} + D_{{{name(goal)}}} \ge 0{where}")]
 
 
 def _solution(run: Run, stage: Stage, subject: str) -> Step:
-    displays = [f"{typeset.variables(run.region.names)} = {point(stage.outcome.x)}"]
+    displays = [f"{typeset.variables(run.problem.variables)} = {_plan(run, stage.outcome.x)}"]
     if stage.transformed is not None:
         displays.insert(
             0, f"{typeset.variables(stage.model.space.region.names)} = {point(stage.transformed)}"

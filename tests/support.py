@@ -1,0 +1,121 @@
+"""Small problems for tests, and a grid over them that owes nothing to the solvers."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpcore.formats.files import read_problem
+from fgpcore.model.build import build
+from fgpcore.model.document import Document
+
+SIDE = 4.0
+
+
+def toml(text):
+    return read_problem(text.encode(), "problem.toml")
+
+
+def single(goal, *constraints, direction="maximize", names="x y", preferences=None, **more):
+    """One decision maker; `goal` is a formula, or several by name."""
+    goals = goal if isinstance(goal, dict) else {"g": goal}
+    data = {
+        "decision_makers": [{"name": "Planner", "controls": names.split(), direction: goals}],
+        "constraints": {f"c{at}": text for at, text in enumerate(constraints, 1)},
+        "preferences": preferences or {},
+    }
+    return build(Document.read(data | more))
+
+
+def plan(result):
+    return list(result.variables.values())
+
+
+@dataclass
+class Case:
+    """Polynomials are dicts from a tuple of variable positions to a coefficient."""
+
+    size: int
+    goals: list  # (numerator, denominator, maximize)
+    rows: list  # (coefficients, right side), all <=
+    integer: bool
+    levels: int
+
+    @classmethod
+    def random(cls, seed, kind="linear-ratio", size=2, goals=3, levels=2, integer=False):
+        random = np.random.default_rng(seed)
+
+        def polynomial(low, high, degree):
+            terms = [t for d in range(degree + 1) for t in itertools.combinations_with_replacement(range(size), d)]
+            return {term: round(float(random.uniform(low, high)), 2) for term in terms}
+
+        degree = 2 if kind.startswith("quadratic") else 1
+        made = [
+            (
+                polynomial(-3, 3, degree),
+                polynomial(0.1, 1.5, degree) | {(): 2.0} if kind.endswith("ratio") else {(): 1.0},
+                bool(random.integers(2)),
+            )
+            for _ in range(goals)
+        ]
+        rows = []
+        for _ in range(3):
+            row = random.uniform(-1, 2, size).round(2)
+            rows.append((row, round(float(row @ np.full(size, 2.0) + random.uniform(0.7, 3)), 2)))
+        return cls(size, made, rows, integer, levels)
+
+    def problem(self, unit=1.0, negate=False, reverse=False):
+        """The options respell the first goal, or the order of the variables, without changing the meaning."""
+        names = [f"x{self.size - at if reverse else at + 1}" for at in range(self.size)]
+
+        def text(polynomial):
+            return " + ".join("*".join([str(value), *(names[at] for at in term)]) for term, value in polynomial.items())
+
+        makers = [
+            {"name": f"Level {level + 1}", "controls": names[level :: self.levels], "maximize": {}, "minimize": {}}
+            for level in range(self.levels)
+        ]
+        for at, (top, bottom, maximize) in enumerate(self.goals):
+            times, flip = (unit, negate) if at == 0 else (1.0, False)
+            formula = f"{-times if flip else times} * ({text(top)}) / ({text(bottom)})"
+            makers[at % self.levels]["maximize" if maximize != flip else "minimize"][f"g{at}"] = formula
+        data = {
+            "variables": {name: {"max": SIDE, "integer": self.integer and name == names[0]} for name in names},
+            "decision_makers": makers,
+            "constraints": {
+                f"c{at}": f"{text({(i,): value for i, value in enumerate(row)})} <= {side}"
+                for at, (row, side) in enumerate(self.rows)
+            },
+        }
+        return build(Document.read(data))
+
+    def is_feasible(self, points, slack=1e-6):
+        inside = ((points >= -slack) & (points <= SIDE + slack)).all(axis=-1)
+        if self.integer:
+            inside &= abs(points[..., 0] - points[..., 0].round()) <= slack
+        return inside & np.all([points @ row <= side + slack for row, side in self.rows], axis=0)
+
+    def grid(self):
+        axis = np.linspace(0, SIDE, 401 if self.size == 2 else 61)
+        points = np.stack(np.meshgrid(*[axis] * self.size), axis=-1).reshape(-1, self.size)
+        return points[self.is_feasible(points, 1e-12)]
+
+    def values(self, points):
+        """A column for each goal."""
+
+        def at(polynomial):
+            ones = np.ones(points.shape[:-1])
+            return sum(value * math.prod((points[..., i] for i in term), start=ones) for term, value in polynomial.items())
+
+        return np.stack([at(top) / at(bottom) for top, bottom, _ in self.goals], axis=-1)
+
+    def satisfactions(self, points, result):
+        best, worst = np.array([[result.goals[f"g{at}"].best, result.goals[f"g{at}"].worst] for at in range(len(self.goals))]).T
+        return np.clip((self.values(points) - worst) / (best - worst), 0, 1)
+
+    def point(self, variables):
+        return np.array([variables[f"x{at + 1}"] for at in range(self.size)])
+
+    def reported(self, result):
+        return np.array([result.goals[f"g{at}"].satisfaction for at in range(len(self.goals))])
