@@ -28,7 +28,10 @@ class PlainScip:
         model.hideOutput()
         gap = self.problem.preferences.gap
         model.setParams({"limits/time": self.seconds, "limits/absgap": gap, "limits/gap": gap})
-        x = [model.addVar(lb=low, ub=high if high < math.inf else None) for low, high in zip(lower, upper, strict=True)]
+        x = [
+            model.addVar(lb=low, ub=high if high < math.inf else None)
+            for low, high in zip(lower, upper, strict=True)
+        ]
         for row, low, high in zip(region.matrix.toarray(), region.row_lower, region.row_upper, strict=True):
             body = pyscipopt.quicksum(value * column for value, column in zip(row, x, strict=True) if value)
             model.addCons(body <= high if high < math.inf else body >= low)
@@ -36,7 +39,9 @@ class PlainScip:
 
     def _ratio(self, model: Any, x: list[Any], goal: Goal) -> Any:
         def expression(function: Quadratic) -> Any:
-            return pyscipopt.quicksum(value * math.prod(x[at] for at in indices) for indices, value in function.terms())
+            return pyscipopt.quicksum(
+                value * math.prod(x[at] for at in indices) for indices, value in function.terms()
+            )
 
         value = model.addVar(lb=None)
         model.addCons(value * expression(goal.ratio.denominator) == expression(goal.ratio.numerator))
@@ -54,11 +59,15 @@ class PlainScip:
         for goal in goals:
             for side in (1, -1):
                 model, x = self._model(region.lower, region.upper)
-                points[goal.name, side] = self._maximize(model, x, side * goal.sign * self._ratio(model, x, goal))
+                points[goal.name, side] = self._maximize(
+                    model, x, side * goal.sign * self._ratio(model, x, goal)
+                )
         limits = []
         for goal in goals:
             others = [points[other.name, 1] for other in goals] if from_payoff else [points[goal.name, -1]]
-            limits.append((goal.ratio(points[goal.name, 1]), goal.sign * min(goal.sign * goal.ratio(x) for x in others)))
+            limits.append(
+                (goal.ratio(points[goal.name, 1]), goal.sign * min(goal.sign * goal.ratio(x) for x in others))
+            )
         return limits
 
     def solve(self) -> float:
@@ -78,7 +87,11 @@ class PlainScip:
                     if goal.owner.level <= level
                 ]
                 for name, centre in centres.items():
-                    decision, offset, held = chosen.decisions[name], x[region.index[name]] - centre, model.addVar(ub=1)
+                    decision, offset, held = (
+                        chosen.decisions[name],
+                        x[region.index[name]] - centre,
+                        model.addVar(ub=1),
+                    )
                     model.addCons(held <= 1 + offset / decision.below)
                     model.addCons(held <= 1 - offset / decision.above)
                     met.append(held)
@@ -88,6 +101,13 @@ class PlainScip:
                 found = self._maximize(model, x, least if phase == 1 else pyscipopt.quicksum(met))
                 if found is not None:
                     plan, floor = found, model.getVal(least)
-            own = [name for name, d in chosen.decisions.items() if d.has_tolerance and self.problem.owners[name].level == level]
+            own = [
+                name
+                for name, d in chosen.decisions.items()
+                if d.has_tolerance and self.problem.owners[name].level == level
+            ]
             centres |= {name: plan[region.index[name]] for name in own}
-        return min((goal.ratio(plan) - worst) / (best - worst) for goal, (best, worst) in zip(self.crisp.goals, limits, strict=True))
+        return min(
+            (goal.ratio(plan) - worst) / (best - worst)
+            for goal, (best, worst) in zip(self.crisp.goals, limits, strict=True)
+        )

@@ -47,7 +47,9 @@ class Case:
         random = np.random.default_rng(seed)
 
         def polynomial(low, high, degree):
-            terms = [t for d in range(degree + 1) for t in itertools.combinations_with_replacement(range(size), d)]
+            terms = [
+                t for d in range(degree + 1) for t in itertools.combinations_with_replacement(range(size), d)
+            ]
             return {term: round(float(random.uniform(low, high)), 2) for term in terms}
 
         degree = 2 if kind.startswith("quadratic") else 1
@@ -70,10 +72,17 @@ class Case:
         names = [f"x{self.size - at if reverse else at + 1}" for at in range(self.size)]
 
         def text(polynomial):
-            return " + ".join("*".join([str(value), *(names[at] for at in term)]) for term, value in polynomial.items())
+            return " + ".join(
+                "*".join([str(value), *(names[at] for at in term)]) for term, value in polynomial.items()
+            )
 
         makers = [
-            {"name": f"Level {level + 1}", "controls": names[level :: self.levels], "maximize": {}, "minimize": {}}
+            {
+                "name": f"Level {level + 1}",
+                "controls": names[level :: self.levels],
+                "maximize": {},
+                "minimize": {},
+            }
             for level in range(self.levels)
         ]
         for at, (top, bottom, maximize) in enumerate(self.goals):
@@ -81,7 +90,9 @@ class Case:
             formula = f"{-times if flip else times} * ({text(top)}) / ({text(bottom)})"
             makers[at % self.levels]["maximize" if maximize != flip else "minimize"][f"g{at}"] = formula
         data = {
-            "variables": {name: {"max": SIDE, "integer": self.integer and name == names[0]} for name in names},
+            "variables": {
+                name: {"max": SIDE, "integer": self.integer and name == names[0]} for name in names
+            },
             "decision_makers": makers,
             "constraints": {
                 f"c{at}": f"{text({(i,): value for i, value in enumerate(row)})} <= {side}"
@@ -106,12 +117,17 @@ class Case:
 
         def at(polynomial):
             ones = np.ones(points.shape[:-1])
-            return sum(value * math.prod((points[..., i] for i in term), start=ones) for term, value in polynomial.items())
+            return sum(
+                value * math.prod((points[..., i] for i in term), start=ones)
+                for term, value in polynomial.items()
+            )
 
         return np.stack([at(top) / at(bottom) for top, bottom, _ in self.goals], axis=-1)
 
     def satisfactions(self, points, result):
-        best, worst = np.array([[result.goals[f"g{at}"].best, result.goals[f"g{at}"].worst] for at in range(len(self.goals))]).T
+        best, worst = np.array(
+            [[result.goals[f"g{at}"].best, result.goals[f"g{at}"].worst] for at in range(len(self.goals))]
+        ).T
         return np.clip((self.values(points) - worst) / (best - worst), 0, 1)
 
     def point(self, variables):
@@ -119,3 +135,23 @@ class Case:
 
     def reported(self, result):
         return np.array([result.goals[f"g{at}"].satisfaction for at in range(len(self.goals))])
+
+
+AWKWARD = r"""
+title = '<img src=x> $$\input{x}$$ :red[100%] & _more_'
+description = '![a](http://127.0.0.1:9/a.png) www.example.org :smile:'
+[variables]
+x = { label = "<i>x</i>", unit = "$ {%}" }
+[[decision_makers]]
+name = "<b>Boss</b>"
+controls = ["x"]
+maximize."=1+1" = "(x + 1) / (y + 2)"
+[[decision_makers]]
+name = '**Team** #1 \end{document}'
+controls = ["y", "z"]
+maximize."<i>$a_b^c$</i>" = "y + z/2"
+[constraints]
+"[link](x)" = "x + y + z <= tri(8, 10, 13)"
+[preferences.decisions]
+x = { below = 8, above = 1 }
+"""

@@ -40,14 +40,28 @@ def test_infeasible_names_a_minimal_conflict_and_the_smallest_repair():
     result = fgpcore.solve(problem)
     assert result.status == "infeasible"
     assert result.conflict == ["c1", "c3", "y ≥ 0"]
-    assert [(item.path, item.value) for item in result.remedies[0].changes] == [(("constraints", "c3"), "x >= 5")]
+    assert [(item.path, item.value) for item in result.remedies[0].changes] == [
+        (("constraints", "c3"), "x >= 5")
+    ]
     assert_remedies_work(problem, result)
 
 
-@pytest.mark.parametrize(("reading", "alpha", "words"), [("optimistic", 1, "highest α that still has a plan is 0.5"), ("cautious", 0, "lowest α that still has a plan is 0.75")])
+@pytest.mark.parametrize(
+    ("reading", "alpha", "words"),
+    [
+        ("optimistic", 1, "highest α that still has a plan is 0.5"),
+        ("cautious", 0, "lowest α that still has a plan is 0.75"),
+    ],
+)
 def test_infeasible_gives_the_nearest_alpha(reading, alpha, words):
     need = 12 if reading == "optimistic" else 9
-    problem = single("x", "x <= tri(6, 10, 14)", f"x >= {need}", names="x", preferences={"alpha": alpha, "reading": reading})
+    problem = single(
+        "x",
+        "x <= tri(6, 10, 14)",
+        f"x >= {need}",
+        names="x",
+        preferences={"alpha": alpha, "reading": reading},
+    )
     result = fgpcore.solve(problem)
     assert words in " ".join(result.messages)
     assert_remedies_work(problem, result)
@@ -65,7 +79,9 @@ def test_bounds_that_hold_no_whole_number():
     assert result.status == "infeasible" and result.conflict == ["x ≥ 0.2", "x ≤ 0.8"]
 
 
-@pytest.mark.parametrize("goal", ["x + y", "(x + y) / (z + 1)", "x*y", "x^2 / (y + 1)", "x - (x - y)^2", "x*y / (z^2 + 1)"])
+@pytest.mark.parametrize(
+    "goal", ["x + y", "(x + y) / (z + 1)", "x*y", "x^2 / (y + 1)", "x - (x - y)^2", "x*y / (z^2 + 1)"]
+)
 def test_unbounded_names_the_goal_and_the_runaway_variables(goal):
     problem = single(goal, "x - y <= 1", "y - x <= 1", "z <= 3", names="x y z")
     result = fgpcore.solve(problem)
@@ -94,14 +110,22 @@ def test_a_stated_best_stands_in_for_an_unbounded_one():
 
 
 @pytest.mark.parametrize(
-    ("goal", "best"), [("-(x - 3)^2 - (y - 5000)^2", (3, 5000)), ("x / (x^2 + 4) - 0*y", (2,)), ("(5 - x) / (x + y + 1)", (0, 0))]
+    ("goal", "best"),
+    [
+        ("-(x - 3)^2 - (y - 5000)^2", (3, 5000)),
+        ("x / (x^2 + 4) - 0*y", (2,)),
+        ("(5 - x) / (x + y + 1)", (0, 0)),
+    ],
 )
 def test_a_peak_in_an_open_region(goal, best):
     result = solved(goal)
     assert result.status == "optimal" and plan(result)[: len(best)] == approx(best, abs=1e-3)
 
 
-@pytest.mark.parametrize(("goal", "where"), [("1 / (x - 2)", "x = 2"), ("y / x", "x = 0"), ("1 / (x - 1.37)^2", "x = 1.37"), ("1 / (30 - x*y)", "")])
+@pytest.mark.parametrize(
+    ("goal", "where"),
+    [("1 / (x - 2)", "x = 2"), ("y / x", "x = 0"), ("1 / (x - 1.37)^2", "x = 1.37"), ("1 / (30 - x*y)", "")],
+)
 def test_a_denominator_that_reaches_zero(goal, where):
     result = solved(goal, "x <= 5")
     assert result.status == "undefined"
@@ -123,15 +147,26 @@ def test_a_zero_between_whole_numbers_does_not_count():
     assert result.status == "optimal" and result.goals["g"].max == approx(4)
 
 
-@pytest.mark.parametrize("method", ["exact", "pramanik-dey", "baky-2", "saraj-sadeghi", "kumar-rakshit", "osman"])
+@pytest.mark.parametrize(
+    "method", ["exact", "pramanik-dey", "baky-2", "saraj-sadeghi", "kumar-rakshit", "osman"]
+)
 def test_equal_limits_hold_the_goal(method):
     preferences = {"limits": "payoff", "method": method}
     result = solved({"g": "x + y", "h": "x", "k": "y", "same": "3"}, "x + y <= 4", preferences=preferences)
-    assert result.goals["g"].value == approx(4) and result.goals["g"].satisfaction == result.goals["same"].satisfaction == 1
+    assert (
+        result.goals["g"].value == approx(4)
+        and result.goals["g"].satisfaction == result.goals["same"].satisfaction == 1
+    )
 
 
 def test_the_second_phase_raises_what_max_min_leaves_free():
-    result = solved({"a": "x", "b": "1 - x", "c": "y / (y + z + 1)", "d": "z"}, "x <= 1", "y <= 1", "z <= 0.2", names="x y z")
+    result = solved(
+        {"a": "x", "b": "1 - x", "c": "y / (y + z + 1)", "d": "z"},
+        "x <= 1",
+        "y <= 1",
+        "z <= 0.2",
+        names="x y z",
+    )
     assert plan(result) == approx([0.5, 1, 0.2])
 
 
@@ -144,7 +179,9 @@ def test_the_payoff_table_takes_an_efficient_optimum():
 @pytest.mark.parametrize("goal", ["x / (y + {s})", "x*y / (x^2 + {s}*{s})"])
 def test_the_variables_unit_changes_no_satisfaction(goal, scale):
     def satisfactions(s):
-        return solved({"g": goal.format(s=s), "h": "y - x"}, f"x + 2y <= 4*{s}", f"3x + y <= 6*{s}").satisfactions
+        return solved(
+            {"g": goal.format(s=s), "h": "y - x"}, f"x + 2y <= 4*{s}", f"3x + y <= 6*{s}"
+        ).satisfactions
 
     assert satisfactions(scale) == approx(satisfactions(1), abs=1e-4)
 
@@ -168,14 +205,22 @@ def test_decisions(decision, x):
 def test_weights_and_minimum_satisfactions():
     assert plan(fgpcore.solve(toml(TWO_LEVELS), goals={"mine": {"weight": 3}})) == approx([7.5, 2.5])
     assert plan(fgpcore.solve(toml(TWO_LEVELS), goals={"ours": {"at_least": 0.8}})) == approx([2, 8])
-    assert plan(fgpcore.solve(toml(TWO_LEVELS), goals={"mine": {"weight": 0}, "ours": {"best": 6}}, aggregate="sum")) == approx([4, 6])
+    assert plan(
+        fgpcore.solve(toml(TWO_LEVELS), goals={"mine": {"weight": 0}, "ours": {"best": 6}}, aggregate="sum")
+    ) == approx([4, 6])
 
 
 @pytest.mark.parametrize(
     ("preferences", "named"),
     [
-        ({"goals": {"ours": {"at_least": 0.6}}, "decisions": {"x": {"below": 2, "above": 2}}}, ["tolerance of 2 below", "0.6 for “ours”"]),
-        ({"goals": {"ours": {"at_least": 0.6}, "mine": {"at_least": 0.7}}}, ["0.7 for “mine”", "0.6 for “ours”"]),
+        (
+            {"goals": {"ours": {"at_least": 0.6}}, "decisions": {"x": {"below": 2, "above": 2}}},
+            ["tolerance of 2 below", "0.6 for “ours”"],
+        ),
+        (
+            {"goals": {"ours": {"at_least": 0.6}, "mine": {"at_least": 0.7}}},
+            ["0.7 for “mine”", "0.6 for “ours”"],
+        ),
         ({"decisions": {"x": {"min": 7}, "y": {"min": 6}}}, ["x ≥ 7", "y ≥ 6"]),
         ({"decisions": {"x": {"value": 20, "below": 1}}}, ["tolerance of 1 below 20"]),
         ({"goals": {"ours": {"worst": 6}, "mine": {"worst": 6}}, "method": "baky-2"}, ["“mine”", "“ours”"]),
@@ -187,18 +232,32 @@ def test_clashing_preferences_are_named_and_relaxed(preferences, named):
     problem = toml(TWO_LEVELS).preferring(**preferences)
     result = fgpcore.solve(problem)
     assert result.status == "infeasible"
-    assert len(result.conflict) == len(named) and all(words in text for words, text in zip(named, result.conflict, strict=True))
+    assert len(result.conflict) == len(named) and all(
+        words in text for words, text in zip(named, result.conflict, strict=True)
+    )
     assert_remedies_work(problem, result)
 
 
 def test_preferences_that_a_method_cannot_honour_are_named():
-    result = fgpcore.solve(toml(TWO_LEVELS), method="saraj-sadeghi", aggregate="distance", goals={"ours": {"at_least": 0.5}}, decisions={"x": {"below": 1}})
+    result = fgpcore.solve(
+        toml(TWO_LEVELS),
+        method="saraj-sadeghi",
+        aggregate="distance",
+        goals={"ours": {"at_least": 0.5}},
+        decisions={"x": {"below": 1}},
+    )
     assert all(word in " ".join(result.messages) for word in ("at_least", "tolerances", "distance"))
 
 
 @pytest.mark.parametrize(
     ("sample", "method", "why"),
-    [("osman", "baky-1", "linear ratios"), ("two-divisions", "osman", "whole numbers"), ("baky", "stackelberg", "two levels"), ("two-divisions", "stackelberg", "one follower"), ("saraj-sadeghi", "stackelberg", "linear")],
+    [
+        ("osman", "baky-1", "linear ratios"),
+        ("two-divisions", "osman", "whole numbers"),
+        ("baky", "stackelberg", "two levels"),
+        ("two-divisions", "stackelberg", "one follower"),
+        ("saraj-sadeghi", "stackelberg", "linear"),
+    ],
 )
 def test_a_method_outside_its_class_says_why(sample, method, why):
     with pytest.raises(fgpcore.InputError, match=why):
@@ -206,7 +265,10 @@ def test_a_method_outside_its_class_says_why(sample, method, why):
 
 
 def test_stackelberg_ties_favour_the_leader():
-    text = TWO_LEVELS.replace('mine = "x"', 'mine = "x + y"').replace('ours = "y"', 'ours = "-x"') + 'cap = "x <= 2"'
+    text = (
+        TWO_LEVELS.replace('mine = "x"', 'mine = "x + y"').replace('ours = "y"', 'ours = "-x"')
+        + 'cap = "x <= 2"'
+    )
     assert fgpcore.solve(toml(text), method="stackelberg").goals["mine"].value == approx(10)
 
 

@@ -84,7 +84,8 @@ def test_published_methods_on_random_problems_of_their_class(method, kind):
     for seed in range(20, 26):
         case = Case.random(seed, kind)
         result, negated = (
-            fgpcore.solve(case.problem(negate=negate), method=method, decisions={"x1": TOLERANCE}) for negate in (False, True)
+            fgpcore.solve(case.problem(negate=negate), method=method, decisions={"x1": TOLERANCE})
+            for negate in (False, True)
         )
         assert negated.status == result.status
         if not result.has_plan:
@@ -127,7 +128,9 @@ def test_reuse_of_earlier_work_changes_no_answer(demands):
     data, decisions = LinearRatios.random(200, demands), {"x3": {"below": 2, "above": 2}}
     used = data.problem(fuzzy=True)
     fgpcore.solve(used, alpha=0.2, decisions={"x3": {"below": 1, "above": 1}})
-    warm, cold = (fgpcore.solve(problem, alpha=0.3, decisions=decisions) for problem in (used, data.problem(fuzzy=True)))
+    warm, cold = (
+        fgpcore.solve(problem, alpha=0.3, decisions=decisions) for problem in (used, data.problem(fuzzy=True))
+    )
     assert warm.status == cold.status == "optimal"
     assert plan(warm) == approx(plan(cold), abs=1e-5)
 
@@ -139,13 +142,26 @@ def test_large_linear_ratios_agree_with_charnes_cooper_and_leave_no_better_level
     result, rows = fgpcore.solve(data.problem()), data.rows.toarray()
     cone = np.block([[rows, -data.sides[:, None]], [np.eye(200), np.full((200, 1), -10.0)]])
     better = []
-    for goal, top, bottom, constant in zip(result.goals.values(), data.tops, data.bottoms, data.bottom_constants, strict=True):
-        ends = [s * linprog(s * np.append(top, 0), cone, np.zeros(300), [np.append(bottom, constant)], [1]).fun for s in (1, -1)]
+    for goal, top, bottom, constant in zip(
+        result.goals.values(), data.tops, data.bottoms, data.bottom_constants, strict=True
+    ):
+        ends = [
+            s * linprog(s * np.append(top, 0), cone, np.zeros(300), [np.append(bottom, constant)], [1]).fun
+            for s in (1, -1)
+        ]
         assert (goal.min, goal.max) == approx(ends, abs=1e-6)
         level = goal.min + (result.min_satisfaction + 1e-5) * (goal.max - goal.min)
         better.append(np.append(level * bottom - top, -level * constant))
     better = np.array(better)
-    assert linprog(np.zeros(200), np.vstack([rows, better[:, :-1]]), np.append(data.sides, better[:, -1]), bounds=(0, 10)).status == 2
+    assert (
+        linprog(
+            np.zeros(200),
+            np.vstack([rows, better[:, :-1]]),
+            np.append(data.sides, better[:, -1]),
+            bounds=(0, 10),
+        ).status
+        == 2
+    )
 
 
 def test_a_time_limit_gives_the_best_plan_so_far_and_says_so():

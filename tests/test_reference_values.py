@@ -60,7 +60,12 @@ def test_sum_beats_max_min_on_distance():
 
 @pytest.mark.parametrize(
     ("sample", "least", "distance"),
-    [("pramanik-dey", 0.0572, 0.9428), ("baky", 0.5, 0.8162), ("saraj-sadeghi", 0.4425, 0.6603), ("osman", 0.5390, 0.5496)],
+    [
+        ("pramanik-dey", 0.0572, 0.9428),
+        ("baky", 0.5, 0.8162),
+        ("saraj-sadeghi", 0.4425, 0.6603),
+        ("osman", 0.5390, 0.5496),
+    ],
 )
 def test_papers_plans_on_the_same_limits(sample, least, distance):
     result = fgpcore.solve(load(sample), method=load(sample).document.published.method)
@@ -75,7 +80,9 @@ def test_pramanik_dey():
     assert list(result.satisfactions.values()) == near((1, 0.0572, 1))
     first = fgpcore.solve(load("pramanik-dey"), method="pramanik-dey", aggregate="maxmin")
     assert (*plan(first), first.distance) == near((3, 0.9660, 0.9593))
-    assert run_of("pramanik-dey", method="pramanik-dey").stages[0].rewritings[0].function.linear[1] == near(0.1983, 1e-4)
+    assert run_of("pramanik-dey", method="pramanik-dey").stages[0].rewritings[0].function.linear[1] == near(
+        0.1983, 1e-4
+    )
 
 
 def test_baky_as_filed():
@@ -89,7 +96,9 @@ def test_baky_as_filed():
 
 
 def test_baky_row_for_f31():
-    row = next(r for r in run_of("baky", method="baky-2").stages[-1].rewritings if r.goal.name == "f31").function
+    row = next(
+        r for r in run_of("baky", method="baky-2").stages[-1].rewritings if r.goal.name == "f31"
+    ).function
     slope, lifted = 1 / 0.7, 1.0714  # the paper's L and L'
     assert row.linear == near([-slope - lifted, -slope + 2 * lifted, -slope - 10 * lifted])
 
@@ -113,14 +122,21 @@ def test_saraj_sadeghi():
     assert plan(fgpcore.solve(problem, method="saraj-sadeghi", decisions=wider)) == near((0.86, 6.43))
     optima = individual(problem)
     assert list(optima.best_plans["f22"].values()) == near((1.1965, 6.9941))
-    suggested = [item.value for maker in ("Leader", "Follower") for item in suggest_bounds(problem, optima, maker)]
+    suggested = [
+        item.value for maker in ("Leader", "Follower") for item in suggest_bounds(problem, optima, maker)
+    ]
     assert suggested == near((0.86, 2, 2.44, 7), 0.011)
 
 
 def test_kumar_rakshit():
     result = fgpcore.solve(load("kumar-rakshit"), method="kumar-rakshit")
     assert [plan(stage) for stage in result.stages] == [near((0, 14.625, 28.875, 0))] * 4
-    precise = {"f1.low": (0.19642, 130.47596), "f2.high": (0.063455, 166.91359), "f4.low": (0.009858, 1.188783), "f4.high": (0.042068, 3.749565)}
+    precise = {
+        "f1.low": (0.19642, 130.47596),
+        "f2.high": (0.063455, 166.91359),
+        "f4.low": (0.009858, 1.188783),
+        "f4.high": (0.042068, 3.749565),
+    }
     for name, extremes in precise.items():
         assert (result.goals[name].min, result.goals[name].max) == near(extremes, 1e-5)
     region = cut(load("kumar-rakshit")).region
@@ -136,7 +152,13 @@ def test_kumar_rakshit_table_1_for_its_printed_crisp_model():
         "f4.high": "(12x3 + 5x4*x1 + 3) / (5x4^2 + 3x1*x2 + 11x3 + 3)",
     }
     document = load("kumar-rakshit").document
-    crisp = single(swapped, *document.constraints.values(), names="x1 x2 x3 x4", parameters=document.parameters, preferences={"alpha": 0, "reading": "three-point"})
+    crisp = single(
+        swapped,
+        *document.constraints.values(),
+        names="x1 x2 x3 x4",
+        parameters=document.parameters,
+        preferences={"alpha": 0, "reading": "three-point"},
+    )
     goals = individual(load("kumar-rakshit")).goals | individual(crisp).goals
     assert [goal.max for goal in goals.values()] == near(maxima, 6e-3)
     assert [goal.min for goal in goals.values()] == near(minima, 6e-3)

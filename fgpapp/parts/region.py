@@ -9,7 +9,7 @@ import streamlit as st
 from fgpapp.parts.drawing import chart
 from fgpapp.parts.visit import Visit
 from fgpapp.parts.waiting import answer
-from fgpcore.analysis.geometry import Shape, small_shape
+from fgpcore.analysis.geometry import Shape, remembered_shape
 from fgpcore.methods.result import Plan
 from fgpcore.model.errors import listing
 from fgpcore.model.problem import Problem
@@ -44,7 +44,7 @@ def region(
     with figure_place:
         shapes: list[Shape] | None
         if count <= 3:
-            shapes = small_shape(problem, axes, through, marks.points, alphas)
+            shapes = remembered_shape(problem, axes, through, marks.points, alphas)
         else:
             shapes = answer(
                 here,

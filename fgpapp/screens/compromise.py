@@ -158,6 +158,7 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
             optima.best_plans if optima else {},
             result=result,
             earlier=before.variables if before and same_variables else None,
+            earlier_name=f"Round {entry.parent}",
         )
         region(here, solved, marks, "plan", height=330)
 

@@ -47,17 +47,7 @@ def show(here: Visit) -> None:
             with tab:
                 draw(here, draft, problem, error)
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if error and not draft.is_blank:
-            st.markdown(f":red-badge[Not ready] {markdown(error)}", width="stretch")
-        else:
-            st.markdown(
-                "Start with the decision makers."
-                if error
-                else ":green-badge[Ready] The draft is a valid problem."
-                if saved
-                else "No changes yet.",
-                width="stretch",
-            )
+        st.markdown(_status(draft, error, saved is not None), width="stretch")
         if here.standing.problem:
             st.button("Discard the draft", on_click=lambda: _replace(here, None), disabled=saved is None)
         if (
@@ -67,6 +57,16 @@ def show(here: Visit) -> None:
             if dropped := here.seat.replace_problem(problem, here.standing.state.model):
                 notify(f"These no longer apply, and were dropped: {listing(dropped)}.")
             routes.go("problem")
+
+
+def _status(draft: Draft, error: InputError | None, is_changed: bool) -> str:
+    if error is None:
+        return ":green-badge[Ready] The draft is a valid problem." if is_changed else "No changes yet."
+    return (
+        f"Next, fill in **{draft.unstarted}**."
+        if draft.unstarted
+        else f":red-badge[Not ready] {markdown(error)}"
+    )
 
 
 def _replace(here: Visit, draft: Draft | None) -> None:
@@ -107,7 +107,7 @@ def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputErro
             st.markdown(f"**{layout.title}** &nbsp; :small[:gray[{markdown(layout.note)}]]")
             _grid(here, draft, name)
             with slot(f"mistake-{name}"):
-                if error and error.place.startswith(f"{layout.title}, row"):
+                if error and not draft.unstarted and error.place.startswith(f"{layout.title}, row"):
                     st.error(markdown(error))
 
 

@@ -70,7 +70,7 @@ def shape_of(
     return [(_polytope if len(axes) == 3 else _polygon)(region, window) for region in regions]
 
 
-def small_shape(
+def remembered_shape(
     problem: Problem,
     axes: Sequence[str],
     through: Plan | None,
@@ -220,6 +220,7 @@ def _polytope(region: Region, window: Window) -> Shape:
         corners = _clip(
             normal * offset + 4 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) @ across, normals, offsets
         )
+        corners = corners[np.sort(np.unique(corners.round(6) + 0.0, axis=0, return_index=True)[1])]
         if len(corners):
             key = (np.unique(corners.round(6), axis=0) + 0.0).tobytes()
             label = (

@@ -57,6 +57,16 @@ class Draft(BaseModel):
     def is_blank(self) -> bool:
         return self.text is None and not any(self.tables[key] for key in EDITED_TABLES)
 
+    @property
+    def unstarted(self) -> str | None:
+        """The title of the first table that a problem needs, and that is still empty."""
+        empty = (
+            key
+            for key in ("makers", "variables", "goals")
+            if not any(any(row.values()) for row in self.tables[key])
+        )
+        return None if self.text is not None else next((TABLES[key].title for key in empty), None)
+
     def setting(self, key: str) -> str:
         return next((row["value"] for row in self.tables["settings"] if row["setting"] == key), "")
 

@@ -27,7 +27,7 @@ _MEASURES: dict[str | None, Measure] = {
 }
 
 
-def _solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
+def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     goals, space = run.goals_down_to(level), run.space(decisions)
     aims = [
         Aim((goal.membership,), 1.0 if goal.weight is None else goal.weight, goal.at_least, name=goal.name)
@@ -79,7 +79,7 @@ def _compromise(run: Run, level: int, task: Task, measure: Measure) -> Outcome:
 METHOD = Method(
     "Exact",
     "Solves the true ratios, with a proof that no plan is better.",
-    lambda run: level_by_level(run, _solve_stage),
+    lambda run: level_by_level(run, solve_stage),
     frozenset({"weight", "at_least", "value", "tolerance"}),
     aggregates=("maxmin", "sum", "distance"),
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 import warnings
 from collections.abc import Sequence
 
@@ -79,10 +80,12 @@ class LocalSearch:
             return None
         ranked = sorted(starts, key=self._promise, reverse=True)
         found = [start for start in (*task.starts, *ranked[:3]) if task.allows(start)]
-        for tried, start in enumerate(ranked[: min(3 + space.size // 2, 12)]):
-            if tried and effort.seconds == 0:
-                break
+        # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
+        deadline = time.monotonic() + effort.seconds / 50
+        for start in ranked[: min(1 + space.size // 3, 8)]:
             found.append(self.polish(start))
+            if time.monotonic() > deadline and task.best_of(found, self.measure) is not None:
+                break
         return task.best_of(found, self.measure)
 
     def _promise(self, x: Vector) -> float:
@@ -150,8 +153,23 @@ class LocalSearch:
             found = minimize(
                 cost, first, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
             )
-        x = found.x[:size] * self.unit
-        return x if np.isfinite(x).all() else start
+        if not np.isfinite(found.x).all():
+            return start
+        return self._restore(found.x[:size], lower / self.unit, upper / self.unit) * self.unit
+
+    def _restore(self, z: Vector, lower: Vector, upper: Vector) -> Vector:
+        """SLSQP often stalls a hair outside a curved condition; one Newton step brings it back."""
+        values, slopes = (part[len(self.owner) :] for part in self.stack(z))
+        rows = np.vstack([self.rows, self.equal_rows])[:, : len(z)]
+        room = np.concatenate([values, rows @ z - np.concatenate([self.sides, self.equal_sides])])
+        tight, free = room < 1e-9, (z > lower + 1e-12) & (z < upper - 1e-12)
+        if room.min(initial=0.0) > -1e-11 or not free.any():
+            return z
+        step = np.zeros(len(z))
+        step[free] = np.linalg.lstsq(np.vstack([slopes, rows])[tight][:, free], np.maximum(-room[tight], 0))[
+            0
+        ]
+        return z + step if abs(step).max() < 1e-5 else z
 
 
 def _independent(rows: Vector) -> list[int]:

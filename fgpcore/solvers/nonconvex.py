@@ -45,13 +45,17 @@ class _Incumbent:
         return True
 
     def offer(self, x: Vector, margin: float = 1e-10) -> bool:
-        """Takes a point from SCIP if it is still better once it meets the conditions exactly."""
+        """Takes a point from SCIP if it is still better once it meets the conditions exactly.
+
+        Where two conditions touch, breaking one by ε gains about √ε. So a point that cannot be made
+        exact must gain more than that would explain.
+        """
         tries = [self.local.polish(x), x] if self.local else [x]
-        strict = self.local is not None and self.point is not None
-        exact = self.task.best_of(tries, self.measure)
-        return self._take(
-            exact if strict or exact is not None else self.task.best_of([x], self.measure, 1e-5), margin
-        )
+        for tolerance, explained in ((1e-9, 0.0), (1e-7, 3e-3), (1e-5, 3e-2)):
+            needed = max(margin, explained if self.local else 0.0)
+            if self._take(self.task.best_of(tries, self.measure, tolerance), needed):
+                return True
+        return False
 
     def find_any(self, effort: Effort) -> Outcome | None:
         """None once there is a plan; otherwise why there is none."""
@@ -138,10 +142,12 @@ def _is_concave_peak(task: Task, x: Vector, gap: float, effort: Effort) -> bool:
     return top.status == "optimal" and tangent(top.x) <= gap * ratio.least / 100
 
 
-def raise_total(task: Task, measure: Measure, effort: Effort, margin: float = 1e-10) -> Outcome:
+def raise_total(
+    task: Task, measure: Measure, effort: Effort, margin: float = 1e-10, explore: bool = True
+) -> Outcome:
     """A sum of ratios, or of squared shortfalls. A new plan must gain `margin` to replace a start."""
     first = task.best_of(task.starts, measure)
-    best = _Incumbent(task, measure, effort)
+    best = _Incumbent(task, measure, effort, explore)
     if failure := best.find_any(effort):
         return failure
     gap, proven = effort.gap, True
@@ -158,6 +164,12 @@ def raise_total(task: Task, measure: Measure, effort: Effort, margin: float = 1e
     if first is not None and best.score <= task.score(first, measure) + margin:
         best.point = first
     return best.outcome(gap, proven)
+
+
+def climb(task: Task, x: Vector, margin: float) -> Vector:
+    """The local optimum of the total near `x`, if that gains `margin`."""
+    best = _Incumbent(task, "total", Effort.of(0), explore=False)
+    return best.point if best.offer(x, margin) and best.point is not None else x
 
 
 def total_program(task: Task, measure: Measure, near: Vector | None, known: float = -math.inf) -> Program:
@@ -203,9 +215,6 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
         rest = task.no_worse_than(x)
         best = _Incumbent(rest, "total", effort, explore=False)
         best.point, best.score = x, rest.score(x, "total")
-        if best.offer(x, margin) and best.point is not None:
-            x = best.point
-            continue
         if best.score + margin >= rest.ceiling("total"):
             return Outcome("optimal", x, gap=0.0)
         if effort.proof_seconds == 0:

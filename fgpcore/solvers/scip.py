@@ -23,7 +23,18 @@ _STATUSES: dict[str, Status] = {
     "memlimit": "stopped",
     "userinterrupt": "stopped",
 }
-_SETTINGS = {"misc/catchctrlc": False, "misc/usesymmetry": 0, "limits/memory": 4096}
+_SETTINGS = {
+    "misc/catchctrlc": False,
+    "misc/usesymmetry": 0,
+    "limits/memory": 4096,
+    # Tighter LP tolerances than these are refused by the LP solver, which then prints a complaint.
+    "propagating/obbt/dualfeastol": 1e-7,
+    "constraints/nonlinear/tightenlpfeastol": False,
+    # Cuts from 2x2 minors do most of the work on quadratics: a few rounds at every node pay best.
+    "separating/minor/freq": 1,
+    "separating/minor/expbackoff": 1,
+    "separating/minor/maxrounds": 3,
+}
 _GRACE_SECONDS = 0.05
 
 

@@ -18,6 +18,7 @@ from fgpcore.solvers.task import Aim, Measure, Task
 # Up to this many variables, ties are broken by the globally largest sum; beyond, by a locally
 # largest one. Efficiency itself is proven at any size.
 GLOBAL_TIES = 6
+_TIE_SECONDS = 3.0
 
 
 def maximize(task: Task, measure: Measure, effort: Effort) -> Outcome:
@@ -64,14 +65,15 @@ def break_ties(task: Task, x: Vector, effort: Effort, thorough: bool = True) -> 
             if found.status == "optimal":
                 return found
         x = linear.climb(task, x, "total", effort)
+    elif thorough:
+        x = nonconvex.climb(task, x, effort.gap)
     if thorough and task.space.size <= GLOBAL_TIES:
-        found = nonconvex.raise_total(replace(task, starts=[x]), "total", effort, margin=effort.gap / 10)
-        if not task.is_linear_ratio and found.point is not None:
+        # Tied plans often form a sliver, where SCIP's tolerance alone is worth more than the gap.
+        coarse = replace(effort.share(0.5, _TIE_SECONDS), gap=10 * effort.gap)
+        found = nonconvex.raise_total(replace(task, starts=[x]), "total", coarse, effort.gap, explore=False)
+        if found.status == "optimal" and not task.is_linear_ratio:
             return found
         x = x if found.point is None else found.point
-    elif not task.is_linear_ratio:
-        rough = nonconvex.raise_total(task, "total", effort.without_proofs(), margin=10 * effort.gap)
-        x = x if rough.point is None else rough.point
     return (linear if task.is_linear_ratio else nonconvex).make_efficient(task, x, effort)
 
 

@@ -54,7 +54,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "individual": lambda problem, report: [individual.individual(problem, report)],
     "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
-    "shape": lambda problem, report, *arguments: [geometry.shape_of(problem, *arguments)],
+    "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
     "read": lambda _, report, data, name: [read_problem(data, name)],
 }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,6 +42,7 @@ class Marks:
     plans: Mapping[str, Plan] = field(default_factory=dict)  # of methods or scenarios
     result: Result | None = None  # gives the plan, the tolerance bands and the contours
     earlier: Plan | None = None
+    earlier_name: str = "Before"
 
     @property
     def points(self) -> list[Plan]:
@@ -84,7 +86,7 @@ def region_figure(
         traces = _bands(problem, marks.result, axes, low, high) + traces
     traces += _markers(problem, axes, marks)
     frames = [
-        axis(label(variable_title(problem, name), 40), range=[low[at], high[at]])
+        axis(label(variable_title(problem, name), 60), range=[low[at], high[at]])
         for at, name in enumerate(axes)
     ]
 
@@ -116,7 +118,7 @@ def region_figure(
         "showspikes": False,
     }
     scene = {
-        f"{letter}axis": {k: v for k, v in frame.items() if k != "automargin"} | walls
+        f"{letter}axis": {"title": {"text": frame["title"]["text"]}, "range": frame["range"]} | walls
         for letter, frame in zip("xyz", frames, strict=True)
     }
     camera = {"eye": {"x": 1.05, "y": -1.75, "z": 0.55}, "center": {"x": 0, "y": 0, "z": -0.2}}
@@ -218,27 +220,25 @@ def _contours(problem: Problem, result: Result, axes: Sequence[str], shape: Shap
     if grid is None:
         return []
     xs, ys, lowest = grid
-    return [
-        {
-            "type": "contour",
-            "x": xs.tolist(),
-            "y": ys.tolist(),
-            "z": np.where(np.isnan(lowest), None, lowest.round(4)).tolist(),  # type: ignore[call-overload]
-            "name": "Least satisfaction",
-            "contours": {
-                "coloring": "none",
-                "start": 0.1,
-                "end": 0.9,
-                "size": 0.1,
-                "showlabels": True,
-                "labelformat": ".0%",
-                "labelfont": {"size": 11, "color": NEUTRAL},
-            },
-            "line": {"color": faded(NEUTRAL, 0.8), "width": 1},
-            "hoverinfo": "skip",
-            "showlegend": True,
-        }
-    ]
+    lines = {
+        "type": "contour",
+        "x": xs.tolist(),
+        "y": ys.tolist(),
+        "z": [[None if math.isnan(value) else value for value in row] for row in lowest.round(3).tolist()],
+        "name": "Least satisfaction",
+        "contours": {"coloring": "none", "start": 0.1, "end": 0.9, "size": 0.1},
+        "line": {"color": faded(NEUTRAL, 0.8), "width": 1},
+        "hoverinfo": "skip",
+        "showlegend": True,
+    }
+    # Plotly's own placing of contour labels takes longer than the rest of the figure.
+    places, texts = [], []
+    for level in (0.2, 0.4, 0.6, 0.8):
+        if len(near := np.argwhere(abs(lowest - level) < 0.01)):
+            row, column = near[len(near) // 2]
+            places.append([xs[column], ys[row]])
+            texts.append(f"{level:.0%}")
+    return [lines, _trace(places, False, mode="text", text=texts, textfont={"size": 11})]
 
 
 def _bands(problem: Problem, result: Result, axes: Sequence[str], low: Any, high: Any) -> list[Trace]:
@@ -328,7 +328,7 @@ def _markers(problem: Problem, axes: Sequence[str], marks: Marks) -> list[Trace]
     if marks.earlier:
         traces.append(
             marker(
-                "Before",
+                marks.earlier_name,
                 marks.earlier,
                 {"symbol": "circle-open", "size": 13, "color": NEUTRAL, "line": {"width": 2}},
             )

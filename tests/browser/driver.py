@@ -12,7 +12,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 15_000
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -110,7 +110,7 @@ class Tab:
         assert self.page.get_by_text("Something went wrong").count() == 0
 
     def go(self, title):
-        self.page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+        self.page.get_by_test_id("stSidebar").get_by_text(title, exact=True).click()
         expect(self.page.get_by_role("heading", level=1)).to_have_text(title)
         self.settle()
 

@@ -1,0 +1,23 @@
+"""`python -m benchmarks [GROUP ...]` prints the table of docs/performance.md. It stops if answers differ."""
+
+import sys
+
+from benchmarks import classroom, linear, quadratic, redraw
+from benchmarks.lines import HEADING
+
+GROUPS = {
+    "reuse": linear.against_cold_solves,
+    "peers": linear.against_peers,
+    "growth": linear.growth,
+    "quadratic": quadratic.against_plain_scip,
+    "redraw": redraw.redraws,
+    "classroom": classroom.classroom,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(GROUPS):
+        sys.exit(f"Unknown group {', '.join(unknown)}. Choose from {', '.join(GROUPS)}.")
+    print(HEADING)
+    for group in sys.argv[1:] or GROUPS:
+        for line in GROUPS[group]():
+            print(line, flush=True)

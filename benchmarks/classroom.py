@@ -1,0 +1,108 @@
+"""Thirty browser sessions at once on loopback, each re-solving its own first lesson every ten seconds."""
+
+from __future__ import annotations
+
+import asyncio
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+from playwright.async_api import async_playwright
+
+import fgpcore
+from benchmarks.lines import Line, agree, seconds
+from fgpcore.studies.store import Store
+from tests.browser.driver import QUIET_FLAGS, Server, chromium_path
+
+SESSIONS, ROUNDS, PERIOD = 30, 6, 10.0
+# Types a tolerance, presses Re-solve, and waits for that round's own figure.
+_RESOLVE = """async ([value, round]) => {
+    const box = document.querySelector('input[aria-label="wheat may fall by"]');
+    const pause = ms => new Promise(done => setTimeout(done, ms));
+    box.focus();
+    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.call(box, value);
+    box.dispatchEvent(new Event('input', {bubbles: true}));
+    await pause(50);
+    const started = performance.now();
+    box.blur();
+    await pause(0);
+    document.querySelector('.st-key-solve button').click();
+    const drawn = () => document.querySelector('.js-plotly-plot')?.data?.some(trace => trace.name === `Round ${round - 1}`);
+    while (!drawn() && performance.now() - started < 120000) await pause(50);
+    return drawn() ? (performance.now() - started) / 1000 : null;
+}"""
+
+
+def _tolerance(session: int, turn: int) -> float:
+    return 41 + session + turn / 8
+
+
+async def _session(page: Any, number: int, began: float) -> list[float | None]:
+    times = []
+    for turn in range(ROUNDS):
+        await asyncio.sleep(max(0.0, began + PERIOD * (turn + number / SESSIONS) - time.monotonic()))
+        times.append(await page.evaluate(_RESOLVE, [str(_tolerance(number, turn)), turn + 2]))
+    return times
+
+
+async def _drive(server: Server, tokens: list[str]) -> tuple[list[float | None], int, int]:
+    """The re-solve times, the count of errors on the pages, and the server's peak memory."""
+    async with async_playwright() as playwright:
+        browser, pages = (
+            await playwright.chromium.launch(executable_path=chromium_path(), args=QUIET_FLAGS),
+            [],
+        )
+        for token in tokens:
+            pages.append(
+                await (await browser.new_context(viewport={"width": 1280, "height": 720})).new_page()
+            )
+            await pages[-1].goto(f"{server.url}/compromise?study={token}")
+            await pages[-1].locator(".js-plotly-plot").nth(1).wait_for(timeout=120_000)
+        began, peak, process = time.monotonic(), 0, psutil.Process(server.process.pid)
+        running = asyncio.gather(*(_session(page, number, began) for number, page in enumerate(pages)))
+        while not running.done():
+            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+            await asyncio.sleep(1)
+        errors = [
+            await page.locator('[data-testid="stAlertContentError"], [data-testid="stToast"]').count()
+            for page in pages
+        ]
+        return [taken for times in running.result() for taken in times], sum(errors), peak
+
+
+def classroom() -> Iterator[Line]:
+    folder, problem = Path(tempfile.mkdtemp()), fgpcore.load("first-lesson")
+    seats = [Store(folder).create(problem) for _ in range(SESSIONS)]
+    with Server(folder, "--shared") as server:
+        answers, errors, peak = asyncio.run(_drive(server, [seat.token for seat in seats]))
+    times = [taken for taken in answers if taken is not None]
+    errors += len(answers) - len(times) + server.log.read_text().count("Traceback")
+    for number, seat in enumerate(seats):
+        rounds, own = seat.rounds()[1:], [_tolerance(number, turn) for turn in range(ROUNDS)]
+        agree(
+            f"session {number}'s tolerances",
+            [entry.preferences.decision("wheat").below for entry in rounds],
+            own,
+            0,
+        )
+        plans = [
+            fgpcore.solve(problem, decisions={"wheat": {"below": room, "above": 10}}).variables["wheat"]
+            for room in own
+        ]
+        agree(f"session {number}'s plans", [entry.result.variables["wheat"] for entry in rounds], plans, 1e-6)
+    slow, work = statistics.quantiles(times, n=20)[-1], f"{SESSIONS} sessions"
+    yield Line(f"{work}: median re-solve", seconds(statistics.median(times)))
+    yield Line(f"{work}: 95th percentile", seconds(slow), target="under 3 s", met=slow < 3)
+    yield Line(
+        f"{work}: memory of server and workers", f"{peak >> 20} MB", target="under 1.5 GB", met=peak < 1.5e9
+    )
+    yield Line(
+        f"{work}: errors or crossed state in {len(answers)} re-solves",
+        str(errors),
+        target="none",
+        met=not errors,
+    )

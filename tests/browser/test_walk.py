@@ -1,0 +1,142 @@
+"""The walk, the methods and the what-if tools, in Chromium."""
+
+import csv
+import io
+
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+import fgpcore
+from benchmarks.problems import LinearRatios, quadratic_ratios
+from fgpapp.parts.routes import ROUTES
+from tests.support import AWKWARD, single, toml
+
+pytestmark = pytest.mark.browser
+
+
+def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
+    tab.open(server.url)
+    tab.click("Open", tab.part("open-osman"))
+    tab.sees("The recomputed plan differs from the published one")
+    tab.click("Next: Uncertainty")
+    tab.sees("The region shrinks as α rises")
+    tab.click("Next: Individual optima")
+    tab.sees("conflict most")
+    tab.click("Next: Level by level")
+    tab.click("Suggest tolerances")
+    expect(tab.field("x1 may fall by")).to_have_value("0.35")
+    tab.fill("x1 may fall by", 0.1)
+
+    tab.page.reload()
+    expect(tab.field("x1 may fall by")).to_have_value("0.1")
+    for onward in ("level 2", "level 3", "the compromise"):
+        tab.click(f"Accept and pass on to {onward}")
+    tab.sees("Round 1.")
+    tab.click("Accept", tab.part("verdict-0"))
+
+    tab.fill("x1 may fall by", 3)
+    tab.sees("Accepted, out of date")
+    address = tab.page.url
+    server.kill()
+    server.start()
+    tab.open(address)
+    tab.sees("Accepted, out of date")
+    tab.click("Re-solve")
+    tab.sees("Satisfaction before")
+    for level in range(3):
+        tab.click("Accept", tab.part(f"verdict-{level}"))
+    tab.sees("The plan is agreed")
+
+    first, second = studies.seat(tab.token).rounds()
+    expected = fgpcore.solve(fgpcore.load("osman"), decisions={"x1": {"below": 3, "above": 0.33}})
+    rows = list(csv.reader(io.StringIO(tab.download("Plan (CSV)").decode("utf-8-sig"))))
+    assert {row[0]: float(row[1]) for row in rows[1:]} == approx(expected.variables, abs=1e-6)
+    assert second.result.min_satisfaction > first.result.min_satisfaction + 0.1
+
+
+def test_comparing_methods_and_stepping_through_the_working(server, tab, studies):
+    tab.open(f"{server.url}/compare?study={studies.create(fgpcore.load('pramanik-dey')).token}")
+    expect(tab.page.get_by_role("row").filter(has_text="pramanik-dey")).to_contain_text("(3.6; 2.6)")
+    expect(tab.page.get_by_role("row").filter(has_text="exact")).to_contain_text("55%")
+    tab.sees("it needs exactly two levels")
+    tab.sees("what the method believes it to be")
+    tab.click("Use it for the walk")
+    tab.go("Level by level")
+    expect(tab.field("Z1 weight")).to_be_visible()
+    expect(tab.field("Z1 at least (%)")).to_have_count(0)
+
+    tab.go("Show the working")
+    titles = []
+    while True:
+        titles.append(tab.page.get_by_role("heading", level=2).inner_text())
+        if tab.page.get_by_role("button", name="Next step").is_disabled():
+            break
+        tab.page.get_by_role("button", name="Next step").click()
+        tab.sees(f"Step {len(titles) + 1} of")
+        tab.settle()
+    assert titles[4] == "5. Replace each membership by its tangent" and titles[-1].endswith(
+        "Measure the plan on the true goals"
+    )
+    assert tab.download("LaTeX").decode().count(r"\section") == len(titles)
+
+
+def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studies):
+    seat = studies.create(fgpcore.load("first-lesson"))
+    tab.open(f"{server.url}/what-if?study={seat.token}")
+    tab.click("Sweep")
+    tab.sees("Moving yardstick")
+    assert len(tab.download("Results (CSV)").decode().splitlines()) == 12
+    tab.click_point(chart=0, trace=1, point=2)
+    tab.sees("Adopted α = 0.2")
+    assert seat.standing().round.result.alpha == 0.2
+
+    tab.go("Compromise")
+    tab.tab("Advice")
+    tab.fill("Satisfaction wanted (%)", 90)
+    tab.click("Find out what it takes")
+    tab.sees("With concessions by the others")
+    tab.button("Apply").nth(1).click()
+    tab.sees("Round 2.")
+    assert seat.standing().round.result.satisfactions["income"] >= 0.9 - 1e-6
+
+    tab.go("What-if")
+    tab.tab("Trade-off")
+    tab.click_point(chart=0, trace=0, point=16)
+    tab.sees("Proposed, by changing")
+    tab.go("History and report")
+    tab.sees("Proposed from the trade-off curve")
+    assert seat.standing().round.result.satisfactions["food_per_water"] == approx(0.8, abs=1e-3)
+
+
+def test_a_long_solve_shows_progress_and_can_be_cancelled(server, tab, studies):
+    seat = studies.create(quadratic_ratios(40))
+    tab.page.goto(f"{server.url}/compromise?study={seat.token}")
+    tab.sees("The best plan so far")
+    tab.click("Cancel")
+    tab.sees("No plan is on the table yet")
+    assert seat.rounds() == []
+
+
+def test_tolerances_in_bulk_at_a_planners_size(server, tab, studies):
+    seat = studies.create(LinearRatios.random(1000, goals=30).problem())
+    tab.open(f"{server.url}/levels?study={seat.token}")
+    tab.fill("Search 333 decisions", "x12")
+    tab.click("Set for these 11")
+    assert len(seat.standing().problem.preferences.decisions) == 11
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [toml(AWKWARD), single("x", "x <= 1", "x >= 2", names="x"), single("x", "x <= 1", names="x")],
+    ids=["awkward names", "no plan", "one variable"],
+)
+def test_every_page_draws_and_text_stays_text(server, tab, studies, problem):
+    tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
+    for name, route in ROUTES.items():
+        if name != "start":
+            tab.go(route.title)
+            for title in tab.page.get_by_role("tab").all_inner_texts()[1:]:
+                tab.tab(title)
+            assert tab.main.locator("img, i, a[href*='example'], a[href='x']").count() == 0
+            assert "😄" not in tab.main.inner_text()
