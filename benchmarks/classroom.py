@@ -31,7 +31,8 @@ _RESOLVE = """async ([value, round]) => {
     box.blur();
     await pause(0);
     document.querySelector('.st-key-solve button').click();
-    const drawn = () => document.querySelector('.js-plotly-plot')?.data?.some(trace => trace.name === `Round ${round - 1}`);
+    const drawn = () => document.querySelector('.js-plotly-plot')?.data
+        ?.some(trace => trace.name === `Round ${round - 1}`);
     while (!drawn() && performance.now() - started < 120000) await pause(50);
     return drawn() ? (performance.now() - started) / 1000 : null;
 }"""

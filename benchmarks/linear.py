@@ -11,6 +11,8 @@ from benchmarks.linear_peers import charnes_cooper_ranges, cvxpy_max_min, scip_m
 from benchmarks.lines import Line, agree, faster, seconds, timed
 from benchmarks.problems import LinearRatios
 from fgpcore.analysis import sweep
+from fgpcore.analysis.axes import Axis, evenly
+from fgpcore.analysis.executors import executor_for
 from fgpcore.methods import exact
 from fgpcore.methods.optima import individual_optima
 from fgpcore.methods.solving import effort_for, prepare
@@ -75,10 +77,10 @@ def _against_cold_solves(family: str, data: LinearRatios) -> Iterator[Line]:
     agree("the re-solve", result.distance, fgpcore.solve(data.problem(), decisions=relaxed).distance, 1e-6)
     yield faster(f"Re-solve, against the first solve ({family})", again, first, 4)
 
-    axis = sweep.Axis(kind="alpha", values=sweep.evenly(0, 1, 21))
+    axis = Axis(kind="alpha", values=evenly(0, 1, 21))
 
     def swept(problem: Problem, processes: int | None) -> list[float | None]:
-        with sweep.executor_for(None, processes) as executor:
+        with executor_for(None, processes) as executor:
             points = sorted(sweep.sweep(problem, [axis], executor), key=lambda point: point.index)
         return [point.result.min_satisfaction for point in points]
 

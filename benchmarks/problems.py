@@ -29,7 +29,7 @@ class LinearRatios:
 
     @classmethod
     def random(cls, size: int, demands: bool = False, seed: int = 1, goals: int = 6) -> LinearRatios:
-        """Half as many rows as variables, ten entries a row: capacities, or with `demands` one floor in five."""
+        """A row of ten entries for every two variables: all capacities, or one in five a demand."""
         random, count = np.random.default_rng(seed), size // 2
         columns = np.concatenate([random.choice(size, 10, replace=False) for _ in range(count)])
         signs = np.where(demands & (np.arange(count) % 5 == 4), -1.0, 1.0)

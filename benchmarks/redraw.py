@@ -21,7 +21,8 @@ from tests.browser.driver import Server, Tab, launch
 REPEATS = 7
 # Starts the clock at the key that ends the typing, and stops it once both figures show new data.
 ARM_STOPWATCH = """() => {
-    const plots = () => [...document.querySelectorAll('.js-plotly-plot')].slice(0, 2).map(p => JSON.stringify(p.data));
+    const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
+        .slice(0, 2).map(p => JSON.stringify(p.data));
     const before = plots();
     window.stopwatch = new Promise((done, fail) => document.addEventListener('keydown', () => {
         const started = performance.now();
@@ -35,7 +36,10 @@ ARM_STOPWATCH = """() => {
         look();
     }, {once: true, capture: true}));
 }"""
-_FIGURES = "[...document.querySelectorAll('.js-plotly-plot')].slice(0, 2).map(p => ({data: p.data, layout: {...p.layout, template: undefined}}))"
+_FIGURES = (
+    "[...document.querySelectorAll('.js-plotly-plot')].slice(0, 2).map(p => ({data: p.data, layout: "
+    "{...p.layout, template: undefined}}))"
+)
 
 
 def _change(tab: Tab, label: str, value: float, then_solve: bool) -> float:

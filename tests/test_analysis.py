@@ -8,11 +8,14 @@ from scipy.spatial import ConvexHull
 import fgpcore
 from fgpcore.analysis import sweep
 from fgpcore.analysis.advice import advise, confirm
+from fgpcore.analysis.axes import Axis, parse_axis
 from fgpcore.analysis.compare import compare
+from fgpcore.analysis.executors import executor_for
 from fgpcore.analysis.frontier import Side, demands_for, frontier
-from fgpcore.analysis.geometry import OPEN, shape_of
+from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.individual import individual, suggest_tolerances
 from fgpcore.analysis.risk import constraint_risks, goal_risk
+from fgpcore.analysis.shapes import OPEN
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
 from fgpcore.model.changes import apply_changes, owner_of
 from tests.support import Case, plan, single
@@ -21,8 +24,8 @@ LESSON = fgpcore.load("first-lesson")
 
 
 def swept(problem, *ranges, scheduler=None):
-    axes = [sweep.parse_axis(problem, kind, text) for kind, text in ranges]
-    with sweep.executor_for(scheduler, 1) as executor:
+    axes = [parse_axis(problem, kind, text) for kind, text in ranges]
+    with executor_for(scheduler, 1) as executor:
         return axes, sorted(sweep.sweep(problem, axes, executor), key=lambda point: point.index)
 
 
@@ -55,12 +58,12 @@ def test_a_sweep_on_a_dask_cluster():
     ],
 )
 def test_a_range_includes_both_ends(text, values):
-    assert sweep.parse_axis(LESSON, "alpha", text).values == values
+    assert parse_axis(LESSON, "alpha", text).values == values
 
 
 def test_each_kind_of_sweep_changes_what_it_names():
     def changed(kind, name, value):
-        return apply_changes(LESSON, sweep.Axis(kind=kind, name=name).changes(LESSON, value))
+        return apply_changes(LESSON, Axis(kind=kind, name=name).changes(LESSON, value))
 
     assert changed("parameter", "supply", 300).document.parameters["supply"] == "tri(250, 300, 370)"
     assert changed("rhs", "land", 80).document.constraints["land"] == "wheat + vegetables <= 80"

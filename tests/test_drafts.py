@@ -3,7 +3,8 @@
 import pytest
 
 import fgpcore
-from fgpcore.formats.drafts import Draft, as_text, keeping_preferences, made_uncertain
+from fgpcore.formats.drafts import Draft, as_text, keeping_preferences
+from fgpcore.formats.uncertain import made_uncertain
 from tests.support import single, toml
 
 

@@ -209,7 +209,7 @@ def test_a_study_moves_to_another_machine_whole_and_without_its_links(tmp_path, 
     authority.judge("Water authority", 2, True)
     data = facilitator.export().to_bytes()
     assert not any(seat.token.encode() in data for seat in seats)
-    json.loads(data, parse_constant=pytest.fail)
+    assert all("time" in entry for entry in json.loads(data, parse_constant=pytest.fail)["rounds"])
     moved = Store(tmp_path / "elsewhere").restore(read_study_file(data, "a.fgpstudy"))
     assert moved.rounds() == facilitator.rounds() and moved.export().to_bytes() == data
 

@@ -14,7 +14,9 @@ import pytest
 import fgpcore
 from benchmarks.problems import LinearRatios
 from fgpcore.analysis import sweep
+from fgpcore.analysis.axes import parse_axis
 from fgpcore.analysis.compare import compare
+from fgpcore.analysis.executors import executor_for
 from fgpcore.analysis.frontier import Side, frontier
 from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.individual import decisions_of, individual
@@ -24,7 +26,8 @@ from fgpcore.methods.solving import solve_fully
 from fgpcore.model.fuzzy_numbers import fuzzy_numbers
 from fgpcore.views import membership_figures, result_figures, whatif_figures
 from fgpcore.views.latex_document import latex_document
-from fgpcore.views.region_figure import Marks, region_figure
+from fgpcore.views.region_figure import region_figure
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.report import Report
 from fgpcore.views.working import working
 from tests.support import AWKWARD, single, toml
@@ -39,10 +42,10 @@ def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
     problem = toml(AWKWARD)
     result, optima, entries = fgpcore.solve(problem), individual(problem), list(compare(problem))
     axes = [
-        sweep.parse_axis(problem, "alpha", "0:1:1"),
-        sweep.parse_axis(problem, "rhs", "[link](x)=-50:10:60"),
+        parse_axis(problem, "alpha", "0:1:1"),
+        parse_axis(problem, "rhs", "[link](x)=-50:10:60"),
     ]
-    with sweep.executor_for(None, 1) as executor:
+    with executor_for(None, 1) as executor:
         line, grid = (
             list(sweep.sweep(problem, axes[1:], executor)),
             list(sweep.sweep(problem, axes, executor)),

@@ -70,7 +70,8 @@ def advice(here: Visit, entry: Round, solved: Problem) -> None:
     for at, lever in enumerate(found.levers[:5]):
         _suggestion(here, solved, found, lever, f"lever{at}")
     st.caption(
-        "Tolerances in use are doubled, and binding constraints loosened by 5%; satisfactions are on this round's limits."
+        "Tolerances in use are doubled, and binding constraints loosened by 5%; satisfactions are on this "
+        "round's limits."
         if found.levers
         else "Loosening one tolerance or one binding constraint does not raise this goal."
     )

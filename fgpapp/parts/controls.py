@@ -139,7 +139,8 @@ def _settings(
         for name, row in rows.items():
             first, *others = st.columns(widths, gap="xsmall", vertical_alignment="center")
             first.html(
-                f'<div class="fgp-name">{escape(name)}<br><span class="fgp-quiet">{escape(row.note)}</span></div>'
+                f'<div class="fgp-name">{escape(name)}<br>'
+                f'<span class="fgp-quiet">{escape(row.note)}</span></div>'
             )
             for column, field in zip(others, fields, strict=False):
                 path, label = (table, name, field.key), markdown(f"{name} {field.title.lower()}")

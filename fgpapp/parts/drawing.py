@@ -119,7 +119,8 @@ def search_box(what: str, key: str) -> str:
 def maker_title(problem: Problem, maker: str, note: str = "") -> None:
     dot = f'<span class="fgp-dot" style="background:{maker_colour(problem, maker)}"></span>'
     st.html(
-        f'<div class="fgp-name">{dot}<b>{escape(maker)}</b> &nbsp;<span class="fgp-quiet">{escape(note)}</span></div>'
+        f'<div class="fgp-name">{dot}<b>{escape(maker)}</b> &nbsp;'
+        f'<span class="fgp-quiet">{escape(note)}</span></div>'
     )
 
 

@@ -29,6 +29,7 @@ def published_answer(here: Visit) -> None:
     verdict = published_verdict(problem, result) if result.has_plan else "The method finds no plan."
     st.caption(
         markdown(
-            f"With this study's settings, by the method of {METHODS[printed.method].title}. {verdict} {printed.note}"
+            f"With this study's settings, by the method of {METHODS[printed.method].title}. {verdict} "
+            f"{printed.note}"
         )
     )

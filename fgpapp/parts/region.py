@@ -9,12 +9,14 @@ import streamlit as st
 from fgpapp.parts.drawing import chart
 from fgpapp.parts.visit import Visit
 from fgpapp.parts.waiting import answer
-from fgpcore.analysis.geometry import Shape, remembered_shape
+from fgpcore.analysis.geometry import remembered_shape
+from fgpcore.analysis.shapes import Shape
 from fgpcore.methods.result import Plan
 from fgpcore.model.errors import listing
 from fgpcore.model.problem import Problem
 from fgpcore.views.escape import markdown
-from fgpcore.views.region_figure import Marks, region_figure
+from fgpcore.views.region_figure import region_figure
+from fgpcore.views.region_marks import Marks
 
 _MOST_DRAWN_UNASKED = 200
 _VIEWS = {
@@ -65,11 +67,18 @@ def region(
         )
     held = "this plan" if marks.result else "the first marked plan"
     words = {
-        "whole": f"Grey: the plans that meet every constraint (the feasible region).{' Drag to turn it.' * (count == 3)}",
-        "projection": f"**Projection** on {markdown(listing(axes))}: each point is feasible for some values of the other variables.",
+        "whole": (
+            "Grey: the plans that meet every constraint (the feasible "
+            f"region).{' Drag to turn it.' * (count == 3)}"
+        ),
+        "projection": (
+            f"**Projection** on {markdown(listing(axes))}: each point is feasible for some values of the "
+            "other variables."
+        ),
     }.get(
         view,
-        f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are projected onto it.",
+        f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are "
+        "projected onto it.",
     )
     caption.caption(words + " Fractions are drawn too." * any(v.integer for v in problem.variables.values()))
 

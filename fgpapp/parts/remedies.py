@@ -19,9 +19,8 @@ from fgpcore.views.wording import status_sentence
 
 def no_plan(here: Visit, result: Result, solved: Problem, then_solve: bool = False) -> None:
     offered = [remedy.text for remedy in result.remedies]
-    st.error(
-        f"**{status_sentence(result)}**\n\n{paragraphs(text for text in result.messages if text not in offered)}"
-    )
+    causes = paragraphs(text for text in result.messages if text not in offered)
+    st.error(f"**{status_sentence(result)}**\n\n{causes}")
     for at, remedy in enumerate(result.remedies):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(markdown(remedy.text), width="stretch")

@@ -80,7 +80,8 @@ def progress(
     )
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.markdown(
-            f":material/hourglass_top: {markdown(job.progress)}… ({time.monotonic() - job.started:.0f} s){so_far}",
+            f":material/hourglass_top: {markdown(job.progress)}… ({time.monotonic() - job.started:.0f} "
+            f"s){so_far}",
             width="stretch",
         )
         if cancel and st.button("Cancel", key=f"cancel:{topic}"):

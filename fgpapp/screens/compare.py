@@ -17,7 +17,7 @@ from fgpcore.model.changes import change
 from fgpcore.views import tables
 from fgpcore.views.escape import markdown
 from fgpcore.views.membership_figures import approximation_figure
-from fgpcore.views.region_figure import Marks
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.result_figures import parallel_figure
 
 
@@ -25,7 +25,8 @@ def show(here: Visit) -> None:
     problem = here.problem
     heading(
         "compare",
-        "The published procedures beside the exact method, all measured on the true goals and the same limits.",
+        "The published procedures beside the exact method, all measured on the true goals and the same "
+        "limits.",
     )
     job = watch(here, "compare", problem.preferring(method="exact"))
     entries: list[Entry] = job.items if job else []
@@ -36,8 +37,10 @@ def show(here: Visit) -> None:
         return
     table(tables.comparison_table(entries), "comparison")
     st.caption(
-        "Distance is from full satisfaction of every goal; less is better. A plan is dominated if another feasible plan is no worse "
-        "on any goal and better on one. Optimal refers to each method's own model; the exact one also weighs the tolerances. Times leave out the shared individual optima."
+        "Distance is from full satisfaction of every goal; less is better. A plan is dominated if another "
+        "feasible plan is no worse "
+        "on any goal and better on one. Optimal refers to each method's own model; the exact one also "
+        "weighs the tolerances. Times leave out the shared individual optima."
     )
     if reasons := [
         f"- **{entry.method}** does not apply: {markdown(entry.objection)}."
@@ -94,11 +97,13 @@ def _one_method(here: Visit, entries: dict[str, Entry]) -> None:
     if entry.approximations:
         chart(approximation_figure(problem, entry.approximations), here.key("approximations"))
         st.caption(
-            "True satisfaction (solid) and what the method believes it to be (dashed), along a straight line from where the tangent was taken."
+            "True satisfaction (solid) and what the method believes it to be (dashed), along a straight "
+            "line from where the tangent was taken."
         )
     if entry.dominance and entry.dominance.dominated:
         st.warning(
-            "This plan is dominated: the one beside it is feasible, no worse on any goal, and better on at least one."
+            "This plan is dominated: the one beside it is feasible, no worse on any goal, and better on at "
+            "least one."
         )
         plan, goals = st.columns(2, gap="large")
         with plan:
@@ -141,5 +146,6 @@ def _cooperation(alone: Result, together: Result) -> None:
         shares=("With no cooperation", "In the compromise"),
     )
     st.caption(
-        "With no cooperation the leader moves first, and the follower replies in its own interest alone (the Stackelberg solution)."
+        "With no cooperation the leader moves first, and the follower replies in its own interest alone "
+        "(the Stackelberg solution)."
     )

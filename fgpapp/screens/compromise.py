@@ -25,7 +25,7 @@ from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.studies.records import Round
 from fgpcore.views import tables
 from fgpcore.views.escape import markdown
-from fgpcore.views.region_figure import Marks
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.result_figures import satisfaction_figure
 from fgpcore.views.wording import status_sentence
 
@@ -35,7 +35,8 @@ def show(here: Visit) -> None:
     entry, solved = standing.round, standing.round_problem
     heading(
         "compromise",
-        "Accept this plan, or give the others more room and re-solve. It is agreed when everyone accepts the same round.",
+        "Accept this plan, or give the others more room and re-solve. It is agreed when everyone accepts "
+        "the same round.",
         "every decision maker",
         "download the agreed plan",
     )
@@ -101,7 +102,8 @@ def _solve_bar(here: Visit) -> None:
         if entry and standing.is_out_of_date:
             changes = listing((edit.text for edit in standing.state.pending[-2:]), 2)
             st.markdown(
-                f":orange-badge[Out of date] Round {entry.number} and its acceptances predate: {markdown(changes)}.",
+                f":orange-badge[Out of date] Round {entry.number} and its acceptances predate: "
+                f"{markdown(changes)}.",
                 width="stretch",
             )
         else:
@@ -245,7 +247,8 @@ def _details(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
 
 def _leader_check(here: Visit, result: Result) -> None:
     st.markdown(
-        "The top level can test a plan against its own minimum, and against a fair range for each lower level's satisfaction as a multiple of its own."
+        "The top level can test a plan against its own minimum, and against a fair range for each lower "
+        "level's satisfaction as a multiple of its own."
     )
     with st.container(horizontal=True):
         inputs.percentage(here, ("balance", "at_least"), "The leader's minimum (%)", width=200)

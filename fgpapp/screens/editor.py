@@ -11,8 +11,9 @@ from fgpapp.parts import routes
 from fgpapp.parts.drawing import heading, slot
 from fgpapp.parts.model_view import typeset_model
 from fgpapp.parts.visit import Visit, act, doing, notify
-from fgpcore.formats.drafts import EDITED_TABLES, Draft, as_text, made_uncertain, uncertain_candidates
+from fgpcore.formats.drafts import EDITED_TABLES, Draft, as_text
 from fgpcore.formats.tables import TABLES
+from fgpcore.formats.uncertain import made_uncertain, uncertain_candidates
 from fgpcore.model.errors import InputError, listing
 from fgpcore.model.memo import fingerprint
 from fgpcore.model.problem import Problem
@@ -31,7 +32,8 @@ _SPARE_ROWS = 2
 def show(here: Visit) -> None:
     heading(
         "editor",
-        "Fill in the tables, or paste from a spreadsheet. The draft is saved as you type; the study changes only when you use it.",
+        "Fill in the tables, or paste from a spreadsheet. The draft is saved as you type; the study changes "
+        "only when you use it.",
     )
     saved = here.seat.draft()
     draft = saved or Draft.of(here.problem)
@@ -87,7 +89,8 @@ def _key(here: Visit, *parts: object) -> str:
 def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
     if error and draft.text is not None:
         st.warning(
-            "The text has a mistake, so the tables cannot follow it. Correct it on the Text tab, or go back to the last valid tables."
+            "The text has a mistake, so the tables cannot follow it. Correct it on the Text tab, or go back "
+            "to the last valid tables."
         )
         st.button("Discard the text's changes", on_click=lambda: _replace(here, Draft(tables=draft.tables)))
         return
@@ -204,7 +207,8 @@ def _uncertain(here: Visit, draft: Draft, problem: Problem | None, error: InputE
             ),
         )
     st.caption(
-        "Each number that is written out becomes tri(low, likely, high), with its present value as the likely one."
+        "Each number that is written out becomes tri(low, likely, high), with its present value as the "
+        "likely one."
     )
     typeset_model(problem, "uncertain preview")
 

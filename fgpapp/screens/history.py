@@ -21,7 +21,10 @@ def show(here: Visit) -> None:
     with st.container(horizontal=True):
         if here.standing.round:
             report_downloads(here)
-        help_text = "The whole study with its history, and without its links. Upload it on the first page of any FGP Planner."
+        help_text = (
+            "The whole study with its history, and without its links. Upload it on the first page of any "
+            "FGP Planner."
+        )
         download(
             "Export the study",
             lambda: here.seat.export().to_bytes(),
@@ -82,7 +85,8 @@ def _go_back(here: Visit, rounds: dict[int, Round]) -> None:
     st.subheader("Return to a round")
     number = st.selectbox("Round to return to", list(rounds), key=here.key("return"))
     st.caption(
-        "Going back puts that round on the table again, and drops changes that have not been solved. Later rounds are kept; the next re-solve starts a branch."
+        "Going back puts that round on the table again, and drops changes that have not been solved. Later "
+        "rounds are kept; the next re-solve starts a branch."
     )
     with st.container(horizontal=True):
         if st.button("Go back to it", disabled=not here.role.is_facilitator):

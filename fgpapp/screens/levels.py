@@ -41,7 +41,8 @@ def show(here: Visit) -> None:
     makers, lower = problem.makers_on(level), [other for other in problem.levels if other > level]
     heading(
         "levels",
-        "From the top down, each level sees the plan proposed to it, says what would satisfy it, and how far those below may move its decisions.",
+        "From the top down, each level sees the plan proposed to it, says what would satisfy it, and how "
+        "far those below may move its decisions.",
         markdown(listing(maker.name for maker in makers)),
         f"level {lower[0]}" if lower else "the compromise",
     )

@@ -13,7 +13,7 @@ from fgpcore.analysis.individual import Individual, for_optima
 from fgpcore.model.numbers import percent
 from fgpcore.views import tables
 from fgpcore.views.escape import markdown
-from fgpcore.views.region_figure import Marks
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.result_figures import payoff_figure
 
 _MOST_CONFLICTS = 3
@@ -23,7 +23,8 @@ def show(here: Visit) -> None:
     problem = here.problem
     heading(
         "optima",
-        "What each goal could get if it alone counted. Satisfaction runs from 0% at a goal's worst value to 100% at its best.",
+        "What each goal could get if it alone counted. Satisfaction runs from 0% at a goal's worst value to "
+        "100% at its best.",
         "nobody yet; these are the facts to bargain over",
         "each level sets its terms",
     )
@@ -36,7 +37,8 @@ def show(here: Visit) -> None:
         return
     if not optima.proven:
         st.warning(
-            "These are the best values found in the time; not all are proven. Raise the time limit on the next page."
+            "These are the best values found in the time; not all are proven. Raise the time limit on the "
+            "next page."
         )
     if optima.messages:
         st.info(paragraphs(optima.messages[:5]))
@@ -76,7 +78,8 @@ def _conflicts(optima: Individual) -> None:
     for at, pair in enumerate(conflicts):
         first, second = markdown(pair.first), markdown(pair.second)
         st.markdown(
-            f"**{first}** and **{second}** conflict{'' if at else ' most'}: the best plan for the first leaves "
+            f"**{first}** and **{second}** conflict{'' if at else ' most'}: the best plan for the first "
+            "leaves "
             f"the second at {percent(pair.second_gets)}, and the reverse leaves {percent(pair.first_gets)}."
         )
     st.caption(

@@ -41,7 +41,8 @@ def show(here: Visit) -> None:
         typeset_model(problem, here.key("model"))
         if problem.is_fuzzy:
             st.caption(
-                "tri(low, likely, high) is a number that is only roughly known (a fuzzy number); so are trap(…) and lr(likely, left spread, right spread)."
+                "tri(low, likely, high) is a number that is only roughly known (a fuzzy number); so are "
+                "trap(…) and lr(likely, left spread, right spread)."
             )
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.popover("Download the problem", icon=":material/download:"):

@@ -16,12 +16,14 @@ _VIEWER = Role(kind="viewer")
 def show(here: Visit) -> None:
     heading(
         "share",
-        "Give each decision maker their own link, and a class the view-only one. Whoever holds a link has its role, so send each privately.",
+        "Give each decision maker their own link, and a class the view-only one. Whoever holds a link has "
+        "its role, so send each privately.",
     )
     links = here.seat.links()
     if store().may_list:
         st.info(
-            "This server answers only on this machine, and lists its studies to anyone here. For other people's browsers, start it with `fgp serve --shared --host` and this machine's address."
+            "This server answers only on this machine, and lists its studies to anyone here. For other "
+            "people's browsers, start it with `fgp serve --shared --host` and this machine's address."
         )
     makers = [Role(kind="maker", maker=maker.name) for maker in here.problem.decision_makers]
     for at, role in enumerate(
@@ -49,7 +51,8 @@ def show(here: Visit) -> None:
                 st.code(routes.full_address("problem", links[role]), language=None)
     st.subheader("Your own link")
     st.caption(
-        "The address of this page is the facilitator's link, which can do everything. Bookmark it. If others have seen it, on a projector for instance, replace it."
+        "The address of this page is the facilitator's link, which can do everything. Bookmark it. If "
+        "others have seen it, on a projector for instance, replace it."
     )
     key = here.key("title", here.standing.title)
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -34,7 +34,8 @@ def _samples() -> dict[str, Problem]:
 def show(here: Visit | None) -> None:
     st.title("FGP Planner")
     st.markdown(
-        "Find one plan that every level of a hierarchy can accept, when goals conflict and the numbers are only roughly known (fuzzy goal programming)."
+        "Find one plan that every level of a hierarchy can accept, when goals conflict and the numbers are "
+        "only roughly known (fuzzy goal programming)."
     )
     store()  # a data folder that cannot be used is reported before anything is tried
     samples, own = st.columns([1.15, 1], gap="large")
@@ -59,7 +60,8 @@ def _sample_list() -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 size = f"{count(len(sample.levels), 'level')}, {count(len(sample.variables), 'variable')}"
                 st.markdown(
-                    f"{markdown(sample.title)}  \n:small[:gray[{markdown(sample.document.source or 'Illustrative')} · {size}]]",
+                    f"{markdown(sample.title)}  "
+                    f"\n:small[:gray[{markdown(sample.document.source or 'Illustrative')} · {size}]]",
                     width="stretch",
                 )
                 if st.button("Open", f"open-{name}"):

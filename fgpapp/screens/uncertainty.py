@@ -14,7 +14,7 @@ from fgpcore.model.fuzzy_numbers import fuzzy_numbers
 from fgpcore.views import typeset
 from fgpcore.views.escape import markdown
 from fgpcore.views.membership_figures import MOST_PANELS, fuzzy_number_figure
-from fgpcore.views.region_figure import Marks
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.wording import READINGS
 
 
@@ -37,7 +37,8 @@ def show(here: Visit) -> None:
     )
     heading(
         "uncertainty",
-        "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α = 1, only its likeliest value.",
+        "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α "
+        "= 1, only its likeliest value.",
         who,
         "what each goal could get alone",
     )
@@ -59,12 +60,14 @@ def show(here: Visit) -> None:
         region(here, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
         if has_fuzzy_rows:
             st.markdown(
-                f"The region {'shrinks' if problem.preferences.reading == 'optimistic' else 'grows'} as α rises. At α = {problem.preferences.alpha:g}, the constraints are:"
+                f"The region {'shrinks' if problem.preferences.reading == 'optimistic' else 'grows'} as α "
+                f"rises. At α = {problem.preferences.alpha:g}, the constraints are:"
             )
             st.latex(typeset.aligned(typeset.region_rows(cut(problem).region, problem.variables)))
         if any(objective.is_fuzzy for objective in problem.objectives):
             st.caption(
-                "A goal with rough numbers counts three times from here on: at its low, likely and high values."
+                "A goal with rough numbers counts three times from here on: at its low, likely and high "
+                "values."
             )
     next_step("optima")
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fgpcore.analysis.geometry import Shape
+from fgpcore.analysis.shapes import Shape
 from fgpcore.methods.goals import satisfaction_of
 from fgpcore.methods.result import GoalResult, Plan
 from fgpcore.model.cut import cut

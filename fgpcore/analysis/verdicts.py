@@ -23,11 +23,15 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
     if len(worst_off) == 1:
         goal = result.goals[worst_off[0]]
         sentences = [
-            f"{makers[0]} gave up most: {worst_off[0]} is {short(goal.value)}, against a best of {short(goal.best)}, "
+            f"{makers[0]} gave up most: {worst_off[0]} is {short(goal.value)}, against a best of "
+            f"{short(goal.best)}, "
             f"which is {percent(lowest)} satisfied."
         ]
     else:
-        lead = f"{listing(makers, 4)} gave up {'most' if len(makers) < len(problem.decision_makers) or len(makers) == 1 else 'equally'}"
+        lead = (
+            f"{listing(makers, 4)} gave up "
+            f"{'most' if len(makers) < len(problem.decision_makers) or len(makers) == 1 else 'equally'}"
+        )
         sentences = [
             f"{lead}: {listing(worst_off, 4)} each go {percent(lowest)} of the way from worst to best."
         ]
@@ -64,7 +68,10 @@ def leader_check(problem: Problem, result: Result) -> list[Check]:
     own, checks = levels.pop(min(levels)), []
     if wanted.at_least is not None:
         passed = own >= wanted.at_least - 1e-6
-        text = f"The leader's satisfaction, {percent(own)}, {'meets' if passed else 'is below'} their minimum of {percent(wanted.at_least)}."
+        text = (
+            f"The leader's satisfaction, {percent(own)}, {'meets' if passed else 'is below'} their minimum "
+            f"of {percent(wanted.at_least)}."
+        )
         checks.append(
             Check(
                 passed=passed,
@@ -80,12 +87,18 @@ def leader_check(problem: Problem, result: Result) -> list[Check]:
             else f"Level {level} has {percent(met)} and the leader nothing"
         )
         if wanted.ratio_min is not None and met < wanted.ratio_min * own - 1e-6:
-            advice = "The leader should ask for less: lower their minimum satisfactions or weights, or widen their tolerances."
+            advice = (
+                "The leader should ask for less: lower their minimum satisfactions or weights, or widen "
+                "their tolerances."
+            )
             checks.append(
                 Check(passed=False, text=f"{said}, below the lowest ratio of {wanted.ratio_min:g}. {advice}")
             )
         elif wanted.ratio_max is not None and met > wanted.ratio_max * own + 1e-6:
-            advice = "The leader should ask for more: raise their minimum satisfactions or weights, or narrow their tolerances."
+            advice = (
+                "The leader should ask for more: raise their minimum satisfactions or weights, or narrow "
+                "their tolerances."
+            )
             checks.append(
                 Check(passed=False, text=f"{said}, above the highest ratio of {wanted.ratio_max:g}. {advice}")
             )

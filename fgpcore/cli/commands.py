@@ -3,28 +3,38 @@
 from __future__ import annotations
 
 import io
-import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fgpcore.analysis import compare as comparing
 from fgpcore.analysis import sweep as sweeping
+from fgpcore.analysis.axes import Kind, parse_axis, settings_of
+from fgpcore.analysis.executors import executor_for
 from fgpcore.cli import serving
+from fgpcore.cli.options import (
+    Aggregate,
+    Alpha,
+    AsJson,
+    File,
+    Limits,
+    Method,
+    Reading,
+    Scheduler,
+    TimeLimit,
+    option,
+)
+from fgpcore.cli.streams import json_text, problem_from, solver_output_diverted, study_from, tell, write_file
 from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.csv_files import write_csv
 from fgpcore.formats.files import load, write_problem
 from fgpcore.methods import solving
 from fgpcore.methods.result import Result
 from fgpcore.model.errors import InputError, quote
-from fgpcore.model.preferences import AGGREGATES, LIMITS, METHOD_NAMES, READINGS
-from fgpcore.model.problem import Problem
-from fgpcore.studies import archive
 from fgpcore.views import tables, terminal
 from fgpcore.views.report import Report
 
@@ -37,21 +47,6 @@ app = typer.Typer(
 )
 
 
-def _option(text: str, metavar: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
-
-
-File = Annotated[
-    str, typer.Argument(metavar="FILE", help="A problem file in any format, or a sample's name.")
-]
-Method = Annotated[str | None, _option(", ".join(METHOD_NAMES), "M")]
-Alpha = Annotated[str | None, _option("How plausible a number must be to count, from 0 to 1.", "A")]
-Reading = Annotated[str | None, _option(", ".join(READINGS), "R")]
-Aggregate = Annotated[str | None, _option(", ".join(AGGREGATES), "G")]
-Limits = Annotated[str | None, _option(", ".join(LIMITS), "L")]
-TimeLimit = Annotated[str | None, _option("Seconds for each solve; 60 unless the file says otherwise.", "S")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-Scheduler = Annotated[str | None, _option("Run sweeps on this Dask cluster.", "ADDRESS")]
 _RANGE = "NAME=START:STOP:STEP"
 
 
@@ -69,7 +64,7 @@ def serve(
     ] = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     shared: Annotated[bool, typer.Option("--shared", help="List no studies: visitors need a link.")] = False,
-    data_dir: Annotated[Path | None, _option("Where studies are saved.", "D")] = None,
+    data_dir: Annotated[Path | None, option("Where studies are saved.", "D")] = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Run the app."""
@@ -99,7 +94,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Solve a problem. Flags override the file's preferences."""
-    problem = _problem(
+    problem = problem_from(
         file,
         method=method,
         alpha=alpha,
@@ -108,9 +103,9 @@ def solve(
         limits=limits,
         time_limit=time_limit,
     )
-    with _solver_output_diverted():
+    with solver_output_diverted():
         result = solving.solve(problem)
-    print(_json(result.to_dict()) if as_json else terminal.result_text(problem, result))
+    print(json_text(result.to_dict()) if as_json else terminal.result_text(problem, result))
     _finish([result])
 
 
@@ -124,13 +119,13 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Solve with every method that applies, on the same limits."""
-    problem = _problem(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
-    with _solver_output_diverted():
+    problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    with solver_output_diverted():
         entries = list(comparing.compare(problem))
     if as_json:
-        _tell(f"{entry.method} does not apply: {entry.objection}." for entry in entries if entry.objection)
+        tell(f"{entry.method} does not apply: {entry.objection}." for entry in entries if entry.objection)
     print(
-        _json([entry.to_dict() for entry in entries if entry.result])
+        json_text([entry.to_dict() for entry in entries if entry.result])
         if as_json
         else terminal.comparison_text(problem, entries)
     )
@@ -141,14 +136,14 @@ def compare(
 def sweep(
     file: File,
     alpha: Annotated[
-        str | None, _option("Sweep α, such as 0:1:0.25; or one value, to hold it there.", "START:STOP:STEP")
+        str | None, option("Sweep α, such as 0:1:0.25; or one value, to hold it there.", "START:STOP:STEP")
     ] = None,
-    parameter: Annotated[list[str] | None, _option("Sweep a named parameter.", _RANGE)] = None,
-    rhs: Annotated[list[str] | None, _option("Sweep a constraint's right side.", _RANGE)] = None,
+    parameter: Annotated[list[str] | None, option("Sweep a named parameter.", _RANGE)] = None,
+    rhs: Annotated[list[str] | None, option("Sweep a constraint's right side.", _RANGE)] = None,
     tolerance: Annotated[
-        list[str] | None, _option("Sweep a variable's tolerance, on both sides.", _RANGE)
+        list[str] | None, option("Sweep a variable's tolerance, on both sides.", _RANGE)
     ] = None,
-    weight: Annotated[list[str] | None, _option("Sweep a goal's weight.", _RANGE)] = None,
+    weight: Annotated[list[str] | None, option("Sweep a goal's weight.", _RANGE)] = None,
     method: Method = None,
     reading: Reading = None,
     aggregate: Aggregate = None,
@@ -159,12 +154,12 @@ def sweep(
         int | None,
         typer.Option(min=1, max=61, help="Local processes; one for each core, up to 8, unless given."),
     ] = None,
-    csv: Annotated[Path | None, _option("Also write the table to this file.", "OUT.csv")] = None,
+    csv: Annotated[Path | None, option("Also write the table to this file.", "OUT.csv")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve across a range of one or two settings, both ends included."""
     held = alpha if alpha and ":" not in alpha else None
-    problem = _problem(
+    problem = problem_from(
         file,
         method=method,
         alpha=held,
@@ -173,18 +168,16 @@ def sweep(
         limits=limits,
         time_limit=time_limit,
     )
-    ranges: dict[sweeping.Kind, list[str] | None] = {
+    ranges: dict[Kind, list[str] | None] = {
         "alpha": [alpha] if alpha and not held else None,
         "parameter": parameter,
         "rhs": rhs,
         "tolerance": tolerance,
         "weight": weight,
     }
-    axes = [
-        sweeping.parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()
-    ]
-    total, points = len(sweeping.settings_of(problem, axes)), []
-    with _solver_output_diverted(), sweeping.executor_for(scheduler, processes) as executor:
+    axes = [parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()]
+    total, points = len(settings_of(problem, axes)), []
+    with solver_output_diverted(), executor_for(scheduler, processes) as executor:
         base = solving.solve(problem)
         for point in sweeping.sweep(problem, axes, executor):
             points.append(point)
@@ -195,9 +188,9 @@ def sweep(
     points.sort(key=lambda point: point.index)
     yardstick = base if base.goals else None
     if csv:
-        _write(csv, write_csv(sweeping.table(axes, points, yardstick)))
+        write_file(csv, write_csv(sweeping.table(axes, points, yardstick)))
     print(
-        _json([point.to_dict(axes, yardstick) for point in points])
+        json_text([point.to_dict(axes, yardstick) for point in points])
         if as_json
         else terminal.sweep_text(problem, axes, points, yardstick)
     )
@@ -213,14 +206,14 @@ def convert(
 ) -> None:
     """Convert between problem formats, by extension."""
     notes: list[str] = []
-    _write(out, write_problem(_problem(file, alpha=alpha, reading=reading), out.suffix, notes))
-    _tell(notes)
+    write_file(out, write_problem(problem_from(file, alpha=alpha, reading=reading), out.suffix, notes))
+    tell(notes)
 
 
 @app.command()
 def report(
     file: File,
-    output: Annotated[Path, _option("An .html or .xlsx file.", "OUT", "--output", "-o")],
+    output: Annotated[Path, option("An .html or .xlsx file.", "OUT", "--output", "-o")],
     method: Method = None,
     alpha: Alpha = None,
     reading: Reading = None,
@@ -240,79 +233,20 @@ def report(
         "limits": limits,
         "time_limit": time_limit,
     }
-    study = None if any(flags.values()) else _study(file)
-    with _solver_output_diverted():
+    study = None if any(flags.values()) else study_from(file)
+    with solver_output_diverted():
         made = study and study.report()
         if not made:
-            problem = _problem(file, **flags)
+            problem = problem_from(file, **flags)
             made = Report(problem.title, problem, solving.solve(problem))
-        _write(output, made.workbook() if kind == ".xlsx" else made.html())
-    _tell(made.result.messages)
+        write_file(output, made.workbook() if kind == ".xlsx" else made.html())
+    tell(made.result.messages)
     _finish([made.result])
-
-
-def _study(file: str) -> archive.StudyFile | None:
-    if not (file.lower().endswith(archive.SUFFIX) and Path(file).is_file()):
-        return None
-    with open(file, "rb") as stream:
-        return archive.read_study_file(stream.read(archive.MOST_BYTES + 1), file)
-
-
-def _problem(file: str, **flags: str | None) -> Problem:
-    study = _study(file)
-    problem = study.problem_of(study.state) if study else load(file)
-    _tell(problem.notes)
-    for name, value in flags.items():
-        try:
-            problem = problem if value is None else problem.preferring(**{name: value})
-        except InputError as error:
-            raise InputError(error.cause, error.remedy, f"--{name.replace('_', '-')}") from None
-    return problem
-
-
-def _json(content: object) -> str:
-    return json.dumps(content, allow_nan=False, indent=2)
-
-
-def _tell(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
-
-
-def _write(path: Path, data: bytes) -> None:
-    """Whole or not at all, so that a full disk cannot destroy the file that was there."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"it cannot be written ({error.strerror})",
-            "Check the folder, and close the file if it is open.",
-            str(path),
-        ) from None
-    print(f"Wrote {path}", file=sys.stderr)
 
 
 def _finish(results: Iterable[Result]) -> None:
     if not any(result.has_plan for result in results):
         raise typer.Exit(NO_PLAN)
-
-
-@contextmanager
-def _solver_output_diverted() -> Iterator[None]:
-    """Native solvers can print past Python, and standard output must hold the result alone."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
 
 
 def main() -> None:
@@ -328,7 +262,8 @@ def main() -> None:
         if os.environ.get("FGP_DEBUG"):
             raise
         print(
-            f"FGP Planner failed unexpectedly ({type(error).__name__}: {error}). Set FGP_DEBUG=1 for details.",
+            f"FGP Planner failed unexpectedly ({type(error).__name__}: {error}). Set FGP_DEBUG=1 for "
+            "details.",
             file=sys.stderr,
         )
         sys.exit(NO_PLAN)

@@ -46,7 +46,9 @@ def zero_denominator(goal: str, region: Region, x: Vector) -> NoPlan:
     verb = "reaches zero or changes sign" if region.integer.any() else "reaches zero"
     return NoPlan(
         "undefined",
-        f"The denominator of goal {quote(goal)} {verb} at {point_text(region, x)}, so the goal has no value there.",
-        "Add a constraint or a lower bound that keeps the denominator away from zero, or add a fixed amount to it.",
+        f"The denominator of goal {quote(goal)} {verb} at {point_text(region, x)}, so the goal has no value "
+        "there.",
+        "Add a constraint or a lower bound that keeps the denominator away from zero, or add a fixed amount "
+        "to it.",
         conflict=[goal],
     )

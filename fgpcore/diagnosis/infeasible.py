@@ -32,7 +32,8 @@ def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPl
     parts += [f"the bound{'s' * (len(bounds) > 1)} {listing(bounds)}"] * bool(bounds)
     together = " together" if len(constraints) + len(bounds) > 1 else ""
     messages = [
-        f"No plan exists: {' and '.join(parts)} cannot be met{together}{' in whole numbers' * bool(fractions_help)}."
+        f"No plan exists: {' and '.join(parts)} cannot be "
+        f"met{together}{' in whole numbers' * bool(fractions_help)}."
     ]
     if effort.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")

@@ -25,7 +25,10 @@ def explain_unbounded(region: Region, runaways: Sequence[tuple[Goal, Outcome]]) 
         assert outcome.ray is not None
         moving = np.flatnonzero(abs(outcome.ray) > 1e-7).tolist()
         verb = "grow" if (outcome.ray[moving] > 0).all() else "move"
-        how = f"{listing(region.names[at] for at in moving)} can {verb}{' together' * (len(moving) > 1)} without limit"
+        how = (
+            f"{listing(region.names[at] for at in moving)} can {verb}{' together' * (len(moving) > 1)} "
+            "without limit"
+        )
         if math.isinf(outcome.value):
             endless.setdefault(how, []).append(quote(goal.name))
         else:

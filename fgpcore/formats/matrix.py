@@ -11,7 +11,7 @@ from fgpcore.formats.sheets import Cell, Line
 from fgpcore.formats.table_finder import Block
 from fgpcore.formats.tables import MATRIX_HEADINGS, TABLES
 from fgpcore.model import caps
-from fgpcore.model.errors import InputError, quote
+from fgpcore.model.errors import InputError, quote, suggest
 from fgpcore.model.parser import parse_formula
 from fgpcore.model.spelling import NAME, Names, as_name, keyword, plain_mathematics
 from fgpcore.model.tree import Sum, to_text
@@ -121,11 +121,21 @@ class Matrix:
             self._read_goal(line, "denominator" if words & set(_DENOMINATOR) else "numerator")
             return
         right = self._cell(line, "right side")
+        if sense.value is None and right.value is None:
+            raise InputError(
+                f"the row {quote(text_of(name))} has no sense, so its role is unclear",
+                "Give it <=, >=, =, maximize, minimize or denominator; or name it Decision maker, Min, Max, "
+                "Integer or Unit.",
+                sense.place,
+            )
         if right.value is None:
             raise InputError(
                 "this constraint has no right side", "Fill it in, with 0 if that is meant.", right.place
             )
-        text = f"{self._sum(line, self._cell(line, 'constant'))} {choice_of(sense, COMPARISONS)} {self._coefficient(right)}"
+        text = (
+            f"{self._sum(line, self._cell(line, 'constant'))} {choice_of(sense, COMPARISONS)} "
+            f"{self._coefficient(right)}"
+        )
         self.records["constraints"].append(
             {"constraint": name, "formula": Cell(text, self.block.sheet.place(line.number))}
         )
@@ -148,7 +158,8 @@ class Matrix:
                 )
             constant = right
             self.notes.append(
-                f"The right side in {right.place} was read as an amount added to the {part} of {quote(title)}."
+                f"The right side in {right.place} was read as an amount added to the {part} of "
+                f"{quote(title)}."
             )
         direction = next(
             (cell for cell in (sense, kind) if keyword(text_of(cell)) in DIRECTIONS), Cell(None, sense.place)
@@ -185,10 +196,17 @@ class Matrix:
                     f"{quote(text)} could be positive, or an accountant's negative",
                     "Write it with or without a minus sign.",
                 )
-            node = parse_formula(
-                as_name(text)
-                if self.parameters.find(as_name(text)) and " " in text and text[0].isalpha()
-                else text,
-                self.parameters,
-            )
+            try:
+                node = parse_formula(
+                    as_name(text) if re.fullmatch(rf"{NAME}( +\w+)+", text) else text, self.parameters
+                )
+            except InputError as error:
+                if "not a known" in error.cause:
+                    remedy = suggest(
+                        text,
+                        self.parameters.known,
+                        "Write a number, tri(low, likely, high), or a parameter's name.",
+                    )
+                    raise InputError(f"{quote(text)} is not a number", remedy) from None
+                raise
         return f"({to_text(node)})" if isinstance(node, Sum) and len(node.terms) > 1 else to_text(node)

@@ -25,7 +25,8 @@ DATE = Unreadable(
 )
 NO_STORED_VALUE = Unreadable(
     "it holds a spreadsheet formula with no stored value",
-    "Open the file in a spreadsheet program and save it; or, for a formula of the problem, remove the leading =.",
+    "Open the file in a spreadsheet program and save it; or, for a formula of the problem, remove the "
+    "leading =.",
 )
 
 

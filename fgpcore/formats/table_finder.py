@@ -61,6 +61,12 @@ class Block:
             if name in columns.values() and name != "notes":
                 raise InputError(f"there are two columns for {quote(name)}", "Remove one.", place)
             columns[at] = name
+        if table.columns[0] not in columns.values():
+            raise InputError(
+                f"{table.title} has no column {quote(table.columns[0].capitalize())}",
+                "Add it, with a name in each row.",
+                self.sheet.place(self.header.number),
+            )
         return columns
 
 
@@ -90,7 +96,8 @@ def _check_nothing_lost(sheet: Sheet, expected: Table | None, skipped: list[Line
     if expected and (wide or any("=" in str(line.cells) for line in skipped[1:])):
         raise InputError(
             f"the headings of {expected.title} were not found",
-            f"Put a row with {listing(quote(column.capitalize()) for column in expected.columns)} above the entries.",
+            f"Put a row with {listing(quote(column.capitalize()) for column in expected.columns)} above the "
+            "entries.",
             sheet.place((wide or skipped)[0].number),
         )
 
@@ -135,5 +142,14 @@ def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -
             and (fit > 1 or table is expected)
         ):
             return Block(sheet, table, line)
+    if (
+        expected
+        and not strict
+        and sum(word in expected.headings for word in words) >= 2
+        and "sense" not in words
+    ):
+        return Block(
+            sheet, expected, line
+        )  # its first heading is wrong or missing, which reading it will say
     roles = {MATRIX_HEADINGS.get(word) for word in words}
     return Block(sheet, None, line) if {"sense", "right side"} <= roles else None

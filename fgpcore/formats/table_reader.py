@@ -47,7 +47,8 @@ def read_sheets(sheets: Sequence[Sheet], notes: list[str], semicolons: bool = Fa
     if not blocks:
         raise InputError(
             "no table with known headings was found",
-            "Start from the template. Formulas need the headings Goal, Decision maker, Direction and Formula; "
+            "Start from the template. Formulas need the headings Goal, Decision maker, Direction and "
+            "Formula; "
             "a matrix needs Sense and Right side.",
         )
     records: dict[str, list[Record]] = {key: [] for key in TABLES}

@@ -19,11 +19,13 @@ _READ_ME = SheetToWrite(
         ["Replace the entries with your own, save, and upload the file in FGP Planner."],
         ["Each sheet says in its first row what it holds. Keep the headings; add or delete rows freely."],
         [
-            "Names of variables and parameters start with a letter. Formulas use them with + - * / ^ and brackets."
+            "Names of variables and parameters start with a letter. Formulas use them with + - * / ^ and "
+            "brackets."
         ],
         ["Do not start a formula with =. It is text for FGP Planner, not a spreadsheet formula."],
         [
-            "A roughly known number has a low, a likely and a high value. Inside a formula, write tri(low, likely, high)."
+            "A roughly known number has a low, a likely and a high value. Inside a formula, write tri(low, "
+            "likely, high)."
         ],
         ["A goal may be a sum, a quadratic, or one of these over another. Constraints are linear."],
         ["If something is wrong, the upload names the sheet and the cell."],

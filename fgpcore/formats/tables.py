@@ -93,7 +93,8 @@ TABLES = {
             "goals",
             "Goals",
             ("goal", "decision maker", "direction", "formula"),
-            "What each wants to maximize or minimize: a sum such as 3*x + 2*y, or a ratio such as (3*x + 2*y) / (x + 1).",
+            "What each wants to maximize or minimize: a sum such as 3*x + 2*y, or a ratio such as (3*x + "
+            "2*y) / (x + 1).",
             also=("best", "worst", "weight", "at least"),
             other_titles=("objectives",),
         ),
@@ -108,7 +109,8 @@ TABLES = {
             "goal_settings",
             "Goal settings",
             ("goal", "best", "worst", "weight", "at least"),
-            "Optional: the values that fully satisfy and do not satisfy at all, a weight, and a minimum satisfaction (0 to 1).",
+            "Optional: the values that fully satisfy and do not satisfy at all, a weight, and a minimum "
+            "satisfaction (0 to 1).",
         ),
         Table(
             "decision_settings",

@@ -52,11 +52,13 @@ def unused_preferences(problem: Problem) -> list[str]:
     )
     if lowest := [name for name in steered if problem.owners[name].level == problem.levels[-1]]:
         notes.append(
-            f"No level lies below the owner of {listing(lowest)}, so a tolerance or value there has no effect."
+            f"No level lies below the owner of {listing(lowest)}, so a tolerance or value there has no "
+            "effect."
         )
     loose = [name for name in steered if name not in lowest and not decisions[name].has_tolerance]
     if loose and "tolerance" in method.uses:
         notes.append(
-            f"A preferred value with no tolerance leaves {listing(loose)} free. Set below and above to hold it."
+            f"A preferred value with no tolerance leaves {listing(loose)} free. Set below and above to hold "
+            "it."
         )
     return notes

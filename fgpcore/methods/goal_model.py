@@ -49,7 +49,7 @@ class GoalModel:
             self.program.rows.append(Row(offset, {(under,): 1, (over,): -1}, 0.0, 0.0, decision.name))
 
     def add(self, rewriting: Rewriting, weight: float, capped: bool = False, largest: bool = False) -> None:
-        """`capped` keeps the goal from falling below its worst; `largest` counts only the largest shortfall."""
+        """`capped` keeps the goal at its worst or better; `largest` counts only the largest shortfall."""
         goal, program, is_taylor = rewriting.goal, self.program, rewriting.kind == "taylor"
         shortfall = program.column("d" if is_taylor else "D", goal.name, cost=0.0 if largest else weight)
         program.rows.append(Row(rewriting.function, {(shortfall,): 1}, float(is_taylor), math.inf, goal.name))

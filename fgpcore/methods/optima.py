@@ -159,7 +159,8 @@ def _target(problem: Problem, entry: GoalRange) -> float:
     if entry.goal.sign * stated >= entry.top.value - 1e-9 * entry.unit:
         raise NoPlan(
             "unbounded",
-            f"Goal {quote(entry.goal.name)} approaches {short(entry.best, 6)} but never reaches it, so its best "
+            f"Goal {quote(entry.goal.name)} approaches {short(entry.best, 6)} but never reaches it, so its "
+            "best "
             f"value of {short(stated, 6)} is out of reach. Set a less ambitious one, or bound its variables.",
             conflict=[entry.goal.name],
         )

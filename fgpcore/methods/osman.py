@@ -151,7 +151,10 @@ def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
         return "y = t*x does not keep whole numbers whole"
     lower, upper = Space(crisp.region).bounds
     if len(free := np.flatnonzero(np.isinf(upper - lower))):
-        return f"it needs a bounded region, and no bound is known for {listing(crisp.region.names[at] for at in free)}"
+        return (
+            "it needs a bounded region, and no bound is known for "
+            f"{listing(crisp.region.names[at] for at in free)}"
+        )
     return None
 
 

@@ -78,7 +78,7 @@ def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
 def relax_until_solved(
     problem: Problem, changes: Sequence[Change], effort: Effort, protected: Collection[tuple[str, ...]] = ()
 ) -> tuple[list[Change], Result]:
-    """Adds relaxations to `changes` until there is a plan: one can move the proposals that tolerances centre on."""
+    """Relaxes until there is a plan. It can take several steps, as each may move the proposals above."""
     changes = list(changes)
     for _ in range(_MOST_RELAXATIONS):
         solved = attempt(apply_changes(problem, changes), effort, protected=protected)
@@ -116,7 +116,8 @@ def attempt(
     except SolverError as error:
         failure = NoPlan(
             "stopped",
-            f"The solver ran into numerical trouble: {error}. Choose units that bring the problem's numbers closer in size.",
+            f"The solver ran into numerical trouble: {error}. Choose units that bring the problem's numbers "
+            "closer in size.",
         )
     except NoPlan as error:
         failure = error

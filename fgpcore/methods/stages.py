@@ -137,7 +137,7 @@ def holds(goals: Sequence[FuzzyGoal]) -> list[Ratio]:
 
 @dataclass(frozen=True)
 class Method:
-    """`uses` names the preferences that the method honours; `objection` says why a problem is outside its class."""
+    """`uses` names the preferences that it honours; `objection` says why a problem is outside its class."""
 
     title: str
     summary: str

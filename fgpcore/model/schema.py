@@ -21,7 +21,7 @@ _WANTED = {
     "dict": "Write a table of name = value pairs.",
     "model": "Write a table of name = value pairs.",
     "int": "Write a whole number.",
-    "tuple": 'Write a list in square brackets, such as ["x", "y"]; decision makers go under [[decision_makers]].',
+    "tuple": 'Write a list, such as ["x", "y"]; each decision maker goes under [[decision_makers]].',
     "string": "Write text in quotes.",
 }
 

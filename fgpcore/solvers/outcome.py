@@ -24,7 +24,7 @@ def silent(_: str) -> None:
 
 @dataclass(frozen=True)
 class Effort:
-    """`deadline` ends everything; `proof_deadline` ends only branch and bound, to leave time for later steps."""
+    """`deadline` ends everything; `proof_deadline` only branch and bound, to leave time for later steps."""
 
     deadline: float
     proof_deadline: float

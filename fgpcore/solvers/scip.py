@@ -27,9 +27,7 @@ _SETTINGS = {
     "misc/catchctrlc": False,
     "misc/usesymmetry": 0,
     "limits/memory": 4096,
-    # Tighter LP tolerances than these are refused by the LP solver, which then prints a complaint.
-    "propagating/obbt/dualfeastol": 1e-7,
-    "constraints/nonlinear/tightenlpfeastol": False,
+    "propagating/obbt/dualfeastol": 1e-7,  # the default is tighter than SCIP's LP solver accepts
     # Cuts from 2x2 minors do most of the work on quadratics: a few rounds at every node pay best.
     "separating/minor/freq": 1,
     "separating/minor/expbackoff": 1,

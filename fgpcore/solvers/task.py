@@ -20,7 +20,10 @@ Measure = Literal["lowest", "total", "squares"]
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """Something to raise: the smallest of its pieces. It counts up to `cap`, and may not fall below `floor`."""
+    """Something to raise: the smallest of its pieces.
+
+    It counts up to `cap`, and may not fall below `floor`.
+    """
 
     pieces: tuple[Ratio, ...]
     weight: float = 1.0

@@ -118,7 +118,10 @@ class Workers:
         except InputError as refusal:
             error = str(refusal)
         except OSError as failure:
-            error = f"A solver process could not be started ({failure.strerror}). Close other programs and try again."
+            error = (
+                f"A solver process could not be started ({failure.strerror}). Close other programs and try "
+                "again."
+            )
         finally:
             with job._lock:
                 if job.is_running:

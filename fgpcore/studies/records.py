@@ -5,8 +5,6 @@ from __future__ import annotations
 from datetime import UTC, datetime
 from typing import Literal
 
-from pydantic import Field
-
 from fgpcore.methods.result import Record, Result
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.schema import Share
@@ -43,7 +41,7 @@ FACILITATOR = Role(kind="facilitator")
 class Edit(Record):
     who: str
     text: str
-    time: str = Field(default_factory=now)
+    time: str
 
 
 class Verdict(Record):
@@ -51,7 +49,7 @@ class Verdict(Record):
     accepted: bool
     by: str
     comment: str = ""
-    time: str = Field(default_factory=now)
+    time: str
 
 
 class Snapshot(Record):
@@ -61,7 +59,7 @@ class Snapshot(Record):
     preferences: Preferences
     result: Result
     author: str
-    time: str = Field(default_factory=now)
+    time: str
 
 
 class Round(Snapshot):

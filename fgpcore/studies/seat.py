@@ -16,7 +16,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.model.schema import plain_text
 from fgpcore.studies.archive import StudyFile, read_rows
 from fgpcore.studies.database import Database
-from fgpcore.studies.records import Edit, Request, Role, Round, Scenario, Snapshot, State, Verdict
+from fgpcore.studies.records import Edit, Request, Role, Round, Scenario, Snapshot, State, Verdict, now
 from fgpcore.studies.rows import Rows
 from fgpcore.studies.standing import Standing, may_change, seen_from_above
 
@@ -87,11 +87,11 @@ class Seat:
         with self._open(_participant, write=True) as (rows, role):
             state, problem = _current(rows)
             for item in changes:
-                now = value_at(problem, item.path)
+                saved = value_at(problem, item.path)
                 if not may_change(role, problem, item.path):
                     owner = owner_of(problem, item.path) or "the facilitator"
                     raise NoAccess(f"only {owner} may change {item.subject}", "Ask them to make the change.")
-                if seen and item.path in seen and now not in (seen[item.path], item.value):
+                if seen and item.path in seen and saved not in (seen[item.path], item.value):
                     raise Conflict(
                         f"someone else has just changed {item.subject}, so your change was not saved",
                         "Look at the new value, and make yours again if it still applies.",
@@ -107,7 +107,7 @@ class Seat:
                 if any(item.path[0] in MODEL_TABLES for item in real)
                 else state.model
             )
-            edits = [Edit(who=role.name, text=text) for text in texts]
+            edits = [Edit(who=role.name, time=now(), text=text) for text in texts]
             rows.save_state(
                 state, model=model, preferences=changed.preferences, pending=state.pending + edits
             )
@@ -148,6 +148,7 @@ class Seat:
                 preferences=before.preferences,
                 result=result,
                 author=role.name,
+                time=now(),
                 comment=plain_text(comment, 2000),
                 edits=before.pending,
             )
@@ -169,7 +170,9 @@ class Seat:
                     "Look at the current plan, and answer that one.",
                 )
             _require_maker(_current(rows)[1], maker)
-            verdict = Verdict(maker=maker, accepted=accepted, by=role.name, comment=plain_text(comment, 2000))
+            verdict = Verdict(
+                maker=maker, accepted=accepted, by=role.name, time=now(), comment=plain_text(comment, 2000)
+            )
             rows.save_round(entry.model_copy(update={"verdicts": [*entry.verdicts, verdict]}))
 
     def go_back(self, number: int) -> None:
@@ -202,7 +205,9 @@ class Seat:
                 edited, dropped = keeping_preferences(edited, before)
             if before is None or rows.heading()[0] == before.title:
                 rows.rename(edited.title)
-            edit = Edit(who=role.name, text="edited the problem" if before else "wrote the problem")
+            edit = Edit(
+                who=role.name, time=now(), text="edited the problem" if before else "wrote the problem"
+            )
             rows.save_state(
                 state,
                 model=rows.save_model(edited),
@@ -235,6 +240,7 @@ class Seat:
                     preferences=problem.preferences,
                     result=result,
                     author=role.name,
+                    time=now(),
                 )
             )
 
@@ -247,7 +253,7 @@ class Seat:
             state, scenario = rows.state(), next((s for s in rows.scenarios() if s.name == name), None)
             if scenario is None:
                 raise InputError(f"there is no scenario {quote(name)}", "Reload the page.")
-            edit = Edit(who=role.name, text=f"took up the scenario {quote(name)}")
+            edit = Edit(who=role.name, time=now(), text=f"took up the scenario {quote(name)}")
             rows.save_state(
                 state, model=scenario.model, preferences=scenario.preferences, pending=[*state.pending, edit]
             )

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fgpcore.analysis import advice, compare, frontier, geometry, individual, sweep
+from fgpcore.analysis.axes import Axis, settings_of
+from fgpcore.analysis.executors import executor_for
 from fgpcore.formats.files import read_problem
 from fgpcore.methods.solving import first_plan, solve_fully
 from fgpcore.model.build import model_json, problem_from_json
@@ -31,9 +33,9 @@ def _solve(problem: Problem, report: Report, through: float = math.inf) -> Itera
     yield solve_fully(problem, report, through).result
 
 
-def _sweep(problem: Problem, report: Report, axes: Sequence[sweep.Axis]) -> Iterator[Any]:
-    total = len(sweep.settings_of(problem, axes))
-    with sweep.executor_for(os.environ.get("FGP_SCHEDULER"), processes=1) as executor:
+def _sweep(problem: Problem, report: Report, axes: Sequence[Axis]) -> Iterator[Any]:
+    total = len(settings_of(problem, axes))
+    with executor_for(os.environ.get("FGP_SCHEDULER"), processes=1) as executor:
         for done, point in enumerate(sweep.sweep(problem, axes, executor), 1):
             report(f"{done} of {total} solved")
             yield point

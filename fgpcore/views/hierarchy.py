@@ -4,11 +4,14 @@ from html import escape
 
 from fgpcore.model.errors import listing
 from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.views.style import NEUTRAL, faded, maker_colour
+from fgpcore.views.style import faded, maker_colour
 
 
 def hierarchy(problem: Problem) -> str:
-    link = f'<div style="text-align:center;color:{NEUTRAL};font-size:.85em;padding:.25em">↓ passes down its plan and tolerances</div>'
+    link = (
+        '<div style="text-align:center;opacity:.7;font-size:.85em;padding:.25em">'
+        "↓ passes down its plan and tolerances</div>"
+    )
     tiers = [
         '<div style="display:flex;gap:.6em;flex-wrap:wrap;justify-content:center">'
         + "".join(_card(problem, maker) for maker in problem.makers_on(level))
@@ -20,6 +23,7 @@ def hierarchy(problem: Problem) -> str:
 
 def _card(problem: Problem, maker: DecisionMaker) -> str:
     colour = maker_colour(problem, maker.name)
+    controls = escape(listing(maker.controls, 7)) or "nothing"
     goals = listing(
         (f"{'more' if o.maximize else 'less'} {o.name}" for o in problem.objectives if o.owner == maker), 5
     )
@@ -28,6 +32,6 @@ def _card(problem: Problem, maker: DecisionMaker) -> str:
         f'background:{faded(colour, 0.1)};padding:.45em .8em;overflow-wrap:anywhere;break-inside:avoid">'
         f'<span style="float:right;opacity:.7;font-size:.85em;margin-left:.6em">Level {maker.level}</span>'
         f"<b>{escape(maker.name)}</b>"
-        f'<div style="font-size:.9em"><span style="opacity:.7">Decides</span> {escape(listing(maker.controls, 7)) or "nothing"}</div>'
+        f'<div style="font-size:.9em"><span style="opacity:.7">Decides</span> {controls}</div>'
         f'<div style="font-size:.9em"><span style="opacity:.7">Wants</span> {escape(goals)}</div></div>'
     )

@@ -17,7 +17,8 @@ from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.views import tables
 from fgpcore.views.hierarchy import hierarchy
-from fgpcore.views.region_figure import Marks, region_figure
+from fgpcore.views.region_figure import region_figure
+from fgpcore.views.region_marks import Marks
 from fgpcore.views.result_figures import rounds_figure, satisfaction_figure
 from fgpcore.views.style import Figure
 from fgpcore.views.tables import Table

@@ -108,7 +108,8 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
     values = [[short(value) for value in row] for row in optima.payoff]
     hover = [
         [
-            f"Best plan for {label(row)}<br>{label(column)} = {values[i][j]}, {percent(optima.satisfaction[i][j])} satisfied"
+            f"Best plan for {label(row)}<br>{label(column)} = {values[i][j]}, "
+            f"{percent(optima.satisfaction[i][j])} satisfied"
             for j, column in enumerate(names)
         ]
         for i, row in enumerate(names)

@@ -54,7 +54,8 @@ def _program(program: Program) -> tuple[str, tuple[str, str], Rows]:
         rows.append(
             (
                 "",
-                f"{left} {typeset.SENSES['=' if row.lower == row.upper else '>=']} {number(row.lower - constant)}",
+                f"{left} {typeset.SENSES['=' if row.lower == row.upper else '>=']} "
+                f"{number(row.lower - constant)}",
             )
         )
     rows += [("", "")] * (len(program.rows) - len(rows))
@@ -79,7 +80,10 @@ def _task(run: Run, stage: Stage, task: Task) -> tuple[str, tuple[str, str], Row
             for is_follower in (False, True)
         )
         reply = rf"{words('the follower’s variables maximize')}\ {follower}"
-        text = "The follower's problem is replaced by its optimality conditions: each of its constraints is either tight or has no price."
+        text = (
+            "The follower's problem is replaced by its optimality conditions: each of its constraints is "
+            "either tight or has no price."
+        )
         return text, (words("maximize"), leader), [("", reply)]
     for aim in task.aims[: typeset.MOST_LINES]:
         is_plain_goal = aim.name in goals and aim.floor > -math.inf
@@ -98,7 +102,10 @@ def _task(run: Run, stage: Stage, task: Task) -> tuple[str, tuple[str, str], Row
     listed = [typeset.terms([pair]) for pair in shortfalls[: typeset.MOST_TERMS]] + [r"\ldots"] * (
         len(shortfalls) > typeset.MOST_TERMS
     )
-    text += " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of satisfactions."
+    text += (
+        " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of "
+        "satisfactions."
+    )
     return text, (words("minimize"), rf"\max({', '.join(listed) or 0})"), rows
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.compare import Entry
-from fgpcore.analysis.sweep import Axis, Point
+from fgpcore.analysis.sweep import Point
 from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpcore.methods.result import Result
 from fgpcore.model.errors import listing
@@ -24,7 +25,8 @@ def result_text(problem: Problem, result: Result) -> str:
         ]
         blocks += [tables.as_text(tables.decision_table(result))] if result.decisions else []
         summary = [
-            f"Least satisfaction {result.min_satisfaction:.4f}; distance from the ideal {result.distance:.4f}."
+            f"Least satisfaction {result.min_satisfaction:.4f}; distance from the ideal "
+            f"{result.distance:.4f}."
         ]
         summary += [f"Binding constraints: {listing(result.binding, 20)}."] if result.binding else []
         blocks.append(
@@ -60,7 +62,8 @@ def comparison_text(problem: Problem, entries: Sequence[Entry]) -> str:
             )
     if (answer := problem.document.published) and answer.method in results:
         notes.append(
-            f"Published for {answer.method}: {tables.plan_text(answer.variables)}. {published_verdict(problem, results[answer.method])} {answer.note}"
+            f"Published for {answer.method}: {tables.plan_text(answer.variables)}. "
+            f"{published_verdict(problem, results[answer.method])} {answer.note}"
         )
     return "\n\n".join(filter(None, [*blocks, "\n".join(notes)]))
 
@@ -80,7 +83,9 @@ def sweep_text(
     ]
     headings = [*(axis.title for axis in axes), "Status", "Least (moving)", "Least (fixed)", "Plan"]
     return (
-        f"{problem.title}\nPlans list {listing(problem.variables, 6)}.\n\n{tables.as_text([headings, *rows])}\n\n"
-        "The least satisfaction is on each row's own limits (moving), and on those of the unswept problem (fixed).\n"
+        f"{problem.title}\nPlans list "
+        f"{listing(problem.variables, 6)}.\n\n{tables.as_text([headings, *rows])}\n\n"
+        "The least satisfaction is on each row's own limits (moving), and on those of the unswept problem "
+        "(fixed).\n"
         "For every goal and variable, add --csv or --json."
     )

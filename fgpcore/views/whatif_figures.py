@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.frontier import FrontierPoint, Side
-from fgpcore.analysis.sweep import Axis, Point
+from fgpcore.analysis.sweep import Point
 from fgpcore.methods.result import Result
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem

@@ -37,7 +37,10 @@ def status_sentence(result: Result) -> str:
         subject = "Proven best" if result.method == "exact" else "Proven best for this method's own model"
         return f"{subject} (optimal{f', gap {short(result.gap, 2)}' if result.gap else ''})."
     if result.status == "feasible":
-        return f"The best plan found in the time; not proven best (feasible{'' if result.gap is None else f', gap {short(result.gap, 2)}'})."
+        return (
+            "The best plan found in the time; not proven best "
+            f"(feasible{'' if result.gap is None else f', gap {short(result.gap, 2)}'})."
+        )
     return _STATUSES[result.status]
 
 

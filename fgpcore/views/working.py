@@ -29,15 +29,18 @@ _REWRITINGS = {
     ),
     "product": (
         "Clear the denominators",
-        "Multiplying μ + d ≥ 1 by the goal's denominator gives a linear row, with D for the shortfall times the denominator.",
+        "Multiplying μ + d ≥ 1 by the goal's denominator gives a linear row, with D for the shortfall times "
+        "the denominator.",
     ),
     "product-taylor": (
         "Clear the denominators, then take tangents",
-        "Multiplying μ + d ≥ 1 by the denominator leaves a quadratic, which is linearised at the goal's optimum.",
+        "Multiplying μ + d ≥ 1 by the denominator leaves a quadratic, which is linearised at the goal's "
+        "optimum.",
     ),
     "homogeneous": (
         "Substitute y = t·x",
-        "Each goal becomes t² N(y/t), a quadratic with no ratio, and gets new limits over the transformed region.",
+        "Each goal becomes t² N(y/t), a quadratic with no ratio, and gets new limits over the transformed "
+        "region.",
     ),
 }
 
@@ -70,7 +73,8 @@ def working(problem: Problem, solved: Solved) -> list[Step]:
             title="Measure the plan on the true goals",
             text=" ".join(
                 [
-                    f"The least satisfaction is {short(result.min_satisfaction)}, and the distance from full satisfaction is {short(result.distance)}.",
+                    f"The least satisfaction is {short(result.min_satisfaction)}, and the distance from "
+                    f"full satisfaction is {short(result.distance)}.",
                     status_sentence(result),
                     *result.messages,
                     _left_out(run),
@@ -122,7 +126,10 @@ def _cut(run: Run) -> Iterator[Step]:
     if split := [goal for goal in run.goals if problem.goals[goal.name].is_fuzzy]:
         yield Step(
             title="Split each fuzzy objective into three goals",
-            text=f"Low is the low numerator over the high denominator, likely takes the likely values, and high is the reverse of low. {_left_out(run)}",
+            text=(
+                "Low is the low numerator over the high denominator, likely takes the likely values, and "
+                f"high is the reverse of low. {_left_out(run)}"
+            ),
             displays=[
                 aligned(
                     [(name(goal.name), typeset.ratio(goal.ratio, run.region.names)) for goal in _few(split)]
@@ -136,7 +143,8 @@ def _limits(run: Run) -> Iterator[Step]:
     rows = [
         (
             name(goal.name),
-            rf"{number(min(ends))} \le {name(goal.name)} \le {number(max(ends))}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
+            rf"{number(min(ends))} \le {name(goal.name)} \le {number(max(ends))}, \quad {words('best at')}\ "
+            rf"{_plan(run, goal.optimum)}",
         )
         for goal in goals
         if (ends := (goal.range.best, goal.range.worst))
@@ -161,13 +169,19 @@ def _limits(run: Run) -> Iterator[Step]:
             membership_symbol(goal.name),
             rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
             if goal.is_held
-            else rf"= \dfrac{{{typeset.terms([(name(goal.name), 1), ('', -goal.worst)])}}}{{{typeset.terms([('', goal.best), ('', -goal.worst)])}}}",
+            else (
+                r"= "
+                rf"\dfrac{{{typeset.terms([(name(goal.name), 1), ('', -goal.worst)])}}}{{{typeset.terms([('', goal.best), ('', -goal.worst)])}}}"
+            ),
         )
         for goal in goals
     ]
     yield Step(
         title="Turn each goal into a satisfaction",
-        text=f"The membership function μ rises in a straight line from 0 at the worst value to 1 at the best, and is clipped there. {_left_out(run)}",
+        text=(
+            "The membership function μ rises in a straight line from 0 at the worst value to 1 at the "
+            f"best, and is clipped there. {_left_out(run)}"
+        ),
         displays=[aligned(rows)],
     )
 

@@ -16,11 +16,14 @@ def type_rows(tab, table, rows, first=0):
     canvas.evaluate("element => element.scrollIntoView({block: 'center'})")
     tab.settle()  # the grid ignores clicks while it scrolls
     box = canvas.bounding_box()
-    tab.page.mouse.click(box["x"] + 110, box["y"] + ROW_HEIGHT * (first + 1.5))
+    cell = box["x"] + 110, box["y"] + ROW_HEIGHT * (first + 1.5)
+    tab.page.mouse.move(*cell, steps=5)
+    tab.page.mouse.click(*cell, delay=60)
     tab.page.evaluate(
         "text => navigator.clipboard.writeText(text)", "\n".join("\t".join(row) for row in rows)
     )
-    tab.page.wait_for_timeout(300)
+    expect(canvas.locator("[aria-selected=true]")).to_have_count(1)
+    tab.settle()
     tab.page.keyboard.press("ControlOrMeta+V")
     tab.page.wait_for_timeout(400)
     tab.settle()

@@ -33,7 +33,8 @@ def show(here: Visit) -> None:
         outcome = f"could break {listing(exposed, 5)}" if exposed else "meets every constraint"
         st.markdown(
             markdown(
-                f"With the least favourable numbers that count at α = {result.alpha:g}, the current plan {outcome}."
+                f"With the least favourable numbers that count at α = {result.alpha:g}, the current plan "
+                f"{outcome}."
             )
         )
         rows = [[risk.name, risk.likely, risk.worst, risk.share] for risk in risks]
@@ -52,7 +53,8 @@ def show(here: Visit) -> None:
         here.key("risk"),
     )
     st.caption(
-        "Each goal's value at this plan, and how plausible it is (a fuzzy number). A goal with exact numbers is a single line."
+        "Each goal's value at this plan, and how plausible it is (a fuzzy number). A goal with exact "
+        "numbers is a single line."
     )
 
 
@@ -79,5 +81,6 @@ def _price_of_caution(here: Visit) -> None:
     ]
     table([["Goal", "Optimistic plan", "Cautious plan", "Change"], *rows], "caution")
     st.caption(
-        "The cautious plan meets every constraint for all the numbers that count. Choose the reading on the Uncertainty page."
+        "The cautious plan meets every constraint for all the numbers that count. Choose the reading on the "
+        "Uncertainty page."
     )

@@ -54,7 +54,8 @@ def show(here: Visit) -> None:
     for name, scenario in saved.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                f"**{markdown(name)}** &nbsp; :small[:gray[{markdown(f'{scenario.result.status}, saved by {scenario.author}, {scenario.time}')}]]",
+                f"**{markdown(name)}** &nbsp; "
+                f":small[:gray[{markdown(f'{scenario.result.status}, saved by {scenario.author}, {scenario.time}')}]]",
                 width="stretch",
             )
             if here.role.is_facilitator:

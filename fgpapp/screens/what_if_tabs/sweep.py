@@ -11,7 +11,8 @@ from fgpapp.parts.drawing import chart, download
 from fgpapp.parts.visit import Visit, act, notify
 from fgpapp.parts.waiting import answer, watch
 from fgpcore.analysis import sweep
-from fgpcore.analysis.sweep import Axis, Point
+from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, settings_of, sweepable
+from fgpcore.analysis.sweep import Point
 from fgpcore.formats.csv_files import write_csv
 from fgpcore.methods.result import Result
 from fgpcore.model.changes import apply_changes
@@ -27,8 +28,12 @@ _KINDS = {
     "weight": "A weight",
 }
 _YARDSTICKS = {
-    "Moving": "Moving yardstick: each point is measured between the best and worst values at its own setting.",
-    "Fixed": "Fixed yardstick: every point is measured between the best and worst values at the current setting.",
+    "Moving": (
+        "Moving yardstick: each point is measured between the best and worst values at its own setting."
+    ),
+    "Fixed": (
+        "Fixed yardstick: every point is measured between the best and worst values at the current setting."
+    ),
 }
 
 
@@ -37,7 +42,7 @@ def show(here: Visit) -> None:
     asked = [Axis(**axis) for axis in here.question("sweep") or ()]
     asked = (
         asked
-        if all(axis.kind == "alpha" or axis.name in sweep.sweepable(problem, axis.kind) for axis in asked)
+        if all(axis.kind == "alpha" or axis.name in sweepable(problem, axis.kind) for axis in asked)
         else []
     )
     now: Result | None = answer(here, "solve", problem)
@@ -45,7 +50,7 @@ def show(here: Visit) -> None:
     if not asked:
         return
     # With the swept settings at their first values, adopting a point leaves the sweep as it is.
-    base = apply_changes(problem, sweep.changes_for(problem, asked, [axis.values[0] for axis in asked]))
+    base = apply_changes(problem, changes_for(problem, asked, [axis.values[0] for axis in asked]))
     job = watch(here, "sweep", base, asked)
     if points := sorted(job.items if job else (), key=lambda point: point.index):
         _results(here, asked, points, now if now and now.goals else None)
@@ -67,7 +72,7 @@ def _form(here: Visit, asked: Sequence[Axis], now: Result | None) -> None:
             axes.append(_axis(here, 1, asked, now))
 
     def start() -> None:
-        if act(sweep.settings_of, here.problem, axes):
+        if act(settings_of, here.problem, axes):
             here.ask("sweep", [axis.model_dump() for axis in axes])
 
     button.button("Sweep", type="primary", on_click=start)
@@ -75,14 +80,12 @@ def _form(here: Visit, asked: Sequence[Axis], now: Result | None) -> None:
 
 def _axis(here: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> Axis:
     problem, last = here.problem, asked[at] if at < len(asked) else None
-    kinds = [
-        k for k in get_args(sweep.Kind) if (problem.is_fuzzy if k == "alpha" else sweep.sweepable(problem, k))
-    ]
+    kinds = [k for k in get_args(Kind) if (problem.is_fuzzy if k == "alpha" else sweepable(problem, k))]
     first = kinds.index(last.kind) if last and last.kind in kinds else min(at, len(kinds) - 1)
     kind = st.selectbox(
         "And vary" if at else "Vary", kinds, first, _KINDS.__getitem__, key=here.key("kind", at), width=170
     )
-    names = sweep.sweepable(problem, kind)
+    names = sweepable(problem, kind)
     name = (
         st.selectbox(
             "Which",
@@ -106,7 +109,7 @@ def _axis(here: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> Ax
     count = st.number_input(
         "Points", 2, 101, max(2, len(same.values)) if same else 11, key=here.key("points", at), width=80
     )
-    return Axis(kind=kind, name=name, values=sweep.evenly(start, stop, count))
+    return Axis(kind=kind, name=name, values=evenly(start, stop, count))
 
 
 def _setting_text(axes: Sequence[Axis], point: Point) -> str:
@@ -118,12 +121,12 @@ def _results(here: Visit, axes: Sequence[Axis], points: list[Point], now: Result
 
     def adopt(index: int) -> None:
         point = by_index[index]
-        if here.apply(sweep.changes_for(problem, axes, point.setting)):
+        if here.apply(changes_for(problem, axes, point.setting)):
             notify(f"Adopted {_setting_text(axes, point)}. The new plan is on the Compromise page.")
             here.solve_round("Adopted from a sweep")
 
     may_adopt = all(
-        here.standing.may_change(item.path) for item in sweep.changes_for(problem, axes, points[0].setting)
+        here.standing.may_change(item.path) for item in changes_for(problem, axes, points[0].setting)
     )
     on_click = adopt if may_adopt else None
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -149,7 +152,8 @@ def _results(here: Visit, axes: Sequence[Axis], points: list[Point], now: Result
     if failed := [point for point in points if not point.result.has_plan]:
         st.caption(
             markdown(
-                f"{len(failed)} of {len(points)} settings have no plan, and are marked ×. At {_setting_text(axes, failed[0])}: {failed[0].result.messages[0]}"
+                f"{len(failed)} of {len(points)} settings have no plan, and are marked ×. At "
+                f"{_setting_text(axes, failed[0])}: {failed[0].result.messages[0]}"
             )
         )
     if unproven := sum(point.result.status == "feasible" for point in points):

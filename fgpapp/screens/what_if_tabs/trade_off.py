@@ -51,9 +51,13 @@ def show(here: Visit) -> None:
         choose if may_propose else None,
     )
     st.caption(
-        "On the curve, one side gains only if the other loses (the efficient frontier). It sets tolerances and minimum satisfactions aside, "
+        "On the curve, one side gains only if the other loses (the efficient frontier). It sets tolerances "
+        "and minimum satisfactions aside, "
         "and the current plan also serves any other goals, so that plan may lie below it."
-        + " Click a point to make it the next proposal: this sets minimum satisfactions, and widens tolerances if it must."
+        + (
+            " Click a point to make it the next proposal: this sets minimum satisfactions, and widens "
+            "tolerances if it must."
+        )
         * may_propose
     )
     if may_propose:
