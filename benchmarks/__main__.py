@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks import classroom, linear, quadratic, redraw
+from benchmarks import classroom, limits, linear, quadratic, redraw
 from benchmarks.lines import HEADING
 
 GROUPS = {
     "reuse": linear.against_cold_solves,
     "peers": linear.against_peers,
     "growth": linear.growth,
+    "limits": limits.limits,
     "quadratic": quadratic.against_plain_scip,
     "redraw": redraw.redraws,
     "classroom": classroom.classroom,

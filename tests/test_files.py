@@ -10,6 +10,8 @@ import pytest
 import xlwt
 from odf import opendocument, table
 from odf import text as odf_text
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from pytest import approx
 
 import fgpcore
@@ -140,7 +142,7 @@ def test_awkward_content_is_kept_and_stays_text(suffix):
         {"=1+1": "-x0 + tri(1,2,3)*x1", 'a "b", c': " + ".join(f"1.5*{name}" for name in names)},
         "x0 >= p",
         names=" ".join(names),
-        title="@home",
+        title="@home_x0041_",
         description="Two\nlines; with 1,500 and 'quotes'",
         variables={"x0": {"min": float("-inf"), "max": 0.1 + 0.2, "label": "'=A1", "unit": "+"}},
         parameters={"p": "trap(1, 2, 3, 4)"},
@@ -245,6 +247,12 @@ def test_tables_as_people_save_them(data):
 )
 def test_toml_as_people_type_it(text):
     assert same_as_clean(text.encode(), "PLAN.TOML")
+
+
+def test_a_raised_digit_in_a_cell_is_a_power():
+    raised = TextBlock(InlineFont(vertAlign="superscript"), "2")
+    data = as_xlsx(with_cell(CLEAN, 10, 3, CellRichText("blé", raised, " + maïs")))
+    assert read_problem(data, "plan.xlsx").objectives[1].text == "blé^2 + maïs"
 
 
 def test_names_with_spaces_in_tables():

@@ -215,11 +215,11 @@ def test_weights_and_minimum_satisfactions():
     [
         (
             {"goals": {"ours": {"at_least": 0.6}}, "decisions": {"x": {"below": 2, "above": 2}}},
-            ["tolerance of 2 below", "0.6 for “ours”"],
+            ["tolerance of 2 below", "60% for “ours”"],
         ),
         (
             {"goals": {"ours": {"at_least": 0.6}, "mine": {"at_least": 0.7}}},
-            ["0.7 for “mine”", "0.6 for “ours”"],
+            ["70% for “mine”", "60% for “ours”"],
         ),
         ({"decisions": {"x": {"min": 7}, "y": {"min": 6}}}, ["x ≥ 7", "y ≥ 6"]),
         ({"decisions": {"x": {"value": 20, "below": 1}}}, ["tolerance of 1 below 20"]),

@@ -164,6 +164,11 @@ def test_large_linear_ratios_agree_with_charnes_cooper_and_leave_no_better_level
     )
 
 
+def test_a_large_quadratic_problem_gets_a_real_first_plan():
+    result = fgpcore.solve(quadratic_ratios(200), time_limit=1)
+    assert result.status == "feasible" and 0.3 < result.min_satisfaction < 1
+
+
 def test_a_time_limit_gives_the_best_plan_so_far_and_says_so():
     problem = quadratic_ratios(20)
     for result in (fgpcore.solve(problem, time_limit=0.05), first_plan(problem)):

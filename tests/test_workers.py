@@ -16,6 +16,7 @@ from fgpcore.studies.desk import Desk
 from fgpcore.studies.jobs import Workers
 from fgpcore.studies.seat import NoAccess
 from fgpcore.studies.store import Store
+from tests.processes import is_gone, wait_until
 
 HARD = quadratic_ratios(40).preferring(time_limit=600)
 LESSON = fgpcore.load("first-lesson")
@@ -28,23 +29,9 @@ def desk():
     workers.close()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def ended(job):
     assert job.ended.wait(60)
     return job.state
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_hard_solve_shows_a_first_plan_blocks_nobody_and_can_be_cancelled(desk, store, seats):

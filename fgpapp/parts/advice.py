@@ -51,7 +51,8 @@ def advice(here: Visit, entry: Round, solved: Problem) -> None:
         return
     asked = f"{solved.goals[found.goal].owner.name} asked for {percent(found.wanted)} on {found.goal}."
     most = (
-        f"The most that can be had is {found.offers[-1].satisfactions[found.goal]:.1%}."
+        f"The most that {'can be had' if entry.result.status == 'optimal' else 'was found in the time'} is "
+        f"{found.offers[-1].satisfactions[found.goal]:.1%}."
         if found.offers and not found.reached
         else ""
     )

@@ -20,7 +20,7 @@ from fgpcore.model.changes import change, value_at
 from fgpcore.model.memo import fingerprint
 from fgpcore.model.numbers import percent, short
 from fgpcore.model.problem import DecisionMaker
-from fgpcore.views.escape import markdown
+from fgpcore.views.escape import spoken
 
 MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
 
@@ -138,12 +138,13 @@ def _settings(
             column.caption(field.title, help=None if compact else field.help)
         for name, row in rows.items():
             first, *others = st.columns(widths, gap="xsmall", vertical_alignment="center")
+            breakable = escape(name).replace("_", "_<wbr>")
             first.html(
-                f'<div class="fgp-name">{escape(name)}<br>'
+                f'<div class="fgp-name">{breakable}<br>'
                 f'<span class="fgp-quiet">{escape(row.note)}</span></div>'
             )
             for column, field in zip(others, fields, strict=False):
-                path, label = (table, name, field.key), markdown(f"{name} {field.title.lower()}")
+                path, label = (table, name, field.key), spoken(f"{name} {field.title.lower()}")
                 options: dict[str, Any] = {
                     "placeholder": row.hints.get(field.key),
                     "label_visibility": "collapsed",
@@ -179,6 +180,10 @@ def _grid(
         field.key: [value_at(here.problem, (table, name, field.key)) for name in names] for field in fields
     }
     frame = pd.DataFrame({"name": names, "note": [rows[name].note for name in names]})
+    if any(field.key == "best" for field in fields):
+        frame["limits"] = [
+            " to ".join(rows[name].hints.get(end, "–") for end in ("worst", "best")) for name in names
+        ]
     frame = frame.assign(
         **{column: pd.Series(cells, dtype=float) * scale[column] for column, cells in values.items()}
     )
@@ -194,12 +199,12 @@ def _grid(
             ]
         )
 
-    columns: dict[str, Any] = {"name": noun, "note": "In this plan"}
+    columns: dict[str, Any] = {"name": noun, "note": "In this plan", "limits": "From worst to best"}
     columns |= {
         f.key: st.column_config.NumberColumn(f.title, help=f.help, min_value=f.least, format="%.6g")
         for f in fields
     }
-    locked = ["name", "note"] if here.role.speaks_for(maker.name) else True
+    locked = ["name", "note", "limits"] if here.role.speaks_for(maker.name) else True
     st.data_editor(
         frame,
         hide_index=True,

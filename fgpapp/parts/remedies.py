@@ -49,7 +49,7 @@ def apply_button(
 
     def apply() -> None:
         if here.apply(own, based_on):
-            notify(f"Changed {listing((item.describe(based_on) for item in own), 3)}.")
+            notify("Applied. The history lists what changed.")
             if then_solve and not others:
                 here.solve_round()
 

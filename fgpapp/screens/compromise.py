@@ -45,7 +45,7 @@ def show(here: Visit) -> None:
     _solve_bar(here)
     if entry is None or solved is None:
         return
-    earlier = standing.earlier if standing.earlier and standing.earlier.result.has_plan else None
+    earlier = standing.earlier
     with slot("outcome"):
         if entry.result.has_plan:
             _figures(here, entry, solved, earlier)
@@ -75,7 +75,7 @@ def _state(here: Visit) -> None:
         if _may_solve_unasked(here) and job is None:
             here.solve_round()
             st.rerun()
-        st.info(f"No plan is on the table yet. {markdown(standing.turn)}.")
+        st.info(f"No plan is on the table yet. Turn: {markdown(standing.turn)}.")
     elif standing.is_agreed:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success(
@@ -108,7 +108,10 @@ def _solve_bar(here: Visit) -> None:
             )
         else:
             st.markdown(
-                f"**Round {entry.number}.** {status_sentence(entry.result)}" if entry else "No round yet.",
+                f"{':green-badge[Agreed] ' * standing.is_agreed}**Round {entry.number}.** "
+                + status_sentence(entry.result)
+                if entry
+                else "No round yet.",
                 width="stretch",
             )
         locked = not here.role.takes_part
@@ -132,6 +135,7 @@ def _solve_bar(here: Visit) -> None:
 def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
     result = entry.result
     before: Result | None = earlier.result if earlier else None
+    before_name = f"Round {earlier.number}" if earlier else ""
     bars, picture = st.columns(2, gap="large")
     with bars:
         if len(result.variables) <= controls.MOST_ROWS:
@@ -141,7 +145,7 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
                 solved,
                 result.satisfactions,
                 before.satisfactions if before else None,
-                f"Round {entry.parent}",
+                before_name,
             ),
             here.key("satisfaction"),
         )
@@ -160,7 +164,7 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
             optima.best_plans if optima else {},
             result=result,
             earlier=before.variables if before and same_variables else None,
-            earlier_name=f"Round {entry.parent}",
+            earlier_name=before_name,
         )
         region(here, solved, marks, "plan", height=330)
 

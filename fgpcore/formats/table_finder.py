@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from fgpcore.formats.cells import Record, text_of
 from fgpcore.formats.sheets import Cell, Line, Sheet
-from fgpcore.formats.tables import CONTINUED, MATRIX_HEADINGS, TABLES, Table, table_named
+from fgpcore.formats.tables import ALL_HEADINGS, CONTINUED, MATRIX_HEADINGS, TABLES, Table, table_named
 from fgpcore.model import caps
 from fgpcore.model.errors import InputError, listing, quote, suggest
 from fgpcore.model.spelling import keyword
@@ -129,6 +129,8 @@ def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -
     if strict and not all(isinstance(value, str) for value in line.cells.values()):
         return None
     words = _words(line)
+    if ALL_HEADINGS.isdisjoint(words):
+        return None
     if len(words) <= _MOST_HEADINGS and words != ["name"]:
         table = max(TABLES.values(), key=lambda t: (_fit(t, words), t is expected))
         table = expected if expected and _fit(expected, words) >= min(2, len(words)) else table

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import datetime
 import io
-import re
-import warnings
 import zipfile
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 from fgpcore.formats.sheets import DATE, MOST_ROWS, NO_STORED_VALUE, Sheet, Value, error_value, too_large
-from fgpcore.formats.tables import table_named
+from fgpcore.formats.xlsx_reader import read_xlsx
 from fgpcore.model import caps
 from fgpcore.model.errors import InputError
 
@@ -18,8 +16,7 @@ ZIP_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
-_TITLE_ROWS = 10  # room for titles and headings, when rows are counted against a limit
-_ROW_LIMITS = {"constraints": caps.CONSTRAINTS, "variables": caps.VARIABLES}
+_TAGS_A_CELL = 4
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
@@ -28,12 +25,8 @@ def read_workbook(data: bytes) -> list[Sheet]:
         if data.startswith(XLS_SIGNATURE):
             return _read_xls(data)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > caps.UNPACKED_BYTES:
-                raise InputError(
-                    f"it unpacks to more than the limit of {caps.UNPACKED_BYTES >> 20} MB",
-                    "Copy the problem's sheets into a new workbook.",
-                )
-            return _read_ods(archive) if "content.xml" in archive.namelist() else _read_xlsx(data, archive)
+            _screen(archive)
+            return _read_ods(archive) if "content.xml" in archive.namelist() else read_xlsx(archive)
     except InputError:
         raise
     except Exception:  # the libraries raise many kinds of error for a damaged file
@@ -43,73 +36,22 @@ def read_workbook(data: bytes) -> list[Sheet]:
         ) from None
 
 
-def _screen(archive: zipfile.ZipFile, name: str, marks: dict[bytes, int]) -> dict[bytes, int]:
+def _screen(archive: zipfile.ZipFile) -> None:
     """Counts marks in the raw XML, which is far quicker than parsing it."""
-    counts = dict.fromkeys(marks, 0)
-    with archive.open(name) as stream:
-        while chunk := stream.read(1 << 22):
-            for mark, most in marks.items():
-                counts[mark] += chunk.count(mark)
-                if counts[mark] > most:
+    if sum(entry.file_size for entry in archive.infolist()) > caps.UNPACKED_BYTES:
+        raise InputError(
+            f"it unpacks to more than the limit of {caps.UNPACKED_BYTES >> 20} MB",
+            "Copy the problem's sheets into a new workbook.",
+        )
+    tags = rows = 0
+    for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
+        with archive.open(name) as stream:
+            while chunk := stream.read(1 << 22):
+                if b"<!ENTITY" in chunk:
+                    raise ValueError("entities could unpack without limit")
+                tags, rows = tags + chunk.count(b"<"), rows + chunk.count(b"row>")
+                if tags > _TAGS_A_CELL * caps.CELLS or rows > MOST_ROWS:
                     raise too_large()
-    return counts
-
-
-def _read_xlsx(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
-    import openpyxl
-
-    marks = {b"</row>": MOST_ROWS, b"</c>": caps.CELLS, b"<si>": caps.CELLS, b"<f": 10 * caps.CELLS}
-    counts = {name: _screen(archive, name, marks) for name in archive.namelist() if name.endswith(".xml")}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        stored = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        sheets = []
-        for source in stored.worksheets:
-            count, table = counts[source._worksheet_path], table_named(source.title)
-            if table and count[b"</c>"] > 3 * _ROW_LIMITS.get(table.key, caps.CELLS) + _TITLE_ROWS:
-                _check_rows(archive.read(source._worksheet_path), table.key)
-            unstored = _formulas_without_values(archive.read(source._worksheet_path)) if count[b"<f"] else {}
-            sheets.append(_xlsx_sheet(source, unstored))
-    return sheets
-
-
-def _check_rows(xml: bytes, table: str) -> None:
-    rows = len(re.findall(rb'<c r="A\d+"[^>]*[^/]>', xml))
-    if rows > _ROW_LIMITS[table] + _TITLE_ROWS and b"(continued)" not in xml:
-        caps.check_count(rows, _ROW_LIMITS[table], f"rows of {table}")
-
-
-def _formulas_without_values(xml: bytes) -> dict[int, list[int]]:
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    found: dict[int, list[int]] = {}
-    for match in re.finditer(rb"<c ([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(<v ?/>|<v></v>)?</c>", xml):
-        is_empty_text = b't="str"' in match[1] and match[2]
-        if not is_empty_text and (reference := re.search(rb'\br="(\w+)"', match[1])):
-            row, column = coordinate_to_tuple(reference[1].decode())
-            found.setdefault(row, []).append(column - 1)
-    return found
-
-
-def _xlsx_sheet(source: Any, unstored: dict[int, list[int]]) -> Sheet:
-    sheet, seen = Sheet(source.title), 0
-    source.reset_dimensions()
-    for number, row in enumerate(source.iter_rows(), 1):
-        seen += len(row) + 1
-        if seen > 10 * caps.CELLS:
-            raise too_large()
-        if row:
-            cells = {at: _xlsx_value(cell) for at, cell in enumerate(row) if cell.value is not None}
-            sheet.add(number, cells | dict.fromkeys(unstored.get(number, ()), NO_STORED_VALUE))
-    return sheet
-
-
-def _xlsx_value(cell: Any) -> Value:
-    if cell.data_type == "e":
-        return error_value(cell.value)
-    if isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta):
-        return DATE
-    return cell.value if isinstance(cell.value, str | bool) else float(cell.value)
 
 
 def _read_xls(data: bytes) -> list[Sheet]:
@@ -138,9 +80,6 @@ def _read_xls(data: bytes) -> list[Sheet]:
 
 
 def _read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
-    from defusedxml.ElementTree import iterparse
-
-    _screen(archive, "content.xml", {b"</table:table-row>": MOST_ROWS, b"</table:table-cell>": caps.CELLS})
     sheets: list[Sheet] = []
     number = 1
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):

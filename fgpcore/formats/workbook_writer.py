@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +32,8 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
     def cell(target: Any, value: Any, **style: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):
             value = exact(value)
+        if isinstance(value, str):  # the format reads _x0041_ as a character's code
+            value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
         made = WriteOnlyCell(target, repr(value) if isinstance(value, float) else value)
         if isinstance(value, str):
             made.data_type, made.number_format = "s", "@"  # never a formula, even after editing

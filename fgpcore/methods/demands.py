@@ -22,7 +22,7 @@ _RELUCTANCE_TO_MOVE_LIMITS = 10.0
 def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]:
     for goal in goals:
         if minimums and goal.at_least and not goal.is_held:
-            text = f"a minimum satisfaction of {goal.at_least:g} for {quote(goal.name)}"
+            text = f"a minimum satisfaction of {100 * goal.at_least:g}% for {quote(goal.name)}"
             yield Demand(
                 text,
                 ("goals", goal.name, "at_least"),

@@ -67,8 +67,10 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
 
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
     """A plan from local solves alone, to show while a long proof runs. None where none is expected."""
+    ratios = [goal.ratio for goal in cut(problem).goals]
+    is_summed = problem.preferences.aggregate in ("sum", "distance")
     if len(problem.variables) <= GLOBAL_TIES or all(
-        goal.ratio.is_linear_ratio for goal in cut(problem).goals
+        r.is_linear if is_summed else r.is_linear_ratio for r in ratios
     ):
         return None
     result = attempt(problem, Effort.of(_FIRST_PLAN_SECONDS).without_proofs(), through).result

@@ -12,7 +12,7 @@ from fgpcore.model.document import Document, VariableEntry
 from fgpcore.model.errors import InputError, Path, quote
 from fgpcore.model.fuzzy import SHAPES, Coefficient
 from fgpcore.model.memo import Memo, fingerprint
-from fgpcore.model.parser import parse_formula, parse_relation
+from fgpcore.model.parser import check_nesting, parse_formula, parse_relation
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.spelling import Names, as_name, is_name
 from fgpcore.model.tree import Sum
@@ -82,6 +82,11 @@ def _check_size(document: Document) -> None:
     text = "\n".join([*goals, *document.constraints.values(), *document.parameters.values()])
     caps.check_count(sum(map(text.count, "+-−")), caps.WRITTEN_TERMS, "terms")
     caps.check_count(sum(map(text.count, "*/^(")), 4 * caps.WRITTEN_TERMS, "operations")
+    # Constraints are read last, so a fault there would otherwise wait for all the others.
+    for name, formula in document.constraints.items():
+        if len(formula) > caps.NESTING:
+            with _within(f"constraint {quote(name)}", ("constraints", name)):
+                check_nesting(formula)
 
 
 def _hierarchy(document: Document) -> tuple[list[DecisionMaker], dict[str, DecisionMaker]]:

@@ -58,7 +58,8 @@ class Change(BaseModel):
 
     def describe(self, before: Problem) -> str:
         old = value_at(before, self.path)
-        return f"{self.subject}: {_shown(old)} → {_shown(self.value)}"
+        is_share = self.path[-1] == "at_least" and self.path[0] not in MODEL_TABLES
+        return f"{self.subject}: {_shown(old, is_share)} → {_shown(self.value, is_share)}"
 
 
 def change(*path: str, to: float | str | None) -> Change:
@@ -144,9 +145,11 @@ def shift_right_side(problem: Problem, name: str, amount: float) -> Change:
     return change("constraints", name, to=to_text(relation))
 
 
-def _shown(value: float | str | None) -> str:
+def _shown(value: float | str | None, is_share: bool) -> str:
     if value is None:
         return "not set"
     if isinstance(value, str):
         return value if len(value) <= 70 else f"…{value[-68:]}"
+    if is_share:
+        return f"{100 * value:g}%"
     return exact(value) if len(exact(value)) <= 8 else short(value, 6)

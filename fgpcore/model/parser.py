@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import re
 
+import numpy as np
+
 from fgpcore.model import caps
 from fgpcore.model.errors import InputError, quote, suggest
 from fgpcore.model.fuzzy import SHAPES
@@ -16,6 +18,7 @@ SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ENDS_PRODUCT = {"", "+", "-", ",", "<", ">", *SENSES, *_CLOSERS.values()}
 _END = ""
+_TOO_DEEP = (f"the nesting is deeper than the limit of {caps.NESTING}", "Remove some brackets.")
 
 
 def parse_formula(text: str, names: Names) -> Node:
@@ -44,12 +47,24 @@ def parse_relation(text: str, names: Names) -> Relation:
     return relation
 
 
+def check_nesting(text: str) -> None:
+    """The parser's own refusal, found without parsing."""
+    if text.count("(") > caps.NESTING:
+        codes = np.frombuffer(text.encode("utf-8", "replace"), np.uint8)
+        steps = np.where(
+            codes[(codes == ord("(")) | (codes == ord(")"))] == ord("("), np.int8(1), np.int8(-1)
+        )
+        if steps.cumsum(dtype=np.int32).max() > caps.NESTING:
+            raise InputError(*_TOO_DEEP)
+
+
 def _is_number(token: str) -> bool:
     return token[:1].isdecimal() or (token[:1] == "." and len(token) > 1)
 
 
 class _Parser:
     def __init__(self, text: str, names: Names) -> None:
+        caps.check_count(len(text), caps.FORMULA_CHARACTERS, "characters in it")
         self.text = with_decimal_points(plain_mathematics(text))
         self.names = names
         self.tokens = [*TOKEN.findall(self.text), _END]
@@ -96,6 +111,10 @@ class _Parser:
     def product(self) -> Node:
         factors = [("*", self.factor())]
         while self.token not in _ENDS_PRODUCT:
+            if len(factors) > caps.FACTORS:
+                raise self.error(
+                    f"more than {caps.FACTORS} factors are multiplied", "Check for missing + or - signs."
+                )
             if self.token in ("*", "/") and self.second_half is None:
                 factors.append((self.take(), self.factor()))
                 continue
@@ -129,9 +148,7 @@ class _Parser:
     def descend(self) -> None:
         self.depth += 1
         if self.depth > caps.NESTING:
-            raise self.error(
-                f"the nesting is deeper than the limit of {caps.NESTING}", "Remove some brackets."
-            )
+            raise self.error(*_TOO_DEEP)
         self.take()
 
     def bracketed(self, closer: str, many: bool) -> list[Node]:

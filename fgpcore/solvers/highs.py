@@ -160,7 +160,10 @@ class Lp:
         self._highs.setOptionValue(
             "time_limit", seconds + (0 if self.is_integer else self._highs.getRunTime())
         )
-        self._highs.run()
+        if self._highs.run() == highspy.HighsStatus.kError:
+            # Another user of HiGHS in this process may have fixed the number of threads already.
+            self._highs.setOptionValue("threads", 0)
+            self._highs.run()
         if self._highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
             # A warm start or a tight tolerance can mislead, so bad news is confirmed from cold.
             self.forget()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.highs import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Measure, Task
+from fgpcore.solvers.task import Aim, Measure, Task
 
 MOST_STEPS = 60
 _SETTLED = 1e-9
@@ -43,13 +44,13 @@ class _Ladder:
         self.size, self.helpers = task.space.size, helpers
         self.lp = Lp(task.space.region, task.space.scale, [(0.0, 0.0)] * helpers)
         self._scale, self._basis = task.space.scale, task.basis
-        self._conditions = [ratio.numerator for ratio in conditions]
+        self.conditions = [ratio.numerator for ratio in conditions]
 
     def set(
         self, functions: Sequence[Quadratic], helper_of: Sequence[int], lower: Vector, upper: Vector
     ) -> None:
-        links = [{helper: -1.0} for helper in helper_of] + [{}] * len(self._conditions)
-        matrix, constants = stacked([*functions, *self._conditions], links, self.size, self.helpers)
+        links = [{helper: -1.0} for helper in helper_of] + [{}] * len(self.conditions)
+        matrix, constants = stacked([*functions, *self.conditions], links, self.size, self.helpers)
         # Helpers are measured in the rows' own slope, so that reduced costs are near 1 in any unit.
         slopes = [slope for f in functions if (slope := abs(f.linear * self._scale).max()) > 0]
         self.lp.set_helpers(lower, upper, float(np.clip(min(slopes, default=1.0), 1e-7, 1.0)))
@@ -141,29 +142,36 @@ def raise_linear_total(task: Task, effort: Effort) -> Outcome:
     """The weighted sum of linear aims: one linear program."""
     ladder = _Ladder(task, len(task.aims), task.keep)
     floors, caps = np.array([[aim.floor, aim.cap] for aim in task.aims]).reshape(-1, 2).T
-    ladder.set([_rise(piece, 0.0, None) for piece in task.pieces], _owners(task), floors, caps)
+    ladder.set([_rise(piece, 0.0, None) for piece in task.pieces], _owners(task.aims), floors, caps)
     return ladder.maximize(np.array([aim.weight for aim in task.aims]), effort)
 
 
 def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
-    """A local ascent from a feasible point: step towards the best point of the tangent model."""
-    ladder = _Ladder(task, len(task.aims), task.conditions)
-    caps, weights = np.array([[aim.cap, aim.weight] for aim in task.aims]).T
+    """A local ascent from a feasible point: step towards the best point of the tangent model.
+
+    It needs only sparse LPs, so it also serves quadratic tasks that are too large for SLSQP.
+    """
+    aims = [Aim(tuple(task.rivals), cap=task.ceiling(measure))] if measure == "lowest" else task.aims
+    ladder, owners = _Ladder(task, len(aims), ()), _owners(aims)
+    caps, weights = np.array([[aim.cap, aim.weight] for aim in aims]).T
     steps = [1.0] if ladder.lp.is_integer else [0.6**power for power in range(14)]
-    score = task.score(x, measure)
+    score, deadline = task.score(x, measure), time.monotonic() + effort.seconds / 20
     for _ in range(MOST_STEPS):
-        now = np.array([aim(x) for aim in task.aims])
-        tangents = [piece.tangent(x) for piece in task.pieces]
-        ladder.set(tangents, _owners(task), np.full(len(now), -math.inf), np.minimum(caps, now + 1))
+        now = np.array([aim(x) for aim in aims])
+        ladder.conditions = [condition.numerator.tangent(x) for condition in task.conditions]
+        tangents = [piece.tangent(x) for aim in aims for piece in aim.pieces]
+        highest = np.minimum(caps, now + 1e3 * (1 + abs(now)))
+        ladder.set(tangents, owners, np.full(len(now), -math.inf), highest)
         found = ladder.maximize(weights * (caps - now + 1e-6) if measure == "squares" else weights, effort)
-        if found.point is None:
+        best = (
+            None
+            if found.point is None
+            else task.best_of((x + step * (found.x - x) for step in steps), measure, 1e-7)
+        )
+        if best is None or task.score(best, measure) <= score + 1e-7:
             break
-        trials = [x + step * (found.x - x) for step in steps]
-        scores = [task.score(trial, measure) for trial in trials]
-        if max(scores) <= score + 1e-7:
-            break
-        x, score = trials[int(np.argmax(scores))], max(scores)
-        if effort.seconds == 0:
+        x, score = best, task.score(best, measure)
+        if time.monotonic() > deadline:
             break
     return x
 
@@ -176,8 +184,8 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
         now = np.array([aim(x) for aim in task.aims])
         if (now >= caps - _SETTLED).all():
             return Outcome("optimal", x, gap=0.0)
-        rises = [_rise(piece, now[at], x) for at, piece in zip(_owners(task), task.pieces, strict=True)]
-        ladder.set(rises, _owners(task), np.zeros(len(now)), np.minimum(caps - now, 1.0))
+        rises = [_rise(piece, now[at], x) for at, piece in zip(_owners(task.aims), task.pieces, strict=True)]
+        ladder.set(rises, _owners(task.aims), np.zeros(len(now)), np.minimum(caps - now, 1.0))
         found = ladder.maximize(np.ones(len(now)), effort)
         # "Infeasible" can only mean that x stands alone, to within rounding.
         if found.status == "infeasible" or (found.status == "optimal" and found.value <= 1e-6):
@@ -189,5 +197,5 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
     return Outcome("feasible", x)
 
 
-def _owners(task: Task) -> list[int]:
-    return [at for at, aim in enumerate(task.aims) for _ in aim.pieces]
+def _owners(aims: Sequence[Aim]) -> list[int]:
+    return [at for at, aim in enumerate(aims) for _ in aim.pieces]

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers import linear
 from fgpcore.solvers.local import LocalSearch
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.program import Column, Program, Row
@@ -30,8 +31,11 @@ class _Incumbent:
         self.point: Vector | None = None
         self.score = -math.inf
         self._take(task.best_of(task.starts, measure, 1e-6 if self.local is None else 1e-9))
-        if self.local and explore and self.score < task.ceiling(measure) - 1e-9:
-            self._take(self.local.explore(effort))
+        if explore and self.score < task.ceiling(measure) - 1e-9:
+            if self.local:
+                self._take(self.local.explore(effort))
+            elif self.point is not None and task.pieces and not task.is_linear_ratio:
+                self._take(linear.climb(task, self.point, measure, effort))
 
     @property
     def is_thorough(self) -> bool:

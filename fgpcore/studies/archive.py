@@ -95,6 +95,8 @@ def read_study_file(data: bytes, name: str) -> StudyFile:
             or not all(0 < n < 2**31 for n in numbers)
         ):
             raise damaged
+        if any((entry.parent or 0) >= entry.number for entry in study.rounds):
+            raise damaged
         if study.state.model is not None:
             problems[study.state.model].with_preferences(study.state.preferences)
         for snapshot in (*study.rounds, *study.scenarios):

@@ -297,6 +297,9 @@ class Seat:
 def _standing(rows: Rows, role: Role) -> Standing:
     state = rows.state()
     entry = rows.round(state.round) if state.round else None
+    earlier = entry
+    while earlier and (earlier is entry or not earlier.result.has_plan):
+        earlier = rows.round(earlier.parent) if earlier.parent else None
     return Standing(
         rows.study,
         *rows.heading(),
@@ -305,7 +308,7 @@ def _standing(rows: Rows, role: Role) -> Standing:
         rows.problem(state.model, state.preferences) if state.model else None,
         entry,
         rows.problem(entry.model, entry.preferences) if entry else None,
-        rows.round(entry.parent) if entry and entry.parent else None,
+        earlier,
         len(rows.links()) > 1,
     )
 

@@ -21,7 +21,7 @@ class Standing:
     problem: Problem | None
     round: Round | None
     round_problem: Problem | None  # as it was when that round was solved
-    earlier: Round | None  # the round that it followed
+    earlier: Round | None  # the last round on its branch that had a plan
     is_shared: bool
 
     @property
@@ -57,20 +57,20 @@ class Standing:
     @property
     def turn(self) -> str:
         if self.problem is None:
-            return "Facilitator: write the problem"
+            return "Facilitator, to write the problem"
         if self.round is None:
             return (
-                f"{listing(self.unfinished, 3)}: set goals and tolerances"
+                f"{listing(self.unfinished, 3)}, to set goals and tolerances"
                 if self.unfinished
-                else "Anyone: find the compromise"
+                else "anyone, to find the compromise"
             )
         if self.is_out_of_date:
-            return "Anyone: re-solve with the changes"
+            return "anyone, to re-solve with the changes"
         if not self.round.result.has_plan:
-            return "Anyone: relax a setting, to get a plan"
+            return "anyone, to relax a setting and get a plan"
         if waiting := [m.name for m in self.problem.decision_makers if m.name not in self.round.standing]:
-            return f"{listing(waiting, 3)}: accept or reject the plan"
-        return "Nobody: the plan is agreed" if self.is_agreed else "Anyone: make a concession, then re-solve"
+            return f"{listing(waiting, 3)}, to accept or reject the plan"
+        return "nobody; the plan is agreed" if self.is_agreed else "anyone, to make a concession and re-solve"
 
 
 def may_change(role: Role, problem: Problem, path: tuple[str, ...]) -> bool:

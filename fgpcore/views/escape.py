@@ -18,6 +18,11 @@ def markdown(text: object) -> str:
     return _MARKDOWN.sub(lambda match: f"\\{match[0]}", broken)
 
 
+def spoken(text: object) -> str:
+    """For a hidden label: screen readers would read escapes aloud, so what could be markup is dropped."""
+    return re.sub(r"[\[\]<>$:@`\\]", " ", str(text))
+
+
 def latex(text: object) -> str:
     return str(text).translate(_LATEX)
 

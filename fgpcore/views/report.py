@@ -79,9 +79,16 @@ class Report:
         ]
         sections = {"Summary": summary}
         if result.has_plan:
+            terms: Table = [
+                ["Weight", "At least"],
+                *([p.weight, p.at_least] for p in map(problem.goal_preference, result.goals)),
+            ]
+            goals = [
+                [*row, *more] for row, more in zip(tables.goal_table(problem, result), terms, strict=True)
+            ]
             sections |= {
                 "Plan": tables.plan_table(problem, {"Value": result.variables}),
-                "Goals": tables.goal_table(problem, result),
+                "Goals": goals,
                 "Tolerances": tables.decision_table(result),
             }
         sections["Rounds"] = [
@@ -179,7 +186,7 @@ class Report:
         )
         return template.render(
             report=self,
-            sections=self.sections(),
+            sections={title: tables.without_empty_columns(table) for title, table in self.sections().items()},
             figures=self.figures(),
             sentences=[*sentences, *result.messages],
             hierarchy=hierarchy(problem),

@@ -195,6 +195,7 @@ def rounds_figure(problem: Problem, results: Mapping[int, Result]) -> Figure:
             "mode": "lines+markers",
             "line": {"color": maker_colour(problem, name), "dash": DASHES[at % len(DASHES)]},
             "marker": {"size": 10, "symbol": SYMBOLS[at % len(SYMBOLS)]},
+            "connectgaps": True,
             "hovertemplate": "Round %{x}: %{y:.1%}",
         }
         for at, name in enumerate(makers)

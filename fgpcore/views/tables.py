@@ -15,28 +15,18 @@ Table = list[list[Any]]  # the first row is the headings
 
 
 def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Table:
-    """A column for each plan. Labels and units are left out when no variable has one."""
-    extras = [
-        key for key in ("label", "unit") if any(getattr(entry, key) for entry in problem.variables.values())
-    ]
+    """A column for each plan. Columns with nothing in them are left out."""
     rows = [
         [
             name,
             *(plan.get(name) for plan in plans.values()),
-            *(getattr(entry, key) for key in extras[::-1]),
+            entry.unit,
+            entry.label,
             problem.owners[name].name,
         ]
         for name, entry in problem.variables.items()
     ]
-    return [
-        [
-            "Variable",
-            *plans,
-            *({"label": "Meaning", "unit": "Unit"}[key] for key in extras[::-1]),
-            "Decided by",
-        ],
-        *rows,
-    ]
+    return without_empty_columns([["Variable", *plans, "Unit", "Meaning", "Decided by"], *rows])
 
 
 def variable_table(problem: Problem) -> Table:
@@ -45,7 +35,11 @@ def variable_table(problem: Problem) -> Table:
         span = f"{short(entry.min, 6)} to {short(entry.max, 6)}".replace("-inf to inf", "any")
         span = span.replace(" to inf", " or more").replace("-inf to", "up to")
         table.append([name, entry.label, span + ", whole" * entry.integer, entry.unit])
-    filled = [at for at in range(4) if any(row[at] for row in table[1:])]
+    return without_empty_columns(table)
+
+
+def without_empty_columns(table: Table) -> Table:
+    filled = [at for at in range(len(table[0])) if any(row[at] not in (None, "") for row in table[1:])]
     return [[row[at] for at in filled] for row in table]
 
 

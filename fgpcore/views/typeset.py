@@ -44,7 +44,7 @@ def _abridged(terms: Sequence[str], count: int) -> str:
 
 
 def _shown(count: int) -> int:
-    return count if count <= MOST_TERMS else MOST_TERMS - 3
+    return count if count <= MOST_TERMS else 3
 
 
 def formula(node: Node | Relation) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from fgpcore.methods.catalogue import METHODS
+from fgpcore.methods.goals import FuzzyGoal
 from fgpcore.methods.result import Record
 from fgpcore.methods.solving import Solved
 from fgpcore.methods.stages import Rewriting, Run, Stage
@@ -164,18 +165,7 @@ def _limits(run: Run) -> Iterator[Step]:
         text=f"Each row takes one goal's optimum, and gives every goal's value there. {_left_out(run)}",
         table=[["Optimum of", *(goal.name for goal in goals)], *table],
     )
-    rows = [
-        (
-            membership_symbol(goal.name),
-            rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
-            if goal.is_held
-            else (
-                r"= "
-                rf"\dfrac{{{typeset.terms([(name(goal.name), 1), ('', -goal.worst)])}}}{{{typeset.terms([('', goal.best), ('', -goal.worst)])}}}"
-            ),
-        )
-        for goal in goals
-    ]
+    rows = [(membership_symbol(goal.name), _membership(goal)) for goal in goals]
     yield Step(
         title="Turn each goal into a satisfaction",
         text=(
@@ -184,6 +174,14 @@ def _limits(run: Run) -> Iterator[Step]:
         ),
         displays=[aligned(rows)],
     )
+
+
+def _membership(goal: FuzzyGoal) -> str:
+    if goal.is_held:
+        return rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
+    reached = typeset.terms([(name(goal.name), 1), ("", -goal.worst)])
+    whole = typeset.terms([("", goal.best), ("", -goal.worst)])
+    return rf"= \dfrac{{{reached}}}{{{whole}}}"
 
 
 def _stages(run: Run) -> Iterator[Step]:

@@ -3,6 +3,7 @@
 import csv
 import io
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 from pytest import approx
@@ -10,6 +11,7 @@ from pytest import approx
 import fgpcore
 from benchmarks.problems import LinearRatios, quadratic_ratios
 from fgpapp.parts.routes import ROUTES
+from tests.processes import is_gone, wait_until
 from tests.support import AWKWARD, single, toml
 
 pytestmark = pytest.mark.browser
@@ -61,6 +63,9 @@ def test_comparing_methods_and_stepping_through_the_working(server, tab, studies
     expect(tab.page.get_by_role("row").filter(has_text="exact")).to_contain_text("55%")
     tab.sees("it needs exactly two levels")
     tab.sees("what the method believes it to be")
+    tab.go("Level by level")
+    expect(tab.field("Z1 at least (%)")).to_be_visible()
+    tab.go("Compare methods")
     tab.click("Use it for the walk")
     tab.go("Level by level")
     expect(tab.field("Z1 weight")).to_be_visible()
@@ -109,13 +114,34 @@ def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studie
     assert seat.standing().round.result.satisfactions["food_per_water"] == approx(0.8, abs=1e-3)
 
 
-def test_a_long_solve_shows_progress_and_can_be_cancelled(server, tab, studies):
+def test_a_long_solve_can_be_cancelled_and_dies_with_its_server(server, tab, studies):
     seat = studies.create(quadratic_ratios(40))
     tab.page.goto(f"{server.url}/compromise?study={seat.token}")
     tab.sees("The best plan so far")
     tab.click("Cancel")
     tab.sees("No plan is on the table yet")
     assert seat.rounds() == []
+
+    tab.button("Find the compromise").click()
+    tab.sees("The best plan so far")
+    workers = psutil.Process(server.process.pid).children(recursive=True)
+    server.kill()
+    wait_until(lambda: workers and all(map(is_gone, workers)))
+    server.start()
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="cannot limit another process's writes")
+def test_a_disk_that_takes_no_more_gives_a_message(server, tab, studies):
+    tab.open(f"{server.url}/levels?study={studies.create(fgpcore.load('first-lesson')).token}")
+    process = psutil.Process(server.process.pid)
+    limits = process.rlimit(psutil.RLIMIT_FSIZE)
+    process.rlimit(psutil.RLIMIT_FSIZE, (1, limits[1]))
+    tab.fill("wheat may fall by", 55)
+    tab.sees("Nothing could be saved")
+    expect(tab.field("wheat may fall by")).to_have_value("40")
+    process.rlimit(psutil.RLIMIT_FSIZE, limits)
+    tab.fill("wheat may fall by", 55)
+    assert studies.seat(tab.token).standing().problem.preferences.decision("wheat").below == 55
 
 
 def test_tolerances_in_bulk_at_a_planners_size(server, tab, studies):

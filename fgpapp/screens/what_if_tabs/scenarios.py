@@ -53,11 +53,8 @@ def show(here: Visit) -> None:
             st.caption("Each scenario is measured on its own limits.")
     for name, scenario in saved.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                f"**{markdown(name)}** &nbsp; "
-                f":small[:gray[{markdown(f'{scenario.result.status}, saved by {scenario.author}, {scenario.time}')}]]",
-                width="stretch",
-            )
+            about = markdown(f"{scenario.result.status}, saved by {scenario.author}, {scenario.time}")
+            st.markdown(f"**{markdown(name)}** &nbsp; :small[:gray[{about}]]", width="stretch")
             if here.role.is_facilitator:
                 st.button("Take it up", here.key("restore", name), on_click=partial(_restore, here, name))
                 st.button("Delete", here.key("delete", name), on_click=doing(here.seat.delete_scenario, name))
