@@ -6,7 +6,8 @@ import asyncio
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from playwright.async_api import async_playwright
 
 import fgpcore
 from benchmarks.lines import Line, agree, seconds
+from benchmarks.socket_session import socket_session
 from fgpcore.studies.store import Store
 from tests.browser.driver import QUIET_FLAGS, Server, chromium_path
 
@@ -34,7 +36,8 @@ _RESOLVE = """async ([value, round]) => {
     const drawn = () => document.querySelector('.js-plotly-plot')?.data
         ?.some(trace => trace.name === `Round ${round - 1}`);
     while (!drawn() && performance.now() - started < 120000) await pause(50);
-    return drawn() ? (performance.now() - started) / 1000 : null;
+    const failed = document.querySelector('[data-testid="stAlertContentError"], [data-testid="stToast"]');
+    return drawn() && !failed ? (performance.now() - started) / 1000 : null;
 }"""
 
 
@@ -42,16 +45,14 @@ def _tolerance(session: int, turn: int) -> float:
     return 41 + session + turn / 8
 
 
-async def _session(page: Any, number: int, began: float) -> list[float | None]:
-    times = []
-    for turn in range(ROUNDS):
-        await asyncio.sleep(max(0.0, began + PERIOD * (turn + number / SESSIONS) - time.monotonic()))
-        times.append(await page.evaluate(_RESOLVE, [str(_tolerance(number, turn)), turn + 2]))
-    return times
+Resolve = Callable[
+    [float, int], Awaitable[float | None]
+]  # a tolerance and the round that it makes, to seconds
 
 
-async def _drive(server: Server, tokens: list[str]) -> tuple[list[float | None], int, int]:
-    """The re-solve times, the count of errors on the pages, and the server's peak memory."""
+@asynccontextmanager
+async def _browsers(server: Server, tokens: list[str]) -> AsyncIterator[list[Resolve]]:
+    """Each in a Chromium context of its own, competing with the server for this machine's cores."""
     async with async_playwright() as playwright:
         browser, pages = (
             await playwright.chromium.launch(executable_path=chromium_path(), args=QUIET_FLAGS),
@@ -63,25 +64,49 @@ async def _drive(server: Server, tokens: list[str]) -> tuple[list[float | None],
             )
             await pages[-1].goto(f"{server.url}/compromise?study={token}")
             await pages[-1].locator(".js-plotly-plot").nth(1).wait_for(timeout=120_000)
+        yield [lambda *change, page=page: page.evaluate(_RESOLVE, list(change)) for page in pages]
+
+
+@asynccontextmanager
+async def _sockets(server: Server, tokens: list[str]) -> AsyncIterator[list[Resolve]]:
+    """The same sessions without the drawing, as when the browsers are on other machines."""
+    async with AsyncExitStack() as stack:
+        yield [
+            (await stack.enter_async_context(socket_session(server.port, token))).resolve for token in tokens
+        ]
+
+
+async def _session(resolve: Resolve, number: int, began: float) -> list[float | None]:
+    times = []
+    for turn in range(ROUNDS):
+        await asyncio.sleep(max(0.0, began + PERIOD * (turn + number / SESSIONS) - time.monotonic()))
+        times.append(await resolve(_tolerance(number, turn), turn + 2))
+    return times
+
+
+async def _drive(server: Server, sessions: Any) -> tuple[list[float | None], int]:
+    """The re-solve times, and the peak memory of the server with its workers."""
+    async with sessions as opened:
         began, peak, process = time.monotonic(), 0, psutil.Process(server.process.pid)
-        running = asyncio.gather(*(_session(page, number, began) for number, page in enumerate(pages)))
+        running = asyncio.gather(*(_session(resolve, number, began) for number, resolve in enumerate(opened)))
         while not running.done():
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
             await asyncio.sleep(1)
-        errors = [
-            await page.locator('[data-testid="stAlertContentError"], [data-testid="stToast"]').count()
-            for page in pages
-        ]
-        return [taken for times in running.result() for taken in times], sum(errors), peak
+        return [taken for times in running.result() for taken in times], peak
 
 
 def classroom() -> Iterator[Line]:
+    yield from _classroom(f"{SESSIONS} sessions, the server alone", _sockets)
+    yield from _classroom(f"{SESSIONS} sessions, with their Chromiums on the same cores", _browsers)
+
+
+def _classroom(work: str, open_sessions: Any) -> Iterator[Line]:
     folder, problem = Path(tempfile.mkdtemp()), fgpcore.load("first-lesson")
     seats = [Store(folder).create(problem) for _ in range(SESSIONS)]
     with Server(folder, "--shared") as server:
-        answers, errors, peak = asyncio.run(_drive(server, [seat.token for seat in seats]))
+        answers, peak = asyncio.run(_drive(server, open_sessions(server, [seat.token for seat in seats])))
     times = [taken for taken in answers if taken is not None]
-    errors += len(answers) - len(times) + server.log.read_text().count("Traceback")
+    errors = len(answers) - len(times) + server.log.read_text().count("Traceback")
     for number, seat in enumerate(seats):
         rounds, own = seat.rounds()[1:], [_tolerance(number, turn) for turn in range(ROUNDS)]
         agree(
@@ -95,15 +120,10 @@ def classroom() -> Iterator[Line]:
             for room in own
         ]
         agree(f"session {number}'s plans", [entry.result.variables["wheat"] for entry in rounds], plans, 1e-6)
-    slow, work = statistics.quantiles(times, n=20)[-1], f"{SESSIONS} sessions"
-    yield Line(f"{work}: median re-solve", seconds(statistics.median(times)))
-    yield Line(f"{work}: 95th percentile", seconds(slow), target="under 3 s", met=slow < 3)
+    slow = statistics.quantiles(times, n=20)[-1]
+    both = f"{seconds(statistics.median(times))}, {seconds(slow)}"
+    yield Line(f"{work}: median, 95th percentile", both, target="95th under 3 s", met=slow < 3)
     yield Line(
         f"{work}: memory of server and workers", f"{peak >> 20} MB", target="under 1.5 GB", met=peak < 1.5e9
     )
-    yield Line(
-        f"{work}: errors or crossed state in {len(answers)} re-solves",
-        str(errors),
-        target="none",
-        met=not errors,
-    )
+    yield Line(f"{work}: errors in {len(answers)} re-solves", str(errors), target="none", met=not errors)

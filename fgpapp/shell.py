@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -33,7 +35,8 @@ from fgpcore.views.escape import markdown
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
-_WATCH_SECONDS = 1.0
+# Each look costs the browser a redraw, and alone only a second tab can have changed anything.
+_WATCH_SECONDS = {"shared": 1.0, "alone": 20.0}
 _SCREENS = {
     "problem": problem.show,
     "uncertainty": uncertainty.show,
@@ -61,35 +64,38 @@ def run() -> None:
 
 
 def _guarded(name: str) -> None:
+    routes.arrive(name)
+    here, pulse = None, (0, False)
+    with slot("toasts"), _explained(name):
+        desk()  # so that a worker is warm by the first solve
+        visit.finish_actions()
+        visit.show_notices()
+        if here := visit.current():
+            pulse = _pulse(here, here.standing.revision)
+    with _explained(name):
+        _show(name, here)
+    if here:  # last, since it seldom changes and the figures should not wait for it
+        with st.sidebar, _explained(name):
+            _sidebar(here, pulse)
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
     try:
-        _show(name)
+        yield
     except InputError as error:
         st.error(markdown(error))
-        if name != "start":
-            routes.link("start", "Start a study", study="")
     except Exception:
         logging.getLogger(__name__).exception("The %s page failed", name)
         st.error("Something went wrong on this page. Your work is saved: reload the page, or go to another.")
 
 
-def _show(name: str) -> None:
-    desk()  # so that a worker is warm by the first solve
-    visit.finish_actions()
-    here, refusal = None, None
-    try:
-        here = visit.current()
-    except InputError as error:
-        refusal = error
-    if here:
-        with st.sidebar:
-            _sidebar(here)
-    with slot("toasts"):
-        visit.show_notices()
+def _show(name: str, here: Visit | None) -> None:
     if name == "start":
-        start.show(here)
+        start.show()
     elif here is None:
         st.title("No study is open")
-        raise refusal or InputError("this page needs a study", "Open one by its link, or start a new one.")
+        routes.link("start", "Start a study, or open one by its link", study="", icon=":material/home:")
     elif here.standing.problem is None and name != "editor":
         st.title(ROUTES[name].title)
         st.info("This study has no problem yet.")
@@ -98,7 +104,7 @@ def _show(name: str) -> None:
         _SCREENS[name](here)
 
 
-def _sidebar(here: Visit) -> None:
+def _sidebar(here: Visit, pulse: tuple[int, bool]) -> None:
     with st.container(gap=None):
         routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
         group = ""
@@ -118,7 +124,9 @@ def _sidebar(here: Visit) -> None:
         if not here.role.is_facilitator and st.button("Take a private copy", width="stretch"):
             routes.go("compromise" if standing.round else "problem", study=store().copy(here.seat).token)
     with st.container(key="watcher"):
-        _watch(here, _pulse(here, standing.revision))
+        st.fragment(_watch, run_every=_WATCH_SECONDS["shared" if standing.is_shared else "alone"])(
+            here, pulse
+        )
 
 
 def _pulse(here: Visit, revision: int) -> tuple[int, bool]:
@@ -126,7 +134,6 @@ def _pulse(here: Visit, revision: int) -> tuple[int, bool]:
     return revision, bool(job and job.is_running)
 
 
-@st.fragment(run_every=_WATCH_SECONDS)
 def _watch(here: Visit, drawn: tuple[int, bool]) -> None:
     """Redraws when someone else has changed the study, or the link has been revoked."""
     try:

@@ -10,6 +10,7 @@ from fgpcore.analysis import sweep
 from fgpcore.analysis.advice import advise, confirm
 from fgpcore.analysis.axes import Axis, parse_axis
 from fgpcore.analysis.compare import compare
+from fgpcore.analysis.contours import satisfaction_contours
 from fgpcore.analysis.executors import executor_for
 from fgpcore.analysis.frontier import Side, demands_for, frontier
 from fgpcore.analysis.geometry import shape_of
@@ -237,3 +238,15 @@ def test_polytopes_slices_and_projections():
     assert corners(shape_of(problem, ["x", "z"], {"x": 0, "y": 1, "z": 0})[0]) == {(0, 0), (2, 0), (0, 2)}
     (flat,) = shape_of(single("x", "x + y + z = 3", names="x y z"), ["x", "y", "z"])
     assert [face.name for face in flat.faces] == ["c1"]
+
+
+def test_contours_lie_at_their_level_and_inside_the_region():
+    case = Case.random(2, "quadratic-ratio")
+    result, axes = fgpcore.solve(case.problem()), ["x1", "x2"]
+    lines = satisfaction_contours(
+        case.problem(), result.goals, axes, result.variables, shape_of(case.problem(), axes)[0]
+    )
+    assert max(lines) == approx(int(10 * result.min_satisfaction) / 10)
+    for level, segments in lines.items():
+        assert case.satisfactions(segments, result).min(axis=-1) == approx(level, abs=0.03)
+        assert case.is_feasible(segments.mean(axis=1)).all()

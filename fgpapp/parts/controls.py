@@ -89,7 +89,7 @@ def goal_settings(
             if goal and goal.value is not None
             else ""
         )
-        rows[name] = _Row(note, hints, abs(goal.best - goal.worst) if goal else 1.0)
+        rows[name] = _Row(note, hints)
     _settings(here, "goals", "Goal", maker, rows, fields, compact)
 
 
@@ -100,11 +100,7 @@ def decision_settings(
     for name in maker.controls:
         value, unit = plan.get(name), here.problem.variables[name].unit
         hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
-        rows[name] = _Row(
-            "" if value is None else f"{short(value)} {unit}".strip(),
-            hints,
-            10.0 if here.problem.variables[name].integer else value or 1.0,
-        )
+        rows[name] = _Row("" if value is None else f"{short(value)} {unit}".strip(), hints)
     shown = _settings(here, "decisions", "Decision", maker, rows, fields, compact)
     if len(rows) > MOST_ROWS and any(field.key == "below" for field in fields):
         _in_bulk(here, maker, shown, plan)
@@ -113,7 +109,6 @@ def decision_settings(
 class _Row(NamedTuple):
     note: str
     hints: dict[str, str]
-    size: float
 
 
 def _settings(
@@ -130,37 +125,29 @@ def _settings(
         return []
     if len(rows) > MOST_ROWS:
         return _grid(here, table, noun, maker, rows, fields)
-    widths = [1.25, 1, 1] if compact else [1.5, 1, 1, 1, 1, 1]
-    with st.container(gap="xsmall", key=f"boxes-{here.problem.decision_makers.index(maker)}-{fields[0].key}"):
-        first, *others = st.columns(widths, gap="xsmall")
-        first.caption(f"**{noun}**")
-        for column, field in zip(others, fields, strict=False):
-            column.caption(field.title, help=None if compact else field.help)
+    # One block, which the style sheet lays out as a grid: columns would triple what the browser redraws.
+    place = here.problem.decision_makers.index(maker)
+    with st.container(key=f"boxes-{'compact' if compact else 'full'}-{place}-{fields[0].key}"):
+        st.html(f'<div class="fgp-name fgp-quiet"><b>{noun}</b></div>')
+        for field in fields:
+            if compact:
+                st.html(f'<div class="fgp-quiet" title="{field.help}">{field.title}</div>')
+            else:
+                st.caption(field.title, help=field.help)
         for name, row in rows.items():
-            first, *others = st.columns(widths, gap="xsmall", vertical_alignment="center")
             breakable = escape(name).replace("_", "_<wbr>")
-            first.html(
-                f'<div class="fgp-name">{breakable}<br>'
-                f'<span class="fgp-quiet">{escape(row.note)}</span></div>'
-            )
-            for column, field in zip(others, fields, strict=False):
+            note = f'<span class="fgp-quiet">{escape(row.note)}</span>'
+            st.html(f'<div class="fgp-name">{breakable}<br>{note}</div>')
+            for field in fields:
                 path, label = (table, name, field.key), spoken(f"{name} {field.title.lower()}")
                 options: dict[str, Any] = {
                     "placeholder": row.hints.get(field.key),
                     "label_visibility": "collapsed",
                 }
-                with column:
-                    if field.key == "at_least":
-                        inputs.percentage(here, path, label, **options)
-                    else:
-                        inputs.number(
-                            here,
-                            path,
-                            label,
-                            1.0 if field.key == "weight" else row.size,
-                            min_value=field.least,
-                            **options,
-                        )
+                if field.key == "at_least":
+                    inputs.percentage(here, path, label, **options)
+                else:
+                    inputs.number(here, path, label, min_value=field.least, **options)
     return list(rows)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
 
+from fgpapp.parts import routes
 from fgpapp.parts.visit import Visit, act
 from fgpcore.model.changes import Change, value_at
 from fgpcore.model.numbers import significant
@@ -19,7 +19,7 @@ def _bound(
     here: Visit, path: tuple[str, ...], show: Callable[[Any], Any], store: Callable[[Any], Any]
 ) -> dict[str, Any]:
     """The widget is reset only when its own setting has changed, so typing survives others' changes."""
-    key, saved = here.key("setting", *path), value_at(here.problem, path)
+    key, saved = here.key("setting", routes.arrivals(), *path), value_at(here.problem, path)
     if key not in st.session_state or st.session_state.get(f"{key}:seen", _NEVER) != saved:
         st.session_state[key], st.session_state[f"{key}:seen"] = show(saved), saved
 
@@ -41,9 +41,7 @@ def _same(value: Any) -> Any:
     return value
 
 
-def number(here: Visit, path: tuple[str, ...], label: str, size: float = 1.0, **options: Any) -> None:
-    """`size` is about how large the value is, and sets the step."""
-    step = 10.0 ** (math.floor(math.log10(abs(size))) - 1) if abs(size) > 1e-6 else 0.1
+def number(here: Visit, path: tuple[str, ...], label: str, step: float = 1.0, **options: Any) -> None:
     bound = _bound(here, path, _same, lambda value: value and significant(value, 12))
     st.number_input(label, value=None, step=step, format="%.10g", **bound, **options)
 

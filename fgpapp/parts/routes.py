@@ -34,6 +34,16 @@ def register(pages: dict[str, Any]) -> None:
     st.session_state["pages"] = pages
 
 
+def arrive(name: str) -> None:
+    if st.session_state.get("page") != name:
+        st.session_state.update(page=name, arrivals=arrivals() + 1)
+
+
+def arrivals() -> int:
+    """Counts page switches. The browser forgets widgets' values at each, so their keys must change too."""
+    return int(st.session_state.get("arrivals", 0))
+
+
 def token() -> str:
     return st.query_params.get("study", "")
 

@@ -42,10 +42,12 @@ def show(here: Visit) -> None:
     )
     with slot("state"):
         _state(here)
+    if entry and solved:
+        _round(here, entry, solved, standing.earlier)
     _solve_bar(here)
-    if entry is None or solved is None:
-        return
-    earlier = standing.earlier
+
+
+def _round(here: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
     with slot("outcome"):
         if entry.result.has_plan:
             _figures(here, entry, solved, earlier)
@@ -95,15 +97,14 @@ def _solve_bar(here: Visit) -> None:
     is_due = entry is None or standing.is_out_of_date or entry.result.status in ("feasible", "stopped")
 
     def solve() -> None:
-        here.solve_round(st.session_state[key])
+        here.solve_round(st.session_state.get(key, ""))
         st.session_state[key] = ""
 
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if entry and standing.is_out_of_date:
             changes = listing((edit.text for edit in standing.state.pending[-2:]), 2)
             st.markdown(
-                f":orange-badge[Out of date] Round {entry.number} and its acceptances predate: "
-                f"{markdown(changes)}.",
+                f":orange-badge[Out of date] Since round {entry.number}: {markdown(changes)}.",
                 width="stretch",
             )
         else:
@@ -256,7 +257,7 @@ def _leader_check(here: Visit, result: Result) -> None:
     )
     with st.container(horizontal=True):
         inputs.percentage(here, ("balance", "at_least"), "The leader's minimum (%)", width=200)
-        inputs.number(here, ("balance", "ratio_min"), "Lowest ratio", min_value=0.0, width=200)
-        inputs.number(here, ("balance", "ratio_max"), "Highest ratio", min_value=0.0, width=200)
+        inputs.number(here, ("balance", "ratio_min"), "Lowest ratio", 0.1, min_value=0.0, width=200)
+        inputs.number(here, ("balance", "ratio_max"), "Highest ratio", 0.1, min_value=0.0, width=200)
     for check in leader_check(here.problem, result):
         (st.success if check.passed else st.warning)(check.text)

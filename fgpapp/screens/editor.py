@@ -83,7 +83,7 @@ def _update(here: Visit, change: Any) -> None:
 
 
 def _key(here: Visit, *parts: object) -> str:
-    return here.key("draft", st.session_state.get("draft edition", 0), *parts)
+    return here.key("draft", st.session_state.get("draft edition", 0), routes.arrivals(), *parts)
 
 
 def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputError | None) -> None:

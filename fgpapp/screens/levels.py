@@ -124,7 +124,7 @@ def _method_settings(here: Visit) -> None:
                 either | {key: AGGREGATES[key] for key in method.aggregates},
             )
         inputs.choice(here, ("limits",), "Where a goal is not met at all, unless you say", LIMITS)
-        inputs.number(here, ("time_limit",), "Time limit for a solve (seconds)", 100, min_value=0.0)
+        inputs.number(here, ("time_limit",), "Time limit for a solve (seconds)", 10.0, min_value=0.0)
 
 
 def _proposal(here: Visit, result: Result) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 from fgpapp.parts import routes
 from fgpapp.parts.drawing import download
 from fgpapp.parts.services import desk, store
-from fgpapp.parts.visit import Visit, doing
+from fgpapp.parts.visit import doing
 from fgpcore.formats.bundled import FIRST_LESSON, sample_paths
 from fgpcore.formats.files import READABLE, load
 from fgpcore.formats.table_writer import matrix_template, write_xlsx
@@ -31,7 +31,7 @@ def _samples() -> dict[str, Problem]:
     return {name: load(path) for name, path in sample_paths().items()}
 
 
-def show(here: Visit | None) -> None:
+def show() -> None:
     st.title("FGP Planner")
     st.markdown(
         "Find one plan that every level of a hierarchy can accept, when goals conflict and the numbers are "

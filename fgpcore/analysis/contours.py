@@ -1,4 +1,4 @@
-"""The least goal satisfaction over a two-dimensional slice of the region."""
+"""Lines of equal least satisfaction over a two-dimensional slice of the region."""
 
 from __future__ import annotations
 
@@ -13,16 +13,17 @@ from fgpcore.model.cut import cut
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.model.problem import Problem
 
-_GRID = 48
+_GRID = 60
+_LEVELS = [tenth / 10 for tenth in range(1, 10)]
 
 
-def satisfaction_grid(
+def satisfaction_contours(
     problem: Problem, goals: Mapping[str, GoalResult], axes: Sequence[str], through: Plan, shape: Shape
-) -> tuple[Vector, Vector, Vector] | None:
-    """Both axes and the values, NaN outside the shape. None for a shape with no area."""
+) -> dict[float, Vector]:
+    """For each level that occurs inside the shape, its line as an array of short segments."""
     corners = np.array(shape.points)
     if len(corners) < 3 or not np.ptp(corners, axis=0).all():
-        return None
+        return {}
     crisp = cut(problem)
     xs, ys = (
         np.linspace(low, high, _GRID)
@@ -39,10 +40,25 @@ def satisfaction_grid(
             lowest = np.minimum(
                 lowest, satisfaction_of(top / bottom, goals[goal.name].best, goals[goal.name].worst)
             )
+        lines = {level: _inside(_crossings(grid, lowest - level), corners) for level in _LEVELS}
+    return {level: segments for level, segments in lines.items() if len(segments)}
+
+
+def _crossings(grid: Vector, height: Vector) -> Vector:
+    """Where `height` is 0, cell by cell (marching squares). Plotly's own contours are slow with gaps."""
+    ring = [np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, 1:], np.s_[1:, :-1]]
+    points, heights = (np.stack([part[corner] for corner in ring], axis=2) for part in (grid, height))
+    crossed = (heights > 0) != np.roll(heights > 0, -1, axis=2)
+    share = heights / (heights - np.roll(heights, -1, axis=2))
+    return (points + share[..., None] * (np.roll(points, -1, axis=2) - points))[crossed].reshape(-1, 2, 2)
+
+
+def _inside(segments: Vector, corners: Vector) -> Vector:
+    middles, kept = segments.mean(axis=1), np.ones(len(segments), bool)
     for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        (dx, dy), offset = end - start, grid - start
-        lowest[dx * offset[..., 1] - dy * offset[..., 0] < -1e-9 * np.ptp(corners, axis=0).prod()] = np.nan
-    return xs, ys, lowest
+        (dx, dy), offset = end - start, middles - start
+        kept &= dx * offset[:, 1] - dy * offset[:, 0] >= 0
+    return segments[kept]
 
 
 def _on_plane(function: Quadratic, base: Vector, columns: list[int], grid: Vector) -> Vector:

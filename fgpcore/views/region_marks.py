@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from fgpcore.analysis.contours import satisfaction_grid
+from fgpcore.analysis.contours import satisfaction_contours
 from fgpcore.analysis.shapes import Shape
 from fgpcore.methods.result import Plan, Result
 from fgpcore.model.numbers import short
@@ -58,29 +57,19 @@ def scatter(points: Sequence[Sequence[float | None]], solid: bool, **more: Any) 
 
 
 def contour_lines(problem: Problem, result: Result, axes: Sequence[str], shape: Shape) -> list[Trace]:
-    grid = satisfaction_grid(problem, result.goals, axes, result.variables, shape)
-    if grid is None:
-        return []
-    xs, ys, lowest = grid
-    lines = {
-        "type": "contour",
-        "x": xs.tolist(),
-        "y": ys.tolist(),
-        "z": [[None if math.isnan(value) else value for value in row] for row in lowest.round(3).tolist()],
-        "name": "Least satisfaction",
-        "contours": {"coloring": "none", "start": 0.1, "end": 0.9, "size": 0.1},
-        "line": {"color": faded(NEUTRAL, 0.8), "width": 1},
-        "hoverinfo": "skip",
-        "showlegend": True,
+    lines = satisfaction_contours(problem, result.goals, axes, result.variables, shape)
+    path = [
+        point for segments in lines.values() for ends in segments.tolist() for point in (*ends, [None, None])
+    ]
+    named = {
+        f"{level:.0%}": segments[len(segments) // 2, 0].tolist()
+        for level, segments in list(lines.items())[::-2]
     }
-    # Plotly's own placing of contour labels takes longer than the rest of the figure.
-    places, texts = [], []
-    for level in (0.2, 0.4, 0.6, 0.8):
-        if len(near := np.argwhere(abs(lowest - level) < 0.01)):
-            row, column = near[len(near) // 2]
-            places.append([xs[column], ys[row]])
-            texts.append(f"{level:.0%}")
-    return [lines, scatter(places, False, mode="text", text=texts, textfont={"size": 11})]
+    style = {"color": faded(NEUTRAL, 0.8), "width": 1}
+    return [
+        scatter(path, False, mode="lines", line=style, name="Least satisfaction", showlegend=bool(path)),
+        scatter(list(named.values()), False, mode="text", text=list(named), textfont={"size": 11}),
+    ]
 
 
 def tolerance_bands(

@@ -30,7 +30,8 @@ def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
             ("", body) for _, body in typeset.region_rows(model.space.region, model.space.region.names, 10)
         ]
     rows += _bounds(run, stage)
-    rows.append(("", words("and the constraints and bounds of the problem")))
+    ending = "and the constraints and bounds of the problem" if stage.transformed is None else "and t above 0"
+    rows.append(("", words(ending)))
     return text, typeset.aligned([objective, (words("subject to"), rows[0][1]), *rows[1:]])
 
 

@@ -35,6 +35,7 @@ def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
     for onward in ("level 2", "level 3", "the compromise"):
         tab.click(f"Accept and pass on to {onward}")
     tab.sees("Round 1.")
+    expect(tab.field("x1 may rise by")).to_have_value("0.33")
     tab.click("Accept", tab.part("verdict-0"))
 
     tab.fill("x1 may fall by", 3)
@@ -96,7 +97,9 @@ def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studie
     tab.sees("Adopted α = 0.2")
     assert seat.standing().round.result.alpha == 0.2
 
+    tab.go("Level by level")
     tab.go("Compromise")
+    expect(tab.field("wheat may rise by")).to_have_value("10")
     tab.tab("Advice")
     tab.fill("Satisfaction wanted (%)", 90)
     tab.click("Find out what it takes")
