@@ -127,7 +127,7 @@ def _settings(
         return _grid(here, table, noun, maker, rows, fields)
     # One block, which the style sheet lays out as a grid: columns would triple what the browser redraws.
     place = here.problem.decision_makers.index(maker)
-    with st.container(key=f"boxes-{'compact' if compact else 'full'}-{place}-{fields[0].key}"):
+    with st.container(key=f"boxes-{'compact' if compact else 'full'}-{place}-{table}-{fields[0].key}"):
         st.html(f'<div class="fgp-name fgp-quiet"><b>{noun}</b></div>')
         for field in fields:
             if compact:

@@ -153,7 +153,7 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
         binding = (
             f"The plan is pressed against {listing(result.binding, 6)} (binding)."
             if result.binding
-            else "No constraint is binding."
+            else "No shared constraint is binding."
         )
         st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
         if result.messages:
@@ -216,16 +216,12 @@ def _maker(here: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> No
             )
     decisions = controls.usable(here, maker, controls.DECISION_FIELDS)
     tolerances = [field for field in decisions if field.key in ("below", "above")]
-    has_bounds = any(
-        here.problem.preferences.decision(name).min is not None
-        or here.problem.preferences.decision(name).max is not None
-        for name in maker.controls
-    )
-    controls.decision_settings(here, maker, tolerances, result.variables, compact=True)
-    if (not tolerances and (has_bounds or here.problem.preferences.method == "saraj-sadeghi")) or (
-        has_bounds and len(maker.controls) <= controls.MOST_ROWS
-    ):
-        controls.decision_settings(here, maker, decisions[-2:], result.variables, compact=True)
+    chosen = [here.problem.preferences.decision(name) for name in maker.controls]
+    has_bounds = any(entry.min is not None or entry.max is not None for entry in chosen)
+    bounds = decisions[-2:] if has_bounds or here.problem.preferences.method == "saraj-sadeghi" else []
+    # One table can hold all four columns; rows of boxes take two at a time.
+    for fields in [tolerances + bounds] if len(chosen) > controls.MOST_ROWS else [tolerances, bounds]:
+        controls.decision_settings(here, maker, fields, result.variables, compact=True)
     goals = controls.usable(here, maker, controls.GOAL_FIELDS)
     controls.goal_settings(here, maker, goals[-2:], result.goals, compact=True)
 

@@ -56,15 +56,9 @@ def text_of(cell: Cell | None) -> str:
     )
     if isinstance(value, Unreadable):
         raise InputError(value.cause, value.remedy, cell.place)
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else value
-        if isinstance(value, str)
-        else f"{value:.17g}"
-        if value != value
-        else exact(value)
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else exact(value)
 
 
 def choice_of(cell: Cell, choices: Mapping[str, str]) -> str:

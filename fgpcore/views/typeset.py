@@ -81,11 +81,9 @@ def _product(factors: Sequence[Node]) -> str:
     text = _factor(factors[0])
     for before, factor in pairwise(factors[:MOST_TERMS]):
         shown = _factor(factor)
-        is_plain = isinstance(before, float | Fuzzy) or not (
-            shown.lstrip("{").startswith(r"\text")
-            or (text.endswith("}") and isinstance(before, str) and len(before) > 3)
-        )
-        text += (r"\," if is_plain and not shown.lstrip("{")[:1].isdigit() else r" \cdot ") + shown
+        # A dot keeps two words, or a factor and a number, from running together.
+        runs_on = shown[0].isdigit() or (isinstance(before, str) and r"\text" in name(before) + shown)
+        text += (r" \cdot " if runs_on else r"\,") + shown
     return text + r" \cdots" * (len(factors) > MOST_TERMS)
 
 
