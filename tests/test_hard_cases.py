@@ -98,6 +98,7 @@ def test_unbounded_whole_numbers():
 def test_a_best_value_that_is_never_reached(goal):
     problem = single(goal, names="x")
     result = fgpcore.solve(problem)
+    assert fgpcore.solve(problem, goals={"g": {"best": 1}}).status == "unbounded"
     assert result.status == "unbounded" and "approaches 1 but never reaches it" in result.messages[0]
     assert_remedies_work(problem, result)
 
@@ -278,3 +279,20 @@ def test_in_the_planning_cases_the_levels_conflict_and_alpha_matters(sample):
     assert wide.status == narrow.status == "optimal" and wide.min_satisfaction < 0.7
     assert plan(wide) != approx(plan(narrow), rel=0.1)
     assert "illustrative" in fgpcore.load(sample).document.description
+
+
+def test_the_limit_that_a_goal_approaches_can_be_its_best():
+    result = solved(
+        {"a": "x / (x + 1)", "b": "-x"},
+        names="x",
+        preferences={"goals": {"a": {"best": 1}, "b": {"worst": -2}}},
+    )
+    assert (
+        result.status == "optimal" and plan(result) == approx([1]) and "never reaches" in result.messages[0]
+    )
+
+
+def test_a_conflict_with_thousands_of_bounds_is_summed_up():
+    names = [f"x{at}" for at in range(3000)]
+    result = solved("x0", f"{' + '.join(names)} <= -7", names=" ".join(names))
+    assert result.conflict == ["c1", "set on 3,000 variables"] and "by 7" in result.remedies[0].text

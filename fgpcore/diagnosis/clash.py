@@ -39,7 +39,7 @@ def explain_clash(
 
     def clash(some: list[Demand]) -> bool:
         task = Task(space, (), [demand.margin for demand in some], starts)
-        return effort.seconds > 0 and any_plan(task, effort.share(0.2)).status == "infeasible"
+        return any_plan(task, effort.share(0.2)).status == "infeasible"
 
     loose = [demand for demand in demands if demand.path not in protected]
     aims = [Aim((demand.margin,), demand.reluctance, cap=0.0) for demand in loose]
@@ -54,7 +54,7 @@ def explain_clash(
         remedies = [Remedy(text=wording, changes=changes)] if changes else []
         tight = [demand for demand in demands if demand.margin(nearest.x) < 1e-6]
         suspects = tight if clash(tight) else suspects
-    conflict = [demand.text for demand in minimal_conflict(suspects, clash)] if not protected else []
+    conflict = [demand.text for demand in minimal_conflict(suspects, clash, effort)] if not protected else []
     cause = (
         f"these preferences clash: {listing(conflict)}"
         if len(conflict) > 1

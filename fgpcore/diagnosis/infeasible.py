@@ -18,6 +18,7 @@ from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
 from fgpcore.solvers.outcome import Effort
 
 _ALPHA_STEPS = 1000
+_MOST_NAMED_BOUNDS = 300  # each costs a solve to rule out
 
 
 def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPlan:
@@ -29,7 +30,7 @@ def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPl
     parts = [f"constraint{'s' * (len(constraints) > 1)} {listing(map(quote, constraints), 20)}"] * bool(
         constraints
     )
-    parts += [f"the bound{'s' * (len(bounds) > 1)} {listing(bounds)}"] * bool(bounds)
+    parts += [f"the bounds ({listing(bounds)})"] * bool(bounds)
     together = " together" if len(constraints) + len(bounds) > 1 else ""
     messages = [
         f"No plan exists: {' and '.join(parts)} cannot be "
@@ -52,27 +53,28 @@ def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list
         return region.with_rows([row for name in names for row in rows[name]])
 
     def clash(names: list[str]) -> bool:
-        return effort.seconds > 0 and is_empty(only(names), effort)
+        return is_empty(only(names), effort)
 
     suspects = list(dict.fromkeys(suspects))
-    constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash)
+    constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash, effort)
     core = only(constraints)
     used = sorted(set(core.matrix.indices.tolist())) if constraints else range(region.size)
     sides = [
         (at, side) for at in used for side in ("lower", "upper") if math.isfinite(getattr(core, side)[at])
     ]
 
+    if len(sides) > _MOST_NAMED_BOUNDS:
+        return constraints, [f"set on {len(used):,} variables"]
+
     def clash_with(kept: list[tuple[int, str]]) -> bool:
         opened = {"lower": np.full(core.size, -math.inf), "upper": np.full(core.size, math.inf)}
         for at, side in kept:
             opened[side][at] = getattr(core, side)[at]
-        return effort.seconds > 0 and is_empty(
-            replace(core, lower=opened["lower"], upper=opened["upper"]), effort
-        )
+        return is_empty(replace(core, lower=opened["lower"], upper=opened["upper"]), effort)
 
     return constraints, [
         f"{core.names[at]} {'≥' if side == 'lower' else '≤'} {short(getattr(core, side)[at], 6)}"
-        for at, side in minimal_conflict(sides, clash_with)
+        for at, side in minimal_conflict(sides, clash_with, effort)
     ]
 
 

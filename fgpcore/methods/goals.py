@@ -108,6 +108,8 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
         name, sign = entry.goal.name, entry.goal.sign
         chosen = problem.goal_preference(name)
         best = entry.best if chosen.best is None else chosen.best
+        if entry.top.ray is not None and math.isfinite(entry.best):
+            messages.append(f"Goal {quote(name)} approaches {short(entry.best, 6)} but never reaches it.")
         worst = chosen.worst
         if worst is None:
             worst = _default_worst(entry, optima.payoff[:, at], problem.preferences.limits, messages)

@@ -16,7 +16,6 @@ from fgpcore.model.cut import Goal, cut
 from fgpcore.model.errors import quote
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.model.memo import fingerprint
-from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.denominators import check_denominator
 from fgpcore.solvers.extremes import highest
@@ -24,6 +23,8 @@ from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.search import break_ties, maximize
 from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Aim, Task
+
+_NEARLY = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,15 +157,9 @@ def _target(problem: Problem, entry: GoalRange) -> float:
     stated = problem.goal_preference(entry.goal.name).best
     if entry.top.ray is None or stated is None:
         return entry.best
-    if entry.goal.sign * stated >= entry.top.value - 1e-9 * entry.unit:
-        raise NoPlan(
-            "unbounded",
-            f"Goal {quote(entry.goal.name)} approaches {short(entry.best, 6)} but never reaches it, so its "
-            "best "
-            f"value of {short(stated, 6)} is out of reach. Set a less ambitious one, or bound its variables.",
-            conflict=[entry.goal.name],
-        )
-    return stated
+    # A value that is only approached may serve as the best, but the payoff table needs a real plan.
+    nearly = entry.top.value - _NEARLY * entry.unit
+    return entry.goal.sign * min(entry.goal.sign * stated, nearly)
 
 
 def _efficient_optimum(

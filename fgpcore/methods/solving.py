@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods import yardstick
 from fgpcore.methods.catalogue import METHODS, require_method, unused_preferences
 from fgpcore.methods.goals import fuzzy_goals
@@ -109,6 +110,7 @@ def attempt(
         run.messages += unused_preferences(problem)
         METHODS[chosen.method].run(run)
         x = run.stages[-1].outcome.x
+        _refuse_runaway_plans(run)
         if run.space().region.violation(x) > _FEASIBILITY:
             broken = listing(
                 quote(run.region.row_names[row])
@@ -134,6 +136,16 @@ def attempt(
         else {}
     )
     return Solved(failed(failure, fields, run.messages if run else [], is_clash), run, is_clash)
+
+
+def _refuse_runaway_plans(run: Run) -> None:
+    """A stage that chases a value which is only approached has no optimum, however small its gap."""
+    for entry in run.optima.ranges:
+        is_approached = entry.top.ray is not None and math.isfinite(entry.best)
+        if is_approached and any(
+            abs(entry.goal.ratio(stage.outcome.x) - entry.best) < 1e-6 * entry.unit for stage in run.stages
+        ):
+            raise explain_unbounded(run.region, [(entry.goal, entry.top)])
 
 
 def failed(

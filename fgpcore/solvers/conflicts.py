@@ -18,12 +18,14 @@ from fgpcore.solvers.outcome import Effort
 T = TypeVar("T")
 
 
-def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool]) -> list[T]:
-    """Drops items, in ever smaller blocks, for as long as the rest still clash."""
+def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], effort: Effort) -> list[T]:
+    """Drops items, in ever smaller blocks, for as long as the rest still clash and time lasts."""
     kept, block = list(items), max(1, len(items) // 2)
     while True:
         at = 0
         while at < len(kept):
+            if effort.seconds == 0:
+                return kept
             rest = kept[:at] + kept[at + block :]
             if clash(rest):
                 kept = rest
