@@ -141,7 +141,7 @@ def test_kumar_rakshit():
         assert (result.goals[name].min, result.goals[name].max) == near(extremes, 1e-5)
     region = cut(load("kumar-rakshit")).region
     printed = region.point(load("kumar-rakshit").document.published.variables)
-    assert (region.matrix @ printed - region.row_upper).max() == near(0.05, 0.045)
+    assert (region.matrix @ printed - region.row_upper).max() == near(0.05)
 
 
 def test_kumar_rakshit_table_1_for_its_printed_crisp_model():

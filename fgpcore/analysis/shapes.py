@@ -29,6 +29,10 @@ class Shape(Record):
     faces: list[Face] = []
 
     @property
+    def is_point(self) -> bool:
+        return bool(self.points) and np.allclose(self.points, self.points[0], rtol=1e-4, atol=1e-4)
+
+    @property
     def is_open(self) -> bool:
         return any(face.name == OPEN for face in self.faces)
 

@@ -94,8 +94,8 @@ def region_figure(
         "showspikes": False,
     }
     scene = {
-        f"{letter}axis": {"title": {"text": frame["title"]["text"]}, "range": frame["range"]} | walls
-        for letter, frame in zip("xyz", frames, strict=True)
+        f"{letter}axis": {"title": {"text": label(name, 16)}, "range": frame["range"]} | walls
+        for letter, name, frame in zip("xyz", axes, frames, strict=True)
     }
     camera = {"eye": {"x": 1.05, "y": -1.75, "z": 0.55}, "center": {"x": 0, "y": 0, "z": -0.2}}
     return figure(
