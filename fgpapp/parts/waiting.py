@@ -26,13 +26,13 @@ _POLL_SECONDS = 0.5
 def answer(here: Visit, task: str, problem: Problem, *arguments: Any, topic: str = "") -> Any:
     """The task's final result, or None while there is none."""
     job = watch(here, task, problem, *arguments, topic=topic, streams=False)
-    return job.items[-1] if job and job.state == "done" and job.items else None
+    return job.items[-1] if job.state == "done" and job.items else None
 
 
 def watch(
     here: Visit, task: str, problem: Problem, *arguments: Any, topic: str = "", streams: bool = True
-) -> Job | None:
-    """The job, whose items may still be arriving. None if it was cancelled before anything came."""
+) -> Job:
+    """The job, whose items may still be arriving. A cancelled one keeps those that came."""
     topic = topic or task
     asker = (st.session_state.setdefault("browser", secrets.token_hex(8)), topic)
     key, cancelled = question_key(task, problem, arguments), st.session_state.setdefault("cancelled", {})

@@ -29,10 +29,10 @@ def show(here: Visit) -> None:
         "limits.",
     )
     job = watch(here, "compare", problem.preferring(method="exact"))
-    entries: list[Entry] = job.items if job else []
+    entries: list[Entry] = job.items
     results = {entry.method: entry.result for entry in entries if entry.result and entry.result.has_plan}
     if not results:
-        if job and not job.is_running and entries and entries[0].result:
+        if not job.is_running and entries and entries[0].result:
             no_plan(here, entries[0].result, problem)
         return
     table(tables.comparison_table(entries), "comparison")
@@ -48,7 +48,7 @@ def show(here: Visit) -> None:
         if entry.objection
     ]:
         st.markdown("\n".join(reasons))
-    if job and job.is_running:
+    if job.is_running:
         return
     lines, picture = st.columns(2, gap="large")
     with lines:

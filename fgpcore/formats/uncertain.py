@@ -10,7 +10,6 @@ from fgpcore.model.fuzzy import Coefficient
 from fgpcore.model.numbers import exact, significant
 from fgpcore.model.parser import parse_formula, parse_relation
 from fgpcore.model.problem import Problem
-from fgpcore.model.spelling import Names
 from fgpcore.model.tree import Fuzzy, Node, Product, Sum, to_text
 
 
@@ -28,7 +27,7 @@ def uncertain_candidates(problem: Problem) -> Iterator[tuple[str, str]]:
 
 def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share: float) -> Problem:
     """Turns the chosen crisp numbers n into tri(n - share*n, n, n + share*n)."""
-    data, names = problem.document.stated(), Names([*problem.variables, *problem.parameters])
+    data, names = problem.document.stated(), problem.formula_names()
 
     def widened(node: Node) -> Node:
         if isinstance(node, float) and node:

@@ -35,9 +35,8 @@ def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
         if not goal.is_held
     ]
     aims += [Aim(pieces, name=d.name) for d in decisions if (pieces := d.pieces(space.size))]
-    above = [stage.outcome for stage in run.stages[-1:]]
-    starts = [*(goal.optimum for goal in goals), *(outcome.x for outcome in above)]
-    starts.append(np.mean([goal.optimum for goal in goals], axis=0))
+    optima = [goal.optimum for goal in goals]
+    starts = [*optima, *(stage.outcome.x for stage in run.stages[-1:]), np.mean(optima, axis=0)]
     task = Task(space, aims, holds(goals), starts)
     measure = _MEASURES[run.problem.preferences.aggregate]
     wishes = [(goal.ratio.key, goal.best, goal.worst, goal.weight, goal.at_least) for goal in goals]
@@ -49,9 +48,7 @@ def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
 
 
 def _compromise(run: Run, level: int, task: Task, measure: Measure) -> Outcome:
-    # Weights count only in proportion; this keeps the gap in units of satisfaction.
-    heaviest = max((aim.weight for aim in task.aims), default=1.0) or 1.0
-    task = replace(task, aims=[replace(aim, weight=aim.weight / heaviest) for aim in task.aims])
+    task = task.with_relative_weights()
 
     def first_phase(hint: Outcome | None) -> Outcome:
         return maximize(

@@ -105,10 +105,7 @@ class _Transformed:
         ]
         starts = [*(stage.transformed for stage in run.stages if stage.transformed is not None), *self.starts]
         task = Task(self._stage_space(run), aims, [*self.keep, *held], starts)
-        heaviest = max((aim.weight for aim in aims), default=1.0) or 1.0
-        found = maximize(
-            replace(task, aims=[replace(a, weight=a.weight / heaviest) for a in aims]), "total", run.effort
-        )
+        found = maximize(task.with_relative_weights(), "total", run.effort)
         if found.status == "stopped" or run.space().anywhere(run.effort).status == "infeasible":
             raise run.failure(
                 level, replace(found, status="stopped" if found.status == "stopped" else "infeasible"), [], []

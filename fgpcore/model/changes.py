@@ -15,7 +15,6 @@ from fgpcore.model.numbers import exact, short, significant
 from fgpcore.model.parser import parse_relation
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Constraint, Problem
-from fgpcore.model.spelling import Names
 from fgpcore.model.tree import Node, Sum, to_text
 
 MODEL_TABLES = ("constraints", "variables", "parameters")
@@ -130,9 +129,7 @@ def right_side(constraint: Constraint) -> float:
 
 
 def shift_right_side(problem: Problem, name: str, amount: float) -> Change:
-    relation = parse_relation(
-        problem.document.constraints[name], Names([*problem.variables, *problem.parameters])
-    )
+    relation = parse_relation(problem.document.constraints[name], problem.formula_names())
     terms: list[tuple[int, Node]] = (
         list(relation.right.terms) if isinstance(relation.right, Sum) else [(1, relation.right)]
     )

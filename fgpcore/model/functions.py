@@ -136,6 +136,10 @@ class Ratio:
     def magnitude(self, x: Vector) -> float:
         return self.numerator.magnitude(x) / abs(self.denominator(x))
 
+    def denominator_near(self, x: Vector | None) -> float:
+        """A positive scale for its rows, even if there is no point or it lies outside the region."""
+        return max(self.least, 0.0 if x is None else self.denominator(x))
+
     def excess(self, level: float) -> Quadratic:
         """N - level*D, which is positive exactly where the ratio is above `level`."""
         return self.numerator - self.denominator * level

@@ -103,6 +103,10 @@ class Problem:
             self.model_key, general, sorted(chosen.goals.items()), sorted(chosen.decisions.items())
         )
 
+    def formula_names(self) -> Names:
+        """What its formulas may name. A new one each time, since it gathers notes."""
+        return Names([*self.variables, *self.parameters])
+
     def makers_on(self, level: int) -> list[DecisionMaker]:
         return [maker for maker in self.decision_makers if maker.level == level]
 

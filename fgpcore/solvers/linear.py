@@ -65,7 +65,7 @@ class _Ladder:
 
 def _rise(ratio: Ratio, level: float, x: Vector | None) -> Quadratic:
     """Has the sign of ratio - level everywhere, and its size at `x`."""
-    return ratio.excess(level) * (1 / max(ratio.least, ratio.denominator(x) if x is not None else 0.0))
+    return ratio.excess(level) * (1 / ratio.denominator_near(x))
 
 
 def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome:

@@ -85,12 +85,10 @@ class _Incumbent:
         return Outcome("optimal" if proven else "feasible", self.point, self.score, gap)
 
 
-def _size(ratio: Ratio, near: Vector | None) -> float:
-    return max(ratio.least, ratio.denominator(near) if near is not None else 0.0)
-
-
 def _program(space: Space, conditions: Sequence[Ratio], near: Vector | None) -> Program:
-    return Program(space, rows=[Row(c.numerator * (_MAGNIFY / _size(c, near)), {}) for c in conditions])
+    return Program(
+        space, rows=[Row(c.numerator * (_MAGNIFY / c.denominator_near(near)), {}) for c in conditions]
+    )
 
 
 def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
@@ -112,7 +110,7 @@ def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
         if found.point is not None and best.offer(found.point, gap / 2):
             continue
         if found.point is None or 10 * gap > _WIDEST_GAP:
-            stretch = max(_size(rival, near) / rival.least for rival in task.rivals)
+            stretch = max(rival.denominator_near(near) / rival.least for rival in task.rivals)
             return best.outcome(gap + (found.value + found.gap) * stretch / _MAGNIFY, False)
         gap *= 10  # what SCIP found lives on its tolerance alone
     return best.outcome(gap, True)
@@ -122,7 +120,9 @@ def beat(task: Task, level: float, near: Vector, effort: Effort, is_proof: bool)
     """Looks for a plan whose every rival is at `level` or above."""
     program = _program(task.space, task.conditions, near)
     rise = program.column("t", upper=_MAGNIFY * (1 + abs(level)), cost=-1)
-    program.rows += [Row(r.excess(level) * (_MAGNIFY / _size(r, near)), {(rise,): -1}) for r in task.rivals]
+    program.rows += [
+        Row(r.excess(level) * (_MAGNIFY / r.denominator_near(near)), {(rise,): -1}) for r in task.rivals
+    ]
     return solve_globally(program, effort, _MAGNIFY * effort.gap, math.inf, 0.05, is_proof, is_proof)
 
 
@@ -195,7 +195,7 @@ def total_program(task: Task, measure: Measure, near: Vector | None, known: floa
         else:
             program.cost[helper] = -aim.weight
         for piece in aim.pieces:
-            size, term = _size(piece, near), (helper,)
+            size, term = piece.denominator_near(near), (helper,)
             if piece.denominator.degree:
                 term = (helper, _denominator(program, denominators, piece, size))  # type: ignore[assignment]
             program.rows.append(Row(piece.excess(shift) * (_MAGNIFY / size), {term: -_MAGNIFY}))
@@ -228,7 +228,9 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
             program.column("g", str(at), 0.0, min(1.0, a.cap - a.floor), -1) for at, a in enumerate(rest.aims)
         ]
         for aim, gain in zip(rest.aims, gains, strict=True):
-            rises: list[Quadratic] = [p.excess(aim.floor) * (_MAGNIFY / _size(p, x)) for p in aim.pieces]
+            rises: list[Quadratic] = [
+                p.excess(aim.floor) * (_MAGNIFY / p.denominator_near(x)) for p in aim.pieces
+            ]
             program.rows += [Row(rise, {(gain,): -_MAGNIFY}) for rise in rises]
         found = solve_globally(program, effort, margin, -margin, 0.2, is_proof=best.is_thorough)
         if found.point is None or not best.offer(found.point, margin / 2) or best.point is None:

@@ -101,6 +101,11 @@ class Task:
                     best, best_score = x, score
         return best
 
+    def with_relative_weights(self) -> Task:
+        """Weights count only in proportion; with the heaviest at 1, the gap is in the aims' own unit."""
+        heaviest = max((aim.weight for aim in self.aims), default=1.0) or 1.0
+        return replace(self, aims=[replace(aim, weight=aim.weight / heaviest) for aim in self.aims])
+
     def no_worse_than(self, x: Vector) -> Task:
         """The plans in which no aim is lower than at `x`, with every aim counting alike."""
         aims = [replace(aim, weight=1.0, floor=aim(x)) for aim in self.aims]

@@ -14,7 +14,7 @@ from fgpcore.model.build import build
 from fgpcore.model.document import Document
 from fgpcore.model.errors import InputError
 from fgpcore.model.problem import Problem
-from fgpcore.studies.records import Round, Scenario, Snapshot, State
+from fgpcore.studies.records import Round, Scenario, Snapshot, State, no_problem_yet
 from fgpcore.studies.rows import Rows
 from fgpcore.views.report import Report, RoundLine
 
@@ -41,7 +41,7 @@ class StudyFile(Record):
 
     def problem_of(self, snapshot: Snapshot | State) -> Problem:
         if snapshot.model is None:
-            raise InputError("this study has no problem yet", "Write one in the editor first.")
+            raise no_problem_yet()
         return build(self.models[snapshot.model]).with_preferences(snapshot.preferences)
 
     def report(self) -> Report | None:

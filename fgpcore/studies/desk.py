@@ -6,10 +6,10 @@ import threading
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from fgpcore.model.errors import InputError
 from fgpcore.model.memo import Memo, fingerprint
 from fgpcore.model.problem import Problem
 from fgpcore.studies.jobs import Job, Workers
+from fgpcore.studies.records import no_problem_yet
 from fgpcore.studies.seat import NoAccess, Seat
 from fgpcore.studies.standing import Standing
 
@@ -69,7 +69,7 @@ class Desk:
         with self._lock:
             standing = _as_participant(seat)
             if standing.problem is None:
-                raise InputError("this study has no problem yet", "Write one in the editor first.")
+                raise no_problem_yet()
             key, job = self._rounds.get(standing.study, ("", None))
             if job and job.is_running and key == standing.problem.key:
                 return job

@@ -6,8 +6,13 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from fgpcore.methods.result import Record, Result
+from fgpcore.model.errors import InputError
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.schema import Share
+
+
+def no_problem_yet() -> InputError:
+    return InputError("this study has no problem yet", "Write one in the editor first.")
 
 
 def now() -> str:

@@ -16,7 +16,18 @@ from fgpcore.model.problem import Problem
 from fgpcore.model.schema import plain_text
 from fgpcore.studies.archive import StudyFile, read_rows
 from fgpcore.studies.database import Database
-from fgpcore.studies.records import Edit, Request, Role, Round, Scenario, Snapshot, State, Verdict, now
+from fgpcore.studies.records import (
+    Edit,
+    Request,
+    Role,
+    Round,
+    Scenario,
+    Snapshot,
+    State,
+    Verdict,
+    no_problem_yet,
+    now,
+)
 from fgpcore.studies.rows import Rows
 from fgpcore.studies.standing import Standing, may_change, seen_from_above
 
@@ -316,7 +327,7 @@ def _standing(rows: Rows, role: Role) -> Standing:
 def _current(rows: Rows) -> tuple[State, Problem]:
     state = rows.state()
     if state.model is None:
-        raise InputError("this study has no problem yet", "Write one in the editor first.")
+        raise no_problem_yet()
     return state, rows.problem(state.model, state.preferences)
 
 

@@ -11,7 +11,6 @@ from fgpcore.model.numbers import exact, short
 from fgpcore.model.parser import parse_formula, parse_relation
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
-from fgpcore.model.spelling import Names
 from fgpcore.model.tree import Fuzzy, Node, Power, Product, Relation, Sum
 from fgpcore.views import escape
 
@@ -163,7 +162,7 @@ def aligned(rows: Sequence[tuple[str, str]]) -> str:
 
 def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
     """The problem as it was written: a heading and a display for each part that matches `search`."""
-    names, wanted = Names([*problem.variables, *problem.parameters]), search.casefold()
+    names, wanted = problem.formula_names(), search.casefold()
 
     def found(title: str, text: str) -> bool:
         return wanted in title.casefold() or wanted in text.casefold()

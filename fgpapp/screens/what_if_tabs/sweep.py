@@ -52,7 +52,7 @@ def show(here: Visit) -> None:
     # With the swept settings at their first values, adopting a point leaves the sweep as it is.
     base = apply_changes(problem, changes_for(problem, asked, [axis.values[0] for axis in asked]))
     job = watch(here, "sweep", base, asked)
-    if points := sorted(job.items if job else (), key=lambda point: point.index):
+    if points := sorted(job.items, key=lambda point: point.index):
         _results(here, asked, points, now if now and now.goals else None)
 
 

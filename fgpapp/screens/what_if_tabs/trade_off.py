@@ -37,7 +37,7 @@ def show(here: Visit) -> None:
     _propose(here, wanted)
     now = answer(here, "solve", problem)
     job = watch(here, "frontier", for_frontier(problem), *sides)
-    points: list[FrontierPoint] = job.items if job else []
+    points: list[FrontierPoint] = job.items
     if not points:
         return
 
