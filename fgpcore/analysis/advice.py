@@ -12,6 +12,7 @@ from fgpcore.methods.goals import satisfaction_of
 from fgpcore.methods.result import Record, Result
 from fgpcore.methods.solving import attempt, effort_for, relax_until_solved
 from fgpcore.methods.stages import Run
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, apply_changes, change, shift_right_side
 from fgpcore.model.errors import InputError
 from fgpcore.model.numbers import short, significant
@@ -42,7 +43,11 @@ class Advice(Record):
     def payers(self, suggestion: Suggestion) -> dict[str, float]:
         """The satisfaction that each goal would lose, largest first."""
         losses = {name: met - suggestion.satisfactions[name] for name, met in self.now.items()}
-        return {name: loss for name, loss in sorted(losses.items(), key=lambda item: -item[1]) if loss > 5e-4}
+        return {
+            name: loss
+            for name, loss in sorted(losses.items(), key=lambda item: -item[1])
+            if loss > tolerances.SHOWN
+        }
 
 
 def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) -> Advice:
@@ -51,7 +56,7 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     if solved.run is None or not now.has_plan:
         raise InputError("there is no plan to improve yet", "Find one first.")
     offers, messages = [], []
-    if now.satisfactions[goal] >= wanted - 1e-9:
+    if now.satisfactions[goal] >= wanted - tolerances.SETTLED:
         messages.append("The plan already gives that much.")
     elif "at_least" not in METHODS[problem.preferences.method].uses:
         messages.append(
@@ -63,7 +68,8 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
         if not offers:
             messages.append("Nothing that the others could concede would raise it.")
     reached = (
-        max([now.satisfactions[goal], *(offer.satisfactions[goal] for offer in offers)]) >= wanted - 1e-6
+        max([now.satisfactions[goal], *(offer.satisfactions[goal] for offer in offers)])
+        >= wanted - tolerances.NEGLIGIBLE
     )
     levers = []
     for title, changes in _levers(solved.run, now, goal):
@@ -72,7 +78,11 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
         if lever := _suggestion(title, changes, attempt(varied, effort_for(varied)).result, now):
             levers.append(lever)
     levers = sorted(
-        (lever for lever in levers if lever.satisfactions[goal] > now.satisfactions[goal] + 1e-4),
+        (
+            lever
+            for lever in levers
+            if lever.satisfactions[goal] > now.satisfactions[goal] + tolerances.DEFAULT_GAP
+        ),
         key=lambda lever: -lever.satisfactions[goal],
     )
     return Advice(
@@ -123,8 +133,8 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
 
     offers, floor = [], now.satisfactions[goal]
     for relax in (False, True):
-        found = most(floor, relax) if floor < wanted - 1e-6 else None
-        if found and found.satisfactions[goal] > floor + 1e-7:
+        found = most(floor, relax) if floor < wanted - tolerances.NEGLIGIBLE else None
+        if found and found.satisfactions[goal] > floor + tolerances.SETTLED_LOCAL:
             offers.append(found)
             floor = found.satisfactions[goal]
     return offers
@@ -158,7 +168,9 @@ def _levers(run: Run, now: Result, goal: str) -> Iterator[tuple[str, list[Change
     for name, chosen in list(problem.preferences.decisions.items()):
         for side, sign in (("min", -1), ("max", 1)):
             bound = getattr(chosen, side)
-            if bound is not None and math.isclose(now.variables[name], bound, abs_tol=1e-7):
+            if bound is not None and math.isclose(
+                now.variables[name], bound, abs_tol=tolerances.SETTLED_LOCAL
+            ):
                 yield (
                     f"Loosen the bound on {name}",
                     [
@@ -169,12 +181,16 @@ def _levers(run: Run, now: Result, goal: str) -> Iterator[tuple[str, list[Change
                 )
     # With many binding rows, try those that stand most squarely in the goal's way.
     slope = next(g for g in run.goals if g.name == goal).membership.tangent(x).linear
-    rows = np.flatnonzero((region.row_slack(x) <= 1e-6) & (region.row_lower < region.row_upper))
+    rows = np.flatnonzero(
+        (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
+    )
     steps = _CONSTRAINT_STEP * np.where(
         region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x)
     )
     steps *= np.where(np.isfinite(region.row_upper), 1, -1)
-    promise = steps * (region.matrix @ slope) / np.maximum(region.matrix.power(2).sum(axis=1), 1e-300)
+    promise = (
+        steps * (region.matrix @ slope) / np.maximum(region.matrix.power(2).sum(axis=1), np.finfo(float).tiny)
+    )
     shifts = {
         region.row_names[row]: significant(steps[row], 2)
         for row in sorted(rows, key=lambda row: -promise[row])

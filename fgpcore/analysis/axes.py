@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fgpcore.methods.result import Record
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, apply_changes, change, right_side, shift_right_side
 from fgpcore.model.errors import InputError, quote
 from fgpcore.model.fuzzy import Coefficient, FuzzyNumber, cut_of
@@ -111,7 +112,7 @@ def parse_axis(problem: Problem, kind: Kind, text: str) -> Axis:
         step = math.copysign(step, stop - start)
         inner = [
             round(significant(start + at * step, 12), 14)
-            for at in range(math.ceil((stop - start) / step - 1e-9))
+            for at in range(math.ceil((stop - start) / step - tolerances.SETTLED))
         ]
         name = name and Names(sweepable(problem, kind)).require(
             name.strip(), _SUBJECTS[kind], "This problem has no such name."

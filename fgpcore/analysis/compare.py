@@ -15,15 +15,12 @@ from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods import yardstick
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.result import Plan, Record, Result
-from fgpcore.methods.solving import effort_for, prepare, solve_fully
+from fgpcore.methods.solving import effort_for, prepare_in_full, solve_fully
 from fgpcore.methods.stages import Rewriting, Run
+from fgpcore.model import tolerances
 from fgpcore.model.memo import Memo
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, silent
-from fgpcore.solvers.search import break_ties
-from fgpcore.solvers.task import Aim, Task
-
-_NOTICEABLE = 1e-3  # of a goal's range
+from fgpcore.solvers.outcome import Report, SolverError, silent
 
 
 class Dominance(Record):
@@ -67,7 +64,7 @@ def compare(problem: Problem, report: Report = silent) -> Iterator[Entry]:
     """The times leave out the individual optima, which all methods share."""
     problem = replace(problem, solved=Memo(1500))  # a remembered answer would take no time
     with suppress(NoPlan):
-        prepare(problem, effort_for(problem, report))
+        prepare_in_full(problem, effort_for(problem, report))
     for method in METHODS:
         if reason := objection(problem, method):
             yield Entry(method=method, objection=reason)
@@ -92,12 +89,15 @@ def compare(problem: Problem, report: Report = silent) -> Iterator[Entry]:
 
 
 def dominance(run: Run) -> Dominance:
-    """Looks inside the constraints and hard bounds for a plan no worse on any goal, and better on one."""
-    x = run.stages[-1].outcome.x
-    gains = [(g.ratio - g.ratio(x)) * (g.range.goal.sign / g.range.unit) for g in run.goals]
-    task = Task(run.space(), [Aim((gain,), floor=0.0, cap=1.0) for gain in gains])
-    found = break_ties(task, x, effort_for(run.problem).share(0.25), thorough=False)
-    if max(gain(found.x) for gain in gains) <= _NOTICEABLE:
+    """Looks for a plan that is no worse on any goal or tolerance in force, and better on one goal."""
+    stage, effort = run.stages[-1], effort_for(run.problem).share(0.25)
+    x = stage.outcome.x
+    try:
+        found = replace(run, effort=effort).improve(run.goals, stage.decisions, x)
+    except SolverError:
+        return Dominance(dominated=None)
+    gains = [g.range.goal.sign * (g.ratio(found.x) - g.ratio(x)) / g.unit_near(x) for g in run.goals]
+    if max(gains) <= tolerances.NOTICEABLE:
         return Dominance(dominated=False if found.proven else None)
     return Dominance(
         dominated=True,

@@ -11,8 +11,9 @@ import numpy as np
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods import yardstick
 from fgpcore.methods.result import Plan, Record
-from fgpcore.methods.solving import effort_for, prepare
+from fgpcore.methods.solving import effort_for, prepare_in_full
 from fgpcore.methods.stages import Run, holds
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, change
 from fgpcore.model.errors import InputError
 from fgpcore.model.functions import Vector
@@ -52,7 +53,7 @@ def frontier(
     satisfactions are set aside, since they are what a negotiation can change.
     """
     try:
-        run = prepare(problem, effort_for(problem, report))
+        run = prepare_in_full(problem, effort_for(problem, report))
     except NoPlan as failure:
         raise InputError("there is no trade-off to draw", failure.messages[0]) from None
     across, up = (_aim(run, side) for side in (first, second))
@@ -69,7 +70,7 @@ def frontier(
     low, high, reached = max(0.0, across(ends[0][0])), across(ends[1][0]), -np.inf
     for step, demand in enumerate(np.linspace(low, max(low, high), steps)):
         report(f"Point {step + 1} of {steps}")
-        if demand <= reached + 1e-7:
+        if demand <= reached + tolerances.SETTLED_LOCAL:
             continue
         found = ends[1] if step == steps - 1 else _lexicographic(run, task, up, across, float(demand))
         if found is not None:
@@ -79,7 +80,7 @@ def frontier(
                 second=max(0.0, up(x)),
                 variables=yardstick.named(problem, run.region, x),
                 proven=proven and run.optima.proven,
-                after_gap=step > 0 and across(x) > demand + 1e-3,
+                after_gap=step > 0 and across(x) > demand + tolerances.NOTICEABLE,
             )
             reached = across(x)
             if up(x) <= 0:

@@ -18,6 +18,7 @@ from fgpcore.analysis.shapes import (
     polytope_of,
 )
 from fgpcore.methods.result import Plan
+from fgpcore.model import tolerances
 from fgpcore.model.cut import region_at
 from fgpcore.model.functions import Vector
 from fgpcore.model.memo import fingerprint
@@ -70,7 +71,9 @@ def remembered_shape(
 
 def _sliced(region: Region, columns: list[int], through: Plan | None) -> Region:
     rest = np.zeros(region.size) if through is None else region.point(through)
-    slack = 1e-7 * (abs(region.matrix) @ abs(rest)) * (region.size > len(columns))  # the plan's own rounding
+    slack = (
+        tolerances.DRAWN_EXACT * (abs(region.matrix) @ abs(rest)) * (region.size > len(columns))
+    )  # the plan's own rounding
     rest[columns] = 0
     matrix, taken = region.matrix[:, columns], region.matrix @ rest
     rows = np.flatnonzero(
@@ -108,7 +111,9 @@ def _window(regions: list[Region], columns: list[int], marks: list[list[float]])
     seen = np.array(points or [[0.0] * len(columns)])
     low, high = seen.min(axis=0), seen.max(axis=0)
     room = np.where(
-        high - low > 1e-5 * abs(high), high - low, np.maximum(abs(high), (high - low).max() or 1.0)
+        high - low > tolerances.DRAWN_APART / 10 * abs(high),
+        high - low,
+        np.maximum(abs(high), (high - low).max() or 1.0),
     )
     return Window(low - 0.4 * room, high + 0.4 * room)
 
@@ -137,7 +142,7 @@ def _shadow(region: Region, columns: list[int], window: Window) -> Shape:
         edge = seen(plans[(at + 1) % len(plans)]) - seen(plans[at])
         outward = np.array([edge[1], -edge[0]]) / np.linalg.norm(edge)
         x = furthest(outward)
-        if x is not None and outward @ (seen(x) - seen(plans[at])) > 1e-4:
+        if x is not None and outward @ (seen(x) - seen(plans[at])) > tolerances.DRAWN_APART:
             plans.insert(at + 1, x)
         else:
             at += 1

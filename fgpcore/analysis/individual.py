@@ -7,11 +7,13 @@ import math
 
 import numpy as np
 
-from fgpcore.diagnosis.finding import NoPlan
+from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.methods import yardstick
 from fgpcore.methods.goals import Decision
+from fgpcore.methods.loose_limits import loose_limits
 from fgpcore.methods.result import GoalResult, Plan, Record, Result
-from fgpcore.methods.solving import effort_for, failed, prepare
+from fgpcore.methods.solving import effort_for, failed, prepare_in_full
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, change
 from fgpcore.model.numbers import round_down, round_up
 from fgpcore.model.problem import Problem
@@ -36,6 +38,9 @@ class Individual(Record):
     payoff: list[list[float]] = []  # [i][j]: goal j at goal i's optimum
     satisfaction: list[list[float]] = []
     messages: list[str] = []
+    remedies: list[Remedy] = []
+    timed_out: bool = False  # more time might prove what is not proven
+    unknown_worsts: list[str] = []  # the goals whose worst is neither in use nor proven
 
     def conflicts(self) -> list[Conflict]:
         """Sharpest first. Where one goal's optimum satisfies both, there is none."""
@@ -75,25 +80,30 @@ def decisions_of(problem: Problem, maker: str, proposal: Plan) -> list[Decision]
 
 def individual(problem: Problem, report: Report = silent) -> Individual:
     try:
-        run = prepare(problem, effort_for(problem, report))
+        run = prepare_in_full(problem, effort_for(problem, report))
     except NoPlan as failure:
         return Individual(
             failure=failed(
                 failure, {"method": problem.preferences.method, "alpha": problem.preferences.alpha}
             )
         )
+    warnings, remedies = loose_limits(run)
+    unknown = [goal.name for goal in run.goals if not (goal.range.bottom.proven or goal.range.needs_bottom)]
     return Individual(
         proven=run.optima.proven,
+        timed_out=any(outcome.timed_out for outcome in run.optima.in_use),
+        unknown_worsts=unknown,
+        remedies=remedies,
         goals=yardstick.goal_results(run.goals, None),
         best_plans={goal.name: yardstick.named(problem, run.region, goal.optimum) for goal in run.goals},
         worst_plans={
             g.name: yardstick.named(problem, run.region, g.range.bottom.x)
             for g in run.goals
-            if g.range.bottom.ray is None
+            if g.range.bottom.ray is None and g.name not in unknown
         },
         payoff=run.optima.payoff.tolist(),
         satisfaction=[[goal.satisfaction(x) for goal in run.goals] for x in run.optima.points],
-        messages=run.messages,
+        messages=[*warnings, *run.messages],
     )
 
 
@@ -104,7 +114,9 @@ def suggest_tolerances(problem: Problem, optima: Individual, maker: str, proposa
         stated = problem.preferences.decision(name).value
         centre = proposal[name] if stated is None else stated
         values = np.array([centre, *(plan[name] for plan in optima.best_plans.values())])
-        least = _LEAST_TOLERANCE * (np.ptp(values) if np.ptp(values) > 1e-9 else abs(centre) or 1.0)
+        least = _LEAST_TOLERANCE * (
+            np.ptp(values) if np.ptp(values) > tolerances.SETTLED else abs(centre) or 1.0
+        )
         for side, room in (("below", centre - values.min()), ("above", values.max() - centre)):
             room = round_up(float(max(room, least)), 2)
             changes.append(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fgpcore.methods.result import Plan, Record
+from fgpcore.model import tolerances
 from fgpcore.model.algebra import Polynomial
 from fgpcore.model.fuzzy import cut_of
 from fgpcore.model.problem import Objective, Problem
@@ -60,6 +61,8 @@ def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
             max(0.0, *(sign * value for sign in signs for value in values))
             for values in ((likely,), (low, high))
         )
-        usual, worst = (amount if amount > 1e-7 * size else 0.0 for amount in (usual, worst))
+        usual, worst = (
+            amount if amount > tolerances.ROW_KEPT / 10 * size else 0.0 for amount in (usual, worst)
+        )
         risks.append(ConstraintRisk(name=constraint.name, likely=usual, worst=worst, share=worst / size))
     return sorted(risks, key=lambda risk: -risk.share)

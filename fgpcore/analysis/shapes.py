@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpcore.methods.result import Record
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.numbers import short
 from fgpcore.model.region import Region
 
 OPEN = "no limit this way"
-EPSILON = 1e-7  # of the window
+EPSILON = tolerances.DRAWN_EXACT
 
 
 class Face(Record):
@@ -30,7 +31,9 @@ class Shape(Record):
 
     @property
     def is_point(self) -> bool:
-        return bool(self.points) and np.allclose(self.points, self.points[0], rtol=1e-4, atol=1e-4)
+        return bool(self.points) and np.allclose(
+            self.points, self.points[0], rtol=tolerances.DRAWN_APART, atol=tolerances.DRAWN_APART
+        )
 
     @property
     def is_open(self) -> bool:

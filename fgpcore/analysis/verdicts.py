@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fgpcore.methods.result import Record, Result
+from fgpcore.model import tolerances
 from fgpcore.model.errors import listing
 from fgpcore.model.numbers import percent, short
 from fgpcore.model.problem import Problem
@@ -67,7 +68,7 @@ def leader_check(problem: Problem, result: Result) -> list[Check]:
     wanted, levels = problem.preferences.balance, level_satisfactions(result)
     own, checks = levels.pop(min(levels)), []
     if wanted.at_least is not None:
-        passed = own >= wanted.at_least - 1e-6
+        passed = own >= wanted.at_least - tolerances.NEGLIGIBLE
         text = (
             f"The leader's satisfaction, {percent(own)}, {'meets' if passed else 'is below'} their minimum "
             f"of {percent(wanted.at_least)}."
@@ -86,7 +87,7 @@ def leader_check(problem: Problem, result: Result) -> list[Check]:
             if own
             else f"Level {level} has {percent(met)} and the leader nothing"
         )
-        if wanted.ratio_min is not None and met < wanted.ratio_min * own - 1e-6:
+        if wanted.ratio_min is not None and met < wanted.ratio_min * own - tolerances.NEGLIGIBLE:
             advice = (
                 "The leader should ask for less: lower their minimum satisfactions or weights, or widen "
                 "their tolerances."
@@ -94,7 +95,7 @@ def leader_check(problem: Problem, result: Result) -> list[Check]:
             checks.append(
                 Check(passed=False, text=f"{said}, below the lowest ratio of {wanted.ratio_min:g}. {advice}")
             )
-        elif wanted.ratio_max is not None and met > wanted.ratio_max * own + 1e-6:
+        elif wanted.ratio_max is not None and met > wanted.ratio_max * own + tolerances.NEGLIGIBLE:
             advice = (
                 "The leader should ask for more: raise their minimum satisfactions or weights, or narrow "
                 "their tolerances."
@@ -117,7 +118,7 @@ def published_verdict(problem: Problem, result: Result) -> str:
         if name in result.variables
     }
     name = max(gaps, key=gaps.__getitem__, default="")
-    if not name or gaps[name] < 5e-4:
+    if not name or gaps[name] < tolerances.SHOWN:
         return "The recomputed plan is the same as the published one."
     return (
         f"The recomputed plan differs from the published one, by at most {short(gaps[name], 2)} (in {name})."

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change
 from fgpcore.model.errors import listing
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.solvers.conflicts import minimal_conflict
-from fgpcore.solvers.outcome import Effort
+from fgpcore.solvers.outcome import Effort, SolverError
 from fgpcore.solvers.search import any_plan, maximize
 from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Aim, Task
@@ -36,7 +37,26 @@ def explain_clash(
     protected: Collection[tuple[str, ...]] = (),
 ) -> NoPlan:
     """The relaxation leaves alone the settings whose paths are `protected`."""
+    try:
+        return _explanation(space, level, demands, starts, effort, protected)
+    except SolverError:
+        conflict = [demand.text for demand in demands]
+        return NoPlan(
+            "infeasible",
+            f"At level {level}, no plan allows {listing(conflict)}.",
+            UNEXPLAINED,
+            conflict=conflict,
+        )
 
+
+def _explanation(
+    space: Space,
+    level: int,
+    demands: Sequence[Demand],
+    starts: Sequence[Vector],
+    effort: Effort,
+    protected: Collection[tuple[str, ...]],
+) -> NoPlan:
     def clash(some: list[Demand]) -> bool:
         task = Task(space, (), [demand.margin for demand in some], starts)
         return any_plan(task, effort.share(0.2)).status == "infeasible"
@@ -48,11 +68,14 @@ def explain_clash(
     remedies, suspects = [], list(demands)
     if nearest.point is not None:
         changes = [
-            c for demand in loose if demand.margin(nearest.x) < -1e-9 for c in demand.relaxed_to(nearest.x)
+            c
+            for demand in loose
+            if demand.margin(nearest.x) < -tolerances.SETTLED
+            for c in demand.relaxed_to(nearest.x)
         ]
         wording = "The smallest relaxation" if nearest.proven else "The smallest relaxation found in the time"
         remedies = [Remedy(text=wording, changes=changes)] if changes else []
-        tight = [demand for demand in demands if demand.margin(nearest.x) < 1e-6]
+        tight = [demand for demand in demands if demand.margin(nearest.x) < tolerances.NEGLIGIBLE]
         suspects = tight if clash(tight) else suspects
     conflict = [demand.text for demand in minimal_conflict(suspects, clash, effort)] if not protected else []
     cause = (

@@ -11,7 +11,11 @@ from fgpcore.model.errors import listing, quote
 from fgpcore.model.functions import Vector
 from fgpcore.model.numbers import short
 from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Status
+from fgpcore.solvers.outcome import Effort, Status
+
+UNEXPLAINED = (
+    "Which of them conflict could not be narrowed down, because the numbers differ too much in size."
+)
 
 
 class Remedy(BaseModel):
@@ -32,8 +36,19 @@ class NoPlan(Exception):
         self.remedies, self.conflict = list(remedies), list(conflict)
 
 
-def out_of_time(step: str) -> NoPlan:
-    return NoPlan("stopped", f"Time ran out while {step}. Raise the time limit and solve again.")
+def gave_up(step: str, effort: Effort) -> NoPlan:
+    """More time is advised only if the time did run out."""
+    if effort.is_spent:
+        return NoPlan("stopped", f"Time ran out while {step}. Raise the time limit and solve again.")
+    return numerical_trouble(f"it gave no sound answer while {step}")
+
+
+def numerical_trouble(cause: object) -> NoPlan:
+    return NoPlan(
+        "stopped",
+        f"The solver ran into numerical trouble: {cause}. Choose units that bring the problem's numbers closer "
+        "in size.",
+    )
 
 
 def point_text(region: Region, x: Vector) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.model.changes import change, shift_right_side
 from fgpcore.model.cut import region_at
 from fgpcore.model.errors import listing, quote
@@ -15,13 +15,23 @@ from fgpcore.model.numbers import round_up, short
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
-from fgpcore.solvers.outcome import Effort
+from fgpcore.solvers.outcome import Effort, SolverError
 
 _ALPHA_STEPS = 1000
 _MOST_NAMED_BOUNDS = 300  # each costs a solve to rule out
 
 
 def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPlan:
+    """The region is proven empty, and that stands whatever becomes of the explanation."""
+    try:
+        return _explanation(problem, region, effort)
+    except SolverError:
+        return NoPlan(
+            "infeasible", "No plan exists: the constraints and bounds cannot be met together.", UNEXPLAINED
+        )
+
+
+def _explanation(problem: Problem, region: Region, effort: Effort) -> NoPlan:
     fractions_help = region.integer.any() and not is_empty(region.relaxed(), effort)
     repair = least_shifts(region, effort)
     proof = least_shifts(region.relaxed(), effort) if region.integer.any() and not fractions_help else repair

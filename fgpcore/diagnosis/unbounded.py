@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.model import tolerances
 from fgpcore.model.changes import change
 from fgpcore.model.cut import Goal
 from fgpcore.model.errors import listing, quote
@@ -23,7 +24,7 @@ def explain_unbounded(region: Region, runaways: Sequence[tuple[Goal, Outcome]]) 
     reach = _generous_bound(region)
     for goal, outcome in runaways:
         assert outcome.ray is not None
-        moving = np.flatnonzero(abs(outcome.ray) > 1e-7).tolist()
+        moving = np.flatnonzero(abs(outcome.ray) > tolerances.RAY_ENTRY).tolist()
         verb = "grow" if (outcome.ray[moving] > 0).all() else "move"
         how = (
             f"{listing(region.names[at] for at in moving)} can {verb}{' together' * (len(moving) > 1)} "

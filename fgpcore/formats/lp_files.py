@@ -79,7 +79,7 @@ def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
     )
     goal = next((goal for goal in crisp.goals if goal.ratio.denominator.degree == 0), None)
     objective = (
-        goal.ratio.numerator * (1 / goal.ratio.denominator.constant)
+        goal.ratio.numerator.multiplied_out() * (1 / goal.ratio.denominator.constant)
         if goal
         else Quadratic.number(0.0, region.size)
     )

@@ -8,6 +8,7 @@ from functools import partial
 
 from fgpcore.diagnosis.clash import Demand
 from fgpcore.methods.goals import Decision, FuzzyGoal
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, change
 from fgpcore.model.errors import quote
 from fgpcore.model.functions import Quadratic, Ratio, Vector
@@ -29,7 +30,7 @@ def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]
                 goal.membership - goal.at_least,
                 partial(_lower_minimum, goal),
             )
-        if goal.range.goal.sign * (goal.worst - goal.range.worst) > 1e-9 * goal.range.unit:
+        if goal.is_limited_by_worst:
             text = f"a worst value of {short(goal.worst)} for {quote(goal.name)}"
             yield Demand(
                 text,
@@ -44,7 +45,9 @@ def tolerance_demands(decisions: Sequence[Decision], space: Space) -> Iterator[D
     for decision in decisions:
         for side, room, sign in (("below", decision.below, 1.0), ("above", decision.above, -1.0)):
             if room is not None:
-                margin = (decision.offset(space.size, sign) + room) * (1 / _width(space, decision.index))
+                margin = (decision.offset(space.size, sign) + room) * (
+                    1 / _width(space, decision.index, abs(decision.value) + room)
+                )
                 text = f"a tolerance of {short(room)} {side} {short(decision.value)} for {decision.name}"
                 yield Demand(
                     text,
@@ -59,22 +62,27 @@ def bound_demands(problem: Problem, space: Space) -> Iterator[Demand]:
         at = space.region.index[name]
         for side, bound, sign in (("min", chosen.min, 1.0), ("max", chosen.max, -1.0)):
             if bound is not None:
-                margin = (Quadratic.variable(at, space.size) - bound) * (sign / _width(space, at))
+                margin = (Quadratic.variable(at, space.size) - bound) * (sign / _width(space, at, bound))
                 text = f"{name} {'≥' if sign > 0 else '≤'} {short(bound)}"
                 yield Demand(
                     text, ("decisions", name, side), Ratio.whole(margin), partial(_move_bound, name, at, side)
                 )
 
 
-def _width(space: Space, at: int) -> float:
+def _width(space: Space, at: int, amount: float) -> float:
+    """The variable's range, unless a loose bound makes that dwarf the `amount` in question."""
     width = float(space.bounds[1][at] - space.bounds[0][at])
-    return width if 1e-9 < width < math.inf else float(space.unit[at])
+    width = width if tolerances.SETTLED < width < math.inf else float(space.unit[at])
+    return min(width, tolerances.LOOSE * (abs(amount) or 1.0))
 
 
 def _lower_minimum(goal: FuzzyGoal, x: Vector) -> list[Change]:
     return [
         change(
-            "goals", goal.name, "at_least", to=math.floor(goal.satisfaction(x) * 1000 + 1e-7) / 1000 or None
+            "goals",
+            goal.name,
+            "at_least",
+            to=math.floor(goal.satisfaction(x) * 1000 + tolerances.SETTLED_LOCAL) / 1000 or None,
         )
     ]
 

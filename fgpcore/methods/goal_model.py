@@ -33,8 +33,9 @@ class GoalModel:
     ) -> None:
         self.run, self.level, self.decisions = run, level, decisions
         self.goals = [goal for goal in goals if not goal.is_held]
-        self.program = Program(run.space(decisions, soft=True))
+        self.program = Program(run.space(decisions, soft=True), near=goals[0].optimum)
         self.program.rows += [Row(condition.numerator, {}, name="held") for condition in holds(goals)]
+        self._promises = [(goal.name, condition) for goal in goals for condition in goal.hold]
         self._hard_goals = [goal for goal in goals if goal.is_held]
         self._rewritings: list[Rewriting] = []
         for decision in decisions:
@@ -70,4 +71,13 @@ class GoalModel:
                 for d in self.decisions
             ]
             raise self.run.failure(self.level, outcome, self._hard_goals, fixed)
-        return Stage(self.level, outcome, self.program, "total", self.decisions, self._rewritings, label)
+        return Stage(
+            self.level,
+            outcome,
+            self.program,
+            "total",
+            self.decisions,
+            self._rewritings,
+            label,
+            promises=self._promises,
+        )

@@ -19,8 +19,10 @@ from scipy import sparse
 
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods.goals import Decision, FuzzyGoal
+from fgpcore.methods.ranges import Needs
 from fgpcore.methods.reuse import recall
 from fgpcore.methods.stages import Method, Rewriting, Run, Stage, holds, level_by_level
+from fgpcore.model import tolerances
 from fgpcore.model.cut import CrispProblem
 from fgpcore.model.errors import listing
 from fgpcore.model.functions import Quadratic, Ratio
@@ -110,7 +112,9 @@ class _Transformed:
             raise run.failure(
                 level, replace(found, status="stopped" if found.status == "stopped" else "infeasible"), [], []
             )
-        if found.point is None or found.x[-1] <= 1e-6 * min(start[-1] for start in self.starts):
+        if found.point is None or found.x[-1] <= tolerances.NEGLIGIBLE * min(
+            start[-1] for start in self.starts
+        ):
             raise NoPlan(
                 "stopped",
                 f"At level {level}, this method's transformed model has no solution but t = 0, which stands "
@@ -161,4 +165,5 @@ METHOD = Method(
     lambda run: level_by_level(run, _Transformed(run).solve_stage),
     frozenset({"weight", "value"}),
     _objection,
+    needs=Needs(optima=True, worsts=True),
 )

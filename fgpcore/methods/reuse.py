@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Effort, Outcome
@@ -15,16 +16,31 @@ def recall(problem: Problem, key: Hashable, solve: Callable[[], Outcome]) -> Out
 
 
 def recall_even_unproven(
-    problem: Problem, key: Hashable, effort: Effort, solve: Callable[[], Outcome]
+    problem: Problem,
+    key: Hashable,
+    effort: Effort,
+    solve: Callable[[Outcome | None], Outcome],
+    again: bool = False,
 ) -> Outcome:
-    """For limits: a yardstick that time cut short stays the same, and unproven, until more time is given."""
-    if effort.proof_seconds == 0:
-        return problem.solved.get((key, problem.preferences.time_limit)) or recall(problem, key, solve)
-    return problem.solved.recall(
-        (key, problem.preferences.time_limit),
-        lambda: recall(problem, key, solve),
-        keep=lambda o: o.status != "stopped",
-    )
+    """For limits: one that time cut short stays the same, and unproven, until more time is given.
+
+    `solve` gets the earlier, unproven answer if there is one. With `again`, nothing is recalled.
+    """
+    rough_key = (key, problem.preferences.time_limit, effort.is_brief)
+    rough, was_last_try = problem.solved.get(rough_key) or (None, False)
+    if not again:
+        if proven := problem.solved.get(key):
+            return proven
+        if rough and not (rough.timed_out and effort.is_last_try and not was_last_try):
+            return rough
+    had_time = effort.proof_seconds > 0
+    outcome = solve(rough)
+    outcome = replace(outcome, timed_out=not outcome.proven and effort.is_spent)
+    if outcome.proven or again:
+        problem.solved.put(key, outcome if outcome.proven else None)
+    if not outcome.proven and outcome.status != "stopped" and (had_time or effort.is_last_try):
+        problem.solved.put(rough_key, (outcome, effort.is_last_try))
+    return outcome
 
 
 def warm_started(

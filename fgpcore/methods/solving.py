@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods import yardstick
 from fgpcore.methods.catalogue import METHODS, require_method, unused_preferences
+from fgpcore.methods.checks import disproven_limits, require_sound_plans
 from fgpcore.methods.goals import fuzzy_goals
+from fgpcore.methods.loose_limits import loose_limits
 from fgpcore.methods.optima import individual_optima
 from fgpcore.methods.result import Result
 from fgpcore.methods.stages import Run
+from fgpcore.model import tolerances
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.cut import cut
-from fgpcore.model.errors import listing, quote
+from fgpcore.model.errors import listing
+from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Effort, Report, SolverError, silent
 from fgpcore.solvers.search import GLOBAL_TIES
 
 _MOST_RELAXATIONS = 8
-_FEASIBILITY = 1e-5
 _FIRST_PLAN_SECONDS = 0.5
 
 
@@ -32,6 +36,12 @@ class Solved:
     result: Result
     run: Run | None  # what was really solved; None if it never got as far as the limits
     is_clash: bool = False
+    is_faulty: bool = False  # a solver's answer failed a check
+
+    @property
+    def plans(self) -> list[Vector]:
+        """Each stage's plan, if all have passed their checks."""
+        return [stage.outcome.x for stage in self.run.stages] if self.run and self.result.has_plan else []
 
 
 def solve(problem: Problem, **preferences: Any) -> Result:
@@ -91,51 +101,80 @@ def relax_until_solved(
     return changes, solved.result
 
 
-def prepare(problem: Problem, effort: Effort) -> Run:
-    """The steps that all methods share. Raises NoPlan."""
+def prepare(problem: Problem, effort: Effort, known: Sequence[Vector] = ()) -> Run:
+    """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages: list[str] = []
-    optima = individual_optima(problem, effort.share(0.6))
-    return Run(problem, optima, fuzzy_goals(problem, optima, messages), effort, messages)
+    optima = individual_optima(problem, effort, METHODS[problem.preferences.method].needs, known)
+    return Run(problem, optima, fuzzy_goals(problem, optima, messages), effort, messages, earlier_plans=known)
+
+
+def prepare_in_full(problem: Problem, effort: Effort) -> Run:
+    """The same with the whole payoff table, and all of the time if a proof needs it."""
+    try:
+        for turn in (effort, replace(effort, is_last_try=True)):
+            run = prepare(problem, turn)
+            if run.optima.points and (run.optima.proven or effort.is_spent):
+                break
+    except SolverError as error:
+        raise numerical_trouble(error) from None
+    return run
 
 
 def attempt(
     problem: Problem, effort: Effort, through: float = math.inf, protected: Collection[tuple[str, ...]] = ()
 ) -> Solved:
-    chosen, run = problem.preferences, None
+    """A first try shares out the time, so that there is a plan. What it leaves in doubt gets the rest."""
     require_method(problem)
+    once = partial(_attempt_once, problem, through, frozenset(protected))
+    solved = once(effort, ())
+    if solved.is_faulty:
+        effort = replace(effort, is_careful=True)
+        solved = _later_if_no_worse(solved, once(effort, solved.plans))
+    if solved.result.status in ("feasible", "stopped") and not effort.is_spent:
+        solved = _later_if_no_worse(solved, once(replace(effort, is_last_try=True), solved.plans))
+    return solved
+
+
+def _later_if_no_worse(earlier: Solved, later: Solved) -> Solved:
+    return earlier if earlier.result.has_plan and later.result.status == "stopped" else later
+
+
+def _attempt_once(
+    problem: Problem,
+    through: float,
+    protected: frozenset[tuple[str, ...]],
+    effort: Effort,
+    known: Sequence[Vector],
+) -> Solved:
+    chosen, run = problem.preferences, None
     fields: dict[str, Any] = {"method": chosen.method, "alpha": chosen.alpha}
     try:
-        run = prepare(problem, effort)
-        run.through, run.protected = through, frozenset(protected)
+        run = prepare(problem, effort, known)
+        run.through, run.protected = through, protected
         run.messages += unused_preferences(problem)
         METHODS[chosen.method].run(run)
-        x = run.stages[-1].outcome.x
         _refuse_runaway_plans(run)
-        if run.space().region.violation(x) > _FEASIBILITY:
-            broken = listing(
-                quote(run.region.row_names[row])
-                for row in (run.region.row_slack(x) < -_FEASIBILITY).nonzero()[0]
-            )
-            raise SolverError(f"its plan breaks {broken or 'a bound'}")
+        require_sound_plans(run)
     except SolverError as error:
-        failure = NoPlan(
-            "stopped",
-            f"The solver ran into numerical trouble: {error}. Choose units that bring the problem's numbers "
-            "closer in size.",
-        )
+        failure, is_faulty = numerical_trouble(error), True
     except NoPlan as error:
-        failure = error
+        failure, is_faulty = error, False
     else:
+        x = run.stages[-1].outcome.x
         proof, doubts = yardstick.proof(run)
+        warnings, remedies = loose_limits(run, x)
         fields |= proof | yardstick.measure(run, x) | {"stages": yardstick.stage_results(run)}
-        return Solved(Result(**fields, messages=[*doubts, *run.messages]), run)
+        messages = [*doubts, *warnings, *(remedy.text for remedy in remedies), *run.messages]
+        return Solved(
+            Result(**fields, messages=messages, remedies=remedies), run, is_faulty=bool(disproven_limits(run))
+        )
     is_clash = run is not None and failure.status == "infeasible"
-    fields |= (
-        {"goals": yardstick.goal_results(run.goals, None), "stages": yardstick.stage_results(run)}
-        if run
-        else {}
-    )
-    return Solved(failed(failure, fields, run.messages if run else [], is_clash), run, is_clash)
+    if run:
+        fields |= {
+            "goals": yardstick.goal_results(run.goals, None),
+            "stages": [] if is_faulty else yardstick.stage_results(run),
+        }
+    return Solved(failed(failure, fields, run.messages if run else [], is_clash), run, is_clash, is_faulty)
 
 
 def _refuse_runaway_plans(run: Run) -> None:
@@ -143,7 +182,9 @@ def _refuse_runaway_plans(run: Run) -> None:
     for entry in run.optima.ranges:
         is_approached = entry.top.ray is not None and math.isfinite(entry.best)
         if is_approached and any(
-            abs(entry.goal.ratio(stage.outcome.x) - entry.best) < 1e-6 * entry.unit for stage in run.stages
+            abs(entry.goal.ratio(stage.outcome.x) - entry.best)
+            < tolerances.NEGLIGIBLE * entry.unit_near(entry.top.x)
+            for stage in run.stages
         ):
             raise explain_unbounded(run.region, [(entry.goal, entry.top)])
 

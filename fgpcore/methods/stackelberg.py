@@ -12,9 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from fgpcore.diagnosis.finding import NoPlan
+from fgpcore.methods.goals import FuzzyGoal
+from fgpcore.methods.ranges import Needs
 from fgpcore.methods.stages import Method, Run, Stage
 from fgpcore.model.cut import CrispProblem
 from fgpcore.model.errors import listing, quote
+from fgpcore.model.functions import Vector
+from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.bilevel import lead
 from fgpcore.solvers.task import Aim, Task
@@ -31,10 +35,11 @@ def _run(run: Run) -> None:
         for aim in aims[bottom]
     )
     replies = np.array([run.problem.owners[name].level == bottom for name in run.region.names])
-    task = Task(run.space(), aims[top], starts=run.optima.points)
+    task = Task(run.space(), aims[top], starts=[goal.range.top.x for goal in run.goals])
     run.effort.report("Solving for the leader, given the follower's replies")
     outcome = lead(task, np.asarray(wish), replies, run.effort)
     if outcome.point is not None:
+        run.goals = [_with_real_best(run, goal, outcome.x) for goal in run.goals]
         run.stages.append(
             Stage(bottom, outcome, replace(task, aims=aims[top] + aims[bottom]), label="Leader and follower")
         )
@@ -47,6 +52,21 @@ def _run(run: Run) -> None:
             else "Whatever the leader does, the follower's objective"
         )
         raise NoPlan("unbounded", f"{side} can improve without limit. Give the variables upper bounds.")
+
+
+def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:
+    """The other side's moves may bound a goal that has no best of its own. Its value in the plan stands in."""
+    if math.isfinite(goal.range.best) or run.problem.goal_preference(goal.name).best is not None:
+        return goal
+    value, is_alone = goal.ratio(x), len(run.problem.goals_of(goal.owner.name)) == 1
+    run.messages.append(
+        f"Goal {quote(goal.name)} has no best value of its own, so its value in this plan, {short(value)}, "
+        f"counts as fully met.{' Set a best value to weigh it against the others.' * (not is_alone)}"
+    )
+    is_better = goal.range.goal.sign * (value - goal.worst) > 0
+    if is_better or run.problem.goal_preference(goal.name).worst is None:
+        return replace(goal, best=value, worst=goal.worst if is_better else value)
+    return replace(goal, best=goal.worst)
 
 
 def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
@@ -68,4 +88,5 @@ METHOD = Method(
     _run,
     frozenset({"weight"}),
     _objection,
+    needs=Needs(finite_bests=False),
 )

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fgpcore.diagnosis.clash import explain_clash
-from fgpcore.diagnosis.finding import NoPlan, out_of_time
+from fgpcore.diagnosis.finding import NoPlan, gave_up
 from fgpcore.methods.demands import bound_demands, goal_demands, tolerance_demands
+from fgpcore.methods.efficiency import improve
 from fgpcore.methods.goals import Decision, FuzzyGoal
 from fgpcore.methods.optima import Optima
+from fgpcore.methods.ranges import Needs, uses_payoff_table
 from fgpcore.model.cut import CrispProblem
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
@@ -44,6 +46,7 @@ class Stage:
     rewritings: Sequence[Rewriting] = ()
     label: str = ""
     transformed: Vector | None = None  # the solution in the model's own variables, where those differ
+    promises: Sequence[tuple[str, Ratio]] = ()  # by goal: what the plan must keep at 0 or above
 
 
 @dataclass(eq=False)
@@ -57,12 +60,23 @@ class Run:
     messages: list[str]
     through: float = math.inf  # stop after this level's stage
     protected: frozenset[tuple[str, ...]] = frozenset()  # settings that a relaxation must leave alone
+    earlier_plans: Sequence[Vector] = ()  # from a try that was not proven
     stages: list[Stage] = field(default_factory=list)
     discarded: list[Stage] = field(default_factory=list)  # solved, but not chosen
 
     @property
     def region(self) -> Region:
         return self.optima.space.region
+
+    @property
+    def uses_payoff_table(self) -> bool:
+        return uses_payoff_table(self.problem)
+
+    def improve(self, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision], x: Vector) -> Outcome:
+        """An efficient plan that is no worse than `x` for any of these goals, and moves no decision further."""
+        kept = [decision.narrowed_to(float(x[decision.index])) for decision in decisions]
+        ranges, bests = [goal.range for goal in goals], [goal.best for goal in goals]
+        return improve(self.space(kept), ranges, bests, x, self.effort)
 
     def goals_down_to(self, level: int) -> list[FuzzyGoal]:
         return [goal for goal in self.goals if goal.owner.level <= level]
@@ -105,16 +119,18 @@ class Run:
     ) -> NoPlan:
         """Why a stage has no plan, given the goals and decisions whose limits were hard in it."""
         if outcome.status != "infeasible":
-            return out_of_time(f"looking for a plan for level {level}")
+            return gave_up(f"looking for a plan for level {level}", self.effort)
         demands = [
             *bound_demands(self.problem, self.optima.space),
             *tolerance_demands(decisions, self.optima.space),
             *goal_demands(goals, minimums),
         ]
         effort = Effort.of(max(self.effort.seconds, 2.0), self.effort.gap)
-        return explain_clash(self.optima.space, level, demands, self.optima.points, effort, self.protected)
+        starts = [entry.top.x for entry in self.optima.ranges]
+        return explain_clash(self.optima.space, level, demands, starts, effort, self.protected)
 
 
+_OPTIMA = Needs(optima=True)
 SolveStage = Callable[[Run, int, Sequence[Decision]], Stage]
 
 
@@ -145,3 +161,4 @@ class Method:
     uses: frozenset[str]
     objection: Callable[[Problem, CrispProblem], str | None] = lambda problem, crisp: None
     aggregates: tuple[str, ...] = ()
+    needs: Needs = _OPTIMA

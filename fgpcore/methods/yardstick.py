@@ -6,13 +6,17 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from fgpcore.methods.checks import disproven_limits
 from fgpcore.methods.goals import FuzzyGoal
 from fgpcore.methods.result import DecisionResult, GoalResult, MakerResult, Plan, StageResult
 from fgpcore.methods.stages import Run
+from fgpcore.model import tolerances
 from fgpcore.model.errors import listing, quote
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
+
+_NEARLY_OUT = 0.1  # of the time limit
 
 
 def named(problem: Problem, region: Region, x: Vector) -> Plan:
@@ -73,10 +77,15 @@ def measure(run: Run, x: Vector) -> dict[str, Any]:
 
 def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     """The status and gap of a run that has a plan, and what is left unproven."""
-    doubts, ranges = [], run.optima.ranges
-    if rough := [quote(r.goal.name) for r in ranges if not (r.top.proven and r.bottom.proven)]:
+    doubts, optima, disproven = [], run.optima, disproven_limits(run)
+    rough = [
+        quote(entry.goal.name)
+        for entry in optima.ranges
+        if entry.goal.name in disproven or not all(outcome.proven for outcome in entry.needed)
+    ]
+    if rough:
         doubts.append(f"the limits of {listing(rough)}")
-    if not run.optima.ties_proven:
+    if not all(outcome.proven for outcome in optima.chosen.values()):
         doubts.append("the payoff table")
     if unproven := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
         doubts.append(f"the plan of level {listing(unproven)}")
@@ -87,10 +96,18 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     }
     if not doubts:
         return fields, []
-    lower, upper = run.optima.space.implied_bounds
-    advice = "Raise the time limit" + (
-        "" if math.isfinite((upper - lower).max()) else ", or give every variable an upper bound"
+    is_late = run.effort.proof_seconds <= _NEARLY_OUT * run.problem.preferences.time_limit
+    if is_late or any(outcome.timed_out for outcome in optima.in_use):
+        cause, advice = "Not proven in the time", "Raise the time limit"
+    else:
+        cause, advice = (
+            "Not proven, and more time would not help",
+            "Choose units that bring the numbers closer in size",
+        )
+    lower, upper = optima.space.implied_bounds
+    advice += (
+        ""
+        if (upper - lower).max() < tolerances.TAME_SIZE
+        else ", or give every variable a realistic upper bound"
     )
-    return fields, [
-        f"This is the best plan found so far. Not proven in the time: {'; '.join(doubts)}. {advice}."
-    ]
+    return fields, [f"This is the best plan found so far. {cause}: {'; '.join(doubts)}. {advice}."]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from fgpcore.model import caps
+from fgpcore.model import caps, tolerances
 from fgpcore.model.errors import InputError, quote
 from fgpcore.model.fuzzy import Coefficient, Factor, FuzzyNumber
 from fgpcore.model.tree import Fuzzy, Node, Power, Product, Sum
@@ -29,6 +29,10 @@ class Expander:
 
     def define(self, name: str, node: Node) -> None:
         self.parameters[name] = self._fuzzy(node, name) if isinstance(node, Fuzzy) else self.expand(node)[0]
+
+    def measure_from(self, name: str, origin: float) -> None:
+        """From here on the variable's name stands, in the expansion, for its distance from `origin`."""
+        self.parameters[name] = {((name,), ()): 1.0, _CONSTANT: origin}
 
     def expand(self, node: Node) -> Fraction:
         if isinstance(node, float):
@@ -181,7 +185,7 @@ def _add_into(total: Expansion, terms: Expansion, times: float) -> None:
     for key, value in terms.items():
         before = total.get(key, 0.0)
         after = _finite(before + times * value)
-        if abs(after) > 4e-16 * abs(before):  # 0.1x + 0.2x - 0.3x leaves nothing
+        if abs(after) > tolerances.CANCELLED * abs(before):
             total[key] = after
         else:
             total.pop(key, None)
@@ -193,7 +197,8 @@ def _multiple(wanted: Expansion, given: Expansion) -> float | None:
         return None
     first = next(iter(wanted))
     times = wanted[first] / given[first]
-    return times if all(math.isclose(wanted[k], times * given[k], rel_tol=1e-13) for k in wanted) else None
+    fits = all(math.isclose(wanted[key], times * given[key], rel_tol=tolerances.DUST) for key in wanted)
+    return times if fits else None
 
 
 def _joined(left: tuple[Factor, ...], right: tuple[Factor, ...]) -> tuple[Factor, ...]:

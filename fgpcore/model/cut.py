@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model.algebra import Polynomial
+from fgpcore.model.algebra import Expander, Polynomial, collect
 from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.fuzzy import cut_of
+from fgpcore.model.origins import natural_origin
+from fgpcore.model.parser import parse_formula
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.region import Region
 
@@ -41,12 +43,13 @@ def cut(problem: Problem) -> CrispProblem:
 
     def compute() -> CrispProblem:
         frame = _frame(problem)
+        region = region_at(problem, chosen.alpha, chosen.reading)
         goals = (
-            goal
+            _near_its_origin(problem, goal, region)
             for o in problem.objectives
             for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, frame.index)
         )
-        return CrispProblem(region_at(problem, chosen.alpha, chosen.reading), tuple(goals))
+        return CrispProblem(region, tuple(goals))
 
     return problem.cuts.recall(key, compute)
 
@@ -140,3 +143,27 @@ def _goals(objective: Objective, alpha: float, index: Mapping[str, int]) -> Iter
             _quadratic(objective.denominator, alpha, bottom, index),
         )
         yield Goal(name, objective.owner, objective.maximize, ratio)
+
+
+def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
+    """A goal whose terms cancel in the region is multiplied out again, around where they do."""
+    sides = goal.ratio.numerator, goal.ratio.denominator
+    origin = natural_origin(sides, region)
+    if origin is None:
+        return goal
+    objective = problem.goals[goal.name]
+    if objective.is_fuzzy:  # the cut of each coefficient is defined on the plain expansion
+        moved = [side.seen_from(origin) for side in sides]
+    else:
+        expander = Expander()
+        for name, value in problem.parameters.items():
+            expander.define(name, cut_of(value, 1.0).likely)
+        for at in np.flatnonzero(origin):
+            expander.measure_from(region.names[at], float(origin[at]))
+        top, bottom = expander.expand(parse_formula(objective.text, problem.formula_names()))
+        polynomials = collect(top), {(): 1.0} if bottom is None else collect(bottom)
+        moved = [_quadratic(polynomial, 1.0, "likely", region.index) for polynomial in polynomials]
+    top_side, bottom_side = (
+        replace(new, origin=origin) if new.degree == 2 else old for old, new in zip(sides, moved, strict=True)
+    )
+    return replace(goal, ratio=Ratio(top_side, bottom_side))

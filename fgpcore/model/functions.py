@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from fgpcore.model.memo import fingerprint
 
@@ -16,12 +17,16 @@ Vector = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Quadratic:
-    """constant + linear·x + the sum of weights[k] * x[i] * x[j], where (i, j) = pairs[k]."""
+    """constant + linear·z + the sum of weights[k] * z[i] * z[j], where (i, j) = pairs[k] and z = x - origin.
+
+    Only a function with products has an origin. It keeps (v - 1000005)² from losing its digits.
+    """
 
     constant: float
     linear: Vector
     pairs: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 2), np.int64))
     weights: Vector = field(default_factory=lambda: np.zeros(0))
+    origin: Vector | None = None
 
     @classmethod
     def number(cls, value: float, size: int) -> Quadratic:
@@ -39,7 +44,7 @@ class Quadratic:
 
     @cached_property
     def key(self) -> str:
-        return fingerprint(self.constant + 0.0, self.linear + 0.0, self.pairs, self.weights)
+        return fingerprint(self.constant + 0.0, self.linear + 0.0, self.pairs, self.weights, self.origin)
 
     @property
     def used(self) -> NDArray[np.bool_]:
@@ -47,57 +52,92 @@ class Quadratic:
         mask[self.pairs.ravel()] = True
         return mask
 
+    def offset(self, x: Vector) -> Vector:
+        """A point as measured from the origin."""
+        return x if self.origin is None else x - self.origin
+
     def __call__(self, x: Vector) -> float:
         return float(self.values(x))
 
     def values(self, points: Vector) -> Vector:
         """At many points at once; the last axis runs over the variables."""
-        total = self.constant + points @ self.linear
+        z = self.offset(points)
+        total = self.constant + z @ self.linear
         if len(self.weights):
-            total = total + (points[..., self.pairs[:, 0]] * points[..., self.pairs[:, 1]]) @ self.weights
+            total = total + (z[..., self.pairs[:, 0]] * z[..., self.pairs[:, 1]]) @ self.weights
         return total
+
+    @cached_property
+    def absolute(self) -> Quadratic:
+        """Every coefficient's size, for offsets from the origin."""
+        return Quadratic(abs(self.constant), abs(self.linear), self.pairs, abs(self.weights))
 
     def magnitude(self, x: Vector) -> float:
         """The size of the terms before they cancel, against which rounding is judged."""
-        return Quadratic(abs(self.constant), abs(self.linear), self.pairs, abs(self.weights))(abs(x))
+        return self.absolute(abs(self.offset(x)))
 
     def gradient(self, x: Vector) -> Vector:
-        gradient = self.linear.copy()
-        np.add.at(gradient, self.pairs[:, 0], self.weights * x[self.pairs[:, 1]])
-        np.add.at(gradient, self.pairs[:, 1], self.weights * x[self.pairs[:, 0]])
-        return gradient
+        if not len(self.weights):
+            return self.linear.copy()
+        z, (first, second), size = self.offset(x), self.pairs.T, len(x)
+        return (
+            self.linear
+            + np.bincount(first, self.weights * z[second], size)
+            + np.bincount(second, self.weights * z[first], size)
+        )
 
-    def hessian(self) -> Vector:
-        half = np.zeros((len(self.linear), len(self.linear)))
-        half[self.pairs[:, 0], self.pairs[:, 1]] = self.weights
-        return half + half.T
+    @cached_property
+    def hessian(self) -> sparse.csr_array:
+        half = sparse.csr_array((self.weights, tuple(self.pairs.T)), shape=(len(self.linear),) * 2)
+        return sparse.csr_array(half + half.T)
 
     def tangent(self, x: Vector) -> Quadratic:
         slope = self.gradient(x)
         return Quadratic(self(x) - float(slope @ x), slope)
 
+    def seen_from(self, centre: Vector) -> Quadratic:
+        """The function of x - centre, with no origin of its own."""
+        if self.origin is None and not centre.any():
+            return self
+        return Quadratic(self(centre), self.gradient(centre), self.pairs, self.weights)
+
+    def multiplied_out(self) -> Quadratic:
+        """The same function, with no origin."""
+        return self.seen_from(np.zeros(len(self.linear)))
+
+    def widened(self, more: int) -> Quadratic:
+        """Over `more` further variables, which it does not use."""
+        origin = None if self.origin is None else np.pad(self.origin, (0, more))
+        return replace(self, linear=np.pad(self.linear, (0, more)), origin=origin)
+
     def terms(self) -> Iterator[tuple[tuple[int, ...], float]]:
-        yield from zip(map(tuple, self.pairs.tolist()), self.weights.tolist(), strict=True)
-        for index in np.flatnonzero(self.linear).tolist():
-            yield (index,), float(self.linear[index])
-        if self.constant:
-            yield (), float(self.constant)
+        """Each term of the function multiplied out: its variables, and its coefficient."""
+        plain = self.multiplied_out()
+        yield from zip(map(tuple, plain.pairs.tolist()), plain.weights.tolist(), strict=True)
+        for index in np.flatnonzero(plain.linear).tolist():
+            yield (index,), float(plain.linear[index])
+        if plain.constant:
+            yield (), float(plain.constant)
 
     def __mul__(self, times: float) -> Quadratic:
         if times == 0:
             return Quadratic.number(0.0, len(self.linear))
-        return Quadratic(self.constant * times, self.linear * times, self.pairs, self.weights * times)
+        scaled = self.constant * times, self.linear * times, self.pairs, self.weights * times
+        return Quadratic(*scaled, self.origin)
 
     def __add__(self, other: Quadratic | float) -> Quadratic:
         if not isinstance(other, Quadratic):
-            return Quadratic(self.constant + other, self.linear, self.pairs, self.weights)
-        pairs, weights = (self.pairs, self.weights) if self.degree == 2 else (other.pairs, other.weights)
-        if self.degree == other.degree == 2:
+            return Quadratic(self.constant + other, self.linear, self.pairs, self.weights, self.origin)
+        origin = other.origin if self.origin is None else self.origin
+        left, right = (self, other) if origin is None else (self.seen_from(origin), other.seen_from(origin))
+        pairs, weights = (left.pairs, left.weights) if left.degree == 2 else (right.pairs, right.weights)
+        if left.degree == right.degree == 2:
             size = len(self.linear)
-            codes, where = np.unique(np.vstack([self.pairs, other.pairs]) @ [size, 1], return_inverse=True)
-            weights = np.bincount(where, np.concatenate([self.weights, other.weights])).astype(float)
+            codes, where = np.unique(np.vstack([left.pairs, right.pairs]) @ [size, 1], return_inverse=True)
+            weights = np.bincount(where, np.concatenate([left.weights, right.weights])).astype(float)
             pairs, weights = np.column_stack(np.divmod(codes, size))[weights != 0], weights[weights != 0]
-        return Quadratic(self.constant + other.constant, self.linear + other.linear, pairs, weights)
+        total = Quadratic(left.constant + right.constant, left.linear + right.linear, pairs, weights, origin)
+        return total if len(weights) else total.multiplied_out()
 
     def __sub__(self, other: Quadratic | float) -> Quadratic:
         return self + other * -1.0
@@ -142,7 +182,13 @@ class Ratio:
 
     def excess(self, level: float) -> Quadratic:
         """N - level*D, which is positive exactly where the ratio is above `level`."""
+        if self.denominator.degree == 0:
+            return self.numerator - self.denominator.constant * level
         return self.numerator - self.denominator * level
+
+    def rise(self, level: float, near: Vector | None) -> Quadratic:
+        """Has the sign of the ratio minus `level` everywhere, and its size at `near`."""
+        return self.excess(level) * (1 / self.denominator_near(near))
 
     def tangent(self, x: Vector) -> Quadratic:
         value = self(x)

@@ -3,6 +3,8 @@
 import math
 from decimal import Decimal
 
+from fgpcore.model import tolerances
+
 
 def exact(value: float) -> str:
     """The shortest digits that read back as `value`, with no exponent that could pass for a name."""
@@ -34,7 +36,7 @@ def round_up(value: float, digits: int = 4) -> float:
     if value == 0:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
-    return significant(math.ceil(value / step - 1e-7) * step, digits + 1)
+    return significant(math.ceil(value / step - tolerances.SETTLED_LOCAL) * step, digits + 1)
 
 
 def round_down(value: float, digits: int = 4) -> float:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import field_validator, model_validator
 
+from fgpcore.model import tolerances
 from fgpcore.model.errors import InputError
 from fgpcore.model.schema import Amount, Number, Part, Share, between, distinct_keys, one_of
 from fgpcore.model.spelling import plain_label, plain_name
@@ -78,7 +79,7 @@ class Preferences(Part):
     limits: Annotated[str, one_of(*LIMITS)] = "range"
     aggregate: Annotated[str, one_of(*AGGREGATES)] | None = None
     time_limit: Annotated[float, between(0, 1e7)] = 60.0
-    gap: Annotated[float, between(1e-6, 0.1)] = 1e-4
+    gap: Annotated[float, between(tolerances.NEGLIGIBLE, 0.1)] = tolerances.DEFAULT_GAP
     goals: Annotated[dict[str, GoalPreference], distinct_keys(plain_label)] = {}
     decisions: Annotated[dict[str, DecisionPreference], distinct_keys(plain_name)] = {}
     balance: Balance = Balance()

@@ -1,1 +1,1 @@
-"""Optimisation over a crisp region. The only package that names HiGHS or SCIP."""
+"""Optimisation over a crisp region. The only package that names HiGHS, Clarabel or SCIP."""

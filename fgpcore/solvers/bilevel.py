@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Ratio, Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.nonconvex import total_program
 from fgpcore.solvers.outcome import Effort, Outcome
@@ -33,8 +34,8 @@ def lead(task: Task, wish: Vector, replies: NDArray[np.bool_], effort: Effort) -
         return found
     # The rows with a price are tight. Every point of that face is a best reply, so polish on it.
     x, (slack, price) = found.x[:size], found.x[size:].reshape(2, count)
-    tight = np.flatnonzero(price > np.maximum(slack, 1e-9))
-    face = _with_equalities(region, rows[tight], sides[tight])
+    tight = np.flatnonzero(price > np.maximum(slack, tolerances.SETTLED))
+    face = region.with_more_rows(rows[tight], sides[tight], sides[tight])
     polished = maximize(Task(Space(face), task.aims, starts=[x]), "total", effort.without_proofs())
     if polished.point is not None and polished.value >= task.score(x, "total") - effort.gap:
         x = polished.x
@@ -56,36 +57,13 @@ def _with_conditions(
 ) -> Region:
     """Adds a slack and a price for each row, with prices that balance the follower's wish."""
     count, own = len(sides), np.flatnonzero(replies)
-    wider = replace(
-        region,
-        names=region.names + ("",) * (2 * count),
-        lower=np.pad(region.lower, (0, 2 * count)),
-        upper=np.pad(region.upper, (0, 2 * count), constant_values=math.inf),
-        integer=np.pad(region.integer, (0, 2 * count)),
-        matrix=sparse.hstack(
-            [region.matrix, sparse.csr_array((len(region.row_names), 2 * count))], format="csr"
-        ),
-    )
+    wider = region.with_columns(np.zeros(2 * count), np.full(2 * count, math.inf))
     added = sparse.block_array(
         [[rows, sparse.eye_array(count), None], [None, None, rows[:, own].T]], format="csr"
     )
-    return _with_equalities(
-        wider, added, np.concatenate([sides, wish[own] / (abs(wish[own]).max(initial=0.0) or 1.0)])
-    )
-
-
-def _with_equalities(region: Region, rows: sparse.csr_array, sides: Vector) -> Region:
-    return replace(
-        region,
-        matrix=sparse.vstack([region.matrix, rows], format="csr"),
-        row_lower=np.concatenate([region.row_lower, sides]),
-        row_upper=np.concatenate([region.row_upper, sides]),
-        row_names=region.row_names + ("",) * len(sides),
-    )
+    balance = np.concatenate([sides, wish[own] / (abs(wish[own]).max(initial=0.0) or 1.0)])
+    return wider.with_more_rows(added, balance, balance)
 
 
 def _widened(ratio: Ratio, more: int) -> Ratio:
-    def widen(function: Quadratic) -> Quadratic:
-        return replace(function, linear=np.pad(function.linear, (0, more)))
-
-    return Ratio(widen(ratio.numerator), widen(ratio.denominator), ratio.least)
+    return Ratio(ratio.numerator.widened(more), ratio.denominator.widened(more), ratio.least)

@@ -10,10 +10,11 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
-from fgpcore.solvers.highs import Lp
-from fgpcore.solvers.outcome import Effort
+from fgpcore.solvers.lp import Lp
+from fgpcore.solvers.outcome import Effort, SolverError
 
 T = TypeVar("T")
 
@@ -38,7 +39,10 @@ def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], effor
 
 def is_empty(region: Region, effort: Effort) -> bool:
     """True only when proven."""
-    return Lp(region).maximize(np.zeros(region.size), effort).status == "infeasible"
+    try:
+        return Lp(region).maximize(np.zeros(region.size), effort).status == "infeasible"
+    except SolverError:
+        return False
 
 
 def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list[str]] | None:
@@ -54,14 +58,8 @@ def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list
     np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))
     size[size == 0] = 1
     shifts = sparse.csr_array((size[group], (np.arange(count), group)), (count, len(names)))
-    elastic = replace(
-        region,
-        names=region.names + tuple(names) * 2,
-        lower=np.concatenate([region.lower, np.zeros(2 * len(names))]),
-        upper=np.concatenate([region.upper, np.full(2 * len(names), math.inf)]),
-        integer=np.concatenate([region.integer, np.zeros(2 * len(names), bool)]),
-        matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"),
-    )
+    wider = region.with_columns(np.zeros(2 * len(names)), np.full(2 * len(names), math.inf))
+    elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
     lp = Lp(elastic)
     found = lp.maximize(np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), effort)
     if found.point is None:
@@ -70,8 +68,8 @@ def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list
     needed = {
         name: float(share * size[at])
         for at, (name, share) in enumerate(zip(names, up - down, strict=True))
-        if abs(share) > 1e-10
+        if abs(share) > tolerances.TIE
     }
     if lp.is_integer:
         return needed, names
-    return needed, list(dict.fromkeys(region.row_names[row] for row in np.flatnonzero(lp.row_duals())))
+    return needed, list(dict.fromkeys(region.row_names[row] for row in np.flatnonzero(lp.row_prices())))

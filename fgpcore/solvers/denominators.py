@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers import nonconvex
 from fgpcore.solvers.extremes import highest
@@ -20,7 +21,7 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     """
     sign = -1.0 if denominator(start) < 0 else 1.0
     positive = denominator * sign
-    if (least := space.least(positive)) > _rounding(positive, start):
+    if (least := space.least(positive)) > _dust(positive):
         return Outcome("optimal", value=sign * least)
     negated = Ratio.whole(positive * -1.0)
     lowest = highest(space, negated, start, effort)
@@ -28,13 +29,13 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     if lowest.ray is not None and lowest.value == math.inf:
         x = next(far for power in range(1000) if positive(far := x + 2.0**power * lowest.ray) < 0)
     least = positive(x)
-    if least <= _rounding(positive, x):
+    if least <= max(_dust(positive), 4 * tolerances.ROUNDING * positive.magnitude(x)):
         return Outcome("undefined", x if space.region.integer.any() else _crossing(positive, start, x))
     if lowest.proven and lowest.gap < least / 2:
         return Outcome("optimal", value=sign * (least - lowest.gap))
     # The gap of the range is too coarse beside so small a minimum: ask SCIP directly.
     task = Task(space, [Aim((negated * (1 / least),), cap=math.inf)])
-    below = nonconvex.beat(task, -0.5, x, replace(effort, gap=1e-3), is_proof=False)
+    below = nonconvex.beat(task, -0.5, x, replace(effort, gap=tolerances.NOTICEABLE), is_proof=False)
     if below.status == "infeasible":
         return Outcome("optimal", value=sign * least / 2)
     if below.point is not None and positive(below.x) < 0.75 * least:
@@ -47,9 +48,10 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     return Outcome("stopped")
 
 
-def _rounding(function: Quadratic, x: Vector) -> float:
-    slope = max(abs(function.linear).max(), abs(function.weights).max(initial=0.0))
-    return max(1e-10 * function.magnitude(x), 1e-13 * slope)
+def _dust(function: Quadratic) -> float:
+    """What a solver's rounding may leave of 0. A constant that the user added, however small, is not that."""
+    dust = tolerances.DUST * max(abs(function.linear).max(), abs(function.weights).max(initial=0.0))
+    return min(dust, function.constant / 2) if function.constant > tolerances.DUST * dust else dust
 
 
 def _crossing(function: Quadratic, above: Vector, below: Vector) -> Vector:

@@ -7,15 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Ratio, Vector
-from fgpcore.solvers import nonconvex, rays
+from fgpcore.solvers import convex, nonconvex, rays
 from fgpcore.solvers.linear import MOST_STEPS
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Effort, Outcome, Status
 from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Aim, Task
 
 _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
 _OPEN_PROOF_SECONDS = 2.0
+_MOST_REFINEMENTS = 5
+_MOST_CURVED_IF_BRIEF = 12  # variables; beyond, no proof is to be had in a moment
 
 
 def highest(
@@ -27,6 +30,11 @@ def highest(
     """
     if ratio.is_linear_ratio:
         return _dinkelbach(space, ratio, start, effort, hint)
+    if found := _as_convex(space, ratio, start, effort):
+        return found
+    curved = np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)
+    if effort.is_brief and len(curved) > _MOST_CURVED_IF_BRIEF:
+        return Outcome("feasible", start, ratio(start))
     used = ratio.numerator.used | ratio.denominator.used
     if np.isfinite(np.subtract(*space.bounds)[used]).all():
         return _in_closed_region(space, ratio, [start], effort)
@@ -54,11 +62,14 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
     lp.forget()
     lp.start_from(hint and hint.basis)
     lp.expect_few_pivots(hint is not None)
-    level = max(ratio(x), hint.value if hint else _over_box(space, ratio))
+    level = ratio(x)
+    if not ratio.is_linear:
+        level = max(level, hint.value if hint else _over_box(space, ratio))
     for _ in range(MOST_STEPS):
-        excess = ratio.excess(level)
-        cost = np.where(abs(excess.linear) > 1e-13 * abs(ratio.numerator.linear), excess.linear, 0.0)
-        found = lp.maximize(cost, effort)
+        # Just above the level, so that rounding at a far corner cannot outweigh a real gain nearby.
+        noise = 4 * tolerances.ROUNDING * (ratio.magnitude(x) + abs(level))
+        excess = ratio.excess(level + noise)
+        found = lp.maximize(excess.linear, effort, start=x)
         if found.status == "unbounded" and horizon is None:
             horizon = rays.linear_horizon(space, ratio, effort)
             if horizon.value == math.inf or horizon.ray is None:
@@ -67,84 +78,106 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
             continue
         if found.point is None:
             break
-        value, noise = ratio(found.x), 1e-11 * (ratio.magnitude(found.x) + abs(level))
+        value = ratio(found.x)
+        noise = 2 * noise + tolerances.DUST * space.stake(ratio, found.x) if not ratio.is_linear else noise
         ceiling = level + max(0.0, excess(found.x) + found.gap) / ratio.least
         was_guess = horizon is None and level > max(value, ratio(x)) + noise
-        x = found.x if value >= ratio(x) - noise else x
+        x = found.x if value >= ratio(x) - noise or (ratio.is_linear and found.proven) else x
         gap = max(0.0, ceiling - ratio(x))
         if not found.proven:
             break
         if ratio.is_linear or (value <= level + noise and not was_guess):
             if horizon is not None and ratio(x) < level - 100 * noise:
                 return replace(horizon, point=found.x)
-            return Outcome(
-                "optimal", x, ratio(x), found.gap / ratio.least, None, lp.optimum_is_unique(), lp.basis
-            )
+            solved = Outcome("optimal", x, ratio(x), found.gap / ratio.least)
+            return lp.with_ties(solved) if x is found.point else solved
         level = ratio(x)
     return Outcome("feasible", x, ratio(x), gap)
 
 
+def _task(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Task:
+    """To gain on the first start, in `unit`s."""
+    return Task(space, [Aim(((ratio - ratio(starts[0])) * (1 / unit),), cap=math.inf)], starts=starts)
+
+
+def _as_convex(space: Space, ratio: Ratio, x: Vector, effort: Effort) -> Outcome | None:
+    """A start far from the peak sets too coarse a unit, so it is solved again from the answer."""
+    for _ in range(_MOST_REFINEMENTS):
+        unit = space.stake(ratio, x)
+        found = convex.maximize(_task(space, ratio, [x], unit), "lowest", effort)
+        if found is None or found.point is None:
+            return None
+        x = found.x
+        if unit <= tolerances.LOOSE**2 * space.stake(ratio, x):
+            return replace(found, value=ratio(x))
+    return None
+
+
 def _spread(space: Space, ratio: Ratio, points: list[Vector]) -> float:
-    """About how much the ratio varies, so that the gap does not depend on its unit."""
+    """About how much the ratio varies over the whole region."""
     if space.corners:
         points = [*points, *space.corners, np.mean(space.corners, axis=0)]
     values = [ratio(x) for x in points if ratio.denominator(x) >= ratio.least / 2]
-    spread, size = max(values) - min(values), max(ratio.magnitude(x) for x in points[:1])
-    return (
-        spread
-        if spread > 1e-9 * size
-        else size or abs(ratio.numerator.weights).max(initial=0.0) / ratio.least or 1.0
-    )
+    spread, stake = max(values) - min(values), space.stake(ratio, points[0])
+    return spread if spread > tolerances.NEGLIGIBLE * stake else stake
 
 
-def _task(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Task:
-    return Task(space, [Aim((ratio * (1 / unit),), cap=math.inf)], starts=starts)
+def _unit_near(space: Space, ratio: Ratio, points: list[Vector]) -> float:
+    """What the gap is a share of: the spread, unless loose bounds make that dwarf the first point's stake."""
+    return min(_spread(space, ratio, points), tolerances.LOOSE * space.stake(ratio, points[0]))
 
 
 def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], effort: Effort) -> Outcome:
     fine = replace(effort, gap=effort.gap / 10)  # limits are the yardstick for everything else
-    rough = nonconvex.raise_lowest(
-        _task(space, ratio, starts, _spread(space, ratio, starts)), fine.without_proofs()
-    )
-    if rough.point is None:
-        return rough
-    unit = _spread(space, ratio, [rough.x, *starts])
-    found = (
-        rough
-        if rough.proven
-        else nonconvex.raise_lowest(_task(space, ratio, [rough.x], unit), fine, explore=False)
-    )
-    return replace(found, value=ratio(found.x), gap=found.gap * unit)
+    unit = _spread(space, ratio, starts)
+    found = nonconvex.raise_lowest(_task(space, ratio, starts, unit), fine.without_proofs())
+    is_tried = found.proven
+    for _ in range(_MOST_REFINEMENTS):
+        if found.point is None:
+            return found
+        wanted = _unit_near(space, ratio, [found.x, *starts])
+        is_coarse = unit > tolerances.LOOSE * wanted or wanted > tolerances.LOOSE * unit
+        if is_tried and not is_coarse:
+            return replace(found, value=ratio(found.x), gap=found.gap * unit)
+        unit, is_tried = wanted, not is_coarse
+        task = _task(space, ratio, [found.x], unit)
+        found = nonconvex.raise_lowest(task, fine.without_proofs() if is_coarse else fine, explore=is_coarse)
+    return Outcome("feasible", found.x, ratio(found.x))
 
 
 def _in_open_region(space: Space, ratio: Ratio, start: Vector, effort: Effort) -> Outcome:
     """Searches ever larger boxes for a peak or a way out, before SCIP meets an open region."""
-    size = max(1.0, float(space.unit.max()), float(abs(start).max()))
+    origins = [f.origin for f in (ratio.numerator, ratio.denominator) if f.origin is not None]
+    size = max(1.0, float(abs(np.array([space.unit, start, *origins])).max()))
     first: Outcome | None = None
     best = horizon = Outcome("feasible", start, -math.inf)
     for reach in _BOX_REACHES:
         box_effort = effort.share(0.25, _OPEN_PROOF_SECONDS) if first is None else effort.without_proofs()
         near = _in_closed_region(space.boxed(reach * size), ratio, [best.x], box_effort)
+        if near.point is None:
+            continue
         first = first or near
-        best = near if near.value > best.value + 1e-9 * ratio.magnitude(near.x) else best
+        best = near if near.value > best.value + tolerances.SETTLED * space.stake(ratio, near.x) else best
         if abs(near.x).max() > reach * size / 2:
             far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], effort.without_proofs())
             way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], effort)
             if way_out.value == math.inf:
                 return way_out
             horizon = way_out if way_out.value > horizon.value else horizon
-    assert first is not None
-    unit = _spread(space.boxed(_BOX_REACHES[0] * size), ratio, [first.x])
-    if horizon.value > first.value + 1e-9 * unit and horizon.value > best.value - 1e-7 * unit:
+    if first is None:
+        return Outcome("feasible", start, ratio(start))
+    unit = _unit_near(space.boxed(_BOX_REACHES[0] * size), ratio, [first.x])
+    if horizon.value > max(
+        first.value + tolerances.SETTLED * unit, best.value - tolerances.SETTLED_LOCAL * unit
+    ):
         best = horizon
     if effort.proof_seconds > 0:
-        task, level = _task(space, ratio, [], unit), best.value / unit + effort.gap / 10
+        task, level = (
+            _task(space, ratio, [first.x], unit),
+            (best.value - first.value) / unit + effort.gap / 10,
+        )
         proof = nonconvex.beat(task, level, first.x, effort.share(1, _OPEN_PROOF_SECONDS), is_proof=True)
         if proof.status == "infeasible":
-            return replace(
-                best,
-                status="optimal" if best.ray is None else "unbounded",
-                gap=effort.gap / 10 * unit,
-                unique=False,
-            )
-    return replace(best, status="feasible", gap=math.inf, unique=False)
+            status: Status = "optimal" if best.ray is None else "unbounded"
+            return Outcome(status, best.x, best.value, effort.gap / 10 * unit, best.ray)
+    return Outcome("feasible", best.x, best.value, ray=best.ray)

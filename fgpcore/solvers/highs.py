@@ -1,121 +1,105 @@
-"""A HiGHS model that stays alive between solves, so that each starts from the last."""
+"""HiGHS, on a scaled copy of a region. Its answers come back in the caller's units, unchecked."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Vector
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Effort, Outcome, SolverError, Status
+from fgpcore.model.region import Region, row_extremes
+from fgpcore.solvers.outcome import Status
+from fgpcore.solvers.scaling import row_units
 
 _Model = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
     _Model.kOptimal: "optimal",
     _Model.kInfeasible: "infeasible",
     _Model.kUnbounded: "unbounded",
-    _Model.kUnboundedOrInfeasible: "unbounded",  # until a feasibility solve says otherwise
+    _Model.kUnboundedOrInfeasible: "unbounded",  # until a check says otherwise
     _Model.kTimeLimit: "stopped",
-    _Model.kIterationLimit: "stopped",
     _Model.kInterrupt: "stopped",
 }
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "mip_feasibility_tolerance": 1e-8,
-    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": tolerances.HIGHS_ROW,
+    "dual_feasibility_tolerance": tolerances.HIGHS_PRICE,
+    "small_matrix_value": tolerances.HIGHS_SMALLEST_ENTRY,
+    "large_matrix_value": math.inf,
+    "infinite_bound": math.inf,
+    "infinite_cost": math.inf,
 }
-_DUAL, _PRIMAL = 1, 4
-_DEVEX, _STEEPEST_EDGE = 1, 2
 _GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
+_FEASIBLE = 2
 
 
-class Lp:
-    """A region, plus helper columns and rows that can be swapped between solves.
+class Answer(NamedTuple):
+    """Of a maximisation. With no status, the solver gave up."""
 
-    Callers work in their own units: columns are scaled by `scale`, and rows and costs by their
-    largest entry, so that the solver's tolerances mean the same in any unit.
-    """
+    status: Status | None
+    point: Vector | None = None
+    prices: Vector | None = None  # of the rows: the gain for each unit of a right side
+    bound: float = math.inf  # on the value, from branch and bound
 
-    def __init__(
-        self, region: Region, scale: Vector | None = None, helpers: Sequence[tuple[float, float]] = ()
-    ) -> None:
-        self.region = region
-        self.is_integer = bool(region.integer.any())
-        self._rows = len(region.row_names)
-        self._scale = np.concatenate(
-            [np.ones(region.size) if scale is None else scale, np.ones(len(helpers))]
-        )
-        self._lower = np.concatenate([region.lower, [low for low, _ in helpers]])
-        self._upper = np.concatenate([region.upper, [high for _, high in helpers]])
-        self._columns = np.arange(len(self._scale), dtype=np.int32)
+
+class Highs:
+    """Stays alive between solves, so that each starts from the last."""
+
+    def __init__(self, region: Region, scale: Vector, **options: Any) -> None:
+        self.scale, self.row_scale = scale.copy(), np.zeros(0)
+        self.is_faithful = True  # HiGHS took every number without a warning
+        self._is_integer = bool(region.integer.any())
+        self._columns, self._cost_unit = np.arange(region.size, dtype=np.int32), 1.0
         self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
+        self.configure(**(_OPTIONS | options))
+        self._heed(self._highs.addVars(region.size, region.lower / scale, region.upper / scale))
+        if self._is_integer:
+            self._highs.changeColsIntegrality(region.size, self._columns, region.integer.astype(np.uint8))
+        self.replace_rows(0, region.matrix, region.row_lower, region.row_upper)
+
+    def configure(self, **options: Any) -> None:
+        for name, value in options.items():
             self._highs.setOptionValue(name, value)
-        self._highs.setOptionValue("presolve", "choose" if self.is_integer else "off")
-        self.expect_few_pivots(False)
-        self._highs.addVars(len(self._scale), self._lower / self._scale, self._upper / self._scale)
-        if self.is_integer:
-            whole = np.flatnonzero(region.integer).astype(np.int32)
-            self._highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        self._row_size = self._add_rows(region.matrix, region.row_lower, region.row_upper)
-        self._is_equality = region.row_lower == region.row_upper
 
-    def _add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> Vector:
-        counts = np.diff(matrix.indptr)
-        values = matrix.data * self._scale[matrix.indices]
-        size: Vector = np.ones(len(counts))
-        size[counts > 0] = (
-            np.maximum.reduceat(abs(values), matrix.indptr[:-1][counts > 0]) if len(values) else 1
-        )
-        size = np.exp2(np.round(np.log2(np.where(size > 0, size, 1.0))))
+    def _heed(self, status: Any) -> None:
+        self.is_faithful &= status == highspy.HighsStatus.kOk
+
+    def replace_rows(self, first: int, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None:
+        """Drops the rows from `first` on, and adds these."""
+        if old := len(self.row_scale) - first:
+            self._highs.deleteRows(old, np.arange(first, first + old, dtype=np.int32))
+        values = matrix.data * self.scale[matrix.indices]
+        units = row_units(*row_extremes(matrix, abs(values)))
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-        scaled = values / np.repeat(size, counts)
-        status = self._highs.addRows(
-            len(counts), lower / size, upper / size, len(values), starts, indices, scaled
+        scaled = values / np.repeat(units, np.diff(matrix.indptr))
+        self._heed(
+            self._highs.addRows(
+                len(units), lower / units, upper / units, len(values), starts, indices, scaled
+            )
         )
-        if status == highspy.HighsStatus.kError:
-            raise SolverError("the numbers in one row differ too much in size")
-        return size
+        self.row_scale = np.concatenate([self.row_scale[:first], units])
 
-    def set_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector | None = None) -> None:
-        """Replaces the rows that were set before, keeping the basis."""
-        basis, old = self.basis, self._highs.getNumRow() - self._rows
-        if old:
-            self._highs.deleteRows(old, np.arange(self._rows, self._rows + old, dtype=np.int32))
-        upper = np.full(len(lower), math.inf) if upper is None else upper
-        self._add_rows(matrix, lower, upper)
-        self._is_equality = np.concatenate([self._is_equality[: self._rows], lower == upper])
-        self.start_from(basis)
-
-    def set_helpers(self, lower: Vector, upper: Vector, unit: float = 1.0) -> None:
-        """New bounds for the helper columns. A new `unit` must be followed by `set_rows`."""
-        at = self._columns[self.region.size :]
-        self._lower[at], self._upper[at], self._scale[at] = lower, upper, unit
+    def set_last_columns(self, lower: Vector, upper: Vector, unit: float) -> None:
+        """A new `unit` must be followed by new rows for these columns."""
+        at = self._columns[len(self._columns) - len(lower) :]
+        self.scale[at] = unit
         self._highs.changeColsBounds(len(at), at, lower / unit, upper / unit)
 
     @property
     def basis(self) -> Any:
         basis = self._highs.getBasis()
-        return (
-            (basis, len(self._scale), self._highs.getNumRow())
-            if basis.valid and not self.is_integer
-            else None
-        )
+        return (basis, len(self.scale), len(self.row_scale)) if basis.valid else None
 
     def start_from(self, saved: Any) -> None:
-        """Starts from the basis of a model with the same region rows, whatever its helpers."""
-        if saved is None or self.is_integer:
-            return
+        """Starts from the basis of a model with the same first rows and columns."""
         basis, columns, rows = saved
-        wanted_columns, wanted_rows = len(self._scale), self._highs.getNumRow()
+        wanted_columns, wanted_rows = len(self.scale), len(self.row_scale)
         if (columns, rows) != (wanted_columns, wanted_rows):
             old, basis, status = basis, highspy.HighsBasis(), highspy.HighsBasisStatus
             basis.col_status = (old.col_status + [status.kLower] * wanted_columns)[:wanted_columns]
@@ -124,74 +108,48 @@ class Lp:
         self._highs.setBasis(basis)
 
     def forget(self) -> None:
-        """The next solve starts afresh, which beats starting from an unrelated optimum."""
         self._highs.clearSolver()
 
-    def expect_few_pivots(self, few: bool) -> None:
-        """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if few else _STEEPEST_EDGE)
-
-    def maximize(self, cost: Vector, effort: Effort, slack: float = 0.0) -> Outcome:
-        """The point holds the helper columns too. A whole-number solve may stop within `slack`."""
-        scaled = np.concatenate([cost, np.zeros(len(self._scale) - len(cost))]) * self._scale
-        size = abs(scaled).max() or 1.0
-        self._highs.changeColsCost(len(scaled), self._columns, -scaled / size)
-        if self.is_integer:
-            self._highs.setOptionValue("mip_rel_gap", effort.gap / 1000)
-            self._highs.setOptionValue("mip_abs_gap", max(slack / size, 1e-9))
-        status = self._run(effort)
-        if status == "unbounded" and self.is_integer and cost.any():
-            anywhere = self.maximize(np.zeros(0), effort)
-            return Outcome("unbounded") if anywhere.point is not None else anywhere
-        info = self._highs.getInfo()
-        if status not in ("optimal", "stopped") or (status == "stopped" and info.primal_solution_status != 2):
-            return Outcome(status)
-        point = np.array(self._highs.getSolution().col_value) * self._scale
-        value = float(cost @ point[: len(cost)])
-        gap = 0.0 if status == "optimal" else math.inf
-        if self.is_integer:
-            gap = max(0.0, (info.objective_function_value - info.mip_dual_bound) * size)
-        point[: self.region.size] = self.region.snap(point[: self.region.size])
-        return Outcome("optimal" if status == "optimal" else "feasible", point, value, gap)
-
-    def _run(self, effort: Effort) -> Status:
-        seconds = max(effort.proof_seconds if self.is_integer else effort.seconds, _GRACE_SECONDS)
+    def maximize(
+        self, cost: Vector, seconds: float, slack: float = 0.0, start: Vector | None = None
+    ) -> Answer:
+        """A whole-number solve may stop within `slack` of the best, and may begin with the plan `start`."""
+        scaled, highs = cost * self.scale, self._highs
+        sizes = abs(scaled[scaled != 0])
+        self._cost_unit = unit = float(row_units(sizes.min(), sizes.max())) if len(sizes) else 1.0
+        highs.changeColsCost(len(scaled), self._columns, -scaled / unit)
         # HiGHS counts a linear program's time over all its runs, but a whole-number one's afresh.
-        self._highs.setOptionValue(
-            "time_limit", seconds + (0 if self.is_integer else self._highs.getRunTime())
-        )
-        if self._highs.run() == highspy.HighsStatus.kError:
-            # Another user of HiGHS in this process may have fixed the number of threads already.
-            self._highs.setOptionValue("threads", 0)
-            self._highs.run()
-        if self._highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
-            # A warm start or a tight tolerance can mislead, so bad news is confirmed from cold.
-            self.forget()
-            self._highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
-            self._highs.run()
-        if self._highs.getModelStatus() not in _STATUSES:
-            self.forget()
-            self._highs.setOptionValue("simplex_strategy", _PRIMAL)
-            self._highs.run()
-            self._highs.setOptionValue("simplex_strategy", _DUAL)
-        status = self._highs.getModelStatus()
-        if status not in _STATUSES:
-            raise SolverError(f"HiGHS ended with “{self._highs.modelStatusToString(status)}”")
-        return _STATUSES[status]
+        spent = 0.0 if self._is_integer else highs.getRunTime()
+        self.configure(time_limit=spent + max(seconds, _GRACE_SECONDS), mip_abs_gap=slack / unit)
+        if start is not None:
+            highs.setSolution(len(start), self._columns, start / self.scale)
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Model.kNotset:
+            self.configure(threads=0)  # another user of HiGHS in this process has fixed their number
+            highs.run()
+        status, info = _STATUSES.get(highs.getModelStatus()), highs.getInfo()
+        if status != "optimal" and info.primal_solution_status != _FEASIBLE:
+            return Answer(status)
+        solution = highs.getSolution()
+        point = np.array(solution.col_value) * self.scale
+        if self._is_integer:
+            return Answer(status, point, bound=-info.mip_dual_bound * unit)
+        return Answer(status, point, np.array(solution.row_dual) * -unit / self.row_scale)
 
-    def row_duals(self) -> Vector:
-        """For each region row, the gain in the (scaled) objective per unit of its right side."""
-        return -np.array(self._highs.getSolution().row_dual[: self._rows]) / self._row_size
+    def ray(self, of_prices: bool) -> Vector | None:
+        """The evidence for "infeasible" (of prices) or for "unbounded", up to its sign."""
+        _, exists, ray = self._highs.getDualRay() if of_prices else self._highs.getPrimalRay()
+        if not exists:
+            return None
+        ray = np.where(abs(ray) > tolerances.DUST * abs(ray).max(initial=0.0), ray, 0.0)
+        return ray / self.row_scale if of_prices else ray * self.scale
 
-    def optimum_is_unique(self) -> bool:
-        """True when leaving the last optimum in any direction costs something."""
-        if self.is_integer:
-            return False
-        solution = self._highs.getSolution()
-        costly = abs(np.concatenate([solution.col_dual, solution.row_dual])) > 1e-8
-        settled = costly | np.concatenate([self._lower == self._upper, self._is_equality])
+    def basic(self) -> NDArray[np.bool_]:
+        """Which columns, then which rows, are in the basis."""
+        columns = len(self.scale)
+        mask = np.zeros(columns + len(self.row_scale), bool)
         if self._highs.getNumNz() == 0:
-            return bool(settled[: len(self._scale)].all())
-        _, basic = self._highs.getBasicVariables()
-        settled[np.where(basic >= 0, basic, len(self._scale) - 1 - basic)] = True
-        return bool(settled.all())
+            mask[columns:] = True
+        else:
+            basic = self._highs.getBasicVariables()[1]
+            mask[np.where(basic >= 0, basic, columns - 1 - basic)] = True
+        return mask

@@ -10,15 +10,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Aim, Measure, Task
 
 MOST_STEPS = 60
-_SETTLED = 1e-9
-_NEARLY_THERE = 5e-3
+_NEARLY_THERE = 0.005  # from here a step takes few pivots
+_FAR_AHEAD = 1000.0  # times the present value: the cap on an aim that has none
 
 
 def stacked(
@@ -32,9 +33,8 @@ def stacked(
         values += [function.linear[used], np.fromiter(link.values(), float)]
         starts.append(starts[-1] + len(used) + len(link))
     entries = (np.concatenate(values), np.concatenate(columns), starts)
-    return sparse.csr_array(entries, (len(functions), size + helpers)), np.array(
-        [f.constant for f in functions]
-    )
+    constants = np.array([function.constant for function in functions])
+    return sparse.csr_array(entries, (len(functions), size + helpers)), constants
 
 
 class _Ladder:
@@ -53,29 +53,27 @@ class _Ladder:
         matrix, constants = stacked([*functions, *self.conditions], links, self.size, self.helpers)
         # Helpers are measured in the rows' own slope, so that reduced costs are near 1 in any unit.
         slopes = [slope for f in functions if (slope := abs(f.linear * self._scale).max()) > 0]
-        self.lp.set_helpers(lower, upper, float(np.clip(min(slopes, default=1.0), 1e-7, 1.0)))
-        self.lp.set_rows(matrix, -constants)
+        unit = float(np.clip(min(slopes, default=1.0), tolerances.SETTLED_LOCAL, 1.0))
+        self.lp.set_rows(matrix, -constants, None, (lower, upper), unit)
         self.lp.start_from(self._basis)
         self._basis = None
 
-    def maximize(self, weights: Vector, effort: Effort) -> Outcome:
-        found = self.lp.maximize(np.concatenate([np.zeros(self.size), weights]), effort, effort.gap / 100)
+    def maximize(self, weights: Vector, effort: Effort, start: Vector | None) -> Outcome:
+        found = self.lp.maximize(
+            np.concatenate([np.zeros(self.size), weights]), effort, effort.gap / 100, start
+        )
         return found if found.point is None else replace(found, point=found.point[: self.size])
-
-
-def _rise(ratio: Ratio, level: float, x: Vector | None) -> Quadratic:
-    """Has the sign of ratio - level everywhere, and its size at `x`."""
-    return ratio.excess(level) * (1 / ratio.denominator_near(x))
 
 
 def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome:
     """Max-min by the generalised Dinkelbach method, with rows scaled by the current denominators."""
     rivals, ceiling = task.rivals, task.ceiling("lowest")
+    is_one_step = all(rival.is_linear for rival in rivals)
     best = task.best_of(task.starts, "lowest")
     score = -math.inf if best is None else task.score(best, "lowest")
-    if score >= ceiling - _SETTLED:
+    if score >= ceiling - tolerances.SETTLED:
         return Outcome("optimal", best, score, 0.0, basis=task.basis)
-    guess = task.guess or _without_rows(task, effort)
+    guess = task.guess or (None if is_one_step else _without_rows(task, effort))
     if guess and guess.value >= score:
         level, near, task = guess.value, guess.point, replace(task, basis=guess.basis)
     else:
@@ -84,39 +82,43 @@ def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome
     ladder.lp.expect_few_pivots(task.guess is not None)
     for _ in range(steps):
         room = 2 * (ceiling - level) + 1 if ceiling < math.inf else 1 + abs(level)
-        ladder.set(
-            [_rise(r, level, near) for r in rivals],
-            [0] * len(rivals),
-            np.array([-math.inf]),
-            np.array([room]),
-        )
-        found = ladder.maximize(np.ones(1), effort)
+        rises = [rival.rise(level, near) for rival in rivals]
+        ladder.set(rises, [0] * len(rivals), np.array([-math.inf]), np.array([room]))
+        found = ladder.maximize(np.ones(1), effort, best)
         if found.point is None:
             if best is None:
                 return found
             gap = 0.0 if found.status == "infeasible" else gap  # the start stands alone, within rounding
             break
         was_guess, reached = level != score, task.score(found.x, "lowest")
-        improved = reached > score + 1e-12
+        improved = reached > score + tolerances.NO_GAIN
         if improved:
             best, score = found.x, reached
-        if near is not None and found.value < room:
-            rise, stretch = (
-                found.value + found.gap,
-                max(1.0, *(r.denominator(near) / r.least for r in rivals)),
-            )
-            settled = rise <= _SETTLED and level <= score + _SETTLED
-            gap = 0.0 if settled else max(_SETTLED, level + max(0.0, rise) * stretch - score)
-        if score >= ceiling - _SETTLED:
+        if score >= ceiling - tolerances.SETTLED:
             return Outcome("optimal", best, score, 0.0, basis=ladder.lp.basis)
-        if gap == 0:
-            unique = ladder.lp.optimum_is_unique()
-            return Outcome("optimal", found.x if unique else best, score, 0.0, None, unique, ladder.lp.basis)
-        if not (improved or was_guess) or not found.proven or effort.seconds == 0:
-            if not (improved or was_guess) and found.proven and ladder.lp.is_integer:
-                gap = min(gap, effort.gap)  # no whole-number plan rose by more than the solver's slack
+        # A denominator that is smaller elsewhere makes the same rise worth more there.
+        stretch = max(rival.denominator_near(near) / rival.least for rival in rivals)
+        rise = found.value + found.gap
+        if found.value < room:
+            gap = min(gap, max(0.0, level + (rise if is_one_step else max(0.0, rise) * stretch) - score))
+        is_settled = (is_one_step and found.value < room) or (
+            rise <= tolerances.SETTLED and level <= score + tolerances.SETTLED and gap <= effort.gap / 100
+        )
+        if is_settled and found.proven and found.gap == 0:
+            solved = ladder.lp.with_ties(Outcome("optimal", best, score, 0.0))
+            return (
+                replace(solved, point=found.x)
+                if reached >= score - tolerances.SETTLED and solved.unique
+                else replace(solved, unique=False)
+            )
+        if is_settled or not found.proven or effort.seconds == 0:
             break
-        level, near = score, best
+        if improved or (was_guess and gap > effort.gap):
+            level, near = score, best
+        elif gap > effort.gap and not was_guess:
+            level = score + effort.gap / 2  # stalled: a level just above settles it, whatever the stretch
+        else:
+            break
         ladder.lp.expect_few_pivots(abs(found.value) < _NEARLY_THERE)
     gap = min(gap, ceiling - score)
     return Outcome("optimal" if gap <= effort.gap else "feasible", best, score, gap, basis=ladder.lp.basis)
@@ -142,8 +144,10 @@ def raise_linear_total(task: Task, effort: Effort) -> Outcome:
     """The weighted sum of linear aims: one linear program."""
     ladder = _Ladder(task, len(task.aims), task.keep)
     floors, caps = np.array([[aim.floor, aim.cap] for aim in task.aims]).reshape(-1, 2).T
-    ladder.set([_rise(piece, 0.0, None) for piece in task.pieces], _owners(task.aims), floors, caps)
-    return ladder.maximize(np.array([aim.weight for aim in task.aims]), effort)
+    ladder.set([piece.rise(0.0, None) for piece in task.pieces], _owners(task.aims), floors, caps)
+    ladder.lp.expect_few_pivots(task.basis is not None)
+    weights = np.array([aim.weight for aim in task.aims])
+    return ladder.maximize(weights, effort, task.best_of(task.starts, "total"))
 
 
 def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
@@ -160,15 +164,13 @@ def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
         now = np.array([aim(x) for aim in aims])
         ladder.conditions = [condition.numerator.tangent(x) for condition in task.conditions]
         tangents = [piece.tangent(x) for aim in aims for piece in aim.pieces]
-        highest = np.minimum(caps, now + 1e3 * (1 + abs(now)))
+        highest = np.minimum(caps, now + _FAR_AHEAD * (1 + abs(now)))
         ladder.set(tangents, owners, np.full(len(now), -math.inf), highest)
-        found = ladder.maximize(weights * (caps - now + 1e-6) if measure == "squares" else weights, effort)
-        best = (
-            None
-            if found.point is None
-            else task.best_of((x + step * (found.x - x) for step in steps), measure, 1e-7)
-        )
-        if best is None or task.score(best, measure) <= score + 1e-7:
+        slopes = weights * (caps - now + tolerances.NEGLIGIBLE) if measure == "squares" else weights
+        found = ladder.maximize(slopes, effort, x)
+        along = [] if found.point is None else [found.x if s == 1 else x + s * (found.x - x) for s in steps]
+        best = task.best_of(along, measure, tolerances.SETTLED_LOCAL)
+        if best is None or task.score(best, measure) <= score + tolerances.SETTLED_LOCAL:
             break
         x, score = best, task.score(best, measure)
         if time.monotonic() > deadline:
@@ -179,19 +181,22 @@ def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
 def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
     """Raises aims while none falls. The last LP, which finds no gain, proves efficiency."""
     ladder = _Ladder(task, len(task.aims), task.keep)
-    caps = np.array([aim.cap for aim in task.aims])
+    caps, owners = np.array([aim.cap for aim in task.aims]), _owners(task.aims)
     for _ in range(MOST_STEPS):
         now = np.array([aim(x) for aim in task.aims])
-        if (now >= caps - _SETTLED).all():
+        if (now >= caps - tolerances.SETTLED).all():
             return Outcome("optimal", x, gap=0.0)
-        rises = [_rise(piece, now[at], x) for at, piece in zip(_owners(task.aims), task.pieces, strict=True)]
-        ladder.set(rises, _owners(task.aims), np.zeros(len(now)), np.minimum(caps - now, 1.0))
-        found = ladder.maximize(np.ones(len(now)), effort)
-        # "Infeasible" can only mean that x stands alone, to within rounding.
-        if found.status == "infeasible" or (found.status == "optimal" and found.value <= 1e-6):
+        rises = [piece.rise(now[at], x) for at, piece in zip(owners, task.pieces, strict=True)]
+        ladder.set(rises, owners, np.zeros(len(now)), np.minimum(caps - now, 1 + 10 * abs(now)))
+        found = ladder.maximize(np.ones(len(now)), effort, x)
+        if found.status == "infeasible":  # x stands alone, to within rounding
             return Outcome("optimal", x, gap=0.0)
-        if found.point is not None:
-            x = found.x
+        if found.point is None:
+            break
+        gain = sum(aim(found.x) for aim in task.aims) - now.sum()
+        if found.proven and min(found.value, gain) <= tolerances.NEGLIGIBLE >= gain:
+            return Outcome("optimal", x, gap=0.0)
+        x = found.x
         if not found.proven:
             break
     return Outcome("feasible", x)

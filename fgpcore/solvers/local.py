@@ -9,7 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers.frames import Frame, frame_near
 from fgpcore.solvers.outcome import Effort
 from fgpcore.solvers.task import Measure, Task
 
@@ -17,15 +19,17 @@ from fgpcore.solvers.task import Measure, Task
 class _Stack:
     """Many ratios of scaled variables, evaluated together."""
 
-    def __init__(self, ratios: Sequence[Ratio], unit: Vector) -> None:
-        parts: list[Quadratic] = [r.numerator for r in ratios] + [r.denominator for r in ratios]
-        size = len(unit)
+    def __init__(self, ratios: Sequence[Ratio], frame: Frame) -> None:
+        sides = [ratio.numerator for ratio in ratios] + [ratio.denominator for ratio in ratios]
+        parts, size = [frame.function(side) for side in sides], len(frame.unit)
         self.count = len(ratios)
         self.constants = np.array([part.constant for part in parts])
-        self.linear = np.array([part.linear * unit for part in parts]).reshape(-1, size)
+        self.linear = np.array([part.linear for part in parts]).reshape(-1, size)
         self.curved = np.flatnonzero([part.degree == 2 for part in parts])
-        self.hessians = np.array([parts[at].hessian() for at in self.curved]).reshape(-1, size, size)
-        self.hessians *= np.outer(unit, unit)
+        self.hessians = np.zeros((len(self.curved), size, size))
+        for half, at in zip(self.hessians, self.curved, strict=True):
+            half[tuple(parts[at].pairs.T)] = parts[at].weights
+        self.hessians += self.hessians.transpose(0, 2, 1).copy()
         # Iterates may stray outside the region, where a denominator can vanish.
         self.least = np.array([ratio.least for ratio in ratios]) / 2
 
@@ -41,9 +45,8 @@ class _Stack:
 class LocalSearch:
     """Sequential quadratic programming over the scaled variables, and a helper for each aim."""
 
-    def __init__(self, task: Task, measure: Measure) -> None:
-        self.task, self.measure = task, measure
-        region, self.unit = task.space.region, task.space.unit
+    def __init__(self, task: Task, measure: Measure, near: Vector | None) -> None:
+        self.task, self.measure, region = task, measure, task.space.tight
         if measure == "lowest":
             pieces, self.owner = task.rivals, np.zeros(len(task.rivals), int)
             self.caps, self.weights = np.array([task.ceiling(measure)]), np.ones(1)
@@ -51,16 +54,19 @@ class LocalSearch:
             pieces = task.pieces
             self.owner = np.array([at for at, aim in enumerate(task.aims) for _ in aim.pieces], int)
             self.caps, self.weights = np.array([[aim.cap, aim.weight] for aim in task.aims]).T
-        self.stack = _Stack([*pieces, *task.conditions], self.unit)
+        ratios = [*pieces, *task.conditions]
+        self.frame = frame_near(task.space, slopes_near(ratios, near), near)
+        self.stack = _Stack(ratios, self.frame)
         self.links = np.zeros((self.stack.count, len(self.caps)))
         self.links[np.arange(len(pieces)), self.owner] = -1
-        rows = region.matrix.toarray() * self.unit
-        size = abs(rows).max(axis=1, initial=0.0)
-        rows = (
-            np.hstack([rows, np.zeros((len(rows), len(self.caps)))]) / np.where(size > 0, size, 1.0)[:, None]
-        )
-        low, high = (side / np.where(size > 0, size, 1.0) for side in (region.row_lower, region.row_upper))
-        equal = (low == high) & (size > 0)
+        rows, taken = region.matrix.toarray() * self.frame.unit, region.matrix @ self.frame.centre
+        # Whole numbers are held, so a row is as large as its other terms.
+        size = abs(rows * ~region.integer).max(axis=1, initial=0.0)
+        size = np.where(size > 0, size, abs(rows).max(axis=1, initial=0.0))
+        is_used, size = size > 0, np.where(size > 0, size, 1.0)
+        rows = np.hstack([rows, np.zeros((len(rows), len(self.caps)))]) / size[:, None]
+        low, high = ((side - taken) / size for side in (region.row_lower, region.row_upper))
+        equal = (low == high) & is_used
         under, over = np.isfinite(high) & (low < high), np.isfinite(low) & (low < high)
         self.rows, self.sides = (
             np.vstack([-rows[under], rows[over]]),
@@ -89,7 +95,7 @@ class LocalSearch:
         return task.best_of(found, self.measure)
 
     def _promise(self, x: Vector) -> float:
-        values = self.stack(x / self.unit)[0]
+        values = self.stack(self.frame.inward(x))[0]
         broken = -np.minimum(values[len(self.owner) :], 0).sum()
         return -self._cost(self._helpers(values))[0] - 100 * broken
 
@@ -106,7 +112,7 @@ class LocalSearch:
 
     def polish(self, start: Vector) -> Vector:
         """The local optimum near `start`, with whole numbers rounded and held. It may be infeasible."""
-        region = self.task.space.region
+        region = self.task.space.tight
         if (start != np.round(start))[region.integer].any():
             start = self._descend(start, region.lower, region.upper)
         start = region.snap(start)
@@ -142,34 +148,45 @@ class LocalSearch:
         if len(self.equal_rows):
             rows, sides = self.equal_rows, self.equal_sides
             constraints.append({"type": "eq", "fun": lambda z: rows @ z - sides, "jac": lambda _: rows})
-        first = np.concatenate([start / self.unit, self._helpers(self.stack(start / self.unit)[0])])
+        z, lower, upper = map(self.frame.inward, (start, lower, upper))
+        first = np.concatenate([z, self._helpers(self.stack(z)[0])])
         bounds = Bounds(
-            np.concatenate([lower / self.unit, np.full(len(self.caps), -math.inf)]),
-            np.concatenate([upper / self.unit, self.caps]),
+            np.concatenate([lower, np.full(len(self.caps), -math.inf)]), np.concatenate([upper, self.caps])
         )
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            options = {"ftol": 1e-13, "maxiter": 60 + 2 * size}
+            options = {"ftol": tolerances.SLSQP, "maxiter": 60 + 2 * size}
             found = minimize(
                 cost, first, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
             )
         if not np.isfinite(found.x).all():
             return start
-        return self._restore(found.x[:size], lower / self.unit, upper / self.unit) * self.unit
+        return self.frame.outward(self._restore(found.x[:size], lower, upper))
 
     def _restore(self, z: Vector, lower: Vector, upper: Vector) -> Vector:
         """SLSQP often stalls a hair outside a curved condition; one Newton step brings it back."""
         values, slopes = (part[len(self.owner) :] for part in self.stack(z))
         rows = np.vstack([self.rows, self.equal_rows])[:, : len(z)]
         room = np.concatenate([values, rows @ z - np.concatenate([self.sides, self.equal_sides])])
-        tight, free = room < 1e-9, (z > lower + 1e-12) & (z < upper - 1e-12)
-        if room.min(initial=0.0) > -1e-11 or not free.any():
+        is_low, is_high = z <= lower + tolerances.NO_GAIN, z >= upper - tolerances.NO_GAIN
+        z = np.where(is_low, lower, np.where(is_high, upper, z))
+        tight, free = room < tolerances.SETTLED, ~(is_low | is_high)
+        tight[len(room) - len(self.equal_rows) :] = True
+        if abs(room[tight]).max(initial=0.0) < tolerances.DUST or not free.any():
             return z
-        step = np.zeros(len(z))
-        step[free] = np.linalg.lstsq(np.vstack([slopes, rows])[tight][:, free], np.maximum(-room[tight], 0))[
-            0
-        ]
-        return z + step if abs(step).max() < 1e-5 else z
+        step, normals = np.zeros(len(z)), np.vstack([slopes, rows])[tight][:, free]
+        is_equality = (np.arange(len(room)) >= len(room) - len(self.equal_rows))[tight]
+        step[free] = np.linalg.lstsq(
+            normals, np.where(is_equality, -room[tight], np.maximum(-room[tight], 0))
+        )[0]
+        return z + step if abs(step).max() < tolerances.GOAL_KEPT else z
+
+
+def slopes_near(ratios: Sequence[Ratio], x: Vector | None) -> list[Quadratic]:
+    """For each ratio, a quadratic that changes as it does near `x`."""
+    if x is None:
+        return []
+    return [ratio.rise(ratio.numerator(x) / ratio.denominator_near(x), x) for ratio in ratios]
 
 
 def _independent(rows: Vector) -> list[int]:

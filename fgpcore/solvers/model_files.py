@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from fgpcore.model import tolerances
 from fgpcore.model.errors import InputError
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.region import Region
@@ -25,7 +26,7 @@ class FileModel:
 def _quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("small_matrix_value", tolerances.HIGHS_SMALLEST_ENTRY)
     return highs
 
 

@@ -6,10 +6,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.solvers import linear
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Ratio, Vector
+from fgpcore.solvers import convex, linear
 from fgpcore.solvers.local import LocalSearch
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.program import Column, Program, Row
@@ -19,7 +18,6 @@ from fgpcore.solvers.task import Measure, Task
 
 # Rows are magnified, so that SCIP's tolerance of 1e-6 stays well below the gaps that it must prove.
 _MAGNIFY = 100.0
-_WIDEST_GAP = 2e-2
 
 
 class _Incumbent:
@@ -27,11 +25,14 @@ class _Incumbent:
 
     def __init__(self, task: Task, measure: Measure, effort: Effort, explore: bool = True) -> None:
         self.task, self.measure = task, measure
-        self.local = LocalSearch(task, measure) if task.space.is_small and task.pieces else None
         self.point: Vector | None = None
         self.score = -math.inf
-        self._take(task.best_of(task.starts, measure, 1e-6 if self.local is None else 1e-9))
-        if explore and self.score < task.ceiling(measure) - 1e-9:
+        is_local = task.space.is_small and bool(task.pieces)
+        self._take(
+            task.best_of(task.starts, measure, tolerances.SETTLED if is_local else tolerances.NEGLIGIBLE)
+        )
+        self.local = LocalSearch(task, measure, self.near) if is_local else None
+        if explore and self.score < task.ceiling(measure) - tolerances.SETTLED:
             if self.local:
                 self._take(self.local.explore(effort))
             elif self.point is not None and task.pieces and not task.is_linear_ratio:
@@ -42,20 +43,20 @@ class _Incumbent:
         """Whether the local search is likely to have found the optimum already."""
         return self.local is not None and self.point is not None and not self.task.space.region.integer.any()
 
-    def _take(self, x: Vector | None, margin: float = 1e-10) -> bool:
+    def _take(self, x: Vector | None, margin: float = tolerances.TIE) -> bool:
         if x is None or (score := self.task.score(x, self.measure)) <= self.score + margin:
             return False
         self.point, self.score = x, score
         return True
 
-    def offer(self, x: Vector, margin: float = 1e-10) -> bool:
+    def offer(self, x: Vector, margin: float = tolerances.TIE) -> bool:
         """Takes a point from SCIP if it is still better once it meets the conditions exactly.
 
         Where two conditions touch, breaking one by ε gains about √ε. So a point that cannot be made
         exact must gain more than that would explain.
         """
         tries = [self.local.polish(x), x] if self.local else [x]
-        for tolerance, explained in ((1e-9, 0.0), (1e-7, 3e-3), (1e-5, 3e-2)):
+        for tolerance, explained in tolerances.TOUCHING:
             needed = max(margin, explained if self.local else 0.0)
             if self._take(self.task.best_of(tries, self.measure, tolerance), needed):
                 return True
@@ -86,9 +87,8 @@ class _Incumbent:
 
 
 def _program(space: Space, conditions: Sequence[Ratio], near: Vector | None) -> Program:
-    return Program(
-        space, rows=[Row(c.numerator * (_MAGNIFY / c.denominator_near(near)), {}) for c in conditions]
-    )
+    rows = [Row(condition.rise(0.0, near) * _MAGNIFY, {}) for condition in conditions]
+    return Program(space, rows=rows, near=near, row_unit=_MAGNIFY)
 
 
 def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
@@ -99,8 +99,9 @@ def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
     gap = effort.gap
     while best.score + gap < task.ceiling("lowest"):
         assert best.point is not None
-        if _is_concave_peak(task, best.point, gap, effort):
-            return replace(best.outcome(0.0, True), unique=_curvature(task, best.point) < -1e-9)
+        # At the level that has been reached, the task may be convex though it was not at the start.
+        if as_convex := convex.maximize(replace(task, starts=[best.point]), "lowest", effort):
+            return as_convex
         if effort.proof_seconds == 0:
             return best.outcome(math.inf, False)
         level, near = best.score + gap, best.point
@@ -109,7 +110,7 @@ def raise_lowest(task: Task, effort: Effort, explore: bool = True) -> Outcome:
             break
         if found.point is not None and best.offer(found.point, gap / 2):
             continue
-        if found.point is None or 10 * gap > _WIDEST_GAP:
+        if found.point is None or 10 * gap > tolerances.WIDEST_GAP:
             stretch = max(rival.denominator_near(near) / rival.least for rival in task.rivals)
             return best.outcome(gap + (found.value + found.gap) * stretch / _MAGNIFY, False)
         gap *= 10  # what SCIP found lives on its tolerance alone
@@ -120,34 +121,12 @@ def beat(task: Task, level: float, near: Vector, effort: Effort, is_proof: bool)
     """Looks for a plan whose every rival is at `level` or above."""
     program = _program(task.space, task.conditions, near)
     rise = program.column("t", upper=_MAGNIFY * (1 + abs(level)), cost=-1)
-    program.rows += [
-        Row(r.excess(level) * (_MAGNIFY / r.denominator_near(near)), {(rise,): -1}) for r in task.rivals
-    ]
+    program.rows += [Row(rival.rise(level, near) * _MAGNIFY, {(rise,): -1}) for rival in task.rivals]
     return solve_globally(program, effort, _MAGNIFY * effort.gap, math.inf, 0.05, is_proof, is_proof)
 
 
-def _curvature(task: Task, x: Vector) -> float:
-    """The largest eigenvalue of N - f(x)*D, relative to the others."""
-    ratio, unit = task.rivals[0], task.space.unit
-    values = np.linalg.eigvalsh(ratio.excess(ratio(x)).hessian() * np.outer(unit, unit))
-    return float(values[-1] / (abs(values).max() or 1.0))
-
-
-def _is_concave_peak(task: Task, x: Vector, gap: float, effort: Effort) -> bool:
-    """A concave function lies under its tangent, so one LP can prove a local optimum global."""
-    space = task.space
-    if len(task.rivals) > 1 or task.conditions or not space.is_small or space.region.integer.any():
-        return False
-    if _curvature(task, x) > 1e-12:
-        return False
-    ratio = task.rivals[0]
-    tangent = ratio.excess(ratio(x)).tangent(x)
-    top = space.lp.maximize(tangent.linear, effort)
-    return top.status == "optimal" and tangent(top.x) <= gap * ratio.least / 100
-
-
 def raise_total(
-    task: Task, measure: Measure, effort: Effort, margin: float = 1e-10, explore: bool = True
+    task: Task, measure: Measure, effort: Effort, margin: float = tolerances.TIE, explore: bool = True
 ) -> Outcome:
     """A sum of ratios, or of squared shortfalls. A new plan must gain `margin` to replace a start."""
     first = task.best_of(task.starts, measure)
@@ -228,10 +207,7 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
             program.column("g", str(at), 0.0, min(1.0, a.cap - a.floor), -1) for at, a in enumerate(rest.aims)
         ]
         for aim, gain in zip(rest.aims, gains, strict=True):
-            rises: list[Quadratic] = [
-                p.excess(aim.floor) * (_MAGNIFY / p.denominator_near(x)) for p in aim.pieces
-            ]
-            program.rows += [Row(rise, {(gain,): -_MAGNIFY}) for rise in rises]
+            program.rows += [Row(p.rise(aim.floor, x) * _MAGNIFY, {(gain,): -_MAGNIFY}) for p in aim.pieces]
         found = solve_globally(program, effort, margin, -margin, 0.2, is_proof=best.is_thorough)
         if found.point is None or not best.offer(found.point, margin / 2) or best.point is None:
             return Outcome("optimal" if found.proven else "feasible", x, gap=0.0)

@@ -9,9 +9,16 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from fgpcore.model.functions import Vector
+from fgpcore.model.tolerances import DEFAULT_GAP
+from fgpcore.solvers.faces import Face
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "undefined", "stopped"]
 Report = Callable[[str], None]
+
+_BRIEF_SECONDS = 0.5
+_BRIEF_SHARE = 0.1
+_LAST_TRY_SHARE = 0.97  # the rest finishes the plan
+_NEARLY_OUT_SECONDS = 0.05  # solvers stop a little before their limit
 
 
 class SolverError(RuntimeError):
@@ -28,11 +35,14 @@ class Effort:
 
     deadline: float
     proof_deadline: float
-    gap: float = 1e-4
+    gap: float = DEFAULT_GAP
     report: Report = silent
+    is_last_try: bool = False  # there is a plan already, so a step may take all the time that is left
+    is_careful: bool = False  # an answer has failed its check, so no shortcut is trusted
+    is_brief: bool = False  # no plan depends on the answer
 
     @classmethod
-    def of(cls, seconds: float, gap: float = 1e-4, report: Report = silent) -> Effort:
+    def of(cls, seconds: float, gap: float = DEFAULT_GAP, report: Report = silent) -> Effort:
         deadline = time.monotonic() + seconds
         return cls(deadline, deadline, gap, report)
 
@@ -44,13 +54,26 @@ class Effort:
     def proof_seconds(self) -> float:
         return max(0.0, self.proof_deadline - time.monotonic())
 
+    @property
+    def is_spent(self) -> bool:
+        return self.proof_seconds < _NEARLY_OUT_SECONDS
+
     def share(self, fraction: float, most: float = math.inf) -> Effort:
+        """A part of the time for proofs, and `most` seconds at most."""
+        fraction = max(fraction, _LAST_TRY_SHARE) if self.is_last_try else fraction
         seconds = min(most, self.proof_seconds * min(1.0, fraction))
         return replace(self, proof_deadline=time.monotonic() + seconds)
 
     def one_of(self, steps_left: int) -> Effort:
         """Most steps are quick, so each may take more than an even share."""
         return self.share(2.5 / (steps_left + 1.5))
+
+    def briefly(self, count: int) -> Effort:
+        """For `count` figures that are shown but not used: a moment, whatever kind of solve they need."""
+        deadline = time.monotonic() + min(_BRIEF_SECONDS * (1 + count), _BRIEF_SHARE * self.seconds)
+        return replace(
+            self, deadline=deadline, proof_deadline=min(deadline, self.proof_deadline), is_brief=True
+        )
 
     def without_proofs(self) -> Effort:
         return replace(self, proof_deadline=0.0)
@@ -71,6 +94,8 @@ class Outcome:
     ray: Vector | None = None
     unique: bool = False  # proven to be the only optimal point
     basis: Any = None  # lets a similar linear program start from here
+    face: Face | None = None  # holds every optimal point
+    timed_out: bool = False  # unproven, and more time might change that
 
     @property
     def proven(self) -> bool:

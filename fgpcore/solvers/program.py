@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fgpcore.model.functions import Quadratic
+from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.solvers.space import Space
 
 
@@ -36,6 +36,8 @@ class Program:
     rows: list[Row] = field(default_factory=list)
     cost: dict[Column, float] = field(default_factory=dict)
     exclusive: list[tuple[int, int]] = field(default_factory=list)  # region variables, one of each pair 0
+    near: Vector | None = None  # a good plan, which sets the solver's units
+    row_unit: float = 1.0  # a change of this much in a row is large
 
     def column(
         self, symbol: str, subject: str = "", lower: float = 0.0, upper: float = math.inf, cost: float = 0.0

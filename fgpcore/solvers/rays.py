@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.space import Space
 
@@ -44,7 +45,10 @@ def curved_horizon(
     best = Outcome("feasible", x, -math.inf)
     for guess in guesses:
         direction = _unit_sized(guess)
-        for cleaned in (direction * (abs(direction) > 1e-6), direction * (abs(direction) > 0.05)):
+        for cleaned in (
+            direction * (abs(direction) > tolerances.NEGLIGIBLE),
+            direction * (abs(direction) > 0.05),
+        ):
             ray = _nearest_ray(space, cleaned, effort)
             if ray is not None and (limit := _limit(ratio, x, ray)) > best.value:
                 best = Outcome("unbounded", x, limit, 0.0, ray)
@@ -70,7 +74,7 @@ def _nearest_ray(space: Space, direction: Vector, effort: Effort) -> Vector | No
         sparse.block_array([[eye, eye], [-eye, eye]], format="csr"), np.concatenate([direction, -direction])
     )
     found = lp.maximize(np.concatenate([np.zeros(space.size), -np.ones(space.size)]), effort)
-    if found.point is None or abs(found.x[: space.size]).max() < 1e-3:
+    if found.point is None or abs(found.x[: space.size]).max() < tolerances.NOTICEABLE:
         return None
     return _unit_sized(found.x[: space.size])
 
@@ -78,13 +82,11 @@ def _nearest_ray(space: Space, direction: Vector, effort: Effort) -> Vector | No
 def _leading_term(function: Quadratic, x: Vector, ray: Vector) -> tuple[int, float]:
     """The degree and coefficient that rule function(x + s*ray) for large s."""
     products = function.weights * ray[function.pairs[:, 0]] * ray[function.pairs[:, 1]]
-    if abs(products.sum()) > 1e-12 * abs(products).sum():
+    if abs(products.sum()) > tolerances.NO_GAIN * abs(products).sum():
         return 2, float(products.sum())
     slopes = function.gradient(x) * ray
-    sizes = Quadratic(0.0, abs(function.linear), function.pairs, abs(function.weights)).gradient(
-        abs(x)
-    ) @ abs(ray)
-    return (1, float(slopes.sum())) if abs(slopes.sum()) > 1e-7 * sizes else (0, function(x))
+    sizes = function.absolute.gradient(abs(function.offset(x))) @ abs(ray)
+    return (1, float(slopes.sum())) if abs(slopes.sum()) > tolerances.RAY_ENTRY * sizes else (0, function(x))
 
 
 def _limit(ratio: Ratio, x: Vector, ray: Vector) -> float:

@@ -7,9 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Vector
-from fgpcore.solvers import linear, nonconvex
-from fgpcore.solvers.highs import Lp
+from fgpcore.solvers import convex, linear, nonconvex
+from fgpcore.solvers.faces import Face
+from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
 from fgpcore.solvers.program import Program
 from fgpcore.solvers.scip import solve_globally
@@ -24,13 +26,26 @@ _TIE_SECONDS = 3.0
 def maximize(task: Task, measure: Measure, effort: Effort) -> Outcome:
     if not task.rivals:
         return any_plan(task, effort)
+    if (not task.is_linear_ratio or measure == "squares") and (
+        found := convex.maximize(task, measure, effort)
+    ):
+        return found
     if measure == "lowest":
         return (linear if task.is_linear_ratio else nonconvex).raise_lowest(task, effort)
     if task.is_linear_ratio:
         if measure == "total" and all(piece.is_linear for piece in task.pieces):
             found = linear.raise_linear_total(task, effort)
             start = task.best_of(task.starts, measure) if found.point is None else None
-            return found if start is None else Outcome("feasible", start, task.score(start, measure))
+            if start is None:
+                return found
+            # "Infeasible" can only mean that the start stands alone, to within rounding.
+            is_alone = found.status == "infeasible"
+            return Outcome(
+                "optimal" if is_alone else "feasible",
+                start,
+                task.score(start, measure),
+                0.0 if is_alone else math.inf,
+            )
         fair = linear.raise_lowest(task, effort.share(0.3))
         if fair.point is None:
             return fair
@@ -48,22 +63,28 @@ def any_plan(task: Task, effort: Effort) -> Outcome:
         return task.space.anywhere(effort)
     # Raising the worst-kept condition to 0 gives the local search something to climb.
     margins = Task(task.space, [Aim((c,), cap=0.0) for c in task.conditions], (), task.starts, task.basis)
-    found = maximize(margins, "lowest", replace(effort, gap=1e-6))
-    if found.point is not None and found.value < -1e-7:
+    found = maximize(margins, "lowest", replace(effort, gap=tolerances.NEGLIGIBLE))
+    if found.point is not None and found.value < -tolerances.SETTLED_LOCAL:
         return Outcome("infeasible" if found.proven else "stopped")
     return found if found.point is None else Outcome("optimal", found.point, 0.0, 0.0)
 
 
-def break_ties(task: Task, x: Vector, effort: Effort, thorough: bool = True) -> Outcome:
-    """An efficient plan among those that the task allows, as `x` is, favouring the larger sum of aims."""
+def break_ties(
+    task: Task, x: Vector, effort: Effort, thorough: bool = True, face: Face | None = None
+) -> Outcome:
+    """An efficient plan among those that the task allows, as `x` is, favouring the larger sum of aims.
+
+    `face` is known to hold all of those plans.
+    """
     task = replace(task, aims=[replace(aim, weight=1.0) for aim in task.aims], starts=[x])
-    if all(aim(x) >= aim.cap - 1e-9 for aim in task.aims):
+    if all(aim(x) >= aim.cap - tolerances.SETTLED for aim in task.aims):
         return Outcome("optimal", x, gap=0.0)
+    task = task if face is None else task.on(face, x)
+    found = _largest_sum(task, effort)
+    if found is not None and found.status == "optimal":
+        is_gain = task.score(found.x, "total") > task.score(x, "total") + tolerances.NO_GAIN
+        return Outcome("optimal", found.x if is_gain else x, gap=0.0)
     if task.is_linear_ratio:
-        if all(piece.is_linear and math.isfinite(aim.cap) for aim in task.aims for piece in aim.pieces):
-            found = linear.raise_linear_total(task, effort)
-            if found.status == "optimal":
-                return found
         x = linear.climb(task, x, "total", effort)
     elif thorough:
         x = nonconvex.climb(task, x, effort.gap)
@@ -75,6 +96,15 @@ def break_ties(task: Task, x: Vector, effort: Effort, thorough: bool = True) -> 
             return found
         x = x if found.point is None else found.point
     return (linear if task.is_linear_ratio else nonconvex).make_efficient(task, x, effort)
+
+
+def _largest_sum(task: Task, effort: Effort) -> Outcome | None:
+    """Where one linear or convex solve finds it."""
+    if not task.is_linear_ratio:
+        return convex.maximize(task, "lowest" if len(task.aims) == 1 else "total", effort)
+    if all(piece.is_linear and math.isfinite(aim.cap) for aim in task.aims for piece in aim.pieces):
+        return linear.raise_linear_total(task, effort)
+    return None
 
 
 def solve_program(program: Program, effort: Effort) -> Outcome:

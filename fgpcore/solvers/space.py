@@ -7,14 +7,17 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from fgpcore.model.functions import Quadratic, Vector
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.region import Region
-from fgpcore.solvers.highs import Lp
+from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.scaling import power_of_two, scale_from_bounds
+from fgpcore.solvers.tightening import tightened
 
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
-_PROPAGATION_PASSES = 4
 
 
 class Space:
@@ -27,32 +30,18 @@ class Space:
     def is_small(self) -> bool:
         return self.size <= SMALL and len(self.region.row_names) <= 4 * SMALL
 
-    @cached_property
+    @property
     def implied_bounds(self) -> tuple[Vector, Vector]:
-        """Bounds that single rows imply. Valid, quick, and not always tight."""
-        region, entries = self.region, self.region.matrix.tocoo()
-        lower, upper = region.lower.copy(), region.upper.copy()
-        row, column, count = entries.row, entries.col, len(region.row_names)
-        for _ in range(_PROPAGATION_PASSES):
-            for value, side in ((entries.data, region.row_upper), (-entries.data, -region.row_lower)):
-                least = value * np.where(value > 0, lower[column], upper[column])
-                open_ended = np.isinf(least)
-                least = np.where(open_ended, 0.0, least)
-                others_finite = np.bincount(row, open_ended, count)[row] == open_ended
-                bound = (side[row] - np.bincount(row, least, count)[row] + least) / value
-                for pick, tighten, bounds in ((value > 0, np.minimum, upper), (value < 0, np.maximum, lower)):
-                    tighten.at(bounds, column[pick & others_finite], bound[pick & others_finite])
-            if np.isfinite(upper - lower).all():
-                break
-        return lower, upper
+        return self.region.implied_bounds
+
+    @cached_property
+    def tight(self) -> Region:
+        """The same plans, with big-M coefficients as small as the rows allow."""
+        return (tightened(self.region) if self.region.integer.any() else None) or self.region
 
     @cached_property
     def scale(self) -> Vector:
-        """Half-way scaling: a bound may be far looser than the values that matter."""
-        reach = np.maximum(*map(abs, self.implied_bounds))
-        usable = np.isfinite(reach) & (reach > 1e-9) & ~self.region.integer
-        exponent = np.round(np.log2(np.where(usable, reach, 1.0)) / 2)
-        return 2.0 ** np.where(abs(exponent) > 3, np.clip(exponent, -14, 14), 0)
+        return scale_from_bounds(self.region)
 
     @cached_property
     def lp(self) -> Lp:
@@ -61,15 +50,37 @@ class Space:
     def anywhere(self, effort: Effort) -> Outcome:
         """Any feasible point."""
         if self._anywhere is None or self._anywhere.status == "stopped":
-            self._anywhere = self.lp.maximize(np.zeros(self.size), effort)
+            simplest = np.clip(0.0, self.region.lower, self.region.upper)
+            is_feasible = self.region.violation(simplest) <= 0
+            self._anywhere = (
+                Outcome("optimal", simplest, 0.0, 0.0)
+                if is_feasible
+                else self.lp.maximize(np.zeros(self.size), effort)
+            )
         return self._anywhere
+
+    def repaired(self, x: Vector, unit: Vector, effort: Effort) -> Vector:
+        """`x` with its whole numbers rounded, and the rest moved as few `unit`s as the rows need, if they can."""
+        region = self.region
+        x = region.snap(x)
+        if region.violation(x) <= tolerances.ROW_EXACT:
+            return x
+        held = region.within(np.where(region.integer, x, -math.inf), np.where(region.integer, x, math.inf))
+        lp, eye = Lp(held.relaxed(), unit, [(0.0, math.inf)] * self.size), sparse.eye_array(self.size)
+        steps = sparse.diags_array(1 / unit)
+        lp.set_rows(
+            sparse.block_array([[steps, eye], [-steps, eye]], format="csr"),
+            np.concatenate([x, -x]) / np.tile(unit, 2),
+        )
+        found = lp.maximize(np.concatenate([np.zeros(self.size), -np.ones(self.size)]), effort)
+        return x if found.point is None else found.x[: self.size]
 
     @cached_property
     def _survey(self) -> tuple[Vector, Vector, list[Vector]]:
         lower, upper = (bound.copy() for bound in self.implied_bounds)
         corners: dict[bytes, Vector] = {}
         if self.is_small:
-            lp, effort = Lp(self.region.relaxed(), self.scale), Effort.of(5)
+            lp, effort = Lp(self.tight.relaxed(), self.scale), Effort.of(5)
             for index in range(self.size):
                 for sign, bounds in ((1.0, upper), (-1.0, lower)):
                     found = lp.maximize(sign * Quadratic.variable(index, self.size).linear, effort)
@@ -90,25 +101,46 @@ class Space:
 
     @cached_property
     def unit(self) -> Vector:
-        """A typical size for each variable, as a power of two."""
-        reach = np.maximum(*map(abs, self.bounds))
+        """A typical distance for each variable, as a power of two."""
+        lower, upper = self.bounds
+        reach, width = np.maximum(abs(lower), abs(upper)), upper - lower
+        is_far = (tolerances.FAR_FROM_ZERO * width < reach) & (width > tolerances.DUST * reach)
         seen = abs(np.array(self.corners)).max(axis=0) if self.corners else np.zeros(self.size)
-        reach = np.where(np.isfinite(reach), reach, np.maximum(seen, 1.0))
-        return np.exp2(np.round(np.log2(np.where(reach > 1e-9, reach, 1.0))))
+        reach = np.where(np.isfinite(reach), np.where(is_far, width, reach), np.maximum(seen, 1.0))
+        return power_of_two(np.where(reach > tolerances.DUST, reach, 1.0))
+
+    def stake(self, ratio: Ratio, x: Vector) -> float:
+        """How much of a ratio is in play near `x`: its terms as they are there, without constants.
+
+        Where they vanish, what a step of one of its lighter variables would change.
+        """
+        widths = np.maximum(np.subtract(*self.implied_bounds[::-1]), 0.0)
+        excess = ratio.excess(ratio(x))
+        moves = Quadratic(0.0, abs(excess.gradient(x)), excess.pairs, abs(excess.weights))
+        steps = np.minimum(1.0, widths)
+        effects = moves.gradient(steps) * steps
+        lighter = np.sort(effects[effects > 0])
+        stake = moves(np.minimum(abs(excess.offset(x)), widths))
+        stake += lighter[len(lighter) // 4] if len(lighter) else 0.0
+        rounding = tolerances.ROUNDING / tolerances.NEGLIGIBLE * ratio.magnitude(x)
+        return max(stake / ratio.denominator(x), rounding) or 1.0
 
     def least(self, function: Quadratic) -> float:
-        """A lower bound by interval arithmetic."""
-        lower, upper = self.implied_bounds
+        """A lower bound by interval arithmetic, less its own rounding."""
+        lower, upper = map(function.offset, self.implied_bounds)
         used = function.linear != 0
-        slopes = function.linear[used]
-        total = function.constant + float(slopes @ np.where(slopes > 0, lower[used], upper[used]))
-        for (i, j), weight in zip(function.pairs.tolist(), function.weights.tolist(), strict=True):
-            if i == j:
-                ends = [end * end for end in (lower[i], upper[i], min(max(0.0, lower[i]), upper[i]))]
-            else:
-                ends = [a * b if a and b else 0.0 for a in (lower[i], upper[i]) for b in (lower[j], upper[j])]
-            total += min(weight * end for end in ends)
-        return total
+        slopes, (first, second) = function.linear[used], function.pairs.T
+        ends = np.array([lower, upper, np.clip(0.0, lower, upper)])
+        with np.errstate(invalid="ignore"):  # 0 times no bound is 0
+            products = np.nan_to_num(
+                ends[:, None, first] * ends[None, :, second], False, 0.0, math.inf, -math.inf
+            )
+        is_possible = (first != second) | np.eye(3, dtype=bool)[:, :, None]
+        curved = np.where(is_possible, products * function.weights, math.inf).min(axis=(0, 1))
+        terms = np.concatenate(
+            [[function.constant], slopes * np.where(slopes > 0, lower[used], upper[used]), curved]
+        )
+        return float(terms.sum() - tolerances.ROUNDING * abs(terms).sum())
 
     def directions(self) -> Region:
         """The directions in which the region goes on for ever (its recession cone)."""

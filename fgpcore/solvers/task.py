@@ -11,7 +11,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Ratio, Vector
+from fgpcore.solvers.faces import Face
 from fgpcore.solvers.outcome import Outcome
 from fgpcore.solvers.space import Space
 
@@ -87,19 +89,47 @@ class Task:
             return sum(aim.weight * aim(x) for aim in self.aims)
         return -sum(aim.weight * (aim.cap - aim(x)) ** 2 for aim in self.aims)
 
-    def allows(self, x: Vector, tolerance: float = 1e-9) -> bool:
-        if not np.isfinite(x).all() or self.space.region.violation(x) > max(tolerance, 1e-8):
+    def allows(self, x: Vector, tolerance: float = tolerances.SETTLED) -> bool:
+        row_tolerance = min(max(tolerance, tolerances.ROW_KEPT / 10), tolerances.ROW_KEPT)
+        if not np.isfinite(x).all() or not self.space.region.violation(x) <= row_tolerance:
             return False
-        return all(ratio.denominator(x) > 0 and ratio(x) >= -tolerance for ratio in self.conditions)
+        return all(ratio.denominator(x) > 0 and _is_kept(ratio, x, tolerance) for ratio in self.conditions)
 
-    def best_of(self, points: Iterable[Vector], measure: Measure, tolerance: float = 1e-9) -> Vector | None:
+    def best_of(
+        self, points: Iterable[Vector], measure: Measure, tolerance: float = tolerances.SETTLED
+    ) -> Vector | None:
         """The earliest of the best allowed points."""
         best, best_score = None, -math.inf
         for x in points:
             with suppress(ZeroDivisionError):  # a point outside the region
-                if (score := self.score(x, measure)) > best_score + 1e-10 and self.allows(x, tolerance):
+                score = self.score(x, measure)
+                if score > best_score + tolerances.TIE and self.allows(x, tolerance):
                     best, best_score = x, score
         return best
+
+    def on(self, face: Face, x: Vector) -> Task:
+        """The same task among the optima of an earlier solve, of which `x` is one."""
+        region = face.within(self.space.region)
+        if region.violation(x) > tolerances.ROW_KEPT / 10:
+            return self
+        aims = [replace(aim, pieces=tuple(map(face.flattened, aim.pieces))) for aim in self.aims]
+        return replace(
+            self, space=Space(region), aims=aims, keep=[face.flattened(ratio) for ratio in self.keep]
+        )
+
+    def magnified(self, times: float) -> Task:
+        """The same task, with every aim measured in a smaller unit."""
+        aims = [
+            Aim(
+                tuple(piece * times for piece in aim.pieces),
+                aim.weight,
+                aim.floor * times,
+                aim.cap * times,
+                aim.name,
+            )
+            for aim in self.aims
+        ]
+        return replace(self, aims=aims)
 
     def with_relative_weights(self) -> Task:
         """Weights count only in proportion; with the heaviest at 1, the gap is in the aims' own unit."""
@@ -110,3 +140,8 @@ class Task:
         """The plans in which no aim is lower than at `x`, with every aim counting alike."""
         aims = [replace(aim, weight=1.0, floor=aim(x)) for aim in self.aims]
         return replace(self, aims=aims, starts=[x])
+
+
+def _is_kept(condition: Ratio, x: Vector, tolerance: float) -> bool:
+    value = condition(x)
+    return value >= -tolerance or value >= -tolerance - tolerances.ROUNDING * condition.magnitude(x)

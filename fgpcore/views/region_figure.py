@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.analysis.shapes import OPEN, Face, Shape
+from fgpcore.model import tolerances
 from fgpcore.model.problem import Problem
 from fgpcore.views.escape import label
 from fgpcore.views.region_marks import Marks, contour_lines, markers, position, scatter, tolerance_bands
@@ -53,7 +54,7 @@ def region_figure(
         or [[0.0] * max(2, len(axes))]
     )
     room = 0.06 * np.where(
-        np.ptp(seen, axis=0) > 1e-5 * abs(seen).max(axis=0),
+        np.ptp(seen, axis=0) > tolerances.DRAWN_APART / 10 * abs(seen).max(axis=0),
         np.ptp(seen, axis=0),
         5 * np.maximum(1, abs(seen).max(axis=0)),
     )

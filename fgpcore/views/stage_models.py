@@ -89,8 +89,10 @@ def _task(run: Run, stage: Stage, task: Task) -> tuple[str, tuple[str, str], Row
     for aim in task.aims[: typeset.MOST_LINES]:
         is_plain_goal = aim.name in goals and aim.floor > -math.inf
         for piece in aim.pieces:
-            membership = membership_symbol(aim.name) if is_plain_goal else typeset.ratio(piece, names)
-            floor = rf", \quad {membership} \ge {number(aim.floor)}" if is_plain_goal else ""
+            membership = (
+                membership_symbol(aim.name) if is_plain_goal else typeset.ratio(piece - (aim.cap - 1), names)
+            )
+            floor = rf", \quad {membership} \ge {number(aim.floor + 1 - aim.cap)}" if is_plain_goal else ""
             rows.append(("", rf"{membership} + d_{{{name(aim.name)}}} \ge 1{floor}"))
     rows += [("", "")] * sum(len(aim.pieces) for aim in task.aims[typeset.MOST_LINES :])
     rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in task.keep]

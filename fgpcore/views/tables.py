@@ -8,6 +8,7 @@ from typing import Any
 from fgpcore.analysis.compare import Entry
 from fgpcore.analysis.individual import Individual
 from fgpcore.methods.result import Result
+from fgpcore.model import tolerances
 from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 
@@ -55,7 +56,8 @@ def extremes_table(problem: Problem, optima: Individual) -> Table:
                 best,
                 plan_text(optima.best_plans[name]),
                 worst,
-                plan_text(optima.worst_plans.get(name, {})) or "never reached",
+                plan_text(optima.worst_plans.get(name, {}))
+                or ("not proven, and not used" if name in optima.unknown_worsts else "never reached"),
             ]
         )
     return [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
@@ -142,7 +144,7 @@ def comparison_table(entries: Sequence[Entry]) -> Table:
 def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:
     """The first few values, or their names. Semicolons part them, since a number may hold a comma."""
     shown = [
-        name if names else short(value if abs(value) > 1e-9 else 0.0)
+        name if names else short(value if abs(value) > tolerances.DUST else 0.0)
         for name, value in list(plan.items())[:most]
     ]
     return f"({'; '.join(shown)}{'; …' * (len(plan) > most)})" if plan else ""

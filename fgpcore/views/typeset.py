@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.numbers import exact, short
 from fgpcore.model.parser import parse_formula, parse_relation
@@ -99,7 +100,7 @@ def terms(pairs: Iterable[tuple[str, float]]) -> str:
 
 def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float]]:
     entries = list(function.terms())
-    noise = 1e-9 * max((abs(value) for indices, value in entries if indices), default=0.0)
+    noise = tolerances.DUST * max((abs(value) for indices, value in entries if indices), default=0.0)
     pairs: list[tuple[str, float]] = []
     for indices, value in (entry for entry in entries if abs(entry[1]) > noise):
         factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
@@ -125,7 +126,8 @@ def ratio(function: Ratio, names: Sequence[str]) -> str:
 def point(x: Iterable[float]) -> str:
     values = list(x)
     return _vector(
-        [number(value if abs(value) > 1e-9 else 0.0) for value in values[: _shown(len(values))]], len(values)
+        [number(value if abs(value) > tolerances.DUST else 0.0) for value in values[: _shown(len(values))]],
+        len(values),
     )
 
 

@@ -144,13 +144,11 @@ def _limits(run: Run) -> Iterator[Step]:
     rows = [
         (
             name(goal.name),
-            rf"{number(min(ends))} \le {name(goal.name)} \le {number(max(ends))}, \quad {words('best at')}\ "
-            rf"{_plan(run, goal.optimum)}",
+            rf"{_range(goal)}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
         )
         for goal in goals
-        if (ends := (goal.range.best, goal.range.worst))
     ]
-    proof = "These are global extremes." if run.optima.proven else "Not all of these were proven in the time."
+    proof = "These are global extremes." if run.optima.proven else "Not all of these were proven."
     yield Step(
         title="Find each goal's range, alone",
         text=f"Every denominator was proven to keep one sign. {proof} {_left_out(run)}",
@@ -174,6 +172,20 @@ def _limits(run: Run) -> Iterator[Step]:
         ),
         displays=[aligned(rows)],
     )
+
+
+def _range(goal: FuzzyGoal) -> str:
+    """An end that is neither proven nor in use is left out."""
+    entry = goal.range
+    ends = [
+        number(value) if outcome.proven or is_needed else ""
+        for value, outcome, is_needed in (
+            (entry.worst, entry.bottom, entry.needs_bottom),
+            (entry.best, entry.top, entry.needs_top),
+        )
+    ]
+    low, high = ends if entry.goal.maximize else ends[::-1]
+    return r" \le ".join(filter(None, [low, name(goal.name), high]))
 
 
 def _membership(goal: FuzzyGoal) -> str:

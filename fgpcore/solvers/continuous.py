@@ -1,0 +1,205 @@
+"""Linear programs with checked answers. One that fails its check is solved again, more carefully."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Vector
+from fgpcore.model.region import Region
+from fgpcore.solvers import certificates
+from fgpcore.solvers.faces import Face
+from fgpcore.solvers.highs import Answer, Highs
+from fgpcore.solvers.outcome import Effort, Outcome, SolverError
+from fgpcore.solvers.rational import solve_exactly
+from fgpcore.solvers.scaling import balanced_scale
+
+_TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
+_MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
+_DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
+_RELAXED = dict.fromkeys(
+    ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
+)
+# Whether to balance the columns, and the options.
+_CAREFUL_WAYS: tuple[tuple[bool, dict[str, Any]], ...] = (
+    (True, {"presolve": "on"}),
+    (False, {"presolve": "on"} | _RELAXED),
+    (True, {"solver": "ipx"}),
+    (False, {"presolve": "off", "simplex_strategy": _PRIMAL}),
+)
+
+
+class ContinuousSolver:
+    """`model` is the region with its helper columns and rows; the first `region_rows` rows never change."""
+
+    def __init__(self, model: Region, scale: Vector) -> None:
+        self.model, self._region_rows = model, len(model.row_names)
+        self._highs = Highs(model, scale, presolve="off")
+        self._is_warm = False
+        self._cost = self._prices = self._point = np.zeros(0)
+        self._is_highs_answer = False
+        self.expect_few_pivots(False)
+
+    def change(self, model: Region, helpers: int, unit: float) -> None:
+        """A model that differs only in its helper rows, and in the last `helpers` columns' bounds and unit."""
+        basis, first, start = self._highs.basis, self._region_rows, model.size - helpers
+        matrix, offset = model.matrix, model.matrix.indptr[first]
+        rows = sparse.csr_array(
+            (matrix.data[offset:], matrix.indices[offset:], matrix.indptr[first:] - offset),
+            (matrix.shape[0] - first, model.size),
+        )
+        self._highs.set_last_columns(model.lower[start:], model.upper[start:], unit)
+        self._highs.replace_rows(first, rows, model.row_lower[first:], model.row_upper[first:])
+        self.model = model
+        self.start_from(basis)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.basis
+
+    def start_from(self, basis: Any) -> None:
+        if basis is not None:
+            self._highs.start_from(basis)
+            self._is_warm = True
+
+    def forget(self) -> None:
+        """The next solve starts afresh, which beats starting from an unrelated optimum."""
+        self._highs.forget()
+        self._is_warm = False
+
+    def expect_few_pivots(self, few: bool) -> None:
+        """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
+        self._highs.configure(simplex_dual_edge_weight_strategy=_DEVEX if few else _STEEPEST_EDGE)
+
+    def maximize(self, cost: Vector, effort: Effort) -> Outcome:
+        answer = self._checked(self._highs, cost, self._first_try(cost, effort))
+        self._is_highs_answer = answer is not None
+        if answer is None:
+            self.forget()
+            answer = self._carefully(cost, effort)
+        if answer.point is None:
+            return Outcome(answer.status or "stopped")
+        self._cost, self._point = cost, self.model.snap(answer.point)
+        self._prices = np.zeros(len(self.model.row_names)) if answer.prices is None else answer.prices
+        value = float(cost @ self._point)
+        if answer.status == "optimal":
+            return Outcome("optimal", self._point, value, 0.0)
+        return Outcome("feasible", self._point, value)
+
+    def _first_try(self, cost: Vector, effort: Effort) -> Answer:
+        """The simplex, unless so many rows will bind that its pivots grow slow."""
+        highs, rows = self._highs, self._region_rows
+        is_heavy = rows >= _MANY_BINDING and self._rows_in_the_way(cost) >= _MANY_BINDING
+        answer = Answer(None)
+        if self._is_warm or not is_heavy:
+            highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else _NO_LIMIT)
+            answer = highs.maximize(cost, effort.seconds)
+        if is_heavy and answer.status is None:
+            highs.forget()
+            highs.configure(solver="ipx", simplex_iteration_limit=_NO_LIMIT)
+            answer = highs.maximize(cost, effort.seconds)
+        self._is_warm = True
+        return answer
+
+    def _rows_in_the_way(self, cost: Vector) -> int:
+        """How many rows the best point within the bounds breaks. None for a network, whose pivots are cheap."""
+        model, first = self.model, self._region_rows
+        columns = model.matrix.indices[: model.matrix.indptr[first]]
+        if np.bincount(columns, minlength=1).max() <= 2:
+            return 0
+        is_pushing = np.arange(len(model.row_names)) >= first
+        wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))[0]
+        far = np.nan_to_num(np.where(wish > 0, model.upper, model.lower), posinf=1e30, neginf=-1e30)
+        activity = model.matrix @ np.where(wish == 0, np.clip(0.0, model.lower, model.upper), far)
+        return int(((activity > model.row_upper) | (activity < model.row_lower)).sum())
+
+    @property
+    def _cells(self) -> int:
+        return self.model.size * len(self.model.row_names)
+
+    def _checked(
+        self, highs: Highs, cost: Vector, answer: Answer, last_resort: bool = False
+    ) -> Answer | None:
+        """The answer without its dust, if it stands up."""
+        model = self.model
+        if answer.status in ("infeasible", "unbounded"):
+            ray = highs.ray(of_prices=answer.status == "infeasible")
+            is_shown = ray is not None and (
+                certificates.shows_empty(model, ray)
+                if answer.status == "infeasible"
+                else certificates.shows_unbounded(model, cost, ray) and self._is_feasible(answer.point)
+            )
+            return Answer(answer.status) if is_shown else None
+        if answer.status == "stopped":
+            return answer if self._is_feasible(answer.point) else Answer("stopped")
+        if answer.status is None or answer.point is None or answer.prices is None:
+            return None
+        x, prices = model.snap(answer.point), _without_dust(answer.prices, 1 / highs.row_scale)
+        costs = abs(cost * highs.scale)
+        dust = costs[costs > 0].min(initial=math.inf) / highs.scale if self._cells > _TINY else None
+        if certificates.is_optimal(model, cost, x, prices, dust, last_resort):
+            return Answer("optimal", x, prices)
+        return None
+
+    def _is_feasible(self, x: Vector | None) -> bool:
+        return x is not None and self.model.violation(self.model.snap(x)) <= tolerances.ROW_KEPT / 10
+
+    def _carefully(self, cost: Vector, effort: Effort) -> Answer:
+        model = self.model
+        if self._cells <= _TINY or (model.lower > model.upper).any():
+            return solve_exactly(model, cost, effort.seconds)
+        tried = []
+        for is_balanced, options in _CAREFUL_WAYS:
+            scale = balanced_scale(model, cost) if is_balanced else np.ones(model.size)
+            highs = Highs(model, scale, **options)
+            tried.append((highs, answer := highs.maximize(cost, effort.seconds)))
+            for last_resort in (False, True)[: 1 + (self._cells > _SMALL and len(tried) > 1)]:
+                for solver, earlier in tried[-1:] if not last_resort else tried:
+                    if checked := self._checked(solver, cost, earlier, last_resort):
+                        return checked
+        if (
+            self._cells <= _SMALL
+            and (exact := solve_exactly(model, cost, effort.seconds / 4)).status != "stopped"
+        ):
+            return exact
+        return self._best_guess(cost, tried)
+
+    def _best_guess(self, cost: Vector, tried: list[tuple[Highs, Answer]]) -> Answer:
+        """No answer has passed its check. A verdict stands only if differently scaled solves all share it."""
+        verdicts = Counter(answer.status for highs, answer in tried if answer.status and highs.is_faithful)
+        plans = [answer.point for _, answer in tried if answer.point is not None]
+        plans = [x for x in plans if self._is_feasible(x)]
+        if len(verdicts) == 1 and (verdicts["unbounded"] > 1 or (verdicts["infeasible"] > 1 and not plans)):
+            return Answer(next(iter(verdicts)))
+        if plans:
+            return Answer("feasible", max(plans, key=lambda x: float(cost @ x)))
+        raise SolverError("no answer of HiGHS passed its check")
+
+    @property
+    def prices(self) -> Vector:
+        """Of the last optimum: for each row, the gain for each unit of its right side."""
+        return self._prices
+
+    def ties(self, columns: int) -> tuple[bool, Face]:
+        """Whether the last optimum is the only one; and its face, in the first `columns` and the region's rows."""
+        model, highs = self.model, self._highs
+        paid, terms = model.column_sums(self._prices)
+        seen = tolerances.PRICE_SEEN * abs(self._cost * highs.scale).max()
+        gain = abs(self._cost - paid)
+        fixed = (gain * highs.scale > seen) & (gain > tolerances.PRICE_LARGE * terms)
+        fixed = (fixed & ((self._point == model.lower) | (self._point == model.upper))) | (
+            model.lower == model.upper
+        )
+        tight = (abs(self._prices) * highs.row_scale > seen) | (model.row_lower == model.row_upper)
+        is_unique = self._is_highs_answer and (np.concatenate([fixed, tight]) | highs.basic()).all()
+        return bool(is_unique), Face(self._point[:columns], fixed[:columns], tight[: self._region_rows])
+
+
+def _without_dust(values: Vector, units: Vector) -> Vector:
+    sizes = abs(values / units)
+    return np.where(sizes > tolerances.DUST * sizes.max(initial=0.0), values, 0.0)

@@ -1,0 +1,177 @@
+"""Convex tasks: concave aims, and ratios such as a concave amount over a convex one.
+
+Each function gives None for a task that is not convex, or whose solve failed; the global solver takes it then.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Quadratic, Vector
+from fgpcore.solvers.active_set import Peak
+from fgpcore.solvers.conic import maximize_concave
+from fgpcore.solvers.curvature import as_squares, is_concave
+from fgpcore.solvers.faces import Face
+from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.task import Aim, Measure, Task
+
+_MOST_STEPS = 30
+_MOST_DENSE = 600  # free variables, for the test of uniqueness
+
+
+def maximize(task: Task, measure: Measure, effort: Effort) -> Outcome | None:
+    if task.space.region.integer.any():
+        return None
+    x = task.best_of(task.starts, measure, tolerances.SETTLED_LOCAL)
+    if x is None:
+        inside = _any_plan(task, effort)
+        if inside is None or inside.point is None:
+            return inside
+        x = inside.x
+    if task.score(x, measure) >= task.ceiling(measure):
+        return Outcome("optimal", x, task.score(x, measure), 0.0)
+    return _raise_lowest(task, x, effort) if measure == "lowest" else _raise_total(task, measure, x, effort)
+
+
+def _any_plan(task: Task, effort: Effort) -> Outcome | None:
+    anywhere = task.space.anywhere(effort)
+    if anywhere.point is None or not task.conditions:
+        return anywhere
+    margins = Task(task.space, [Aim((c,), cap=0.0) for c in task.conditions], (), [*task.starts, anywhere.x])
+    found = maximize(margins, "lowest", effort)
+    return Outcome("infeasible") if found and found.value < -tolerances.SETTLED_LOCAL else found
+
+
+def _raise_lowest(task: Task, x: Vector, effort: Effort) -> Outcome | None:
+    """Dinkelbach's method. The rows need be concave only at the levels that it passes."""
+    ceiling, size = task.ceiling("lowest"), task.space.size
+    for _ in range(_MOST_STEPS):
+        level = task.score(x, "lowest")
+        rises = [rival.rise(level, x) for rival in task.rivals]
+        if not all(map(is_concave, rises)):
+            return None
+        if len(rises) == 1 and ceiling == math.inf:
+            model = _Model(task, x, rises[0], [], [], [])
+        else:
+            helper = Quadratic.variable(size, size + 1)
+            rows = [rise.widened(1) - helper for rise in rises]
+            model = _Model(task, x, helper, rows, [ceiling - level], [0.0])
+        peak = model.solve(effort)
+        if peak is None:
+            return None
+        x = peak.point[:size]
+        score, rise = task.score(x, "lowest"), min(rise(x) for rise in rises)
+        is_final = all(rival.denominator.degree == 0 for rival in task.rivals)
+        if is_final or score >= ceiling - tolerances.NO_GAIN or rise <= tolerances.SETTLED_LOCAL:
+            stretch = max(rival.denominator(x) / rival.least for rival in task.rivals)
+            is_sure = is_final or max(rise, tolerances.NO_GAIN) * stretch <= effort.gap
+            if score < level - tolerances.NEGLIGIBLE or not is_sure:
+                return None
+            return model.with_ties(Outcome("optimal", x, score, 0.0), peak)
+    return None
+
+
+def _raise_total(task: Task, measure: Measure, x: Vector, effort: Effort) -> Outcome | None:
+    if any(piece.denominator.degree or not is_concave(piece.numerator) for piece in task.pieces):
+        return None
+    size, aims = task.space.size, [aim for aim in task.aims if aim.weight > 0]
+    rows, objective = [], Quadratic.number(0.0, size + len(aims))
+    for at, aim in enumerate(aims, size):
+        # The helper stands for the aim itself, or for minus its shortfall where that is squared.
+        helper, shift = Quadratic.variable(at, size + len(aims)), aim.cap if measure == "squares" else 0.0
+        rows += [piece.rise(shift, x).widened(len(aims)) - helper for piece in aim.pieces]
+        square = replace(helper * 0.0, pairs=np.array([[at, at]]), weights=-np.ones(1))
+        objective += (square if measure == "squares" else helper) * aim.weight
+    shifts = [aim.cap if measure == "squares" else 0.0 for aim in aims]
+    caps, values = (
+        [f(aim) - shift for aim, shift in zip(aims, shifts, strict=True)]
+        for f in (lambda a: a.cap, lambda a: a(x))
+    )
+    peak = _Model(task, x, objective, rows, caps, values).solve(effort)
+    if (
+        peak is None
+        or (score := task.score(peak.point[:size], measure)) < task.score(x, measure) - tolerances.NEGLIGIBLE
+    ):
+        return None
+    return Outcome("optimal", peak.point[:size], score, 0.0)
+
+
+class _Model:
+    """The task's region and concave conditions, with helper columns that run up to `caps`.
+
+    A condition that is not concave is left out, and the answer stands only if it meets that one too.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        x: Vector,
+        objective: Quadratic,
+        rows: Sequence[Quadratic],
+        caps: Sequence[float],
+        values: Sequence[float],
+    ) -> None:
+        self.task, self.objective, self.start = task, objective, np.concatenate([x, values])
+        self.region = task.space.region
+        if caps:
+            self.region = self.region.with_columns(np.full(len(caps), -math.inf), np.array(caps))
+        conditions = [condition.rise(0.0, x) for condition in task.conditions]
+        self.rows = [*rows, *(row.widened(len(caps)) for row in conditions if row.degree < 2)]
+        self.spare = [row.widened(len(caps)) for row in conditions if row.degree == 2]
+
+    def solve(self, effort: Effort) -> Peak | None:
+        """Curved conditions are costly and seldom bind, so each joins only once it has been broken."""
+        while peak := maximize_concave(self.region, self.objective, self.rows, self.start, effort):
+            broken = [row for row in self.spare if row(peak.point) < -tolerances.SETTLED]
+            if not broken:
+                return (
+                    peak
+                    if self.task.allows(peak.point[: self.task.space.size], tolerances.SETTLED_LOCAL)
+                    else None
+                )
+            if not all(map(is_concave, broken)):
+                return None
+            self.rows += broken
+            self.spare = [row for row in self.spare if row not in broken]
+        return None
+
+    def with_ties(self, outcome: Outcome, peak: Peak) -> Outcome:
+        size, point = self.task.space.size, peak.point
+        binding = [row for row, binds in zip(self.rows, peak.binding, strict=True) if binds]
+        parts = [as_squares(f) for f in (self.objective, *binding) if f.degree == 2]
+        bends = [part for part in parts if part is not None]
+        fixed = np.any([peak.at_lower, peak.at_upper, *(part.determined for part in bends)], axis=0)
+        level = sparse.vstack([sparse.csr_array((0, len(point))), *(part.rows for part in bends)], "csr")
+        level = level[np.flatnonzero(abs(level) @ ~fixed)]
+        free = np.flatnonzero(~fixed)
+        if len(free) > _MOST_DENSE:
+            return outcome
+        slopes = [
+            f.gradient(point) for f in (self.objective, *binding) if f.degree < 2 or f is not self.objective
+        ]
+        tight = self.region.matrix[np.flatnonzero(peak.tight)]
+        equations = np.vstack(
+            [tight[:, free].toarray(), level[:, free].toarray(), *(s[free] for s in slopes)]
+        )
+        if _rank(equations) == len(free):
+            return replace(outcome, unique=True)
+        before, level = np.random.default_rng(0).normal(size=size), level[:, :size]
+        after, moving = np.where(fixed[:size], 0.0, before), free[free < size]
+        spanned = level[:, moving].toarray()
+        after[moving] -= np.linalg.lstsq(spanned, spanned @ after[moving])[0] if spanned.size else 0.0
+        return replace(outcome, face=Face(outcome.x, fixed[:size], peak.tight, level, (before, after)))
+
+
+def _rank(rows: Vector) -> int:
+    if not rows.size:
+        return 0
+    for axis in (1, 0, 1):
+        sizes = abs(rows).max(axis=axis, keepdims=True)
+        rows = rows / np.where(sizes > 0, sizes, 1.0)
+    return int(np.linalg.matrix_rank(rows, tolerances.NEGLIGIBLE))

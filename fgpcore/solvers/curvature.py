@@ -1,0 +1,82 @@
+"""Recognises concave quadratics, and writes them as minus a sum of squares."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fgpcore.model import tolerances
+from fgpcore.model.functions import Quadratic, Vector
+
+_MOST_COUPLED = 2500  # variables in one dense block
+
+
+class Squares(NamedTuple):
+    """The products of a function are minus the sum of the squares of `rows`·x."""
+
+    rows: sparse.csr_array
+    determined: NDArray[np.bool_]  # the variables whose values follow from those of the rows
+
+
+def is_concave(function: Quadratic) -> bool:
+    return as_squares(function) is not None
+
+
+def as_squares(function: Quadratic) -> Squares | None:
+    """None unless the function is concave. The test does not depend on the variables' units."""
+    size, (first, second) = len(function.linear), function.pairs.T
+    bends, is_square = np.zeros(size), first == second
+    bends[first[is_square]] = -function.weights[is_square]
+    if (bends[function.pairs] <= 0).any():
+        return None
+    roots, determined = np.sqrt(bends), bends > 0
+    is_coupled = np.isin(np.arange(size), function.pairs[~is_square])
+    alone = np.flatnonzero(determined & ~is_coupled)
+    entries, columns, lengths = [roots[alone]], [alone], [np.ones(len(alone), int)]
+    for block, products in _blocks(function, is_coupled):
+        factor = None if len(block) > _MOST_COUPLED else _factor(function, block, products, roots)
+        if factor is None:
+            return None
+        determined[block] = len(factor) == len(block)
+        entries.append(factor[factor != 0])
+        columns.append(block[factor.nonzero()[1]])
+        lengths.append(np.count_nonzero(factor, axis=1))
+    starts = np.concatenate([[0], *lengths]).cumsum()
+    rows = sparse.csr_array(
+        (np.concatenate(entries), np.concatenate(columns), starts), (len(starts) - 1, size)
+    )
+    return Squares(rows, determined)
+
+
+def _blocks(function: Quadratic, is_coupled: NDArray[np.bool_]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each group of variables that products tie together, with the positions of its products."""
+    if not is_coupled.any():
+        return []
+    from scipy.sparse.csgraph import connected_components  # linear problems never need it
+
+    labels = connected_components(function.hessian, directed=False)[1]
+    of_products = labels[function.pairs[:, 0]]
+    return [
+        (np.flatnonzero(labels == label), np.flatnonzero(of_products == label))
+        for label in np.unique(labels[is_coupled])
+    ]
+
+
+def _factor(function: Quadratic, block: np.ndarray, products: np.ndarray, roots: Vector) -> Vector | None:
+    half, (first, second) = np.zeros((len(block),) * 2), np.searchsorted(block, function.pairs[products]).T
+    half[first, second] = -function.weights[products] / 2
+    scaled = (half + half.T) / np.outer(roots[block], roots[block])
+    try:
+        factor = np.linalg.cholesky(scaled).T
+        if factor.diagonal().min() ** 2 > tolerances.FLAT:
+            return factor * roots[block]
+    except np.linalg.LinAlgError:
+        pass  # singular, or not concave
+    values, vectors = np.linalg.eigh(scaled)
+    noise = tolerances.DUST * len(block) * values[-1]
+    if values[0] < -noise:
+        return None
+    return (vectors[:, values > noise] * np.sqrt(values[values > noise])).T * roots[block]
