@@ -2,12 +2,13 @@
 
 import sys
 
-from benchmarks import classroom, limits, linear, quadratic, redraw
+from benchmarks import classroom, limits, linear, planning, quadratic, redraw
 from benchmarks.lines import HEADING
 
 GROUPS = {
     "reuse": linear.against_cold_solves,
     "peers": linear.against_peers,
+    "planning": planning.against_direct_scripts,
     "growth": linear.growth,
     "limits": limits.limits,
     "quadratic": quadratic.against_plain_scip,

@@ -44,7 +44,7 @@ class LinearRatios:
         size = self.rows.shape[1]
         everything = np.arange(size)
         goals = [
-            f"({_sum(everything, top)} + {a}) / ({_sum(everything, bottom)} + {b})"
+            f"({linear_text(everything, top)} + {a}) / ({linear_text(everything, bottom)} + {b})"
             for top, a, bottom, b in zip(
                 self.tops, self.top_constants, self.bottoms, self.bottom_constants, strict=True
             )
@@ -53,7 +53,9 @@ class LinearRatios:
         for row, side in enumerate(self.sides):
             entries = slice(self.rows.indptr[row], self.rows.indptr[row + 1])
             right = f"lr({side}, {abs(side) / 10:.2f}, {abs(side) / 10:.2f})" if fuzzy else side
-            constraints.append(f"{_sum(self.rows.indices[entries], self.rows.data[entries])} <= {right}")
+            constraints.append(
+                f"{linear_text(self.rows.indices[entries], self.rows.data[entries])} <= {right}"
+            )
         return _problem(size, goals, constraints)
 
 
@@ -65,21 +67,20 @@ def quadratic_ratios(size: int, seed: int = 1) -> Problem:
         squares = " + ".join(
             f"{weight:.2f}*x{at}^2" for at, weight in enumerate(random.uniform(0.1, 1, size))
         )
-        bottom = f"{squares} + {_sum(everything, random.uniform(0, 3, size).round(2))} + {5 * size}"
+        bottom = f"{squares} + {linear_text(everything, random.uniform(0, 3, size).round(2))} + {5 * size}"
         for _ in range(2):
             pairs = random.integers(0, size, (size, 2))
             products = " + ".join(f"{random.uniform(-2, 2):.2f}*x{i}*x{j}" for i, j in pairs)
-            goals.append(
-                f"({products} + {_sum(everything, random.uniform(-5, 10, size).round(2))}) / ({bottom})"
-            )
+            straight = linear_text(everything, random.uniform(-5, 10, size).round(2))
+            goals.append(f"({products} + {straight}) / ({bottom})")
     constraints = []
     for _ in range(size // 2):
         columns, values = random.choice(size, 5, replace=False), random.uniform(1, 10, 5).round(2)
-        constraints.append(f"{_sum(columns, values)} <= {values.sum() * UPPER / 3:.1f}")
+        constraints.append(f"{linear_text(columns, values)} <= {values.sum() * UPPER / 3:.1f}")
     return _problem(size, goals, constraints)
 
 
-def _sum(columns: np.ndarray, values: np.ndarray) -> str:
+def linear_text(columns: np.ndarray, values: np.ndarray) -> str:
     return " + ".join(f"{value}*x{at}" for at, value in zip(columns.tolist(), values.tolist(), strict=True))
 
 

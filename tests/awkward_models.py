@@ -15,7 +15,19 @@ from fgpcore.model.build import build
 from fgpcore.model.document import Document
 from tests.rational_truth import candidates, combine, product, value
 
-KINDS = ("loose", "switch", "either-or", "penalty", "offset", "far", "loose-quadratic", "denominator", "units", "mixed")
+KINDS = (
+    "loose",
+    "switch",
+    "either-or",
+    "penalty",
+    "offset",
+    "far",
+    "loose-quadratic",
+    "denominator",
+    "units",
+    "mixed",
+)
+MEASURES = {"maxmin": max, "sum": sum, "distance": lambda shortfalls: sum(s * s for s in shortfalls)}
 ONE = {(): F(1)}
 NO_BOUND = F(10) ** 40  # stands in for none, so that every optimum is at a vertex
 
@@ -25,7 +37,12 @@ def digits(number):
 
 
 def text(polynomial):
-    return " + ".join("*".join([f"({digits(F(c))})", *(f"x{at}" for at in term)]) for term, c in polynomial.items()) or "0"
+    return (
+        " + ".join(
+            "*".join([f"({digits(F(c))})", *(f"x{at}" for at in term)]) for term, c in polynomial.items()
+        )
+        or "0"
+    )
 
 
 @dataclass
@@ -43,8 +60,12 @@ class Goal:
         return 1 if self.maximize else -1
 
     @property
+    def curved_part(self):
+        return next((side for side in (self.top, self.bottom) if any(len(term) == 2 for term in side)), None)
+
+    @property
     def is_curved(self):
-        return any(len(term) == 2 for term in (*self.top, *self.bottom))
+        return self.curved_part is not None
 
 
 @dataclass
@@ -54,6 +75,8 @@ class Model:
     rows: list
     goals: list
     preferences: dict
+    levels: int = 1
+    padding: int = 0  # variables that no goal uses, which take the model past the methods for tiny ones
 
     @property
     def free(self):
@@ -61,46 +84,84 @@ class Model:
 
     @property
     def all_rows(self):
-        sides = [({(at,): F(-1), (): F(low)}, {(at,): F(1), (): -(high or NO_BOUND)}) for at, (low, high) in enumerate(self.bounds)]
+        sides = [
+            ({(at,): F(-1), (): F(low)}, {(at,): F(1), (): -(high or NO_BOUND)})
+            for at, (low, high) in enumerate(self.bounds)
+        ]
         return [*self.rows, *(row for at in self.free for row in sides[at])]
 
     def points(self, curved=None, more_rows=(), more_free=()):
         return list(candidates([*self.all_rows, *more_rows], [*self.free, *more_free], self.switches, curved))
 
     def document(self):
-        maker = {"name": "Planner", "controls": [f"x{at}" for at in range(len(self.bounds))], "maximize": {}, "minimize": {}}
+        maker = {
+            "name": "Planner",
+            "controls": [f"x{at}" for at in range(len(self.bounds))],
+            "maximize": {},
+            "minimize": {},
+        }
         for at, goal in enumerate(self.goals):
-            formula = goal.written or (text(goal.top) if goal.bottom == ONE else f"({text(goal.top)}) / ({text(goal.bottom)})")
+            formula = goal.written or (
+                text(goal.top) if goal.bottom == ONE else f"({text(goal.top)}) / ({text(goal.bottom)})"
+            )
             maker["maximize" if goal.maximize else "minimize"][f"g{at}"] = formula
         variables = {
             f"x{at}": {"min": float(low), "max": float(high or "inf"), "integer": at in self.switches}
             for at, (low, high) in enumerate(self.bounds)
         }
+        makers = [maker]
+        if self.levels == 2 and maker["maximize"] and maker["minimize"]:
+            makers.append({"name": "Team", "maximize": maker.pop("maximize")})
         constraints = {f"c{at}": f"{text(row)} <= 0" for at, row in enumerate(self.rows)}
+        for at in range(self.padding):
+            maker["controls"].append(f"p{at}")
+            variables[f"p{at}"] = {"max": 1, "integer": bool(self.switches) and at < 20}
+            constraints[f"r{at}"] = (
+                f"2*p{at} + 3*p{(at + 1) % self.padding} + p{(at + 5) % self.padding} >= 2"
+            )
         return Document.read(
-            {"variables": variables, "decision_makers": [maker], "constraints": constraints, "preferences": self.preferences}
+            {
+                "variables": variables,
+                "decision_makers": makers,
+                "constraints": constraints,
+                "preferences": self.preferences,
+            }
         )
 
 
 def random_model(seed):
     """A plain small model, and then the awkward habits of its kind."""
     draw, kind = random.Random(seed), KINDS[seed % len(KINDS)]
-    habits = set(draw.sample(("loose", "switch", "either-or", "penalty", "offset", "units"), 2)) if kind == "mixed" else {kind}
-    if kind in ("far", "loose-quadratic", "denominator") and draw.random() < 0.3:
-        habits.add(draw.choice(("switch", "penalty", "offset", "loose")))
+    habits = (
+        set(draw.sample(("loose", "switch", "either-or", "penalty", "offset", "units"), 2))
+        if kind == "mixed"
+        else {kind}
+    )
+    if kind in ("far", "loose-quadratic", "denominator") and draw.random() < 0.5:
+        habits.add(draw.choice(("switch", "either-or", "penalty", "offset", "loose")))
     size = 2 if len(habits) > 1 or "far" in habits else draw.choice((2, 2, 3))
 
     def huge(least=5, most=9):
         return F(10) ** draw.choice([*range(least, most + 1), most, most])
 
     def linear(low, high, constant=0):
-        return combine((1, {(at,): F(draw.randint(low, high)) for at in range(size)} | {(): F(constant)})) or {(0,): F(1)}
+        return combine(
+            (1, {(at,): F(draw.randint(low, high)) for at in range(size)} | {(): F(constant)})
+        ) or {(0,): F(1)}
 
-    is_loose = bool(habits & {"loose", "loose-quadratic"}) or (habits & {"switch", "either-or"} and draw.random() < 0.6)
-    bounds = [(F(0), (huge() if draw.random() < 0.8 else None) if is_loose else F(draw.randint(8, 40))) for _ in range(size)]
+    is_loose = bool(habits & {"loose", "loose-quadratic"}) or (
+        habits & {"switch", "either-or"} and draw.random() < 0.6
+    )
+    bounds = [
+        (F(0), (huge() if draw.random() < 0.8 else None) if is_loose else F(draw.randint(8, 40)))
+        for _ in range(size)
+    ]
     rows = [combine((-1, linear(1, 6, -draw.randint(5, 40))))]
     rows += [linear(-3, 6, -draw.randint(-5, 90)) for _ in range(draw.randint(0, 2))]
-    goals = [Goal(linear(1, 9), False), *(Goal(linear(-4, 9), draw.random() < 0.4) for _ in range(draw.choice((0, 1, 1, 2))))]
+    goals = [
+        Goal(linear(1, 9), False),
+        *(Goal(linear(-4, 9), draw.random() < 0.4) for _ in range(draw.choice((0, 1, 1, 2)))),
+    ]
     model = Model(bounds, [], rows, goals, {"limits": draw.choice(("range", "payoff")), "time_limit": 20})
 
     def add_variable(upper, is_switch=False):
@@ -140,8 +201,16 @@ def random_model(seed):
             pairs += [(draw.choice((-5, -1, 1, 5)), gaps[0], gaps[1])] * (draw.random() < 0.4)
             rest = {term: c for term, c in goal.top.items() if term and term[0] >= size}
             goal.top = combine((1, rest), *((times, product(a, b)) for times, a, b in pairs))
-            goal.written = " + ".join([text(rest), *(f"({times})*({text(a)})*({text(b)})" for times, a, b in pairs)])
+            goal.written = " + ".join(
+                [text(rest), *(f"({times})*({text(a)})*({text(b)})" for times, a, b in pairs)]
+            )
             goal.maximize = False
+        if len(habits) == 1 and draw.random() < 0.3:  # a peak: a number over the sum of squares
+            goal, floor = goals[0], draw.choice((1, 1, 1 / huge(3, 9), 0))
+            squares = [{(at,): F(1), (): -shift[at] - draw.randint(0, 30)} for at in range(size)]
+            goal.top, goal.maximize = {(): F(5)}, True
+            goal.bottom = combine((floor, ONE), *((1, product(gap, gap)) for gap in squares))
+            goal.written = f"5 / ({digits(F(floor))} + {' + '.join(f'({text(gap)})^2' for gap in squares)})"
     if "offset" in habits:
         goal, offset = draw.choice(goals), huge(6, 10)
         goal.written = f"{digits(offset)} + ({goal.written or text(goal.top)}) / ({text(goal.bottom)})"
@@ -150,6 +219,10 @@ def random_model(seed):
         _change_units(model, draw, size)
     if draw.random() < 0.25 and not any(goal.is_curved for goal in goals):
         model.preferences["aggregate"] = "sum" if all(goal.bottom == ONE for goal in goals) else "maxmin"
+    elif draw.random() < 0.15:
+        model.preferences["aggregate"] = "distance"
+    model.levels = draw.choice((1, 2))
+    model.padding = draw.choice((0, 0, 0, 0, 0, 0, 24, 160))
     return model
 
 
@@ -170,7 +243,7 @@ def _change_units(model, draw, size):
 
 def extremes(model, goal, vertices):
     """The minimum and the maximum, each with whether a real plan reaches it."""
-    points = model.points(goal.top) if goal.is_curved else vertices
+    points = model.points(goal.curved_part) if goal.is_curved else vertices
     real = [x for x in points if max(x.values()) < NO_BOUND / 10**10]
     ends = [pick(map(goal, points)) for pick in (min, max)]
     return [(end, any(goal(x) == end for x in real)) for end in ends], real
@@ -182,8 +255,10 @@ def judge(seed):
     vertices = model.points()
     if not vertices:
         return _expect(model, "infeasible")
-    if any(min(sizes := [value(goal.bottom, x) for x in vertices]) <= 0 <= max(sizes) for goal in model.goals):
-        return _expect(model, "undefined")
+    for goal in model.goals:
+        points = model.points(goal.bottom) if goal.curved_part is goal.bottom else vertices
+        if min(sizes := [value(goal.bottom, x) for x in points]) <= 0 <= max(sizes):
+            return _expect(model, "undefined")
     ranges = [extremes(model, goal, vertices) for goal in model.goals]
     if not all(ends[goal.maximize][1] for goal, (ends, _) in zip(model.goals, ranges, strict=True)):
         return _expect(model, "unbounded")
@@ -211,7 +286,10 @@ def _expect(model, status):
 
 def _state_limits(model, ranges):
     """Limits as a planner would state them: around the goals' values at one another's optima."""
-    optima = [max(points, key=lambda x, g=goal: (g.sign * g(x), -sum(x.values()))) for goal, (_, points) in zip(model.goals, ranges, strict=True)]
+    optima = [
+        max(points, key=lambda x, g=goal: (g.sign * g(x), -sum(x.values())))
+        for goal, (_, points) in zip(model.goals, ranges, strict=True)
+    ]
     model.preferences["goals"] = {}
     for at, goal in enumerate(model.goals):
         best, worst = goal(optima[at]), goal.sign * min(goal.sign * goal(x) for x in optima)
@@ -224,22 +302,32 @@ def _stake(polynomial, x, model):
     """The terms in play at `x`, measured from the lower bounds, and the rounding of all of them."""
     low = {at: model.bounds[at][0] for at in x}
     moved = sum(abs(value(polynomial, x) - value(polynomial, x | {at: low[at]})) for at in model.free)
-    return moved + sum(abs(c * x[term[0]] if term else c) for term, c in polynomial.items() if len(term) < 2) * F(1, 10**9) * all(len(term) < 2 for term in polynomial)
+    return moved + sum(
+        abs(c * x[term[0]] if term else c) for term, c in polynomial.items() if len(term) < 2
+    ) * F(1, 10**9) * all(len(term) < 2 for term in polynomial)
 
 
 def _precision(goal, x, model):
     """How exactly a goal's value can be asked for near `x`."""
     level = goal(x)
     stake = _stake(combine((1, goal.top), (-level, goal.bottom)), x, model) / abs(value(goal.bottom, x))
-    return (stake + 1) / 10**4 + abs(level) / 10**14 if goal.is_curved else stake / 10**6 + abs(level) / 10**14
+    return (
+        (stake + 1) / 10**4 + abs(level) / 10**14
+        if goal.is_curved
+        else stake / 10**6 + abs(level) / 10**14 + min(abs(level), 1) / 10**9
+    )
 
 
 def _check_plan(model, x, result):
     assert all(x[at] in (0, 1) for at in model.switches), "a switch is not whole"
     for row in model.all_rows:
-        assert value(row, x) <= _stake(row, x, model) / 10**6 + min(map(abs, filter(None, row.values()))) / 10**6, "the plan breaks a row"
+        assert (
+            value(row, x) <= _stake(row, x, model) / 10**6 + min(map(abs, filter(None, row.values()))) / 10**6
+        ), "the plan breaks a row"
     for at, goal in enumerate(model.goals):
-        assert abs(F(result.goals[f"g{at}"].value) - goal(x)) <= _precision(goal, x, model), "a value is not the plan's"
+        assert abs(F(result.goals[f"g{at}"].value) - goal(x)) <= _precision(goal, x, model), (
+            "a value is not the plan's"
+        )
 
 
 def _check_limits(model, ranges, result):
@@ -252,7 +340,9 @@ def _check_limits(model, ranges, result):
                 assert abs(F(found) - true) <= precision, f"an extreme of g{at} is {found}, not {float(true)}"
         stated = model.preferences.get("goals", {}).get(f"g{at}")
         if stated:
-            assert (reported.best, reported.worst) == (stated["best"], stated["worst"]), "stated limits were changed"
+            assert (reported.best, reported.worst) == (stated["best"], stated["worst"]), (
+                "stated limits were changed"
+            )
 
 
 def _check_compromise(model, x, result, points):
@@ -274,27 +364,37 @@ def _check_compromise(model, x, result, points):
         return [goal.sign * (goal(point) - goal(x)) for goal in model.goals]
 
     for goal, (best, worst), precision in zip(model.goals, limits, precisions, strict=True):
-        assert goal.sign * (goal(x) - worst) >= -precision - abs(best - worst) / 10**5, "a goal is below its worst"
-    is_sum, ours = model.preferences.get("aggregate") == "sum", shortfalls(x)
-    if any(goal.is_curved for goal in model.goals):
-        steps = [F(1, 2**power) for power in range(0, 40)]
-        alike = [p for p in points if all(p[at] == x[at] for at in model.switches)]
-        rivals = [*points, *({at: x[at] + step * (p[at] - x[at]) for at in x} for p in alike for step in steps)]
-    else:
+        assert goal.sign * (goal(x) - worst) >= -precision - abs(best - worst) / 10**5, (
+            "a goal is below its worst"
+        )
+    measure, ours = MEASURES[model.preferences.get("aggregate", "maxmin")], shortfalls(x)
+    is_sum = measure is not max
+    rivals = []
+    if not any(goal.is_curved for goal in model.goals):
         floors = [at_least(goal, goal(x)) for goal in model.goals]
         rivals = model.points(more_rows=floors)
         level = max(ours) * F(999, 1000)
-        rises = [at_least(g, best - (1 if is_sum else level) * (best - worst)) for g, (best, worst) in zip(model.goals, limits, strict=True)]
+        rises = [
+            at_least(g, best - (1 if is_sum else level) * (best - worst))
+            for g, (best, worst) in zip(model.goals, limits, strict=True)
+        ]
         rivals += model.points(more_rows=rises)
+    alike = [p for p in points if all(p[at] == x[at] for at in model.switches)]
+    steps = [F(1, 3**power) for power in range(24)]
+    rivals += [*points, *({at: x[at] + step * (p[at] - x[at]) for at in x} for p in alike for step in steps)]
     for point in rivals:
         change = gains(point)
         is_real = any(gain > 100 * precision for gain, precision in zip(change, precisions, strict=True))
         assert not (is_real and min(change) >= 0), "the plan is dominated"
-        is_allowed = all(g.sign * (g(point) - worst) >= 0 for g, (_, worst) in zip(model.goals, limits, strict=True))
+        is_allowed = all(
+            g.sign * (g(point) - worst) >= 0 for g, (_, worst) in zip(model.goals, limits, strict=True)
+        )
         if is_allowed and is_real:
             theirs = shortfalls(point)
-            is_fairer = sum(theirs) < sum(ours) - F(2, 10**4) if is_sum else max(theirs) < max(ours) - F(2, 10**4)
-            is_far_fairer = not is_sum and not any(g.is_curved for g in model.goals) and 0 < max(theirs) <= level
+            is_fairer = measure(theirs) < measure(ours) - F(2, 10**4)
+            is_far_fairer = (
+                not is_sum and not any(g.is_curved for g in model.goals) and 0 < max(theirs) <= level
+            )
             assert not (is_fairer or is_far_fairer), "a fairer plan exists"
 
 

@@ -50,7 +50,11 @@ def _solved(equations):
 
 def _slope(polynomial, at):
     return combine(
-        *((c * term.count(at), {term[: term.index(at)] + term[term.index(at) + 1 :]: 1}) for term, c in polynomial.items() if at in term)
+        *(
+            (c * term.count(at), {term[: term.index(at)] + term[term.index(at) + 1 :]: 1})
+            for term, c in polynomial.items()
+            if at in term
+        )
     )
 
 

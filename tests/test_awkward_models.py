@@ -24,9 +24,17 @@ RIGHT = {
     "open-mixed-units.toml": ({"x0": 65 / 6e-9, "x1": 0}, {"g0": 260 / 3}, {}),
     "penalty-false-infeasible.toml": ({"coal": 50, "gas": 50, "short": 0}, {}, {"cost": 0.5, "co2": 0.5}),
     "penalty-hides-objective.toml": ({"x": 100}, {"profit": 100}, {}),
-    "quadratic-far-from-zero.toml": ({"v": approx(1_000_013.531, abs=1e-3)}, {}, {"miss": 0.6765, "store": 0.6765}),
+    "quadratic-far-from-zero.toml": (
+        {"v": approx(1_000_013.531, abs=1e-3)},
+        {},
+        {"miss": 0.6765, "store": 0.6765},
+    ),
     "quadratic-loose-bound.toml": ({"x": 11, "y": 21}, {"miss": 2}, {}),
-    "quadratic-loose-payoff.toml": ({"x": approx(20.056, abs=1e-3), "y": approx(12.458, abs=1e-3)}, {}, {"a": 0.7496, "b": 0.7496}),
+    "quadratic-loose-payoff.toml": (
+        {"x": approx(20.056, abs=1e-3), "y": approx(12.458, abs=1e-3)},
+        {},
+        {"a": 0.7496, "b": 0.7496},
+    ),
     "stackelberg-open.toml": ({"quota": 2, "catch": 5}, {"pressure": 7}, {}),
     "stated-limits-dropped.toml": ({"coal": 50, "gas": 50}, {}, {"cost": 0.5, "co2": 0.5}),
     "tiny-denominator.toml": ({"x": 12, "y": 0}, {"r": 3.1e10}, {}),
@@ -38,7 +46,10 @@ def solved(name, **preferences):
 
 
 def close_to(expected):
-    return {name: approx(value, rel=1e-9, abs=1e-7) if isinstance(value, int | float) else value for name, value in expected.items()}
+    return {
+        name: approx(value, rel=1e-9, abs=1e-7) if isinstance(value, int | float) else value
+        for name, value in expected.items()
+    }
 
 
 @pytest.mark.parametrize("name", RIGHT)

@@ -9,6 +9,7 @@ import streamlit as st
 from fgpapp.parts import routes
 from fgpapp.parts.drawing import paragraphs
 from fgpapp.parts.visit import Visit, notify
+from fgpcore.diagnosis.finding import Remedy
 from fgpcore.methods.result import Result
 from fgpcore.model.changes import Change, owner_of, value_at
 from fgpcore.model.errors import InputError, listing
@@ -16,17 +17,40 @@ from fgpcore.model.problem import Problem
 from fgpcore.views.escape import markdown
 from fgpcore.views.wording import status_sentence
 
+_MOST_NOTES = 5
+
 
 def no_plan(here: Visit, result: Result, solved: Problem, then_solve: bool = False) -> None:
     offered = [remedy.text for remedy in result.remedies]
     causes = paragraphs(text for text in result.messages if text not in offered)
     st.error(f"**{status_sentence(result)}**\n\n{causes}")
-    for at, remedy in enumerate(result.remedies):
+    _offers(here, result.remedies, solved, then_solve)
+    if result.status != "stopped" and not result.goals and here.role.is_facilitator:
+        routes.link("editor", "Or edit the problem yourself", icon=":material/edit:")
+
+
+def plan_notes(
+    here: Visit,
+    messages: Sequence[str],
+    remedies: Sequence[Remedy],
+    solved: Problem,
+    then_solve: bool = False,
+) -> None:
+    """What comes with a plan. Notes that have a remedy need attention, and the others are small print."""
+    offered = [remedy.text for remedy in remedies]
+    notes = [text for text in messages if text not in offered][:_MOST_NOTES]
+    if remedies:
+        st.warning(paragraphs(notes))
+        _offers(here, remedies, solved, then_solve)
+    elif notes:
+        st.caption(paragraphs(notes))
+
+
+def _offers(here: Visit, remedies: Sequence[Remedy], solved: Problem, then_solve: bool) -> None:
+    for at, remedy in enumerate(remedies):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(markdown(remedy.text), width="stretch")
             apply_button(here, remedy.changes, solved, f"remedy{at}", then_solve)
-    if result.status != "stopped" and not result.goals and here.role.is_facilitator:
-        routes.link("editor", "Or edit the problem yourself", icon=":material/edit:")
 
 
 def apply_button(

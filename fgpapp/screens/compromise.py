@@ -9,9 +9,9 @@ import streamlit as st
 
 from fgpapp.parts import controls, inputs
 from fgpapp.parts.advice import advice
-from fgpapp.parts.drawing import chart, heading, maker_title, paragraphs, plan_line, slot, table
+from fgpapp.parts.drawing import chart, heading, maker_title, plan_line, slot, table
 from fgpapp.parts.region import region
-from fgpapp.parts.remedies import no_plan
+from fgpapp.parts.remedies import no_plan, plan_notes
 from fgpapp.parts.reports import report_downloads
 from fgpapp.parts.services import desk
 from fgpapp.parts.visit import Visit, act, doing
@@ -156,8 +156,7 @@ def _figures(here: Visit, entry: Round, solved: Problem, earlier: Round | None) 
             else "No shared constraint is binding."
         )
         st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
-        if result.messages:
-            st.caption(paragraphs(result.messages[:5]))
+        plan_notes(here, result.messages, result.remedies, solved, then_solve=True)
     with picture:
         optima = answer(here, "individual", for_optima(solved))
         same_variables = before and before.variables.keys() == result.variables.keys()

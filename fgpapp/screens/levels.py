@@ -7,8 +7,8 @@ from functools import partial
 import streamlit as st
 
 from fgpapp.parts import controls, inputs, routes
-from fgpapp.parts.drawing import chart, heading, maker_title, paragraphs, plan_line, slot, table
-from fgpapp.parts.remedies import no_plan
+from fgpapp.parts.drawing import chart, heading, maker_title, plan_line, slot, table
+from fgpapp.parts.remedies import no_plan, plan_notes
 from fgpapp.parts.visit import Visit, act
 from fgpapp.parts.waiting import answer
 from fgpcore.analysis.individual import (
@@ -137,8 +137,7 @@ def _proposal(here: Visit, result: Result) -> None:
     ).open:
         with details:
             table(tables.plan_table(here.problem, {"Proposed": result.variables}), "proposal")
-    if result.messages:
-        st.caption(paragraphs(result.messages[:5]))
+    plan_notes(here, result.messages, result.remedies, here.problem)
 
 
 def _terms(here: Visit, maker: DecisionMaker, result: Result | None, optima: Individual | None) -> None:

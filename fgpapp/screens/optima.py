@@ -6,7 +6,7 @@ import streamlit as st
 
 from fgpapp.parts.drawing import chart, heading, next_step, paragraphs, table
 from fgpapp.parts.region import region
-from fgpapp.parts.remedies import no_plan
+from fgpapp.parts.remedies import no_plan, plan_notes
 from fgpapp.parts.visit import Visit
 from fgpapp.parts.waiting import answer
 from fgpcore.analysis.individual import Individual, for_optima
@@ -36,11 +36,11 @@ def show(here: Visit) -> None:
         no_plan(here, optima.failure, problem)
         return
     if not optima.proven:
-        st.warning(
-            "These are the best values found in the time; not all are proven. Raise the time limit on the "
-            "next page."
-        )
-    if optima.messages:
+        advice = " Raise the time limit on the next page." * optima.timed_out
+        st.warning(f"These are the best values found so far; not all are proven.{advice}")
+    if optima.remedies:
+        plan_notes(here, optima.messages, optima.remedies, problem)
+    elif optima.messages:
         st.info(paragraphs(optima.messages[:5]))
     wide = len(optima.goals) > 8
     payoff, picture = (st.container(), st.container()) if wide else st.columns(2, gap="large")

@@ -46,8 +46,8 @@ def gave_up(step: str, effort: Effort) -> NoPlan:
 def numerical_trouble(cause: object) -> NoPlan:
     return NoPlan(
         "stopped",
-        f"The solver ran into numerical trouble: {cause}. Choose units that bring the problem's numbers closer "
-        "in size.",
+        f"The solver ran into numerical trouble: {cause}. Choose units that bring the problem's numbers "
+        "closer in size.",
     )
 
 

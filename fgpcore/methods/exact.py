@@ -80,19 +80,18 @@ def _compromise(run: Run, level: int, task: Task, measure: Measure, decisions: S
         if _may_hide_gains(task, found.x, measure, goals):
             found = run.improve(goals, decisions, found.x)
             is_proven &= found.proven
-    status = "optimal" if is_proven else "feasible"
-    return replace(first, point=found.x, status=status, face=None)
+    return replace(first, point=found.x, status="optimal" if is_proven else "feasible", face=None)
 
 
 def _look_closer(
     task: Task, found: Outcome, measure: Measure, goals: Sequence[FuzzyGoal], effort: Effort
 ) -> tuple[Task, Outcome]:
-    """Loose limits make every shortfall tiny, and the gap then says little. They are magnified until it does."""
+    """Loose limits make every shortfall smaller than the gap, so they are magnified and solved again."""
     for _ in range(_MOST_CLOSER_LOOKS):
         x = found.x
         largest = max((-aim.weight * aim(x) for aim in task.aims), default=0.0)
-        is_short = any(not goal.is_held and goal.weight != 0 and not goal.is_fully_met(x) for goal in goals)
-        if not (is_short and 0 < largest < 1 / tolerances.LOOSE):
+        short = (goal for goal in goals if not goal.is_held and goal.weight != 0 and not goal.is_fully_met(x))
+        if not (0 < largest < 1 / tolerances.LOOSE and any(short)):
             break
         closer = replace(task, starts=[x], basis=found.basis).magnified(1 / largest)
         share = (
@@ -127,7 +126,7 @@ def _second_phase(task: Task, first: Outcome, measure: Measure, effort: Effort) 
 
 def _may_hide_gains(task: Task, x: Vector, measure: Measure, goals: Sequence[FuzzyGoal]) -> bool:
     """Whether a goal could rise for free without the satisfactions showing it."""
-    is_rough = task.space.region.integer.any() or any(0 < aim.weight < _LIGHT for aim in task.aims)
+    is_rough = bool(task.space.region.integer.any()) or any(0 < aim.weight < _LIGHT for aim in task.aims)
     return (measure != "lowest" and is_rough) or any(goal.may_hide_gains(x) for goal in goals)
 
 

@@ -157,8 +157,8 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
         best, worst = _limits(problem, optima, at, messages)
         if best == worst and len(optima.ranges) > 1:
             messages.append(
-                f"Goal {quote(entry.goal.name)} has no room between its limits, so it is held at {short(best)} "
-                "or better, and counts as fully met."
+                f"Goal {quote(entry.goal.name)} has no room between its limits, so it is held at "
+                f"{short(best)} or better, and counts as fully met."
             )
         goals.append(
             FuzzyGoal(entry, partial(optima.point, at), best, worst, chosen.weight, chosen.at_least or 0.0)
@@ -213,7 +213,7 @@ def _default_worst(problem: Problem, optima: Optima, at: int, messages: list[str
                 )
             elif not (entry.bottom.proven or entry.needs_bottom):
                 messages.append(
-                    f"The worst value of goal {name} is the worst that was seen; the plan does not depend on it."
+                    f"The worst value of goal {name} is only the worst seen; the plan does not depend on it."
                 )
             return entry.worst
         messages.append(

@@ -1,4 +1,4 @@
-"""Individual optima: each goal's best plan, and the payoff table. Each is found when it is first asked for."""
+"""Individual optima: each goal's best plan, and the payoff table. Each is found when first needed."""
 
 from __future__ import annotations
 

@@ -116,14 +116,19 @@ def find_ranges(
         raise explain_infeasible(problem, crisp.region, effort)
     if anywhere.point is None:
         raise gave_up("looking for any feasible plan", effort)
-    goals = [_with_positive_denominator(problem, space, goal, anywhere.x, effort) for goal in crisp.goals]
-    return _Extremes(problem, space, goals, needs, [anywhere.x, *known]).find(effort)
+    checks = [_checked_denominator(problem, space, goal, anywhere.x, effort) for goal in crisp.goals]
+    goals = [
+        _with_positive_denominator(goal, check.value) for goal, check in zip(crisp.goals, checks, strict=True)
+    ]
+    # A curved ratio is often near its best where its denominator is least.
+    starts = [check.x for check in checks if check.point is not None]
+    return _Extremes(problem, space, goals, needs, [anywhere.x, *starts], known).find(effort)
 
 
-def _with_positive_denominator(
+def _checked_denominator(
     problem: Problem, space: Space, goal: Goal, start: Vector, effort: Effort
-) -> Goal:
-    top, bottom = goal.ratio.numerator, goal.ratio.denominator
+) -> Outcome:
+    bottom = goal.ratio.denominator
     check = partial(check_denominator, space, bottom, start, effort)
     found = recall(problem, ("denominator", space.region.key, bottom.key), check)
     if found.status == "undefined":
@@ -134,18 +139,30 @@ def _with_positive_denominator(
             f"It could not be proven that the denominator of goal {quote(goal.name)} stays away from zero. "
             f"Give its variables realistic bounds{', or raise the time limit' * effort.is_spent}.",
         )
-    if found.value < 0:
-        top, bottom = top * -1.0, bottom * -1.0
-    return replace(goal, ratio=Ratio(top, bottom, abs(found.value)))
+    return found
+
+
+def _with_positive_denominator(goal: Goal, nearest: float) -> Goal:
+    sign = math.copysign(1.0, nearest)
+    return replace(
+        goal, ratio=Ratio(goal.ratio.numerator * sign, goal.ratio.denominator * sign, abs(nearest))
+    )
 
 
 class _Extremes:
     """An end is a goal's position, with 1 for its top or -1 for its bottom."""
 
     def __init__(
-        self, problem: Problem, space: Space, goals: list[Goal], needs: Needs, known: list[Vector]
+        self,
+        problem: Problem,
+        space: Space,
+        goals: list[Goal],
+        needs: Needs,
+        starts: list[Vector],
+        known: Sequence[Vector],
     ) -> None:
-        self.problem, self.space, self.goals, self.needs, self.known = problem, space, goals, needs, known
+        self.problem, self.space, self.goals, self.needs = problem, space, goals, needs
+        self.starts, self.known = starts, known
         self.found: dict[tuple[int, float], Outcome] = {}
         chosen = [problem.goal_preference(goal.name) for goal in goals]
         uses_tops = needs.optima or uses_payoff_table(problem)
@@ -201,7 +218,8 @@ class _Extremes:
         ratio = goal.ratio * (goal.sign * sign)
 
         def solve(earlier: Outcome | None) -> Outcome:
-            x = start if start is not None else self.known[0] if earlier is None else earlier.x
+            tries = [start] if start is not None else [earlier.x] if earlier else self.starts
+            x = tries[0] if ratio.is_linear_ratio else max(tries, key=ratio)
             search = partial(highest, space, ratio, x, effort)
             return warm_started(self.problem, space, (goal.name, sign), search)
 
@@ -213,12 +231,12 @@ class _Extremes:
         with suppress(SolverError):
             if self._solve(at, sign, effort).status != "stopped":
                 return
-        goal, start = self.goals[at], self.known[0]
+        goal, start = self.goals[at], self.starts[0]
         self.found[at, sign] = Outcome("feasible", start, goal.sign * sign * goal.ratio(start))
 
     def _challenge(self, effort: Effort) -> None:
         """Each plan found for one goal is a free test of every other goal's extremes."""
-        points = np.array([*self.known, *(outcome.x for outcome in self.found.values())])
+        points = np.array([*self.starts, *self.known, *(outcome.x for outcome in self.found.values())])
         for at, goal in enumerate(self.goals):
             values, entry = goal.sign * goal.ratio.values(points), self._range(at)
             for sign in (1.0, -1.0):

@@ -55,7 +55,7 @@ def _run(run: Run) -> None:
 
 
 def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:
-    """The other side's moves may bound a goal that has no best of its own. Its value in the plan stands in."""
+    """For a goal that only the other side's moves bound, its value in the plan stands in for a best."""
     if math.isfinite(goal.range.best) or run.problem.goal_preference(goal.name).best is not None:
         return goal
     value, is_alone = goal.ratio(x), len(run.problem.goals_of(goal.owner.name)) == 1

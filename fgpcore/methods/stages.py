@@ -73,7 +73,7 @@ class Run:
         return uses_payoff_table(self.problem)
 
     def improve(self, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision], x: Vector) -> Outcome:
-        """An efficient plan that is no worse than `x` for any of these goals, and moves no decision further."""
+        """An efficient plan that is no worse than `x` for any of these goals or decisions."""
         kept = [decision.narrowed_to(float(x[decision.index])) for decision in decisions]
         ranges, bests = [goal.range for goal in goals], [goal.best for goal in goals]
         return improve(self.space(kept), ranges, bests, x, self.effort)
@@ -102,9 +102,9 @@ class Run:
     def decisions_of(self, level: int, plan: Vector) -> list[Decision]:
         """The level's decisions that have tolerances, centred on the plan unless a value is set."""
         decisions = []
-        for name in (name for maker in self.problem.makers_on(level) for name in maker.controls):
-            chosen, at = self.problem.preferences.decision(name), self.region.index[name]
-            if chosen.has_tolerance:
+        for name, chosen in self.problem.preferences.decisions.items():
+            at = self.region.index[name]
+            if chosen.has_tolerance and self.problem.owners[name].level == level:
                 value = float(plan[at]) if chosen.value is None else chosen.value
                 decisions.append(Decision(name, at, value, chosen.below, chosen.above))
         return sorted(decisions, key=lambda decision: decision.index)

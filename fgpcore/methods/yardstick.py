@@ -6,6 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from fgpcore.methods.checks import disproven_limits
 from fgpcore.methods.goals import FuzzyGoal
 from fgpcore.methods.result import DecisionResult, GoalResult, MakerResult, Plan, StageResult
@@ -21,8 +23,10 @@ _NEARLY_OUT = 0.1  # of the time limit
 
 def named(problem: Problem, region: Region, x: Vector) -> Plan:
     """In the order in which the problem lists its variables."""
-    values = x.tolist()
-    return {name: values[region.index[name]] for name in problem.variables}
+    order = problem.cuts.recall(
+        (problem.model_key, "order"), lambda: np.array([region.index[name] for name in problem.variables])
+    )
+    return dict(zip(problem.variables, x[order].tolist(), strict=True))
 
 
 def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, GoalResult]:

@@ -161,7 +161,7 @@ def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
         for at in np.flatnonzero(origin):
             expander.measure_from(region.names[at], float(origin[at]))
         top, bottom = expander.expand(parse_formula(objective.text, problem.formula_names()))
-        polynomials = collect(top), {(): 1.0} if bottom is None else collect(bottom)
+        polynomials = map(collect, (top, bottom or expander.expand(1.0)[0]))
         moved = [_quadratic(polynomial, 1.0, "likely", region.index) for polynomial in polynomials]
     top_side, bottom_side = (
         replace(new, origin=origin) if new.degree == 2 else old for old, new in zip(sides, moved, strict=True)

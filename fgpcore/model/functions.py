@@ -13,6 +13,7 @@ from scipy import sparse
 from fgpcore.model.memo import fingerprint
 
 Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Quadratic:
         return fingerprint(self.constant + 0.0, self.linear + 0.0, self.pairs, self.weights, self.origin)
 
     @property
-    def used(self) -> NDArray[np.bool_]:
+    def used(self) -> Mask:
         mask = self.linear != 0
         mask[self.pairs.ravel()] = True
         return mask

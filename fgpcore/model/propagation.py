@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Vector
+from fgpcore.model.functions import Mask, Vector
 
 _MOST_PASSES = 12
 _WORTH_ANOTHER_PASS = 16  # times narrower
@@ -19,9 +18,9 @@ def propagated_bounds(
     row_upper: Vector,
     lower: Vector,
     upper: Vector,
-    integer: NDArray[np.bool_],
+    integer: Mask,
 ) -> tuple[Vector, Vector]:
-    """No feasible point lies outside the result, rounding included. Bounds that cross mean an empty region."""
+    """No feasible point lies outside the result, rounding included. Bounds that cross mean no point."""
     count, used = len(row_lower), matrix.data != 0
     row = np.repeat(np.arange(count), np.diff(matrix.indptr))[used]
     column, values = matrix.indices[used], matrix.data[used]
@@ -52,7 +51,7 @@ def propagated_bounds(
     return lower, upper
 
 
-def _whole(lower: Vector, upper: Vector, integer: NDArray[np.bool_]) -> tuple[Vector, Vector]:
+def _whole(lower: Vector, upper: Vector, integer: Mask) -> tuple[Vector, Vector]:
     margin = tolerances.ROW_EXACT
     return (
         np.where(integer, np.ceil(lower - margin), lower) + 0.0,

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Vector
+from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.memo import fingerprint
 from fgpcore.model.propagation import propagated_bounds
 
@@ -23,7 +22,7 @@ class Region:
     names: tuple[str, ...]
     lower: Vector
     upper: Vector
-    integer: NDArray[np.bool_]
+    integer: Mask
     matrix: sparse.csr_array
     row_lower: Vector
     row_upper: Vector
@@ -45,6 +44,11 @@ class Region:
     @property
     def right_sides(self) -> Vector:
         return np.where(np.isfinite(self.row_upper), self.row_upper, self.row_lower)
+
+    @property
+    def is_written(self) -> Mask:
+        """Which rows stem from the user's constraints; the others are a method's own."""
+        return np.array(self.row_names, object) != ""
 
     def sense(self, row: int) -> str:
         if self.row_lower[row] == self.row_upper[row]:
@@ -115,7 +119,7 @@ class Region:
         return sparse.csr_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
 
     def column_sums(self, multipliers: Vector) -> tuple[Vector, Vector]:
-        """The rows added up with these multipliers; and the size of each column's terms before they cancel."""
+        """The rows added up with these multipliers; and each column's terms before they cancel."""
         matrix = self.matrix
         terms = matrix.data * np.repeat(multipliers, np.diff(matrix.indptr))
         sums, sizes = (np.bincount(matrix.indices, values, self.size) for values in (terms, abs(terms)))
@@ -144,11 +148,11 @@ class Region:
         return np.where(self.right_sides != 0, np.minimum(least, abs(self.right_sides)), least)
 
     def violation(self, x: Vector) -> float:
-        """The largest relative miss of a row, a bound or a whole number."""
+        """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1."""
         step = np.minimum(1.0, self.upper - self.lower) + _SHARE_OF_POSITION * abs(x)
         bounds = np.maximum(self.lower - x, x - self.upper) / np.where(step > 0, step, 1.0)
-        fractions = abs(x - np.round(x))[self.integer]
-        return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), fractions.max(initial=0.0)))
+        has_fraction = (x != np.round(x))[self.integer].any()
+        return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), has_fraction))
 
     def binding(self, x: Vector) -> list[str]:
         """The constraints that have no room left."""
@@ -157,11 +161,10 @@ class Region:
 
     def snap(self, x: Vector) -> Vector:
         """A solver's point with whole numbers whole, and without the rounding that keeps it off a bound."""
-        x = np.where(self.integer, np.round(x), x)
+        x = np.where(self.integer, np.round(x), x) if self.integer.any() else x
         dust = tolerances.ROUNDING * (abs(x) + np.minimum(1.0, self.upper - self.lower))
-        for bound in (self.lower, self.upper):
-            x = np.where(abs(x - bound) <= dust, bound, x)
-        return np.clip(x, self.lower, self.upper) + 0.0
+        x = np.where(self.upper - x <= dust, self.upper, x)
+        return np.where(x - self.lower <= dust, self.lower, x) + 0.0
 
 
 def row_extremes(matrix: sparse.csr_array, sizes: Vector) -> tuple[Vector, Vector]:

@@ -11,7 +11,6 @@ DUST = 1e-13  # a solver's long chain of operations; anything smaller stands for
 
 # Rows and bounds, relative to a row's terms at the plan.
 ROW_EXACT = 1e-9  # a simplex answer that misses by more is solved again, more carefully
-ROW_LOCAL = 1e-8  # local and interior point solvers stop about this close to a row
 ROW_KEPT = 1e-6  # no plan is returned that misses by more; with less room than this, a row is binding
 
 # Prices (dual values), relative to the terms of a reduced cost.
@@ -41,6 +40,7 @@ RAY_ENTRY = 1e-7  # of a ray's largest entry: a variable that moves less stands 
 
 # When a model needs care.
 TAME_SPREAD = 1e5  # up to this ratio within a row, a whole-number solver's tolerances hide no term
+IN_SIGHT = 1e-6  # HiGHS takes 1e-14 for 0, which the product of two scaled numbers this large stays above
 TAME_SIZE = 1e6  # beyond this, a double's last digit nears a whole-number solver's absolute tolerance
 FAR_FROM_ZERO = 100.0  # a position this many times the distances that matter is measured from close by
 LOOSE = 100.0  # a range this many times the stake near the plan says nothing about that plan
@@ -51,7 +51,7 @@ HIGHS_PRICE = 1e-9
 HIGHS_RELAXED = 1e-7  # its defaults: a last resort, whose answer is checked like any other
 HIGHS_WHOLE = 1e-7  # tighter ones make its branch and bound cut off real plans
 HIGHS_SMALLEST_ENTRY = 1e-12  # the least that it allows; it drops smaller ones, with a warning
-CLARABEL = 1e-10
+CLARABEL = (1e-9, 1e-7)  # tried in turn; Newton steps then supply the last digits
 SLSQP = 1e-13
 SCIP_PRICE = 1e-7  # its default for bound tightening is more than its LP solver accepts
 

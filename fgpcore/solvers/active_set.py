@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Quadratic, Vector
+from fgpcore.model.functions import Mask, Quadratic, Vector
 
-Mask = NDArray[np.bool_]
 _NEWTON_STEPS = 4
 
 

@@ -6,11 +6,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Ratio, Vector
+from fgpcore.model.functions import Mask, Ratio, Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.nonconvex import total_program
 from fgpcore.solvers.outcome import Effort, Outcome
@@ -20,7 +19,7 @@ from fgpcore.solvers.space import Space
 from fgpcore.solvers.task import Task
 
 
-def lead(task: Task, wish: Vector, replies: NDArray[np.bool_], effort: Effort) -> Outcome:
+def lead(task: Task, wish: Vector, replies: Mask, effort: Effort) -> Outcome:
     """Maximises the task's total, where the `replies` variables maximise wish·x given the others."""
     region, size = task.space.region, task.space.size
     rows, sides = _follower_rows(region, replies)
@@ -42,7 +41,7 @@ def lead(task: Task, wish: Vector, replies: NDArray[np.bool_], effort: Effort) -
     return replace(found, point=x)
 
 
-def _follower_rows(region: Region, replies: NDArray[np.bool_]) -> tuple[sparse.csr_array, Vector]:
+def _follower_rows(region: Region, replies: Mask) -> tuple[sparse.csr_array, Vector]:
     """Every row and bound that limits the follower, as rows·x <= sides, scaled to unit size."""
     matrix = sparse.vstack([region.matrix, sparse.eye_array(region.size)], format="csr")
     rows = sparse.vstack([matrix, -matrix], format="csr")
@@ -53,7 +52,7 @@ def _follower_rows(region: Region, replies: NDArray[np.bool_]) -> tuple[sparse.c
 
 
 def _with_conditions(
-    region: Region, rows: sparse.csr_array, sides: Vector, wish: Vector, replies: NDArray[np.bool_]
+    region: Region, rows: sparse.csr_array, sides: Vector, wish: Vector, replies: Mask
 ) -> Region:
     """Adds a slack and a price for each row, with prices that balance the follower's wish."""
     count, own = len(sides), np.flatnonzero(replies)

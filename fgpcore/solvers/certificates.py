@@ -36,7 +36,7 @@ def is_optimal(
 
 
 def shows_empty(region: Region, multipliers: Vector) -> bool:
-    """Whether the rows, added up with these multipliers or their negatives, contradict the bounds (Farkas)."""
+    """Whether the rows, added up with ± these multipliers, contradict the bounds (Farkas)."""
     for signed in (multipliers, -multipliers):
         sides = np.where(signed > 0, region.row_upper, region.row_lower)
         signed = np.where(np.isfinite(sides), signed, 0.0)
@@ -56,4 +56,4 @@ def shows_unbounded(region: Region, cost: Vector, ray: Vector) -> bool:
     upper = np.concatenate([region.row_upper, region.upper])
     lower = np.concatenate([region.row_lower, region.lower])
     is_stopped = (rises & np.isfinite(upper)) | (falls & np.isfinite(lower))
-    return not is_stopped.any() and cost @ ray > tolerances.DUST * (abs(cost) @ abs(ray))
+    return not is_stopped.any() and bool(cost @ ray > tolerances.DUST * (abs(cost) @ abs(ray)))

@@ -117,21 +117,9 @@ def _solve(model: Scaled, effort: Effort) -> Peak | None:
         sides += [function.constant + np.array([1.0, -1.0]), np.zeros(squares.rows.shape[0])]
         cones.append(clarabel.SecondOrderConeT(2 + squares.rows.shape[0]))
 
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit, settings.max_threads = (
-        False,
-        max(effort.seconds, _GRACE_SECONDS),
-        1,
-    )
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerances.CLARABEL
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = tolerances.SETTLED_LOCAL
-    settings.reduced_tol_feas = tolerances.ROW_LOCAL
-    bend = sparse.triu(-model.objective.hessian, format="csc")
-    matrix = sparse.vstack(blocks, "csr").tocsc()
-    solution = clarabel.DefaultSolver(
-        bend, -model.objective.linear, matrix, np.concatenate(sides), cones, settings
-    ).solve()
-    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+    bend, matrix = sparse.triu(-model.objective.hessian, format="csc"), sparse.vstack(blocks, "csr").tocsc()
+    solution = _run(effort, bend, -model.objective.linear, matrix, np.concatenate(sides), cones)
+    if solution is None:
         return None
 
     # One price for each bound, row and condition: positive at an upper side, and 0 where there is room.
@@ -139,10 +127,26 @@ def _solve(model: Scaled, effort: Effort) -> Peak | None:
     listed = np.concatenate([equal, under, over])
     signs = np.repeat([1.0, 1.0, -1.0], [len(equal), len(under), len(over)])
     is_active = abs(duals[: len(listed)]) > slacks[: len(listed)]
-    prices = np.bincount(listed, signs * duals[: len(listed)] * is_active, len(lower))
+    prices = np.zeros(len(lower))
+    np.add.at(prices, listed, signs * duals[: len(listed)] * is_active)
     point, of_conditions = np.array(solution.x), np.zeros(len(model.conditions))
     of_conditions[straight], start = -prices[len(prices) - len(straight) :], len(listed)
     for at, cone in zip(curved, cones[2:], strict=True):
         price = duals[start] + duals[start + 1]
         of_conditions[at], start = price * (price > model.conditions[at](point)), start + cone.dim
     return polished(model, point, prices[:size], prices[size : len(prices) - len(straight)], of_conditions)
+
+
+def _run(effort: Effort, *model: Any) -> Any:
+    """It can stall just short of a tight tolerance, where a looser one would have done."""
+    for tolerance in tolerances.CLARABEL:
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        settings.time_limit = max(effort.seconds, _GRACE_SECONDS)
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = tolerances.CLARABEL[-1]
+        settings.reduced_tol_feas = tolerances.CLARABEL[-1]
+        solution = clarabel.DefaultSolver(*model, settings).solve()
+        if solution.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+            return solution
+    return None

@@ -17,9 +17,10 @@ from fgpcore.solvers.faces import Face
 from fgpcore.solvers.highs import Answer, Highs
 from fgpcore.solvers.outcome import Effort, Outcome, SolverError
 from fgpcore.solvers.rational import solve_exactly
-from fgpcore.solvers.scaling import balanced_scale
+from fgpcore.solvers.scaling import balanced_scale, with_sides_and_cost
 
 _TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
+_FEW_ROWS = 300
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
 _DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
 _RELAXED = dict.fromkeys(
@@ -46,7 +47,7 @@ class ContinuousSolver:
         self.expect_few_pivots(False)
 
     def change(self, model: Region, helpers: int, unit: float) -> None:
-        """A model that differs only in its helper rows, and in the last `helpers` columns' bounds and unit."""
+        """To a model that differs only in its helper rows, and in its `helpers` last columns."""
         basis, first, start = self._highs.basis, self._region_rows, model.size - helpers
         matrix, offset = model.matrix, model.matrix.indptr[first]
         rows = sparse.csr_array(
@@ -74,6 +75,7 @@ class ContinuousSolver:
 
     def expect_few_pivots(self, few: bool) -> None:
         """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
+        few |= self._region_rows < _FEW_ROWS
         self._highs.configure(simplex_dual_edge_weight_strategy=_DEVEX if few else _STEEPEST_EDGE)
 
     def maximize(self, cost: Vector, effort: Effort) -> Outcome:
@@ -107,7 +109,7 @@ class ContinuousSolver:
         return answer
 
     def _rows_in_the_way(self, cost: Vector) -> int:
-        """How many rows the best point within the bounds breaks. None for a network, whose pivots are cheap."""
+        """How many rows the best point within the bounds breaks. 0 for a network: its pivots are cheap."""
         model, first = self.model, self._region_rows
         columns = model.matrix.indices[: model.matrix.indptr[first]]
         if np.bincount(columns, minlength=1).max() <= 2:
@@ -139,6 +141,8 @@ class ContinuousSolver:
             return answer if self._is_feasible(answer.point) else Answer("stopped")
         if answer.status is None or answer.point is None or answer.prices is None:
             return None
+        if answer.is_clean:
+            return answer
         x, prices = model.snap(answer.point), _without_dust(answer.prices, 1 / highs.row_scale)
         costs = abs(cost * highs.scale)
         dust = costs[costs > 0].min(initial=math.inf) / highs.scale if self._cells > _TINY else None
@@ -155,9 +159,13 @@ class ContinuousSolver:
             return solve_exactly(model, cost, effort.seconds)
         tried = []
         for is_balanced, options in _CAREFUL_WAYS:
-            scale = balanced_scale(model, cost) if is_balanced else np.ones(model.size)
+            scale = (
+                balanced_scale(model, with_sides_and_cost(model, cost))
+                if is_balanced
+                else np.ones(model.size)
+            )
             highs = Highs(model, scale, **options)
-            tried.append((highs, answer := highs.maximize(cost, effort.seconds)))
+            tried.append((highs, highs.maximize(cost, effort.seconds)))
             for last_resort in (False, True)[: 1 + (self._cells > _SMALL and len(tried) > 1)]:
                 for solver, earlier in tried[-1:] if not last_resort else tried:
                     if checked := self._checked(solver, cost, earlier, last_resort):
@@ -186,18 +194,23 @@ class ContinuousSolver:
         return self._prices
 
     def ties(self, columns: int) -> tuple[bool, Face]:
-        """Whether the last optimum is the only one; and its face, in the first `columns` and the region's rows."""
+        """Whether the last optimum is the only one; and its face, in the first `columns`."""
         model, highs = self.model, self._highs
         paid, terms = model.column_sums(self._prices)
         seen = tolerances.PRICE_SEEN * abs(self._cost * highs.scale).max()
         gain = abs(self._cost - paid)
         fixed = (gain * highs.scale > seen) & (gain > tolerances.PRICE_LARGE * terms)
-        fixed = (fixed & ((self._point == model.lower) | (self._point == model.upper))) | (
-            model.lower == model.upper
+        fixed &= (self._point == model.lower) | (self._point == model.upper)
+        priced = np.concatenate([fixed, abs(self._prices) * highs.row_scale > seen])
+        rigid = np.concatenate([model.lower == model.upper, model.row_lower == model.row_upper])
+        # A vertex has one nonbasic for each column. It is the only optimum if none of them can move for free.
+        missing, unpriced = model.size - priced.sum(), np.flatnonzero(rigid & ~priced)
+        is_unique = self._is_highs_answer and (
+            missing <= 0 or (missing <= len(unpriced) and missing <= (~highs.are_basic(unpriced)).sum())
         )
-        tight = (abs(self._prices) * highs.row_scale > seen) | (model.row_lower == model.row_upper)
-        is_unique = self._is_highs_answer and (np.concatenate([fixed, tight]) | highs.basic()).all()
-        return bool(is_unique), Face(self._point[:columns], fixed[:columns], tight[: self._region_rows])
+        held, first_row = priced | rigid, model.size
+        face = Face(self._point[:columns], held[:columns], held[first_row : first_row + self._region_rows])
+        return bool(is_unique), face
 
 
 def _without_dust(values: Vector, units: Vector) -> Vector:

@@ -1,6 +1,6 @@
 """Convex tasks: concave aims, and ratios such as a concave amount over a convex one.
 
-Each function gives None for a task that is not convex, or whose solve failed; the global solver takes it then.
+Each function gives None for a task that is not convex, or whose solve failed: SCIP takes it then.
 """
 
 from __future__ import annotations
@@ -54,6 +54,7 @@ def _raise_lowest(task: Task, x: Vector, effort: Effort) -> Outcome | None:
     for _ in range(_MOST_STEPS):
         level = task.score(x, "lowest")
         rises = [rival.rise(level, x) for rival in task.rivals]
+        stretch = max(rival.denominator(x) / rival.least for rival in task.rivals)
         if not all(map(is_concave, rises)):
             return None
         if len(rises) == 1 and ceiling == math.inf:
@@ -67,13 +68,19 @@ def _raise_lowest(task: Task, x: Vector, effort: Effort) -> Outcome | None:
             return None
         x = peak.point[:size]
         score, rise = task.score(x, "lowest"), min(rise(x) for rise in rises)
-        is_final = all(rival.denominator.degree == 0 for rival in task.rivals)
-        if is_final or score >= ceiling - tolerances.NO_GAIN or rise <= tolerances.SETTLED_LOCAL:
-            stretch = max(rival.denominator(x) / rival.least for rival in task.rivals)
-            is_sure = is_final or max(rise, tolerances.NO_GAIN) * stretch <= effort.gap
-            if score < level - tolerances.NEGLIGIBLE or not is_sure:
-                return None
+        if score < level - tolerances.NEGLIGIBLE:
+            return None
+        gap = max(0.0, min(ceiling, level + max(rise, tolerances.NO_GAIN) * stretch) - score)
+        # Each step about squares the error, so the one that rose this little has ended far closer.
+        if (
+            all(rival.denominator.degree == 0 for rival in task.rivals)
+            or score >= ceiling - tolerances.NO_GAIN
+        ):
             return model.with_ties(Outcome("optimal", x, score, 0.0), peak)
+        if rise <= tolerances.DEFAULT_GAP and gap <= effort.gap / 10:
+            return model.with_ties(Outcome("optimal", x, score, gap * (gap > tolerances.SETTLED)), peak)
+        if rise <= tolerances.NO_GAIN:
+            return None
     return None
 
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Quadratic, Vector
+from fgpcore.model.functions import Mask, Quadratic, Vector
 
 _MOST_COUPLED = 2500  # variables in one dense block
 
@@ -18,7 +17,7 @@ class Squares(NamedTuple):
     """The products of a function are minus the sum of the squares of `rows`·x."""
 
     rows: sparse.csr_array
-    determined: NDArray[np.bool_]  # the variables whose values follow from those of the rows
+    determined: Mask  # the variables whose values follow from those of the rows
 
 
 def is_concave(function: Quadratic) -> bool:
@@ -33,7 +32,7 @@ def as_squares(function: Quadratic) -> Squares | None:
     if (bends[function.pairs] <= 0).any():
         return None
     roots, determined = np.sqrt(bends), bends > 0
-    is_coupled = np.isin(np.arange(size), function.pairs[~is_square])
+    is_coupled = np.bincount(function.pairs[~is_square].ravel(), minlength=size) > 0
     alone = np.flatnonzero(determined & ~is_coupled)
     entries, columns, lengths = [roots[alone]], [alone], [np.ones(len(alone), int)]
     for block, products in _blocks(function, is_coupled):
@@ -51,10 +50,14 @@ def as_squares(function: Quadratic) -> Squares | None:
     return Squares(rows, determined)
 
 
-def _blocks(function: Quadratic, is_coupled: NDArray[np.bool_]) -> list[tuple[np.ndarray, np.ndarray]]:
+def _blocks(function: Quadratic, is_coupled: Mask) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each group of variables that products tie together, with the positions of its products."""
     if not is_coupled.any():
         return []
+    coupled = np.flatnonzero(is_coupled)
+    products = np.flatnonzero(is_coupled[function.pairs[:, 0]])
+    if 4 * len(products) > len(coupled) ** 2:  # dense enough to be treated as one
+        return [(coupled, products)]
     from scipy.sparse.csgraph import connected_components  # linear problems never need it
 
     labels = connected_components(function.hessian, directed=False)[1]

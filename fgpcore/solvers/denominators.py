@@ -15,7 +15,7 @@ from fgpcore.solvers.task import Aim, Task
 
 
 def check_denominator(space: Space, denominator: Quadratic, start: Vector, effort: Effort) -> Outcome:
-    """The value is a bound between the denominator and 0, and has its sign.
+    """The value is a bound between the denominator and 0, and has its sign. A point is where it is nearest.
 
     The status is "undefined", with a point, if it reaches 0, and "stopped" if neither was shown.
     """
@@ -32,7 +32,7 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     if least <= max(_dust(positive), 4 * tolerances.ROUNDING * positive.magnitude(x)):
         return Outcome("undefined", x if space.region.integer.any() else _crossing(positive, start, x))
     if lowest.proven and lowest.gap < least / 2:
-        return Outcome("optimal", value=sign * (least - lowest.gap))
+        return Outcome("optimal", x, sign * (least - lowest.gap))
     # The gap of the range is too coarse beside so small a minimum: ask SCIP directly.
     task = Task(space, [Aim((negated * (1 / least),), cap=math.inf)])
     below = nonconvex.beat(task, -0.5, x, replace(effort, gap=tolerances.NOTICEABLE), is_proof=False)

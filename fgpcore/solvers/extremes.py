@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from fgpcore.model import tolerances
 from fgpcore.model.functions import Ratio, Vector
@@ -18,7 +19,7 @@ from fgpcore.solvers.task import Aim, Task
 _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
 _OPEN_PROOF_SECONDS = 2.0
 _MOST_REFINEMENTS = 5
-_MOST_CURVED_IF_BRIEF = 12  # variables; beyond, no proof is to be had in a moment
+_FEW_CURVED = 12  # variables; beyond, no nonconvex proof is to be had in a moment
 
 
 def highest(
@@ -30,15 +31,18 @@ def highest(
     """
     if ratio.is_linear_ratio:
         return _dinkelbach(space, ratio, start, effort, hint)
-    if found := _as_convex(space, ratio, start, effort):
-        return found
     curved = np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)
-    if effort.is_brief and len(curved) > _MOST_CURVED_IF_BRIEF:
+    # On a few variables a local search finds a ratio's level sooner, and one convex solve then proves it.
+    is_direct = ratio.denominator.degree == 0 or max(len(curved), space.size) > _FEW_CURVED
+    if is_direct and (found := _as_convex(space, ratio, start, effort)):
+        return found
+    if effort.is_brief and len(curved) > _FEW_CURVED:
         return Outcome("feasible", start, ratio(start))
     used = ratio.numerator.used | ratio.denominator.used
     if np.isfinite(np.subtract(*space.bounds)[used]).all():
         return _in_closed_region(space, ratio, [start], effort)
-    return _in_open_region(space, ratio, start, effort)
+    found = None if is_direct else _as_convex(space, ratio, start, effort)
+    return found or _in_open_region(space, ratio, start, effort)
 
 
 def _over_box(space: Space, ratio: Ratio) -> float:
@@ -67,8 +71,8 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
         level = max(level, hint.value if hint else _over_box(space, ratio))
     for _ in range(MOST_STEPS):
         # Just above the level, so that rounding at a far corner cannot outweigh a real gain nearby.
-        noise = 4 * tolerances.ROUNDING * (ratio.magnitude(x) + abs(level))
-        excess = ratio.excess(level + noise)
+        margin = _rounding(ratio, x, level)
+        excess = ratio.excess(level + margin)
         found = lp.maximize(excess.linear, effort, start=x)
         if found.status == "unbounded" and horizon is None:
             horizon = rays.linear_horizon(space, ratio, effort)
@@ -78,21 +82,44 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
             continue
         if found.point is None:
             break
-        value = ratio(found.x)
-        noise = 2 * noise + tolerances.DUST * space.stake(ratio, found.x) if not ratio.is_linear else noise
+        if ratio.is_linear:
+            x = found.x if found.proven or ratio(found.x) > ratio(x) else x
+            solved = Outcome(found.status, x, ratio(x), found.gap / ratio.least)
+            return lp.with_ties(solved) if found.proven else solved
+        value, noise = ratio(found.x), 2 * _rounding(ratio, found.x, level)
         ceiling = level + max(0.0, excess(found.x) + found.gap) / ratio.least
         was_guess = horizon is None and level > max(value, ratio(x)) + noise
-        x = found.x if value >= ratio(x) - noise or (ratio.is_linear and found.proven) else x
+        x = found.x if value >= ratio(x) - noise else x
         gap = max(0.0, ceiling - ratio(x))
         if not found.proven:
             break
-        if ratio.is_linear or (value <= level + noise and not was_guess):
+        if value <= level + margin + noise and not was_guess and margin <= 10 * _rounding(ratio, x, level):
             if horizon is not None and ratio(x) < level - 100 * noise:
                 return replace(horizon, point=found.x)
-            solved = Outcome("optimal", x, ratio(x), found.gap / ratio.least)
+            solved = Outcome("optimal", x, ratio(x), found.gap / ratio.denominator(x))
+            if lp.is_integer:
+                return _with_small_denominators(space, ratio, solved, effort)
             return lp.with_ties(solved) if x is found.point else solved
-        level = ratio(x)
+        level = max(ratio(x), -math.inf if horizon is None else horizon.value)
     return Outcome("feasible", x, ratio(x), gap)
+
+
+def _rounding(ratio: Ratio, x: Vector, level: float) -> float:
+    return 4 * tolerances.ROUNDING * (ratio.magnitude(x) + abs(level))
+
+
+def _with_small_denominators(space: Space, ratio: Ratio, found: Outcome, effort: Effort) -> Outcome:
+    """Where the denominator is tiny, so is a real gain in N - level*D: branch and bound would overlook it."""
+    bottom, small = ratio.denominator, ratio.denominator(found.x) / tolerances.TAME_SPREAD
+    if small < ratio.least:
+        return found
+    sides = np.array([-math.inf]), np.array([small - bottom.constant])
+    rest = Space(space.region.with_more_rows(sparse.csr_array(bottom.linear[None]), *sides))
+    there = rest.anywhere(effort)
+    if there.point is not None and bottom(there.x) <= 2 * small:
+        there = _dinkelbach(rest, ratio, there.x, effort, None)
+    better = there if there.point is not None and ratio(there.x) > found.value else found
+    return replace(better, value=ratio(better.x), status=better.status if there.proven else "feasible")
 
 
 def _task(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Task:
@@ -109,7 +136,7 @@ def _as_convex(space: Space, ratio: Ratio, x: Vector, effort: Effort) -> Outcome
             return None
         x = found.x
         if unit <= tolerances.LOOSE**2 * space.stake(ratio, x):
-            return replace(found, value=ratio(x))
+            return replace(found, value=ratio(x), gap=found.gap * unit)
     return None
 
 

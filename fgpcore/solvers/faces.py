@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.functions import Mask, Quadratic, Ratio, Vector
 from fgpcore.model.region import Region
 
 
@@ -22,8 +21,8 @@ class Face:
     """
 
     point: Vector
-    fixed: NDArray[np.bool_]
-    tight: NDArray[np.bool_]
+    fixed: Mask
+    tight: Mask
     level: sparse.csr_array | None = None
     probe: tuple[Vector, Vector] | None = None  # before and after the removal
 

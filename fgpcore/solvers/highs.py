@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Vector
+from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.outcome import Status
 from fgpcore.solvers.scaling import row_units
@@ -46,6 +45,7 @@ class Answer(NamedTuple):
     point: Vector | None = None
     prices: Vector | None = None  # of the rows: the gain for each unit of a right side
     bound: float = math.inf  # on the value, from branch and bound
+    is_clean: bool = False  # no tolerance was drawn on, and no number was small enough to pass for 0
 
 
 class Highs:
@@ -54,6 +54,7 @@ class Highs:
     def __init__(self, region: Region, scale: Vector, **options: Any) -> None:
         self.scale, self.row_scale = scale.copy(), np.zeros(0)
         self.is_faithful = True  # HiGHS took every number without a warning
+        self._least_sizes: dict[int, float] = {}  # of the scaled numbers in the rows from each first one on
         self._is_integer = bool(region.integer.any())
         self._columns, self._cost_unit = np.arange(region.size, dtype=np.int32), 1.0
         self._highs = highspy.Highs()
@@ -75,7 +76,10 @@ class Highs:
         if old := len(self.row_scale) - first:
             self._highs.deleteRows(old, np.arange(first, first + old, dtype=np.int32))
         values = matrix.data * self.scale[matrix.indices]
-        units = row_units(*row_extremes(matrix, abs(values)))
+        least, most = row_extremes(matrix, abs(values))
+        units = row_units(least, most)
+        sides = abs(np.concatenate([lower / units, upper / units])) if first == 0 else np.zeros(0)
+        self._least_sizes[first] = min((least / units).min(initial=1.0), sides[sides > 0].min(initial=1.0))
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         scaled = values / np.repeat(units, np.diff(matrix.indptr))
         self._heed(
@@ -133,7 +137,10 @@ class Highs:
         point = np.array(solution.col_value) * self.scale
         if self._is_integer:
             return Answer(status, point, bound=-info.mip_dual_bound * unit)
-        return Answer(status, point, np.array(solution.row_dual) * -unit / self.row_scale)
+        smallest = min(sizes.min(initial=unit) / unit, *self._least_sizes.values())
+        misses = info.max_primal_infeasibility, info.max_dual_infeasibility
+        is_clean = self.is_faithful and smallest >= tolerances.IN_SIGHT and max(misses) <= tolerances.ROUNDING
+        return Answer(status, point, np.array(solution.row_dual) * -unit / self.row_scale, is_clean=is_clean)
 
     def ray(self, of_prices: bool) -> Vector | None:
         """The evidence for "infeasible" (of prices) or for "unbounded", up to its sign."""
@@ -143,13 +150,10 @@ class Highs:
         ray = np.where(abs(ray) > tolerances.DUST * abs(ray).max(initial=0.0), ray, 0.0)
         return ray / self.row_scale if of_prices else ray * self.scale
 
-    def basic(self) -> NDArray[np.bool_]:
-        """Which columns, then which rows, are in the basis."""
-        columns = len(self.scale)
-        mask = np.zeros(columns + len(self.row_scale), bool)
-        if self._highs.getNumNz() == 0:
-            mask[columns:] = True
-        else:
-            basic = self._highs.getBasicVariables()[1]
-            mask[np.where(basic >= 0, basic, columns - 1 - basic)] = True
-        return mask
+    def are_basic(self, positions: np.ndarray) -> Mask:
+        """Rows are numbered after the columns."""
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return np.ones(len(positions), bool)
+        statuses = basis.col_status + basis.row_status
+        return np.array([statuses[at] == highspy.HighsBasisStatus.kBasic for at in positions], bool)

@@ -99,6 +99,8 @@ def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome
         # A denominator that is smaller elsewhere makes the same rise worth more there.
         stretch = max(rival.denominator_near(near) / rival.least for rival in rivals)
         rise = found.value + found.gap
+        if ladder.lp.is_integer and not is_one_step:
+            rise += tolerances.HIGHS_WHOLE
         if found.value < room:
             gap = min(gap, max(0.0, level + (rise if is_one_step else max(0.0, rise) * stretch) - score))
         is_settled = (is_one_step and found.value < room) or (
@@ -111,12 +113,14 @@ def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome
                 if reached >= score - tolerances.SETTLED and solved.unique
                 else replace(solved, unique=False)
             )
+        is_settled |= ladder.lp.is_integer and not improved and gap <= effort.gap
         if is_settled or not found.proven or effort.seconds == 0:
             break
         if improved or (was_guess and gap > effort.gap):
             level, near = score, best
         elif gap > effort.gap and not was_guess:
-            level = score + effort.gap / 2  # stalled: a level just above settles it, whatever the stretch
+            # Stalled. A level just above settles it, on rows that make no gain look smaller than it is.
+            level, near = score + effort.gap / 2, None
         else:
             break
         ladder.lp.expect_few_pivots(abs(found.value) < _NEARLY_THERE)

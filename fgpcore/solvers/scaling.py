@@ -35,16 +35,25 @@ def row_units(least: Vector, most: Vector) -> Vector:
 def with_sides_and_cost(region: Region, cost: Vector) -> sparse.csr_array:
     """The size of every entry, with the right sides as a last column and the cost as a last row."""
     sides = np.nan_to_num(abs(region.right_sides), posinf=0.0)
-    most = row_extremes(region.matrix, region.absolute.data)[1]
-    sides = np.where(sides > tolerances.DUST * np.minimum(most, 1.0), sides, 0.0)
-    sizes = sparse.block_array([[region.absolute, sides[:, None]], [abs(cost)[None], None]], format="csr")
+    least = row_extremes(region.matrix, region.absolute.data)[0]
+    # A method's own rows are measured from a plan, so their right sides may be anything down to 0.
+    sides = np.where(region.is_written & (sides > tolerances.DUST * least), sides, 0.0)
+    matrix, count = region.absolute, len(sides)
+    entries = (
+        np.concatenate([np.insert(matrix.data, matrix.indptr[1:], sides), abs(cost)]),
+        np.concatenate([np.insert(matrix.indices, matrix.indptr[1:], region.size), np.arange(region.size)]),
+        np.append(matrix.indptr + np.arange(count + 1), matrix.nnz + count + region.size),
+    )
+    sizes = sparse.csr_array(entries, (count + 1, region.size + 1))
     sizes.eliminate_zeros()
     return sizes
 
 
-def balanced_scale(region: Region, cost: Vector) -> Vector:
-    """A unit for each continuous column that brings all entries close in size, whatever the user's units."""
-    sizes = with_sides_and_cost(region, cost)
+def balanced_scale(region: Region, sizes: sparse.csr_array) -> Vector:
+    """A unit for each continuous column that brings all entries close in size, whatever the user's units.
+
+    `sizes` is the model `with_sides_and_cost`.
+    """
     columns, scale = sparse.csr_array(sizes.T), np.ones(region.size + 1)
     is_free = np.append(~region.integer, False)
     for _ in range(_BALANCING_PASSES):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
@@ -14,7 +14,7 @@ from fgpcore.model import tolerances
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.frames import Frame, frame_near
-from fgpcore.solvers.outcome import Effort, Outcome, SolverError, Status
+from fgpcore.solvers.outcome import Effort, Outcome, Status
 from fgpcore.solvers.program import Program
 from fgpcore.solvers.scaling import row_units
 from fgpcore.solvers.tightening import tightened
@@ -45,6 +45,14 @@ _MOST_SPLITS = 7
 _FINEST_STEP = 16  # parts of a variable's unit
 
 
+class _Stops(NamedTuple):
+    gap: float
+    relative_gap: float
+    cutoff: float
+    first_only: bool
+    is_proof: bool
+
+
 def solve_globally(
     program: Program,
     effort: Effort,
@@ -66,7 +74,8 @@ def solve_globally(
             parts += [(half, depth + 1) for half in halves]
             continue
         limit = cutoff if best.point is None else min(cutoff, -best.value)
-        found = _solve(program, region, frame, effort, (gap, relative_gap, limit), first_only, is_proof)
+        stops = _Stops(gap, relative_gap, limit, first_only, is_proof)
+        found = _solve(program, region, frame, effort, stops, effort.is_careful)
         if found.status == "unbounded":
             return found
         if found.status != "infeasible":
@@ -90,7 +99,7 @@ def _frame(program: Program) -> Frame:
 
 
 def _split_on_big_switch(region: Region, frame: Frame) -> list[Region] | None:
-    """The region at each value of a 0-1 variable whose coefficient would make SCIP's tolerance a real amount."""
+    """The region at each value of a 0-1 variable whose big-M would make SCIP's tolerance a real amount."""
     matrix = region.absolute
     sizes = matrix.data * frame.unit[matrix.indices]
     others = np.repeat(row_extremes(matrix, sizes)[0], np.diff(matrix.indptr))
@@ -105,30 +114,30 @@ def _split_on_big_switch(region: Region, frame: Frame) -> list[Region] | None:
 
 
 def _solve(
-    program: Program,
-    region: Region,
-    frame: Frame,
-    effort: Effort,
-    stops: tuple[float, float, float],
-    first_only: bool,
-    is_proof: bool,
+    program: Program, region: Region, frame: Frame, effort: Effort, stops: _Stops, carefully: bool
 ) -> Outcome:
-    gap, relative_gap, cutoff = stops
     model = pyscipopt.Model()
     model.hideOutput()
-    if is_proof:
+    if stops.is_proof:
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    limits = {"limits/time": max(effort.proof_seconds, _GRACE_SECONDS), "limits/absgap": gap}
-    model.setParams(
-        _SETTINGS | limits | {"limits/gap": relative_gap, "limits/solutions": 1 if first_only else -1}
-    )
-    variables = _state(model, program, region, frame)
-    if cutoff < math.inf:
-        model.setObjlimit(cutoff)
+    if carefully:
+        model.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
+    limits = {
+        "limits/time": max(effort.proof_seconds, _GRACE_SECONDS),
+        "limits/absgap": stops.gap,
+        "limits/gap": stops.relative_gap,
+        "limits/solutions": 1 if stops.first_only else -1,
+    }
+    model.setParams(_SETTINGS | limits)
     try:
+        variables = _state(model, program, region, frame)
+        if stops.cutoff < math.inf:
+            model.setObjlimit(stops.cutoff)
         model.optimizeNogil()
-    except Exception as failure:  # PySCIPOpt raises plain exceptions
-        raise SolverError(f"SCIP ended with “{failure}”") from None
+    except Exception:  # PySCIPOpt raises plain exceptions, for numbers that it cannot take too
+        if carefully:
+            return Outcome("stopped", value=math.inf)
+        return _solve(program, region, frame, effort, stops, carefully=True)
     status = _STATUSES.get(model.getStatus(), "stopped")
     bound = -_real(model.getDualbound())
     if status in ("infeasible", "unbounded") or model.getNSols() == 0:

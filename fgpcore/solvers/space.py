@@ -60,7 +60,7 @@ class Space:
         return self._anywhere
 
     def repaired(self, x: Vector, unit: Vector, effort: Effort) -> Vector:
-        """`x` with its whole numbers rounded, and the rest moved as few `unit`s as the rows need, if they can."""
+        """`x` with its whole numbers rounded, and the rest moved as few `unit`s as the rows need."""
         region = self.region
         x = region.snap(x)
         if region.violation(x) <= tolerances.ROW_EXACT:
@@ -115,31 +115,34 @@ class Space:
         Where they vanish, what a step of one of its lighter variables would change.
         """
         widths = np.maximum(np.subtract(*self.implied_bounds[::-1]), 0.0)
-        excess = ratio.excess(ratio(x))
-        moves = Quadratic(0.0, abs(excess.gradient(x)), excess.pairs, abs(excess.weights))
-        steps = np.minimum(1.0, widths)
-        effects = moves.gradient(steps) * steps
-        lighter = np.sort(effects[effects > 0])
-        stake = moves(np.minimum(abs(excess.offset(x)), widths))
-        stake += lighter[len(lighter) // 4] if len(lighter) else 0.0
-        rounding = tolerances.ROUNDING / tolerances.NEGLIGIBLE * ratio.magnitude(x)
-        return max(stake / ratio.denominator(x), rounding) or 1.0
+        steps, at_x = np.minimum(1.0, widths), ratio.denominator(x)
+        top, bottom = (
+            Quadratic(0.0, abs(side.gradient(x)), side.pairs, abs(side.weights))
+            for side in (ratio.excess(ratio(x)), ratio.denominator)
+        )
+        origin = ratio.denominator.origin if ratio.numerator.origin is None else ratio.numerator.origin
+        reach = np.minimum(abs(x if origin is None else x - origin), widths)
+        effects = top.gradient(steps) * steps / (at_x + bottom.gradient(steps) * steps)
+        effects, quartile = effects[effects > 0], np.count_nonzero(effects > 0) // 4
+        lighter = np.partition(effects, quartile)[quartile] if len(effects) else 0.0
+        stake = top(reach) / (at_x + bottom(reach)) + lighter
+        return max(float(stake), tolerances.ROUNDING / tolerances.NEGLIGIBLE * ratio.magnitude(x)) or 1.0
 
     def least(self, function: Quadratic) -> float:
         """A lower bound by interval arithmetic, less its own rounding."""
         lower, upper = map(function.offset, self.implied_bounds)
         used = function.linear != 0
-        slopes, (first, second) = function.linear[used], function.pairs.T
-        ends = np.array([lower, upper, np.clip(0.0, lower, upper)])
-        with np.errstate(invalid="ignore"):  # 0 times no bound is 0
-            products = np.nan_to_num(
-                ends[:, None, first] * ends[None, :, second], False, 0.0, math.inf, -math.inf
+        slopes = function.linear[used]
+        terms = np.append(slopes * np.where(slopes > 0, lower[used], upper[used]), function.constant)
+        if function.degree == 2:
+            ends, (first, second) = np.array([lower, upper, np.clip(0.0, lower, upper)]), function.pairs.T
+            with np.errstate(invalid="ignore"):
+                products = ends[:, None, first] * ends[None, :, second]
+            products[np.isnan(products)] = 0.0  # 0 times no bound
+            is_possible = (first != second) | np.eye(3, dtype=bool)[:, :, None]
+            terms = np.append(
+                terms, np.where(is_possible, products * function.weights, math.inf).min(axis=(0, 1))
             )
-        is_possible = (first != second) | np.eye(3, dtype=bool)[:, :, None]
-        curved = np.where(is_possible, products * function.weights, math.inf).min(axis=(0, 1))
-        terms = np.concatenate(
-            [[function.constant], slopes * np.where(slopes > 0, lower[used], upper[used]), curved]
-        )
         return float(terms.sum() - tolerances.ROUNDING * abs(terms).sum())
 
     def directions(self) -> Region:

@@ -20,6 +20,10 @@ def tightened(region: Region) -> Region | None:
     lower, upper = region.implied_bounds
     if (lower > upper).any():
         return None
+    is_pinned = upper - lower <= tolerances.DUST * (abs(upper) + abs(lower))
+    is_pinned &= np.isfinite(upper - lower) & ~region.integer
+    middle = region.snap(np.where(is_pinned, lower, 0.0) / 2 + np.where(is_pinned, upper, 0.0) / 2)
+    lower, upper = np.where(is_pinned, middle, lower), np.where(is_pinned, middle, upper)
     # A continuous bound that barely moves is not worth the rounding that it carries.
     moves = region.integer | (_FAR_TIGHTER * (upper - lower) < region.upper - region.lower)
     moves |= np.isinf(region.upper - region.lower)

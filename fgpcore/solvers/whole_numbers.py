@@ -9,27 +9,42 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from fgpcore.model import tolerances
-from fgpcore.model.functions import Vector
+from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.continuous import ContinuousSolver
 from fgpcore.solvers.highs import Highs
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Effort, Outcome, SolverError
 from fgpcore.solvers.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
 from fgpcore.solvers.tightening import tightened
 
 _FEW_WHOLE_NUMBERS = 16  # up to this many, splitting on checked linear programs is quick enough
+_FEW_SWITCHES = 8  # in a larger model, up to this many big-M switches are split on
 _MOST_OWN_NODES = 400
+_MOST_DOUBTS = 30
 _GRACE_NODES = 12  # enough for a small model to give a plan even when time is up
 _OPTIONS = {
     "mip_feasibility_tolerance": tolerances.HIGHS_WHOLE,
     "primal_feasibility_tolerance": tolerances.HIGHS_WHOLE,
     "dual_feasibility_tolerance": tolerances.HIGHS_PRICE,
     "mip_rel_gap": tolerances.SETTLED,
+}
+# A small search ends sooner than HiGHS's heuristics and restarts take. One that goes on gets them after all.
+_SMALL_SEARCH = 50_000  # entries in the matrix
+_PLAIN_SEARCH = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_max_nodes": 1000,
 }
 
 
@@ -39,7 +54,7 @@ def maximize_whole(
     """It may stop within `slack` of the best. The whole numbers of `start` are tried first."""
     search = _Search(model, cost, effort, slack)
     if start is not None:
-        search.offer(start)
+        search.begin_with(start)
     return search.run()
 
 
@@ -50,18 +65,36 @@ class _Search:
         self.value = -math.inf
         self.open: list[tuple[Region, float]] = [(model, math.inf)]  # each with a bound on its value
         self.closed_bound = self.unproven_bound = -math.inf
-        self.nodes, self.is_endless = 0, False
+        self.nodes, self.doubts, self.is_endless = 0, 0, False
 
     @property
     def margin(self) -> float:
         """A bound this close to the best plan's value proves it."""
         terms = 0.0 if self.best is None else float(abs(self.cost) @ abs(self.best))
-        return max(self.slack, tolerances.DUST * terms)
+        return max(self.slack, 10 * tolerances.NO_GAIN * terms)
+
+    def begin_with(self, start: Vector) -> None:
+        """Rows that were made to touch this plan get a hair of room, or rounding could hide its equals."""
+        model = self.model
+        room = tolerances.NO_GAIN * (model.absolute @ np.where(model.integer, 0.0, abs(start)))
+        room[(model.row_lower == model.row_upper) | model.is_written] = 0.0
+        wider = replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
+        self.open = [(wider, math.inf)]
+        if self.offer(start) == -math.inf:
+            self.model = wider
+            self.offer(start)
+
+    def _is_settled(self, bound: float, noise: float = 0.0) -> bool:
+        """Whether a part with this bound can be dropped. The bound then counts towards the gap."""
+        if self.best is None or (self.cost.any() and bound > self.value + self.margin + noise):
+            return False
+        self.closed_bound = max(self.closed_bound, bound)
+        return True
 
     def run(self) -> Outcome:
         while self.open and not self.is_endless:
             node, bound = self.open.pop()
-            if self.best is not None and (bound <= self.value + self.margin or not self.cost.any()):
+            if self._is_settled(bound):
                 continue
             self.nodes += 1
             if self.effort.proof_seconds == 0 and self.nodes > _GRACE_NODES:
@@ -75,12 +108,19 @@ class _Search:
         if self.best is None:
             return Outcome("infeasible" if is_proven else "stopped")
         gap = max(0.0, self.unproven_bound - self.value, self.closed_bound - self.value)
-        gap = gap if self.cost.any() else 0.0
+        gap = (
+            gap
+            if gap > 10 * tolerances.NO_GAIN * (abs(self.cost) @ abs(self.best)) and self.cost.any()
+            else 0.0
+        )
         return Outcome("optimal" if is_proven or not gap else "feasible", self.best, self.value, gap)
 
     def offer(self, x: Vector) -> float:
-        """The value of the best plan with these whole numbers, rounded. It is kept if it is the best so far."""
-        rest = _with_whole_numbers_within(self.model, np.round(x), np.round(x))
+        """The value of the best plan with these whole numbers, rounded. The best so far is kept."""
+        whole = np.round(x)
+        if self.best is not None and (whole == self.best)[self.model.integer].all():
+            return self.value
+        rest = _with_whole_numbers_within(self.model, whole, whole)
         if (rest.lower > rest.upper).any():
             return -math.inf
         found = self._relaxation(rest)
@@ -93,11 +133,14 @@ class _Search:
 
     def _relaxation(self, region: Region) -> Outcome:
         plain = without_fixed_terms(region).relaxed()
-        return ContinuousSolver(plain, np.ones(plain.size)).maximize(self.cost, self.effort)
+        try:
+            return ContinuousSolver(plain, np.ones(plain.size)).maximize(self.cost, self.effort)
+        except SolverError:
+            return Outcome("stopped")
 
     def _tightened(self, node: Region) -> Region | None:
         """Only a plan as good as the best is of interest, and that often bounds what no row does."""
-        if self.best is not None and self.cost.any():
+        if self.best is not None:
             floor = np.array([self.value - tolerances.DUST * (abs(self.cost) @ abs(self.best))])
             row = sparse.csr_array(self.cost[None])
             lower, upper = node.with_more_rows(row, floor, np.array([math.inf])).implied_bounds
@@ -106,65 +149,74 @@ class _Search:
             node = node.within(lower - room, upper + room)
         return tightened(node)
 
+    def _scaled(self, region: Region | None) -> _Scaled | None:
+        return None if region is None else _Scaled(region, self.cost)
+
     def _explore(self, node: Region, bound: float) -> None:
-        tight = tightened(node)
-        if tight is not None and not _Scaled(tight, self.cost).is_tame:
-            tight = self._tightened(node)
-        if tight is None:
+        scaled = self._scaled(tightened(node))
+        if scaled and not scaled.is_tame and self.best is not None:
+            scaled = self._scaled(self._tightened(node))
+        if scaled is None:
             return
-        node = _with_whole_numbers_within(node, tight.lower, tight.upper)
+        node = _with_whole_numbers_within(node, scaled.region.lower, scaled.region.upper)
         free = int((node.integer & (node.lower < node.upper)).sum())
         if free == 0:
-            self.offer(node.lower)
+            self._split_on_relaxation(node, scaled, bound)
             return
-        scaled = _Scaled(tight, self.cost)
-        can_split = self.nodes <= _MOST_OWN_NODES and (free <= _FEW_WHOLE_NUMBERS or self.effort.is_careful)
-        if can_split and (self.effort.is_careful or not scaled.is_tame):
-            self._split_on_relaxation(node, tight, bound)
+        is_few = free <= _FEW_WHOLE_NUMBERS or (
+            self.nodes > 1 and 0 < scaled.big_switches.sum() <= _FEW_SWITCHES
+        )
+        if self.nodes <= _MOST_OWN_NODES and (self.effort.is_careful or (is_few and not scaled.is_tame)):
+            self._split_on_relaxation(node, scaled, bound)
         else:
             self._hand_over(node, scaled, bound)
 
-    def _split_on_relaxation(self, node: Region, tight: Region, bound: float) -> None:
-        found = self._relaxation(tight)
+    def _split_on_relaxation(self, node: Region, scaled: _Scaled, bound: float) -> None:
+        found = self._relaxation(scaled.region)
         self.is_endless |= found.status == "unbounded"
         if not found.proven:
             self.unproven_bound = max(self.unproven_bound, bound)
-        elif found.point is not None and found.value > self.value + self.margin:
+        elif found.point is not None and not self._is_settled(found.value):
             self.offer(found.x)
-            self._split(node, found.x, found.value)
+            if (node.lower < node.upper)[node.integer].any():
+                self._split(node, scaled, found.x, found.value)
 
     def _hand_over(self, node: Region, scaled: _Scaled, bound: float) -> None:
-        tight, had_plan = scaled.region, self.best is not None
-        presolve = "on" if scaled.is_tame or not had_plan else "off"
-        highs = Highs(tight, scaled.scale, presolve=presolve, **_OPTIONS)
-        answer = highs.maximize(scaled.cost, self.effort.proof_seconds, self.slack, self.best)
-        if answer.status == "infeasible" and not scaled.is_tame:  # its presolve is the likeliest to err
-            highs.configure(presolve="off")
-            answer = highs.maximize(scaled.cost, self.effort.proof_seconds, self.slack)
+        # On a model that is not tame, presolve is the likeliest to err: it serves only to find a first plan.
+        is_first_look = not scaled.is_tame and self.nodes == 1
+        presolve, before = "on" if scaled.is_tame or is_first_look else "off", self.value
+        for options in (_PLAIN_SEARCH, {})[scaled.region.matrix.nnz > _SMALL_SEARCH :]:
+            highs = Highs(scaled.region, scaled.scale, presolve=presolve, **_OPTIONS, **options)
+            seconds = self.effort.proof_seconds / (4 if options else 1)
+            answer = highs.maximize(scaled.cost, seconds, self.slack, self.best)
+            if answer.point is not None and answer.status != "unbounded":
+                self.offer(answer.point)
+            if answer.status not in (None, "stopped"):
+                break
         if answer.status in (None, "unbounded") or not highs.is_faithful:
-            self._split_on_relaxation(node, tight, bound)
+            self._split_on_relaxation(node, scaled, bound)
             return
-        if answer.status == "infeasible":
-            return
-        bound = min(bound, answer.bound + scaled.fixed_value)
-        if answer.point is not None:
-            self.offer(answer.point)
-        if answer.status == "stopped" or answer.point is None:
-            self.unproven_bound = max(self.unproven_bound, bound)
-        elif not scaled.is_tame and not had_plan and self.best is not None:
-            self.open.append((node, math.inf))  # again, tightened by that plan
-        elif bound <= self.value + self.margin + scaled.noise(answer.point):
-            self.closed_bound = max(
-                self.closed_bound, bound if bound > self.value + self.margin / 2 else -math.inf
-            )
-        else:
-            self._split(node, answer.point, bound)
+        claimed = min(bound, answer.bound + scaled.fixed_value)
+        if answer.status == "stopped":
+            self.unproven_bound = max(self.unproven_bound, claimed)
+        elif is_first_look or (not scaled.is_tame and self.value > before + self.margin):
+            self.open.append((node, bound))  # again, tightened by the new plan
+        elif answer.point is not None and not self._is_settled(claimed, scaled.noise(answer.point)):
+            if (answer.point != np.round(answer.point))[node.integer].any():
+                self._split(node, scaled, answer.point, claimed)
+            elif self.doubts < _MOST_DOUBTS:  # its plan lives on some other tolerance
+                self.doubts += 1
+                self._split_on_relaxation(node, scaled, claimed)
+            else:
+                self.unproven_bound = max(self.unproven_bound, claimed)
 
-    def _split(self, node: Region, x: Vector, bound: float) -> None:
-        """On the whole number whose rounding moves its rows most. The side that rounding missed comes first."""
-        if bound <= self.value + self.margin:
+    def _split(self, node: Region, scaled: _Scaled, x: Vector, bound: float) -> None:
+        """On the whole number whose rounding moves its rows most. The side that rounding missed is first."""
+        if self._is_settled(bound):
             return
-        is_free = node.integer & (node.lower < node.upper)
+        is_free = (
+            scaled.big_switches if scaled.big_switches.any() else node.integer & (node.lower < node.upper)
+        )
         x = np.clip(x, node.lower, node.upper)
         weight = node.column_sums(np.ones(len(node.row_names)))[1] + abs(self.cost) + 1
         harm = np.where(is_free, abs(x - np.round(x)) * weight, -1.0)
@@ -189,15 +241,14 @@ class _Scaled:
         is_fixed = region.lower == region.upper
         self.region, self.cost = region, np.where(is_fixed, 0.0, cost)
         self.fixed_value = float(cost[is_fixed] @ region.lower[is_fixed])
-        self.scale = np.ones(region.size)
+        self.scale, self._sizes = np.ones(region.size), with_sides_and_cost(region, self.cost)
         self.is_tame = self._is_tame()
         if not self.is_tame:
-            self.scale = balanced_scale(region, self.cost)
+            self.scale = balanced_scale(region, self._sizes)
             self.is_tame = self._is_tame()
 
     def _is_tame(self) -> bool:
-        region = self.region
-        sizes = with_sides_and_cost(region, self.cost)
+        region, sizes = self.region, self._sizes
         least, most = row_extremes(sizes, sizes.data * np.append(self.scale, 1.0)[sizes.indices])
         is_free = region.lower < region.upper
         ends = abs(np.array([region.lower, region.upper]) / self.scale)[:, is_free]
@@ -207,6 +258,14 @@ class _Scaled:
             and (ends[np.isfinite(ends)] <= tolerances.TAME_SIZE).all()
             and (widths * tolerances.TAME_SPREAD >= 1).all()
         )
+
+    @cached_property
+    def big_switches(self) -> Mask:
+        """The whole numbers with a coefficient that dwarfs another in its row."""
+        matrix, mask = self.region.absolute, np.zeros(self.region.size, bool)
+        least = np.repeat(row_extremes(matrix, matrix.data)[0], np.diff(matrix.indptr))
+        mask[matrix.indices[matrix.data > tolerances.TAME_SPREAD * least]] = not self.is_tame
+        return mask & self.region.integer
 
     def noise(self, x: Vector) -> float:
         """What the solver's tolerances alone may add to its bound."""

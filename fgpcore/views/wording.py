@@ -38,7 +38,7 @@ def status_sentence(result: Result) -> str:
         return f"{subject} (optimal{f', gap {short(result.gap, 2)}' if result.gap else ''})."
     if result.status == "feasible":
         return (
-            "The best plan found in the time; not proven best "
+            "The best plan found so far; not proven best "
             f"(feasible{'' if result.gap is None else f', gap {short(result.gap, 2)}'})."
         )
     return _STATUSES[result.status]

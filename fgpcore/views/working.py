@@ -239,7 +239,7 @@ def _solution(run: Run, stage: Stage, subject: str) -> Step:
     text = (
         f"This solves the model{gap}."
         if stage.outcome.proven
-        else f"This is the best solution found in the time{gap}."
+        else f"This is the best solution found so far{gap}."
     )
     if any(stage is other for other in run.discarded):
         text += f" Its true distance is {short(run.distance(stage.outcome.x))}, and it is not the one kept."
