@@ -23,14 +23,14 @@ class SocketSession:
         state = message.rerun_script
         state.query_string, state.page_name = f"study={self.token}", "compromise"
         if tolerance is not None:
-            state.widget_states.widgets.add(id=self.widgets["wheat may fall by"], double_value=tolerance)
+            state.widget_states.widgets.add(id=self.widgets["wheat may fall by"], string_value=str(tolerance))
         if click:
             state.widget_states.widgets.add(id=self.widgets["Re-solve"], trigger_value=True)
         await self.socket.send(message.SerializeToString())
         while True:
             reply = ForwardMsg.FromString(await self.socket.recv())
             element = reply.delta.new_element
-            self.widgets |= {widget.label: widget.id for widget in (element.number_input, element.button)}
+            self.widgets |= {widget.label: widget.id for widget in (element.text_input, element.button)}
             drawn += element.plotly_chart.spec + element.toast.body
             if (
                 reply.HasField("script_finished")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from fgpapp.parts import routes, visit
+from fgpapp.parts import editions, routes, visit
 from fgpapp.parts.drawing import slot
 from fgpapp.parts.routes import ROUTES
 from fgpapp.parts.services import desk, store
@@ -74,6 +74,8 @@ def _guarded(name: str) -> None:
             pulse = _pulse(here, here.standing.revision)
     with _explained(name):
         _show(name, here)
+        editions.draw_retired()
+        visit.ask_before_reopening()
     if here:  # last, since it seldom changes and the figures should not wait for it
         with st.sidebar, _explained(name):
             _sidebar(here, pulse)

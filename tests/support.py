@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from fgpcore.model.build import build
 from fgpcore.model.document import Document
 
 SIDE = 4.0
+FGP = (sys.executable, "-m", "fgpcore.cli")
 
 
 def toml(text):

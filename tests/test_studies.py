@@ -11,7 +11,8 @@ from fgpcore.formats.drafts import Draft
 from fgpcore.model.changes import change
 from fgpcore.studies.archive import read_study_file
 from fgpcore.studies.records import FACILITATOR, Role
-from fgpcore.studies.seat import Conflict, NoAccess
+from fgpcore.studies.seat import Conflict, NoAccess, WouldReopen, protecting_agreements
+from fgpcore.studies.standing import seen_from_above
 from fgpcore.studies.store import Store
 
 WIDER = change("decisions", "wheat", "below", to=70)
@@ -142,6 +143,7 @@ def test_going_back_branches(seats):
     facilitator.go_back(1)
     standing = facilitator.standing()
     assert standing.problem.key == fgpcore.load("first-lesson").key and not standing.is_out_of_date
+    facilitator.change([change("alpha", to=0.7)])
     solve_round(facilitator)
     assert [(entry.number, entry.parent) for entry in facilitator.rounds()] == [(1, None), (2, 1), (3, 1)]
 
@@ -230,3 +232,62 @@ def test_a_newer_or_damaged_study_file_is_refused(seats, damage, words):
     damage(study)
     with pytest.raises(InputError, match=words):
         read_study_file(json.dumps(study).encode(), "a.fgpstudy")
+
+
+def agree(seats):
+    solve_round(seats[0])
+    seats[0].judge("Water authority", 1, True)
+    seats[2].judge("Farmers", 1, True)
+
+
+def test_the_same_plan_keeps_its_acceptances(seats):
+    facilitator = seats[0]
+    agree(seats)
+    assert solve_round(facilitator).number == 1 and facilitator.standing().is_agreed
+    facilitator.change([change("goals", "income", "at_least", to=0.01)])
+    second = solve_round(facilitator)
+    assert second.number == 2 and facilitator.standing().is_agreed
+    assert [verdict.origin for verdict in second.verdicts] == [
+        "entered by the facilitator, for the same plan in round 1",
+        "for the same plan in round 1",
+    ]
+    assert "The facilitator entered the answer of Water authority" in facilitator.export().report().agreement
+    facilitator.change([WIDER])
+    assert solve_round(facilitator).verdicts == []
+
+
+def test_whatever_would_undo_an_agreement_can_be_held_back(seats):
+    facilitator, _, farmers, _ = seats
+    agree(seats)
+    before = facilitator.standing()
+    with protecting_agreements():
+        for action in (
+            lambda: facilitator.change([WIDER]),
+            lambda: farmers.judge("Farmers", 1, False),
+            lambda: facilitator.replace_problem(fgpcore.load("baky"), before.state.model),
+        ):
+            with pytest.raises(WouldReopen):
+                action()
+        assert facilitator.standing() == before
+        facilitator.rename("Agreed plan")
+        facilitator.delete()
+
+
+def test_a_stale_view_of_a_draft_a_title_or_a_proposal_changes_nothing(seats):
+    facilitator, _, farmers, _ = seats
+    seen = seen_from_above(farmers.standing().problem, "Farmers")
+    facilitator.change([WIDER])
+    facilitator.edit_draft(lambda draft: draft.with_setting("title", "New"), lambda _: True)
+    for action in (
+        lambda: farmers.pass_on("Farmers", seen),
+        lambda: facilitator.rename("Mine", "An older title"),
+        lambda: facilitator.edit_draft(lambda _: None, lambda draft: draft.setting("title") == "Old"),
+    ):
+        with pytest.raises(Conflict):
+            action()
+    assert facilitator.draft().based_on == facilitator.standing().state.model
+
+
+def test_writes_are_flushed_past_the_drives_cache(store):
+    with store.database.transaction() as connection:
+        assert connection.execute("PRAGMA fullfsync").fetchone()[0] == 1

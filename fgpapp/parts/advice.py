@@ -30,17 +30,22 @@ def advice(here: Visit, entry: Round, solved: Problem) -> None:
                 width=320,
             )
             start = min(100.0, 5.0 * round(met[goal] * 20) + 10)
-            wanted = st.number_input(
+            wanted = here.key("advice level", goal)
+            st.number_input(
                 "Satisfaction wanted (%)",
                 0.0,
                 100.0,
                 start,
                 5.0,
                 "%g",
-                key=here.key("advice level", goal),
+                key=wanted,
                 width=200,
             )
-            st.button("Find out what it takes", on_click=doing(here.seat.request, goal, wanted / 100))
+            st.button(
+                "Find out what it takes",
+                key=here.key("advise", goal),
+                on_click=doing(lambda: here.seat.request(goal, st.session_state[wanted] / 100)),
+            )
         else:
             st.caption("When a decision maker asks for more, the advice appears here.")
     request = here.standing.state.request

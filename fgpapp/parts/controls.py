@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import Any, NamedTuple
@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
-from fgpapp.parts import inputs
+from fgpapp.parts import editions, inputs
 from fgpapp.parts.drawing import search_box
-from fgpapp.parts.visit import Visit
+from fgpapp.parts.visit import Visit, act
 from fgpcore.analysis.individual import share_tolerances
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.result import GoalResult, Plan
 from fgpcore.model.changes import change, value_at
-from fgpcore.model.memo import fingerprint
 from fgpcore.model.numbers import percent, short
 from fgpcore.model.problem import DecisionMaker
 from fgpcore.views.escape import spoken
@@ -144,10 +143,7 @@ def _settings(
                     "placeholder": row.hints.get(field.key),
                     "label_visibility": "collapsed",
                 }
-                if field.key == "at_least":
-                    inputs.percentage(here, path, label, **options)
-                else:
-                    inputs.number(here, path, label, min_value=field.least, **options)
+                inputs.number(here, path, label, field.key == "at_least", **options)
     return list(rows)
 
 
@@ -174,17 +170,28 @@ def _grid(
     frame = frame.assign(
         **{column: pd.Series(cells, dtype=float) * scale[column] for column, cells in values.items()}
     )
-    editor = f"{key}:{fingerprint(names, values)}"  # a saved change starts the table afresh
+    saved = {
+        (table, name, column): cells[at] for column, cells in values.items() for at, name in enumerate(names)
+    }
+    edition = editions.edition(key, saved)
+    reported = edition.notes
 
     def save() -> None:
-        edits = st.session_state[editor]["edited_rows"].items()
-        here.apply(
-            [
-                change(table, names[int(row)], c, to=v and v / scale[c])
-                for row, cells in edits
-                for c, v in cells.items()
-            ]
-        )
+        """The table reports all its edits each time, so only those that are new are saved."""
+        typed = {
+            (table, names[int(row)], column): value and value / scale[column]
+            for row, cells in st.session_state[edition.key]["edited_rows"].items()
+            for column, value in cells.items()
+        }
+        fresh = {
+            path: value for path, value in typed.items() if path not in reported or reported[path] != value
+        }
+        reported.update(fresh)
+        changes = [change(*path, to=value) for path, value in fresh.items() if value != edition.shown[path]]
+        if not changes or act(here.save, changes, {item.path: edition.shown[item.path] for item in changes}):
+            edition.shown = edition.shown | fresh
+        else:
+            editions.renew(key)
 
     columns: dict[str, Any] = {"name": noun, "note": "In this plan", "limits": "From worst to best"}
     columns |= {
@@ -192,36 +199,43 @@ def _grid(
         for f in fields
     }
     locked = ["name", "note", "limits"] if here.role.speaks_for(maker.name) else True
-    st.data_editor(
+    edition.stand_in = partial(
+        st.data_editor,
         frame,
         hide_index=True,
         column_config=columns,
         disabled=locked,
-        key=editor,
+        key=edition.key,
         on_change=save,
         height=min(38 + 35 * len(names), 280),
         placeholder="",
     )
+    edition.stand_in()
     return names
 
 
 def _in_bulk(here: Visit, maker: DecisionMaker, names: list[str], plan: Plan) -> None:
     locked = not (here.role.speaks_for(maker.name) and plan and names)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        share = st.number_input(
-            "Tolerance, as ± % of each value",
-            0.0,
-            None,
-            20.0,
-            5.0,
-            "%g",
-            key=here.key("bulk", maker.name),
-            width=200,
-        )
-        for label, amount in ((f"Set for these {len(names):,}", share / 100), ("Clear them", None)):
-            st.button(
-                label,
-                here.key("bulk", maker.name, amount is None),
-                on_click=here.applying(partial(share_tolerances, here.problem, names, plan, amount)),
-                disabled=locked,
-            )
+        key = here.key("bulk", maker.name)
+        st.number_input("Tolerance, as ± % of each value", 0.0, None, 20.0, 5.0, "%g", key=key, width=200)
+
+        def apply(is_cleared: bool) -> None:
+            share = None if is_cleared else st.session_state[key] / 100
+            here.apply(share_tolerances(here.problem, names, plan, share))
+
+        rests_on = tolerances_now(here, names)
+        for label, is_cleared in ((f"Set for these {len(names):,}", False), ("Clear them", True)):
+            inputs.button(f"{key}:{is_cleared}", label, partial(apply, is_cleared), rests_on, disabled=locked)
+
+
+def tolerances_now(here: Visit, names: Collection[str]) -> dict[Hashable, Any]:
+    """For a button that overwrites the tolerances or bounds of these variables."""
+    wanted = set(names)
+    return {
+        ("decisions", name, side): value
+        for name, chosen in here.problem.preferences.decisions.items()
+        if name in wanted
+        for side, value in chosen
+        if value is not None
+    }

@@ -55,7 +55,7 @@ def slot(name: str) -> Any:
     return st.container(key=f"slot-{name}")
 
 
-def chart(figure: Figure, key: str, on_click: Callable[[int], None] | None = None) -> None:
+def chart(figure: Figure, key: str, on_click: Callable[[int], object] | None = None) -> None:
     """`on_click` gets the index that the clicked point carries."""
     options: dict[str, Any] = {}
     if on_click:

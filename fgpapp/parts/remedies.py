@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from fgpapp.parts import routes
+from fgpapp.parts import inputs, routes
 from fgpapp.parts.drawing import paragraphs
 from fgpapp.parts.visit import Visit, notify
 from fgpcore.diagnosis.finding import Remedy
@@ -72,16 +72,17 @@ def apply_button(
     )
 
     def apply() -> None:
-        if here.apply(own, based_on):
-            notify("Applied. The history lists what changed.")
-            if then_solve and not others:
-                here.solve_round()
+        here.apply(own, based_on)
+        notify("Applied. The history lists what changed.")
+        if then_solve and not others:
+            here.solve_round()
 
     with st.container(width="content", gap=None, horizontal_alignment="right"):
-        st.button(
-            f"{label} my part" if own and others else label,
+        inputs.button(
             here.key("apply", key),
-            on_click=apply,
+            f"{label} my part" if own and others else label,
+            apply,
+            {"changes": list(changes)},
             disabled=not own,
         )
         if others:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,7 +17,7 @@ from fgpcore.model.changes import Change, value_at
 from fgpcore.model.errors import InputError
 from fgpcore.model.problem import Problem
 from fgpcore.studies.records import Role
-from fgpcore.studies.seat import Seat
+from fgpcore.studies.seat import Seat, WouldReopen, protecting_agreements
 from fgpcore.studies.standing import Standing
 from fgpcore.views.escape import markdown
 
@@ -40,14 +42,19 @@ class Visit:
         """A widget key that no other study shares."""
         return ":".join(map(str, (self.standing.study, *parts)))
 
-    def apply(self, changes: Sequence[Change], based_on: Problem | None = None) -> bool:
-        """Saves the changes, unless someone has changed the same settings since `based_on`."""
-        seen = {item.path: value_at(based_on or self.problem, item.path) for item in changes}
-        return act(self.seat.change, changes, seen)
+    def save(self, changes: Sequence[Change], seen: Mapping[tuple[str, ...], Any]) -> None:
+        """Raises Conflict if someone else has changed one of the settings from what was `seen`."""
+        own = own_changes()
+        self.seat.change(changes, seen)
+        own |= {item.path: item.value for item in changes}
 
-    def applying(self, make_changes: Callable[[], Sequence[Change]]) -> Callable[[], None]:
-        """A widget's callback that works out changes and saves them."""
-        return doing(lambda: self.apply(make_changes()))
+    def apply(self, changes: Sequence[Change], based_on: Problem | None = None) -> None:
+        """Saves the changes, unless someone else has changed the same settings since `based_on`."""
+        now, own = self.seat.standing().problem or self.problem, own_changes()
+        seen = {item.path: value_at(based_on or self.problem, item.path) for item in changes}
+        # What this browser saved a moment ago counts as seen, though the page may not show it yet.
+        seen |= {path: own[path] for path in seen if path in own and own[path] == value_at(now, path)}
+        self.save(changes, seen)
 
     def solve_round(self, comment: str = "") -> None:
         """Waits until every widget of this run has saved its value."""
@@ -70,17 +77,29 @@ def current() -> Visit | None:
     return Visit(seat, seat.standing())
 
 
-def act(action: Callable[..., object], *arguments: Any) -> bool:
-    """Does something to the study. A refusal becomes a notice, and nothing else happens."""
-    notices = st.session_state.setdefault("notices", [])
+def own_changes() -> dict[Hashable, Any]:
+    """What this browser last saved for each setting of the open study."""
+    changes: dict[Hashable, Any] = st.session_state.setdefault(f"own changes:{routes.token()}", {})
+    return changes
+
+
+def act(action: Callable[..., object], *arguments: Any, may_reopen: bool = False) -> bool:
+    """Does something to the study. A refusal becomes a notice, and undoing an agreement a question."""
+    notices, waiting = (st.session_state.setdefault(key, []) for key in ("notices", "would reopen"))
     # A click can start a new run while the run before is still saving a typed value.
-    with st.session_state.setdefault("acting", threading.RLock()):
+    with (
+        st.session_state.setdefault("acting", threading.RLock()),
+        nullcontext() if may_reopen else protecting_agreements(),
+    ):
         try:
             action(*arguments)
+        except WouldReopen:
+            waiting.append(partial(action, *arguments))
         except InputError as error:
             notices.append((str(error), True))
-            return False
-    return True
+        else:
+            return True
+    return False
 
 
 def doing(action: Callable[..., object], *arguments: Any) -> Callable[[], None]:
@@ -96,9 +115,52 @@ def notify(text: str) -> None:
     st.session_state.setdefault("notices", []).append((text, False))
 
 
+def refuse(text: str) -> None:
+    st.session_state.setdefault("notices", []).append((text, True))
+
+
+def go_after(page: str, study: str | None = None) -> None:
+    """For a callback, which cannot switch pages itself."""
+    st.session_state["page wanted"] = (page, study)
+
+
 def finish_actions() -> None:
     if wanted := st.session_state.pop("round wanted", None):
-        act(lambda: desk().start_round(*wanted).ended.wait(_QUICK_SECONDS))
+        if waiting := st.session_state.get("would reopen"):  # the change that it was meant for is held back
+            waiting.append(partial(_solve_round, *wanted))
+        else:
+            act(_solve_round, *wanted)
+    if page := st.session_state.pop("page wanted", None):
+        routes.go(*page)
+
+
+def _solve_round(seat: Seat, comment: str) -> None:
+    before = seat.standing().state.round
+    job = desk().start_round(seat, comment)
+    if job.ended.wait(_QUICK_SECONDS) and job.state == "done" and seat.standing().state.round == before:
+        notify(f"Nothing has changed, so round {before} stands, with its answers.")
+
+
+def ask_before_reopening() -> None:
+    """For the actions that were held back because the plan is agreed."""
+    waiting: list[Callable[[], object]] = st.session_state.setdefault("would reopen", [])
+
+    @st.dialog("Reopen the agreed plan?", on_dismiss=waiting.clear)
+    def question() -> None:
+        st.markdown(
+            "Everyone has accepted this plan. If this change leads to another plan, they must all answer "
+            "again. The agreed round stays in the history."
+        )
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            is_kept, is_reopened = st.button("Keep the agreement"), st.button("Reopen it", type="primary")
+        if is_kept or is_reopened:
+            actions, waiting[:] = waiting[:], []
+            for action in actions * is_reopened:
+                act(action, may_reopen=True)
+            st.rerun()
+
+    if waiting:
+        question()
 
 
 def show_notices() -> None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
+from fgpapp.parts import inputs
 from fgpapp.parts.drawing import chart, heading, table
 from fgpapp.parts.published import published_answer
 from fgpapp.parts.region import region
 from fgpapp.parts.remedies import no_plan
-from fgpapp.parts.visit import Visit, doing
+from fgpapp.parts.visit import Visit
 from fgpapp.parts.waiting import watch
 from fgpcore.analysis.compare import Entry
 from fgpcore.methods.catalogue import METHODS
@@ -86,9 +89,11 @@ def _one_method(here: Visit, entries: dict[str, Entry]) -> None:
             width=380,
         )
         locked = not here.role.is_facilitator or method == problem.preferences.method
-        st.button(
+        inputs.button(
+            here.key("use", method),
             "Use it for the walk",
-            on_click=doing(here.apply, [change("method", to=method)]),
+            partial(here.apply, [change("method", to=method)]),
+            inputs.settings_now(here, [("method",)]),
             disabled=locked,
         )
     entry = entries[method]

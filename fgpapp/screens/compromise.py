@@ -14,7 +14,7 @@ from fgpapp.parts.region import region
 from fgpapp.parts.remedies import no_plan, plan_notes
 from fgpapp.parts.reports import report_downloads
 from fgpapp.parts.services import desk
-from fgpapp.parts.visit import Visit, act, doing
+from fgpapp.parts.visit import Visit, doing
 from fgpapp.parts.waiting import answer, progress
 from fgpcore.analysis.individual import for_optima
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
@@ -79,9 +79,13 @@ def _state(here: Visit) -> None:
             st.rerun()
         st.info(f"No plan is on the table yet. Turn: {markdown(standing.turn)}.")
     elif standing.is_agreed:
+        entered = [
+            verdict.maker for verdict in standing.round.standing.values() if verdict.by != verdict.maker
+        ]
+        by_proxy = f" The facilitator answered for {markdown(listing(entered, 4))}." * bool(entered)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success(
-                f"**The plan is agreed.** Everyone accepted round {standing.round.number}.",
+                f"**The plan is agreed.** Everyone accepted round {standing.round.number}.{by_proxy}",
                 icon=":material/handshake:",
             )
             report_downloads(here)
@@ -97,8 +101,7 @@ def _solve_bar(here: Visit) -> None:
     is_due = entry is None or standing.is_out_of_date or entry.result.status in ("feasible", "stopped")
 
     def solve() -> None:
-        here.solve_round(st.session_state.get(key, ""))
-        st.session_state[key] = ""
+        here.solve_round(inputs.take_note(key))
 
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if entry and standing.is_out_of_date:
@@ -116,9 +119,9 @@ def _solve_bar(here: Visit) -> None:
                 width="stretch",
             )
         locked = not here.role.takes_part
-        st.text_input(
+        inputs.note_box(
+            key,
             "Comment",
-            key=key,
             placeholder="Comment (optional)",
             label_visibility="collapsed",
             width=220,
@@ -177,13 +180,8 @@ def _maker(here: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> No
     title_place = nullcontext() if is_wide else st.container()
 
     def judge(accepted: bool) -> None:
-        act(
-            here.seat.judge,
-            maker.name,
-            entry.number,
-            accepted,
-            "" if accepted else st.session_state.get(here.key("comment"), ""),
-        )
+        comment = "" if accepted else inputs.take_note(here.key("comment"), use_up=False)
+        here.seat.judge(maker.name, entry.number, accepted, comment)
 
     with st.container(
         horizontal=True,
@@ -199,20 +197,18 @@ def _maker(here: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> No
             )
         for label, accepted in (("Accept", True), ("Reject", False)):
             is_standing = verdict is not None and verdict.accepted == accepted
-            st.button(
-                label,
+            inputs.button(
                 here.key(label, maker.name),
-                on_click=partial(judge, accepted),
+                label,
+                partial(judge, accepted),
+                {"round": entry.number},
                 disabled=locked or is_standing,
             )
         if verdict:
             word, colour = ("Accepted", "green") if verdict.accepted else ("Rejected", "red")
-            st.markdown(
-                f":gray-badge[{word}, out of date]"
-                if stale
-                else f":{colour}-badge[{word}] {markdown(verdict.comment)}",
-                width="content",
-            )
+            badge = f":gray-badge[{word}, out of date]" if stale else f":{colour}-badge[{word}]"
+            origin = f":small[:gray[{markdown(verdict.origin)}]]" * bool(verdict.origin)
+            st.markdown(f"{badge} {origin} {markdown(verdict.comment) * (not stale)}", width="content")
     decisions = controls.usable(here, maker, controls.DECISION_FIELDS)
     tolerances = [field for field in decisions if field.key in ("below", "above")]
     chosen = [here.problem.preferences.decision(name) for name in maker.controls]
@@ -251,8 +247,8 @@ def _leader_check(here: Visit, result: Result) -> None:
         "level's satisfaction as a multiple of its own."
     )
     with st.container(horizontal=True):
-        inputs.percentage(here, ("balance", "at_least"), "The leader's minimum (%)", width=200)
-        inputs.number(here, ("balance", "ratio_min"), "Lowest ratio", 0.1, min_value=0.0, width=200)
-        inputs.number(here, ("balance", "ratio_max"), "Highest ratio", 0.1, min_value=0.0, width=200)
+        inputs.number(here, ("balance", "at_least"), "The leader's minimum (%)", in_percent=True, width=200)
+        inputs.number(here, ("balance", "ratio_min"), "Lowest ratio", width=200)
+        inputs.number(here, ("balance", "ratio_max"), "Highest ratio", width=200)
     for check in leader_check(here.problem, result):
         (st.success if check.passed else st.warning)(check.text)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from fgpapp.parts import routes
+from fgpapp.parts import editions, inputs
 from fgpapp.parts.drawing import heading, slot
 from fgpapp.parts.model_view import typeset_model
-from fgpapp.parts.visit import Visit, act, doing, notify
+from fgpapp.parts.visit import Visit, act, doing, go_after, notify, own_changes
 from fgpcore.formats.drafts import EDITED_TABLES, Draft, as_text
 from fgpcore.formats.tables import TABLES
 from fgpcore.formats.uncertain import made_uncertain, uncertain_candidates
@@ -27,6 +29,11 @@ _CANDIDATES = {
     "goal": "The numbers in goal {}",
 }
 _SPARE_ROWS = 2
+_DRAFT = "draft"
+_BEHIND = (
+    ":orange-badge[Check first] The problem has been changed since this draft began. Using the draft undoes "
+    "that change."
+)
 
 
 def show(here: Visit) -> None:
@@ -48,17 +55,30 @@ def show(here: Visit) -> None:
         if tab.open:
             with tab:
                 draw(here, draft, problem, error)
+    is_behind = saved is not None and saved.based_on not in (None, here.standing.state.model)
+
+    def use() -> None:
+        # What this tab typed a moment ago is in the draft, though the page may not show it yet.
+        latest = here.seat.draft() if _is_own(here) else saved
+        if latest is None:
+            return
+        if dropped := here.seat.replace_problem(latest.problem(), here.standing.state.model, latest):
+            notify(f"These no longer apply, and were dropped: {listing(dropped)}.")
+        go_after("problem")
+
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(_status(draft, error, saved is not None), width="stretch")
+        st.markdown(
+            _BEHIND if is_behind and problem else _status(draft, error, saved is not None), width="stretch"
+        )
+        rests_on: dict[Hashable, Any] = {_DRAFT: _content(draft), "model": here.standing.state.model}
         if here.standing.problem:
-            st.button("Discard the draft", on_click=lambda: _replace(here, None), disabled=saved is None)
-        if (
-            st.button("Use this problem", type="primary", disabled=saved is None or problem is None)
-            and problem
-        ):
-            if dropped := here.seat.replace_problem(problem, here.standing.state.model):
-                notify(f"These no longer apply, and were dropped: {listing(dropped)}.")
-            routes.go("problem")
+            discard = partial(_replace, here, draft, None)
+            inputs.button(here.key("discard"), "Discard the draft", discard, rests_on, disabled=saved is None)
+        label, is_locked = (
+            "Use it anyway" if is_behind else "Use this problem",
+            saved is None or problem is None,
+        )
+        inputs.button(here.key("use draft"), label, use, rests_on, type="primary", disabled=is_locked)
 
 
 def _status(draft: Draft, error: InputError | None, is_changed: bool) -> str:
@@ -71,19 +91,30 @@ def _status(draft: Draft, error: InputError | None, is_changed: bool) -> str:
     )
 
 
-def _replace(here: Visit, draft: Draft | None) -> None:
-    """For a change that does not come from the widgets, which must then start afresh."""
-    if act(here.seat.save_draft, draft):
-        st.session_state["draft edition"] = st.session_state.get("draft edition", 0) + 1
+def _content(draft: Draft) -> str:
+    return fingerprint(draft.tables, draft.text)
 
 
-def _update(here: Visit, change: Any) -> None:
-    """Starts from what is saved now, since two widgets can report in one run."""
-    act(lambda: here.seat.save_draft(change(here.seat.draft() or Draft.of(here.problem))))
+def _is_own(here: Visit) -> bool:
+    """Whether the saved draft is as this tab last left it."""
+    draft = here.seat.draft()
+    return draft is not None and own_changes().get(_DRAFT) == _content(draft)
 
 
-def _key(here: Visit, *parts: object) -> str:
-    return here.key("draft", st.session_state.get("draft edition", 0), routes.arrivals(), *parts)
+def _edit(here: Visit, edit: Callable[[Draft], Draft | None], is_as_seen: Callable[[Draft], bool]) -> None:
+    own = own_changes()
+
+    def remembered(draft: Draft) -> Draft | None:
+        edited = edit(draft)
+        own[_DRAFT] = edited and _content(edited)
+        return edited
+
+    here.seat.edit_draft(remembered, is_as_seen)
+
+
+def _replace(here: Visit, seen: Draft, draft: Draft | None) -> None:
+    known = (_content(seen), own_changes().get(_DRAFT))
+    _edit(here, lambda _: draft, lambda saved: _content(saved) in known)
 
 
 def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
@@ -92,18 +123,16 @@ def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputErro
             "The text has a mistake, so the tables cannot follow it. Correct it on the Text tab, or go back "
             "to the last valid tables."
         )
-        st.button("Discard the text's changes", on_click=lambda: _replace(here, Draft(tables=draft.tables)))
+        st.button(
+            "Discard the text's changes", on_click=doing(_replace, here, draft, Draft(tables=draft.tables))
+        )
         return
     for column, setting in zip(st.columns([1, 2]), ("title", "description"), strict=True):
-        key = _key(here, setting)
-        st.session_state.setdefault(key, draft.setting(setting))
-        column.text_input(
-            setting.capitalize(),
-            key=key,
-            on_change=lambda s=setting, k=key: _update(
-                here, lambda d: d.with_setting(s, st.session_state[k])
-            ),
-        )
+        save = partial(_save_setting, here, setting)
+        with column:
+            inputs.bound(
+                here.key("draft", setting), setting.capitalize(), draft.setting(setting), st.text_input, save
+            )
     for name in EDITED_TABLES:
         layout = TABLES[name]
         with st.container(gap="xsmall", key=f"table-{name}"):
@@ -112,6 +141,12 @@ def _tables(here: Visit, draft: Draft, problem: Problem | None, error: InputErro
             with slot(f"mistake-{name}"):
                 if error and not draft.unstarted and error.place.startswith(f"{layout.title}, row"):
                     st.error(markdown(error))
+
+
+def _save_setting(here: Visit, setting: str, value: str, seen: str) -> None:
+    _edit(
+        here, lambda draft: draft.with_setting(setting, value), lambda draft: draft.setting(setting) == seen
+    )
 
 
 def _grid(here: Visit, draft: Draft, name: str) -> None:
@@ -125,22 +160,27 @@ def _grid(here: Visit, draft: Draft, name: str) -> None:
         {"decision maker": makers} if name != "makers" else {}
     )
     choices = {column: options for column, options in choices.items() if column in columns}
-    key = _key(here, name, fingerprint(choices))
+    rows, key = draft.tables[name], here.key("draft", name)
+    edition = editions.edition(key, (rows, choices))
     # The widget reports edits against the rows that it was first given, so those must stay the same.
-    if key not in st.session_state or f"{key}:rows" not in st.session_state:
-        rows = draft.tables[name]
-        st.session_state[f"{key}:rows"] = rows + [{}] * (_SPARE_ROWS - len(rows))
-    first = st.session_state[f"{key}:rows"]
+    if edition.key not in st.session_state or "rows" not in edition.notes:
+        edition.notes["rows"] = rows + [{}] * (_SPARE_ROWS - len(rows))
+    first = edition.notes["rows"]
 
     def save() -> None:
-        edits = st.session_state[key]
-        rows = [
+        edits, seen = st.session_state[edition.key], edition.shown[0]
+        kept = [
             row | edits["edited_rows"].get(at, {})
             for at, row in enumerate(first)
             if at not in edits["deleted_rows"]
         ]
-        added = [{column: row.get(column) for column in columns} for row in edits["added_rows"]]
-        _update(here, lambda current: current.with_table(name, rows + added))
+        typed = kept + [{column: row.get(column) for column in columns} for row in edits["added_rows"]]
+        if act(
+            _edit, here, lambda saved: saved.with_table(name, typed), lambda saved: saved.tables[name] == seen
+        ):
+            edition.shown = (draft.with_table(name, typed).tables[name], choices)
+        else:
+            editions.renew(key)
 
     settings: dict[str, Any] = {"_index": st.column_config.NumberColumn("Row", width=40)}
     for column in columns:
@@ -157,15 +197,22 @@ def _grid(here: Visit, draft: Draft, name: str) -> None:
         [[row.get(column) or None for column in columns] for row in first], columns=list(columns), dtype="str"
     )
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    st.data_editor(
+    edition.stand_in = partial(
+        st.data_editor,
         frame,
         num_rows="dynamic",
         column_config=settings,
-        key=key,
+        key=edition.key,
         on_change=save,
         placeholder="",
         hide_index=False,
     )
+    edition.stand_in()
+
+
+def _text_of(draft: Draft) -> str:
+    problem = draft.checked()[0]
+    return draft.text if draft.text is not None else as_text(problem) if problem else ""
 
 
 def _text(here: Visit, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
@@ -174,16 +221,16 @@ def _text(here: Visit, draft: Draft, problem: Problem | None, error: InputError 
             "The tables have a mistake, so there is no text for them yet. Correct it on the Tables tab."
         )
         return
-    key = _key(here, "text")
-    if key not in st.session_state:
-        st.session_state[key] = draft.text if draft.text is not None else as_text(problem) if problem else ""
+
+    def save(text: str, seen: str) -> None:
+        _edit(here, lambda saved: saved.with_text(text), lambda saved: _text_of(saved) == seen)
+
     source, preview = st.columns([3, 2], gap="large")
-    source.text_area(
-        "The problem file (TOML). Press Ctrl+Enter to check it.",
-        key=key,
-        height=420,
-        on_change=lambda: _update(here, lambda d: d.with_text(st.session_state[key])),
-    )
+    with source:
+        label = "The problem file (TOML). Press Ctrl+Enter to check it."
+        inputs.bound(
+            here.key("draft", "text"), label, _text_of(draft), partial(st.text_area, height=420), save
+        )
     with preview:
         if problem:
             typeset_model(problem, "text preview")
@@ -195,16 +242,21 @@ def _uncertain(here: Visit, draft: Draft, problem: Problem | None, error: InputE
         return
     offered = {_CANDIDATES[kind].format(name): (kind, name) for kind, name in uncertain_candidates(problem)}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.multiselect("Make these numbers uncertain", list(offered), key=_key(here, "uncertain"))
-        share = st.number_input("By ± %", 0.1, 100.0, 10.0, 5.0, "%g", width=140)
-        st.button(
-            "Make uncertain",
-            disabled=not chosen,
-            on_click=doing(
-                lambda: _replace(
-                    here, Draft.of(made_uncertain(problem, [offered[c] for c in chosen], share / 100))
-                )
-            ),
+        chosen, share = (
+            editions.edition(here.key("uncertain"), list(offered)).key,
+            here.key("uncertain share"),
+        )
+        st.multiselect("Make these numbers uncertain", list(offered), key=chosen)
+        st.number_input("By ± %", 0.1, 100.0, 10.0, 5.0, "%g", key=share, width=140)
+
+        def widen() -> None:
+            picked = [offered[title] for title in st.session_state[chosen]]
+            _replace(here, draft, Draft.of(made_uncertain(problem, picked, st.session_state[share] / 100)))
+            editions.renew(here.key("uncertain"))
+
+        rests_on: dict[Hashable, Any] = {_DRAFT: _content(draft)}
+        inputs.button(
+            here.key("widen"), "Make uncertain", widen, rests_on, disabled=not st.session_state[chosen]
         )
     st.caption(
         "Each number that is written out becomes tri(low, likely, high), with its present value as the "

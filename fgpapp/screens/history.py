@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from typing import Any
+
 import streamlit as st
 
-from fgpapp.parts import routes
+from fgpapp.parts import inputs, routes
 from fgpapp.parts.drawing import chart, download, heading, table
 from fgpapp.parts.reports import report_downloads
 from fgpapp.parts.services import store
-from fgpapp.parts.visit import Visit
+from fgpapp.parts.visit import Visit, go_after
 from fgpcore.studies import archive
 from fgpcore.studies.records import Round
 from fgpcore.views import tables
 from fgpcore.views.result_figures import rounds_figure
+from fgpcore.views.wording import answer_text
 
 
 def show(here: Visit) -> None:
@@ -57,7 +61,7 @@ def show(here: Visit) -> None:
 
 def _row(entry: Round, is_current: bool) -> list[object]:
     answers = [
-        f"{v.maker} {'accepted' if v.accepted else 'rejected'}{f': {v.comment}' if v.comment else ''}"
+        f"{v.maker} {answer_text(v.accepted, v.origin)}{f': {v.comment}' if v.comment else ''}"
         for v in entry.standing.values()
     ]
     return [
@@ -88,9 +92,20 @@ def _go_back(here: Visit, rounds: dict[int, Round]) -> None:
         "Going back puts that round on the table again, and drops changes that have not been solved. Later "
         "rounds are kept; the next re-solve starts a branch."
     )
+
+    def go_back() -> None:
+        here.seat.go_back(number)
+        go_after("compromise")
+
     with st.container(horizontal=True):
-        if st.button("Go back to it", disabled=not here.role.is_facilitator):
-            here.seat.go_back(number)
-            routes.go("compromise")
+        state = here.standing.state
+        rests_on: dict[Hashable, Any] = {"round": state.round, "edits": state.pending}
+        inputs.button(
+            here.key("back", number),
+            "Go back to it",
+            go_back,
+            rests_on,
+            disabled=not here.role.is_facilitator,
+        )
         if st.button("Branch into a new study"):
             routes.go("compromise", store().copy(here.seat, number).token)

@@ -6,10 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from fgpapp.parts import controls, inputs, routes
+from fgpapp.parts import controls, inputs
 from fgpapp.parts.drawing import chart, heading, maker_title, plan_line, slot, table
 from fgpapp.parts.remedies import no_plan, plan_notes
-from fgpapp.parts.visit import Visit, act
+from fgpapp.parts.visit import Visit, go_after
 from fgpapp.parts.waiting import answer
 from fgpcore.analysis.individual import (
     Individual,
@@ -22,6 +22,7 @@ from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.result import Result
 from fgpcore.model.errors import listing
 from fgpcore.model.problem import DecisionMaker
+from fgpcore.studies.standing import seen_from_above
 from fgpcore.views import tables
 from fgpcore.views.escape import markdown
 from fgpcore.views.membership_figures import membership_figure
@@ -124,7 +125,7 @@ def _method_settings(here: Visit) -> None:
                 either | {key: AGGREGATES[key] for key in method.aggregates},
             )
         inputs.choice(here, ("limits",), "Where a goal is not met at all, unless you say", LIMITS)
-        inputs.number(here, ("time_limit",), "Time limit for a solve (seconds)", 10.0, min_value=0.0)
+        inputs.number(here, ("time_limit",), "Time limit for a solve (seconds)")
 
 
 def _proposal(here: Visit, result: Result) -> None:
@@ -146,22 +147,27 @@ def _terms(here: Visit, maker: DecisionMaker, result: Result | None, optima: Ind
     decision_fields = controls.usable(here, maker, controls.DECISION_FIELDS)
     has_tolerances = any(field.key == "below" for field in decision_fields)
     with st.container(horizontal=True, vertical_alignment="center"):
-        maker_title(problem, maker.name, _PROGRESS[here.standing.progress_of(maker.name)])
+        progress = _PROGRESS[here.standing.progress_of(maker.name)]
+        by_proxy = " (entered by the facilitator)" * (maker.name in here.standing.state.passed_on_for)
+        maker_title(problem, maker.name, progress + by_proxy)
+        rests_on = controls.tolerances_now(here, maker.controls)
         locked = not (optima and optima.goals and here.role.speaks_for(maker.name))
         if has_tolerances and maker.controls:
-            st.button(
-                "Suggest tolerances",
+            inputs.button(
                 here.key("suggest", maker.name),
-                "Wide enough to reach every goal's best plan.",
-                here.applying(lambda: suggest_tolerances(problem, optima or Individual(), maker.name, plan)),
+                "Suggest tolerances",
+                lambda: here.apply(suggest_tolerances(problem, optima or Individual(), maker.name, plan)),
+                rests_on,
+                help="Wide enough to reach every goal's best plan.",
                 disabled=locked or not plan,
             )
         elif problem.preferences.method == "saraj-sadeghi" and maker.controls:
-            st.button(
-                "Suggest bounds",
+            inputs.button(
                 here.key("suggest", maker.name),
-                "From the individual optima.",
-                here.applying(lambda: suggest_bounds(problem, optima or Individual(), maker.name)),
+                "Suggest bounds",
+                lambda: here.apply(suggest_bounds(problem, optima or Individual(), maker.name)),
+                rests_on,
+                help="From the individual optima.",
                 disabled=locked,
             )
     controls.goal_settings(here, maker, controls.usable(here, maker, controls.GOAL_FIELDS), goals)
@@ -180,15 +186,20 @@ def _terms(here: Visit, maker: DecisionMaker, result: Result | None, optima: Ind
 
 def _finish(here: Visit, makers: list[DecisionMaker], lower: list[int]) -> None:
     own = [maker.name for maker in makers if here.role.speaks_for(maker.name)]
+    seen = {name: seen_from_above(here.problem, name) for name in own}
+
+    def pass_on() -> None:
+        for name in own:
+            here.seat.pass_on(name, seen[name])
+        if lower:
+            _open_level(lower[0])
+        else:
+            go_after("compromise")
+
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
         st.caption("Changes are saved as you make them. An empty box keeps the value shown in grey.")
         label = (
             f"{'Accept and pass' if own else 'Go'} on to {f'level {lower[0]}' if lower else 'the compromise'}"
         )
-        if st.button(
-            label, "pass-on", type="primary", icon=":material/arrow_forward:", icon_position="right"
-        ) and all(act(here.seat.pass_on, name) for name in own):
-            if not lower:
-                routes.go("compromise")
-            _open_level(lower[0])
-            st.rerun()
+        options = {"type": "primary", "icon": ":material/arrow_forward:", "icon_position": "right"}
+        inputs.button(here.key("pass on", makers[0].level), label, pass_on, seen, **options)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
-from fgpapp.parts import routes
+from fgpapp.parts import inputs, routes
 from fgpapp.parts.drawing import heading, maker_title
 from fgpapp.parts.services import store
 from fgpapp.parts.visit import Visit, doing
@@ -54,15 +56,9 @@ def show(here: Visit) -> None:
         "The address of this page is the facilitator's link, which can do everything. Bookmark it. If "
         "others have seen it, on a projector for instance, replace it."
     )
-    key = here.key("title", here.standing.title)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if st.button("Replace my link"):
             routes.go("share", here.seat.issue_link(FACILITATOR))
         st.space("stretch")
-        st.text_input(
-            "Name of the study",
-            here.standing.title,
-            key=key,
-            on_change=doing(lambda: here.seat.rename(st.session_state[key])),
-            width=360,
-        )
+        box = partial(st.text_input, width=360)
+        inputs.bound(here.key("title"), "Name of the study", here.standing.title, box, here.seat.rename)

@@ -6,7 +6,7 @@ from functools import cache
 
 import streamlit as st
 
-from fgpapp.parts import routes
+from fgpapp.parts import inputs, routes
 from fgpapp.parts.drawing import download
 from fgpapp.parts.services import desk, store
 from fgpapp.parts.visit import doing
@@ -17,7 +17,6 @@ from fgpcore.model import caps
 from fgpcore.model.errors import InputError
 from fgpcore.model.problem import Problem
 from fgpcore.studies import archive
-from fgpcore.studies.seat import Seat
 from fgpcore.studies.store import Listed
 from fgpcore.views.escape import markdown
 from fgpcore.views.wording import count
@@ -120,17 +119,7 @@ def _study_list(studies: list[Listed]) -> None:
                 routes.link("problem", markdown(study.title), study.token, icon=":material/folder_open:")
             st.caption(study.updated[:10], width="content")
             with st.popover("Manage", key=f"manage-{study.number}"):
-                key = f"title:{study.number}:{study.title}"
-                st.text_input(
-                    "Name",
-                    study.title,
-                    key=key,
-                    on_change=doing(_rename, seat, key),
-                )
+                inputs.bound(f"title:{study.number}", "Name", study.title, st.text_input, seat.rename)
                 st.button("Duplicate", f"copy:{study.number}", on_click=doing(store().copy, seat))
                 sure = st.checkbox("Delete it with its history, for good", key=f"sure:{study.number}")
                 st.button("Delete", f"delete:{study.number}", on_click=doing(seat.delete), disabled=not sure)
-
-
-def _rename(seat: Seat, key: str) -> None:
-    seat.rename(st.session_state[key])

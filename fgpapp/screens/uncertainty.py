@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from fgpapp.parts import inputs
@@ -90,26 +92,22 @@ def _proposals(here: Visit) -> None:
     with slot("propose"):
         if here.role.kind == "maker":
             with st.container(horizontal=True, vertical_alignment="bottom"):
-                alpha = st.number_input(
-                    "Your α",
-                    0.0,
-                    1.0,
-                    here.problem.preferences.alpha,
-                    0.05,
-                    key=here.key("own alpha"),
-                    width=150,
-                )
+                key = here.key("own alpha")
+                st.number_input("Your α", 0.0, 1.0, here.problem.preferences.alpha, 0.05, key=key, width=150)
                 st.button(
                     "Propose",
-                    on_click=doing(here.seat.propose_alpha, here.role.maker, round(alpha, 6)),
+                    on_click=doing(
+                        lambda: here.seat.propose_alpha(here.role.maker, round(st.session_state[key], 6))
+                    ),
                 )
     with slot("proposals"):
         for maker, alpha in proposed.items():
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"{markdown(maker)} proposes α = {alpha:g}", width="content")
                 if here.role.is_facilitator and alpha != here.problem.preferences.alpha:
-                    st.button(
-                        "Set it",
+                    inputs.button(
                         here.key("set alpha", maker),
-                        on_click=doing(here.apply, [change("alpha", to=alpha)]),
+                        "Set it",
+                        partial(here.apply, [change("alpha", to=alpha)]),
+                        inputs.settings_now(here, [("alpha",)]) | {"proposed": alpha},
                     )

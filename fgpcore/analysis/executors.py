@@ -1,4 +1,4 @@
-"""Where a sweep runs: local processes, or a Dask cluster."""
+"""Where a sweep runs: this process, local processes, or a Dask cluster."""
 
 from __future__ import annotations
 
@@ -6,48 +6,62 @@ import multiprocessing
 import os
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-from fgpcore.model.errors import InputError, quote
+from fgpcore.model.errors import InputError
+
+# Calls a function with each tuple of arguments, and yields the results as they come.
+Executor = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterator[Any]]
+
+
+class WorkersLost(InputError):
+    """The results that were yielded before still stand."""
 
 
 @contextmanager
 def executor_for(scheduler: str | None, processes: int | None = None) -> Iterator[Executor]:
     """A Dask cluster at `scheduler`, or local processes. One process means this one."""
     if scheduler:
-        with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
+        from fgpcore.analysis.cluster import cluster_at
+
+        with cluster_at(scheduler) as executor:
+            yield executor
         return
     count = processes or min(os.cpu_count() or 1, 8)
+    if count == 1:
+        yield lambda function, calls: (function(*arguments) for arguments in calls)
+        return
     # Forking spares each process its imports, but is safe only on Linux and with no other threads.
     start = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    with (
-        ThreadPoolExecutor(1)
-        if count == 1
-        else ProcessPoolExecutor(count, multiprocessing.get_context(start)) as pool
-    ):
-        yield pool
+    with ProcessPoolExecutor(count, multiprocessing.get_context(start), _end_with_parent) as pool:
+        yield partial(_on_processes, pool)
 
 
-def _dask_client(address: str) -> Any:
+def _end_with_parent() -> None:
+    def wait() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def _on_processes(
+    pool: ProcessPoolExecutor, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]
+) -> Iterator[Any]:
+    futures = []
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "Dask is not installed", 'Install the extra: pip install ".[dask]".', "--scheduler"
+        futures += [pool.submit(function, *arguments) for arguments in calls]
+        yield from (future.result() for future in as_completed(futures))
+    except BrokenExecutor:
+        raise WorkersLost(
+            "a solver process ended unexpectedly", "If memory ran out, try again with fewer --processes."
         ) from None
-    try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {quote(address)}", "Check the address and port.", "--scheduler"
-        ) from None
-    if not client.nthreads():
-        client.close()
-        raise InputError(
-            "the Dask cluster has no workers", "Start some, with FGP Planner installed.", "--scheduler"
-        )
-    return client
+    finally:
+        for future in futures:
+            future.cancel()

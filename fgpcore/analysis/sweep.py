@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, as_completed
 from typing import Any, NamedTuple
 
 from fgpcore.analysis.axes import (
@@ -11,6 +10,7 @@ from fgpcore.analysis.axes import (
     changes_for,
     settings_of,
 )
+from fgpcore.analysis.executors import Executor
 from fgpcore.methods.goals import satisfaction_of
 from fgpcore.methods.result import Record, Result
 from fgpcore.methods.solving import attempt, effort_for
@@ -79,15 +79,9 @@ def quantities(problem: Problem) -> list[Quantity]:
 def sweep(problem: Problem, axes: Sequence[Axis], executor: Executor) -> Iterator[Point]:
     """Yields points as they finish. Closing the iterator cancels those not yet started."""
     text = shared_json(problem)
-    futures = [
-        executor.submit(_solve_point, text, axes, *numbered)
-        for numbered in enumerate(settings_of(problem, axes))
-    ]
-    try:
-        yield from (future.result() for future in as_completed(futures))
-    finally:
-        for future in futures:
-            future.cancel()
+    return executor(
+        _solve_point, [(text, axes, *numbered) for numbered in enumerate(settings_of(problem, axes))]
+    )
 
 
 def _solve_point(text: str, axes: Sequence[Axis], index: int, setting: tuple[float, ...]) -> Point:

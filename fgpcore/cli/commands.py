@@ -14,7 +14,7 @@ import typer
 from fgpcore.analysis import compare as comparing
 from fgpcore.analysis import sweep as sweeping
 from fgpcore.analysis.axes import Kind, parse_axis, settings_of
-from fgpcore.analysis.executors import executor_for
+from fgpcore.analysis.executors import WorkersLost, executor_for
 from fgpcore.cli import serving
 from fgpcore.cli.options import (
     Aggregate,
@@ -176,15 +176,20 @@ def sweep(
         "weight": weight,
     }
     axes = [parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()]
-    total, points = len(settings_of(problem, axes)), []
+    total, points, lost = len(settings_of(problem, axes)), [], None
     with solver_output_diverted(), executor_for(scheduler, processes) as executor:
         base = solving.solve(problem)
-        for point in sweeping.sweep(problem, axes, executor):
-            points.append(point)
-            if sys.stderr.isatty():
-                print(
-                    f"\r{len(points)} of {total} solved", end="\n" * (len(points) == total), file=sys.stderr
-                )
+        try:
+            for point in sweeping.sweep(problem, axes, executor):
+                points.append(point)
+                if sys.stderr.isatty():
+                    print(
+                        f"\r{len(points)} of {total} solved",
+                        end="\n" * (len(points) == total),
+                        file=sys.stderr,
+                    )
+        except WorkersLost as error:
+            lost = error
     points.sort(key=lambda point: point.index)
     yardstick = base if base.goals else None
     if csv:
@@ -194,7 +199,9 @@ def sweep(
         if as_json
         else terminal.sweep_text(problem, axes, points, yardstick)
     )
-    _finish(point.result for point in points)
+    if lost:
+        print(f"Error: {lost} {len(points)} of {total} points were done, and are kept.", file=sys.stderr)
+    _finish(point.result for point in points if not lost)
 
 
 @app.command()

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 import ipaddress
 import os
-import runpy
 import socket
-import sys
 from pathlib import Path
 
 from fgpcore.formats.bundled import APP
@@ -34,24 +33,9 @@ def serve(host: str, port: int | None, shared: bool, data_dir: Path | None, sche
     os.environ.update(
         FGP_DATA_DIR=str(folder), FGP_LIST_STUDIES="1" if private else "", FGP_SCHEDULER=scheduler or ""
     )
-    has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
-    options = {
-        "server.address": host,
-        "server.port": _free_port(host, port),
-        "server.headless": not (private and has_screen and sys.stdout.isatty()),
-        "browser.gatherUsageStats": False,
-        "global.developmentMode": False,
-    }
-    if host in ("0.0.0.0", "::"):
-        options["browser.serverAddress"] = (
-            socket.gethostname()
-        )  # or Streamlit asks the internet for its address
-    flags = [f"--{name}={value}" for name, value in options.items()]
-    if private:  # a web page must not reach the list of studies by pointing its own name at this machine
-        flags += [f"--server.allowedHosts={name}" for name in dict.fromkeys([host, "localhost", "127.0.0.1"])]
+    port = _free_port(host, port)
     print(f"Studies are saved in {folder}", flush=True)
-    sys.argv = ["streamlit", "run", str(APP), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+    importlib.import_module("fgpapp.server").run(APP, host, port, private)
 
 
 def _free_port(host: str, wanted: int | None) -> int:

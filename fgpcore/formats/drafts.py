@@ -29,6 +29,7 @@ class Draft(BaseModel):
 
     tables: dict[str, Rows]
     text: str | None = None
+    based_on: str | None = None  # the study's model when the draft began
 
     @classmethod
     def blank(cls) -> Draft:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PurePath
 
@@ -10,6 +11,7 @@ from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.csv_files import read_csv
 from fgpcore.formats.decoding import decode
 from fgpcore.formats.lp_files import read_lp, write_lp
+from fgpcore.formats.read_back import differences
 from fgpcore.formats.table_reader import read_sheets
 from fgpcore.formats.table_writer import write_sections, write_xlsx
 from fgpcore.formats.toml_files import read_toml, write_toml
@@ -18,8 +20,13 @@ from fgpcore.model import caps
 from fgpcore.model.errors import InputError, listing, quote, suggest
 from fgpcore.model.problem import Problem
 
-READABLE = (".toml", ".xlsx", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
+READABLE = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
 WRITABLE = (".toml", ".xlsx", ".csv", ".lp", ".mps")
+_WRITERS: dict[str, Callable[[Problem], bytes]] = {
+    ".toml": lambda problem: write_toml(problem.document).encode(),
+    ".xlsx": write_xlsx,
+    ".csv": write_sections,
+}
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
@@ -64,26 +71,29 @@ def _read(data: bytes, name: PurePath, notes: list[str]) -> Problem:
         )
     if not data.strip():
         raise InputError("the file is empty", "Start from a sample or from the template.")
-    if suffix in (".xlsx", ".xls", ".ods") or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+    if suffix in (".xlsx", ".xlsm", ".xls", ".ods") or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
         return read_sheets(read_workbook(data), notes)
     text = decode(data, notes)
     if suffix == ".toml":
         return read_toml(text)
     if suffix in (".lp", ".mps"):
-        return read_lp(text, suffix, name.stem)
+        return read_lp(text, suffix, name.stem, notes)
     sheet, delimiter = read_csv(text)
     return read_sheets([sheet], notes, semicolons=delimiter == ";")
 
 
 def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None) -> bytes:
-    """`notes` gains a sentence for whatever the format cannot hold."""
-    match suffix.lower():
-        case ".toml":
-            return write_toml(problem.document).encode()
-        case ".xlsx":
-            return write_xlsx(problem)
-        case ".csv":
-            return write_sections(problem)
-        case ".lp" | ".mps" as kind:
-            return write_lp(problem, kind, [] if notes is None else notes)
-    raise InputError(f"{quote(suffix)} files cannot be written", f"Use {listing(WRITABLE, joiner='or')}.")
+    """It is read back and compared first. `notes` gains a sentence for whatever the format cannot hold."""
+    suffix = suffix.lower()
+    if suffix not in WRITABLE:
+        raise InputError(f"{quote(suffix)} files cannot be written", f"Use {listing(WRITABLE, joiner='or')}.")
+    if suffix not in _WRITERS:
+        return write_lp(problem, suffix, [] if notes is None else notes)
+    data, remedy = _WRITERS[suffix](problem), "Nothing was written. Use another format, such as .toml."
+    try:
+        lost = list(differences(problem, read_problem(data, f"export{suffix}")))
+    except InputError as error:
+        raise InputError(f"the {suffix} file could not be read back ({error.cause})", remedy) from None
+    if lost:
+        raise InputError(f"a {suffix} file would not keep {listing(lost, 4)}", remedy)
+    return data

@@ -9,15 +9,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fgpcore.formats.mps_objectives import read_objectives
+from fgpcore.formats.read_back import crisp_differences
 from fgpcore.model import caps
 from fgpcore.model.build import build
 from fgpcore.model.cut import cut
 from fgpcore.model.document import Document
-from fgpcore.model.errors import InputError, quote
+from fgpcore.model.errors import InputError, listing, quote
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.fuzzy import SHAPES
 from fgpcore.model.numbers import exact
 from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
 from fgpcore.model.spelling import as_name
 from fgpcore.solvers.model_files import FileModel, read_model, write_model
 
@@ -27,8 +30,8 @@ _LP_WORDS = re.compile(
 )
 
 
-def read_lp(text: str, suffix: str, title: str) -> Problem:
-    model = read_model(text, suffix)
+def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> Problem:
+    model, goals = _with_goals(text, suffix, notes)
     region = model.region
     caps.check_count(region.size, caps.VARIABLES, "variables")
     caps.check_count(len(region.row_names), caps.CONSTRAINTS, "constraints")
@@ -60,13 +63,49 @@ def read_lp(text: str, suffix: str, title: str) -> Problem:
     maker = {
         "name": "Planner",
         "controls": names,
-        "maximize" if model.maximize else "minimize": {"objective": _sum(model.objective.terms(), names)},
+        "maximize" if model.maximize else "minimize": {
+            name: _sum(goal.terms(), names) for name, goal in goals.items()
+        },
     }
     return build(
         Document.read(
             {"title": title, "variables": variables, "decision_makers": [maker], "constraints": constraints}
         )
     )
+
+
+def _with_goals(text: str, suffix: str, notes: list[str]) -> tuple[FileModel, dict[str, Quadratic]]:
+    if suffix != ".mps":
+        model = read_model(text, suffix)
+        return model, {"objective": model.objective}
+    stated = read_objectives(text, notes)
+    model = read_model(stated.text, suffix)
+    region, goals = model.region, dict[str, Quadratic]()
+    rows = {name: at for at, name in enumerate(region.row_names)}
+    for name in stated.goals[1:]:
+        goal = Quadratic(0.0 - region.row_lower[rows[name]], region.matrix[[rows[name]]].toarray()[0])
+        goals |= {name: goal} if goal.degree else {}
+    if goals:
+        notes.append(f"Each of the file's {1 + len(goals)} objectives (N rows) is a goal.")
+    free = {*stated.goals, *stated.unused}
+    region = region.with_rows([at for at, name in enumerate(region.row_names) if name not in free])
+    first = {stated.goals[0] if goals else "objective": model.objective}
+    return FileModel(region, model.objective, stated.maximize), first | goals
+
+
+def _require_faithful(model: FileModel, text: str, suffix: str, original: Region) -> None:
+    remedy = "Nothing was written. Bring its numbers closer to 1, or use .toml or .xlsx."
+    try:
+        copy = _with_goals(text, suffix, [])[0]
+    except InputError as error:
+        raise InputError(f"the {suffix} file could not be read back ({error.cause})", remedy) from None
+    names = {"variable": original.names, "constraint": original.row_names}
+    lost = [
+        f"{kind} {quote(names[kind][at])}" if kind in names else "the goal"
+        for kind, at in crisp_differences(model.region, model.objective, copy.region, copy.objective)
+    ]
+    if lost := lost + ["the goal's direction"] * (copy.maximize != model.maximize):
+        raise InputError(f"a {suffix} file would not keep {listing(dict.fromkeys(lost), 4)}", remedy)
 
 
 def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
@@ -83,10 +122,12 @@ def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
         if goal
         else Quadratic.number(0.0, region.size)
     )
+    model = FileModel(region, objective, bool(goal and goal.maximize))
     try:
-        text = write_model(FileModel(region, objective, bool(goal and goal.maximize)), suffix)
+        text = write_model(model, suffix)
     except OSError:
         raise InputError("the model could not be written in this format", "Use .toml or .xlsx.") from None
+    _require_faithful(model, text, suffix, crisp.region)
     chosen = problem.preferences
     if problem.is_fuzzy:
         notes.append(f"This is the crisp model at alpha {chosen.alpha:g}, with the {chosen.reading} reading.")

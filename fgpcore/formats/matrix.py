@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from functools import cached_property
 
 from fgpcore.formats.cells import COMPARISONS, DIRECTIONS, Locale, Record, choice_of, located, text_of
 from fgpcore.formats.sheets import Cell, Line
 from fgpcore.formats.table_finder import Block
 from fgpcore.formats.tables import MATRIX_HEADINGS, TABLES
+from fgpcore.formats.totals import is_totals
 from fgpcore.model import caps
 from fgpcore.model.errors import InputError, quote, suggest
 from fgpcore.model.parser import parse_formula
@@ -34,6 +36,7 @@ class Matrix:
         self.roles: dict[str, int] = {}
         self.terms: dict[int, str] = {}
         self.variables: dict[int, Record] = {}
+        self.left_out: set[int] = set()
         self.goals: dict[str, dict[str, Record]] = {}
         caps.check_count(
             len(block.header.cells) - len(set(MATRIX_HEADINGS.values())) - 1, caps.VARIABLES, "variables"
@@ -43,9 +46,8 @@ class Matrix:
 
     def _read_header(self) -> None:
         header, sheet = self.block.header, self.block.sheet
-        listed = {
-            as_name(text_of(record["variable"])).casefold(): record for record in self.records["variables"]
-        }
+        records = {as_name(text_of(record["variable"])): record for record in self.records["variables"]}
+        listed, unlisted = Names(records), {}
         first = min([*header.cells, *(min(line.cells) for line in self.block.lines)])
         seen: set[str] = set()
         for at in header.cells:
@@ -64,11 +66,45 @@ class Matrix:
                 self.terms[at] = text
             else:
                 self.terms[at] = as_name(text)
-                if (record := listed.get(as_name(text).casefold())) is None:
-                    self.records["variables"].append(record := {"variable": cell})
-                self.variables[at] = record
+                if known := listed.find(as_name(text)):
+                    self.variables[at] = records[known]
+                else:
+                    unlisted[at] = cell
         if "name" not in self.roles and first not in header.cells:
             self.roles["name"] = first
+        self.block.spread_merges(self.terms)
+        for at, cell in unlisted.items():
+            if self._is_totals(at, text_of(cell)):
+                self.notes.append(f"The column {quote(text_of(cell))} adds up each row, so it was left out.")
+                self.left_out.add(at)
+            else:
+                self.records["variables"].append(record := {"variable": cell})
+                self.variables[at] = record
+        self.terms = {at: term for at, term in self.terms.items() if at not in self.left_out}
+
+    def _is_totals(self, column: int, heading: str) -> bool:
+        """A column that a row such as Max or Decision maker describes is a variable, whatever it holds."""
+        if column in self._described or len(self.terms) < 2:
+            return False
+        return is_totals(self.block.sheet, heading, column, self.terms, self._rows_with_terms)
+
+    @cached_property
+    def _described(self) -> set[int]:
+        return {at for line in self.block.lines if self._attribute(line) for at in line.cells}
+
+    @cached_property
+    def _rows_with_terms(self) -> list[Line]:
+        return [
+            line
+            for line in self.block.lines
+            if not self._attribute(line) and not self.terms.keys().isdisjoint(line.cells)
+        ]
+
+    def _attribute(self, line: Line) -> str | None:
+        """What the line says of each variable, if it is not a goal or a constraint."""
+        name, sense, kind = (self._cell(line, role) for role in ("name", "sense", "kind"))
+        attribute = TABLES["variables"].headings.get(keyword(text_of(name) or text_of(kind)))
+        return attribute if attribute != "variable" and sense.value is None else None
 
     def _holds_names(self, column: int) -> bool:
         values = [line.cells.get(column) for line in self.block.lines]
@@ -78,10 +114,14 @@ class Matrix:
         return 2 * sum(self.parameters.find(word) is None for word in words) > len(values)
 
     def read(self) -> None:
-        allowed = {*self.roles.values(), *self.terms}
+        allowed = {*self.roles.values(), *self.terms, *self.left_out}
         for line in self.block.lines:
             self.block.check_under_headings(line, allowed)
             self._read_line(line)
+        numerators = Names(name for name, parts in self.goals.items() if "numerator" in parts)
+        for name in [name for name, parts in self.goals.items() if "numerator" not in parts]:
+            if (same := numerators.find(name)) and "denominator" not in self.goals[same]:
+                self.goals[same] |= self.goals.pop(name)
         for name, parts in self.goals.items():
             top, bottom = parts.get("numerator"), parts.get("denominator")
             if top is None:
@@ -106,8 +146,7 @@ class Matrix:
 
     def _read_line(self, line: Line) -> None:
         name, sense, kind = (self._cell(line, role) for role in ("name", "sense", "kind"))
-        attribute = TABLES["variables"].headings.get(keyword(text_of(name) or text_of(kind)))
-        if attribute and attribute != "variable" and sense.value is None:
+        if attribute := self._attribute(line):
             for at in line.cells.keys() & self.variables.keys():
                 self.variables[at][attribute] = self.block.sheet.cell(line, at)
             return

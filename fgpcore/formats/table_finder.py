@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from fgpcore.formats.cells import Record, text_of
-from fgpcore.formats.sheets import Cell, Line, Sheet
+from fgpcore.formats.sheets import Cell, Line, Sheet, column_letters, columns_within, lines_within
 from fgpcore.formats.tables import ALL_HEADINGS, CONTINUED, MATRIX_HEADINGS, TABLES, Table, table_named
 from fgpcore.model import caps
 from fgpcore.model.errors import InputError, listing, quote, suggest
 from fgpcore.model.spelling import keyword
 
 _MOST_HEADINGS = 14
+_SHARED_ACROSS = ("min", "max", "low", "likely", "high", "below", "above", "best", "worst")
 _ROW_LIMITS = {"constraints": caps.CONSTRAINTS, "variables": caps.VARIABLES, "goals": caps.GOALS}
 
 
@@ -33,9 +34,39 @@ class Block:
                 self.sheet.place(line.number, min(stray)),
             )
 
+    def spread_merges(self, across: Collection[int]) -> None:
+        """A merged cell counts in each row that it covers, and in each of the columns `across`."""
+        for merge in self.sheet.merges:
+            lines, first = lines_within(self.lines, merge.rows), merge.columns[0]
+            if lines and lines[0].number == merge.rows[0] and first in lines[0].cells:
+                columns = columns_within(across, merge.columns) if first in across else [first]
+                for line in lines:
+                    line.cells.update(dict.fromkeys(columns, lines[0].cells[first]))
+
+    def hidden_parts(self) -> Iterator[str]:
+        """A sentence for whatever is read here though the sheet's author may not see it."""
+        sheet, title = self.sheet, f"sheet {quote(self.sheet.name)}"
+        if sheet.is_hidden:
+            yield f"The hidden {title} is part of the problem. Delete it if it should not be."
+        rows = [
+            f"{line.number} ({quote(next(iter(line.cells.values())), 30)})"
+            for line in self.lines
+            if line.number in sheet.hidden_rows
+        ]
+        columns = [
+            f"{column_letters(at)} ({quote(self.header.cells[at], 30)})"
+            for span in sheet.hidden_columns
+            for at in columns_within(self.header.cells, span)
+        ]
+        for kind, found in (("row", rows), ("column", columns)):
+            if found:
+                subject = f"{kind}s {listing(found)} are" if found[1:] else f"{kind} {found[0]} is"
+                yield f"In {title}, the hidden {subject} part of the problem. Delete what should not be."
+
     def records(self) -> Iterator[Record]:
         assert self.table is not None
         columns, key = self._columns(self.table), self.table.columns[0]
+        self.spread_merges({at for at, name in columns.items() if name in _SHARED_ACROSS})
         rows = [line for line in self.lines if CONTINUED not in line.cells.values()]
         caps.check_count(len(rows), _ROW_LIMITS.get(self.table.key, len(rows)), self.table.key)
         last: Record = {}

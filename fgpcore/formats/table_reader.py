@@ -51,6 +51,7 @@ def read_sheets(sheets: Sequence[Sheet], notes: list[str], semicolons: bool = Fa
             "Formula; "
             "a matrix needs Sense and Right side.",
         )
+    notes += dict.fromkeys(sentence for block in blocks for sentence in block.hidden_parts())
     records: dict[str, list[Record]] = {key: [] for key in TABLES}
     for block in blocks:
         if block.table:
@@ -195,6 +196,11 @@ class _Assembly:
 
     def _variables(self) -> None:
         makers = self.data["decision_makers"]
+        listed = Names(
+            as_name(self._name(record, "variable")) for record in self.records.get("variables", ())
+        )
+        for maker in makers:
+            maker["controls"] = [listed.find(name) or name for name in maker["controls"]]
         controlled = {name: at for at, maker in enumerate(makers) for name in maker["controls"]}
         for record in self.records.get("variables", ()):
             name, written = self._formula_name(record, "variable"), self._name(record, "variable")

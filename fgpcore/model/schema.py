@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -36,8 +37,8 @@ def read_number(value: object, decimal_comma: bool = False) -> float:
         text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", re.sub(r"\s*[$€£¥₹]\s*", "", text)).strip()
         text = re.sub(r"\d+(?:[.,]\d+)+(?![\d.,]*[eE])", lambda m: read_separators(m[0], decimal_comma), text)
         try:
-            number = float(re.sub(r"^([+-]?\d+),(?=\d+[eE])", r"\1.", text)) / times
-        except ValueError:
+            number = _with_power(re.sub(r"^([+-]?\d+),(?=\d+[eE])", r"\1.", text)) / times
+        except (ValueError, ArithmeticError):
             number = math.nan
     elif hasattr(value, "__float__") and not isinstance(value, bool):
         number = float(value) if not isinstance(value, int) or abs(value) < 1e300 else 1e300
@@ -46,6 +47,15 @@ def read_number(value: object, decimal_comma: bool = False) -> float:
     if math.isfinite(number) and abs(number) > caps.MAGNITUDE:
         raise InputError(f"{number:g} is too large", "Use a larger unit; the limit is 1e18.")
     return number
+
+
+def _with_power(text: str) -> float:
+    """Also 10^3 and 2.5*10^-3, as raised digits are spelled."""
+    power = re.fullmatch(r"([+-]?)(?:([\d.]+) ?[*x] ?)?([\d.]+)\^([+-]?\d{1,2})", text)
+    if power is None:
+        return float(text)
+    sign, times, base, exponent = power.groups()
+    return float(Decimal(sign + (times or "1")) * Decimal(base) ** int(exponent))
 
 
 def between(low: float = -math.inf, high: float = math.inf) -> BeforeValidator:

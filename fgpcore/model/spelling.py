@@ -63,8 +63,13 @@ def keyword(text: object) -> str:
     return re.sub(r"[\s_\-–]+", " ", plain_label(str(text)).casefold()).strip()
 
 
+def folded(name: str) -> str:
+    """The same for names that differ only in letter case or Unicode form."""
+    return name.lower() if name.isascii() else plain_name(plain_name(name).casefold())
+
+
 class Names:
-    """Known names. Another letter case is accepted where only one name fits, with a note."""
+    """Known names. Another letter case or Unicode form is accepted where one name fits, with a note."""
 
     def __init__(self, known: Iterable[str], notes: list[str] | None = None) -> None:
         self.known = dict.fromkeys(known)
@@ -72,12 +77,12 @@ class Names:
         self._noted: set[str] = set()
         self._folded: dict[str, list[str]] = {}
         for name in self.known:
-            self._folded.setdefault(name.casefold(), []).append(name)
+            self._folded.setdefault(folded(name), []).append(name)
 
     def find(self, name: str) -> str | None:
         if name in self.known:
             return name
-        matches = self._folded.get(name.casefold(), [])
+        matches = self._folded.get(folded(name), [])
         if len(matches) != 1:
             return None
         self._note(name, matches[0])

@@ -8,6 +8,7 @@ force for a goal. None is relative to a bound or to a largest coefficient, which
 CANCELLED = 4e-16  # what 0.1x + 0.2x - 0.3x leaves
 ROUNDING = 2e-15  # a few operations in double precision
 DUST = 1e-13  # a solver's long chain of operations; anything smaller stands for 0
+WRITTEN = 1e-12  # model files hold 15 digits
 
 # Rows and bounds, relative to a row's terms at the plan.
 ROW_EXACT = 1e-9  # a simplex answer that misses by more is solved again, more carefully

@@ -141,7 +141,7 @@ class ContinuousSolver:
             return answer if self._is_feasible(answer.point) else Answer("stopped")
         if answer.status is None or answer.point is None or answer.prices is None:
             return None
-        if answer.is_clean:
+        if answer.is_clean and self._has_no_residual(highs, cost, answer.point, answer.prices):
             return answer
         x, prices = model.snap(answer.point), _without_dust(answer.prices, 1 / highs.row_scale)
         costs = abs(cost * highs.scale)
@@ -149,6 +149,16 @@ class ContinuousSolver:
         if certificates.is_optimal(model, cost, x, prices, dust, last_resort):
             return Answer("optimal", x, prices)
         return None
+
+    def _has_no_residual(self, highs: Highs, cost: Vector, x: Vector, prices: Vector) -> bool:
+        """A quick test for a clean answer. HiGHS reports on its own figures, which a bad basis can spoil."""
+        model, activity = self.model, self.model.matrix @ x
+        miss = np.maximum(model.row_lower - activity, activity - model.row_upper) / highs.row_scale
+        gain = (cost - model.column_sums(prices)[0]) * highs.scale
+        left = np.maximum(gain * (x < model.upper), -gain * (x > model.lower)).max()
+        return bool(
+            max(miss.max(initial=0.0), left / (abs(cost * highs.scale).max() or 1.0)) <= tolerances.NO_GAIN
+        )
 
     def _is_feasible(self, x: Vector | None) -> bool:
         return x is not None and self.model.violation(self.model.snap(x)) <= tolerances.ROW_KEPT / 10

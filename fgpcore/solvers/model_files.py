@@ -27,6 +27,7 @@ def _quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", tolerances.HIGHS_SMALLEST_ENTRY)
+    highs.setOptionValue("large_matrix_value", np.inf)
     return highs
 
 
@@ -40,10 +41,10 @@ def read_model(text: str, suffix: str) -> FileModel:
     lp, kind = highs.getLp(), suffix[1:].upper()
     # HiGHS reads on past entries that it cannot place; that would be a silent misread.
     complaints = [
-        line for line in log if "ignored" in line or (line.startswith("ERROR") and folder not in line)
-    ]
+        line for line in log if folder not in line and ("ignored" in line or line.startswith("ERROR"))
+    ] + [""] * any(folder in line and "ignored" in line for line in log)
     if status == highspy.HighsStatus.kError or lp.num_col_ == 0 or complaints:
-        reason = f" ({complaints[0].split(':', 1)[-1].strip()})" if complaints else ""
+        reason = f" ({complaints[0].split(':', 1)[-1].strip()})" if any(complaints) else ""
         raise InputError(
             f"it could not be read as an {kind} file{reason}",
             f"Check its sections and names, or export it again as {kind}.",
@@ -102,4 +103,12 @@ def write_model(model: FileModel, suffix: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         highs.writeModel(str(path))
-        return path.read_text(encoding="utf-8")
+        text = path.read_text(encoding="utf-8")
+    return _with_idle_variables(text, region) if suffix == ".lp" else text
+
+
+def _with_idle_variables(text: str, region: Region) -> str:
+    """HiGHS leaves a variable out of an LP file if it is in no row and has the default bounds."""
+    written = set(text.split())
+    idle = "".join(f" {name} >= 0\n" for name in region.names if name not in written)
+    return text.replace("\nbounds\n", f"\nbounds\n{idle}", 1)

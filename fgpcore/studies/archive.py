@@ -16,7 +16,7 @@ from fgpcore.model.errors import InputError
 from fgpcore.model.problem import Problem
 from fgpcore.studies.records import Round, Scenario, Snapshot, State, no_problem_yet
 from fgpcore.studies.rows import Rows
-from fgpcore.views.report import Report, RoundLine
+from fgpcore.views.report import AnswerLine, Report, RoundLine
 
 SUFFIX = ".fgpstudy"
 FORMAT = 1
@@ -65,7 +65,7 @@ def round_line(entry: Round) -> RoundLine:
         entry.comment,
         [f"{edit.who}: {edit.text}" for edit in entry.edits],
         entry.result,
-        [(v.maker, v.accepted, v.by, v.comment, v.time) for v in entry.standing.values()],
+        [AnswerLine(v.maker, v.accepted, v.by, v.comment, v.time, v.origin) for v in entry.standing.values()],
     )
 
 

@@ -62,7 +62,13 @@ class Database:
 
     def _prepare(self) -> None:
         version = self._version()
-        for setting in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        for setting in (
+            "journal_mode = WAL",
+            "synchronous = FULL",
+            "fullfsync = ON",
+            "checkpoint_fullfsync = ON",
+            "foreign_keys = ON",
+        ):
             self._connection.execute(f"PRAGMA {setting}")
         if version < len(MIGRATIONS):
             with self.transaction(write=True) as connection:

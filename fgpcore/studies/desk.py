@@ -10,7 +10,7 @@ from fgpcore.model.memo import Memo, fingerprint
 from fgpcore.model.problem import Problem
 from fgpcore.studies.jobs import Job, Workers
 from fgpcore.studies.records import no_problem_yet
-from fgpcore.studies.seat import NoAccess, Seat
+from fgpcore.studies.seat import NoAccess, Seat, require_no_agreement
 from fgpcore.studies.standing import Standing
 
 _GRACE_SECONDS = 2.0  # an unwanted job may finish by then, which spares its worker
@@ -70,6 +70,10 @@ class Desk:
             standing = _as_participant(seat)
             if standing.problem is None:
                 raise no_problem_yet()
+            if (
+                standing.round and standing.round.result.status != "optimal"
+            ):  # a second try may find another plan
+                require_no_agreement(standing)
             key, job = self._rounds.get(standing.study, ("", None))
             if job and job.is_running and key == standing.problem.key:
                 return job

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from datetime import UTC, datetime
 from typing import Literal
 
 from fgpcore.methods.result import Record, Result
+from fgpcore.model import tolerances
 from fgpcore.model.errors import InputError
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.schema import Share
@@ -55,6 +57,13 @@ class Verdict(Record):
     by: str
     comment: str = ""
     time: str
+    given_in: int | None = None  # an earlier round with the same plan
+
+    @property
+    def origin(self) -> str:
+        """How the answer came about, unless its decision maker gave it in this very round."""
+        parts = ["entered by the facilitator"] * (self.by != self.maker)
+        return ", ".join(parts + [f"for the same plan in round {self.given_in}"] * bool(self.given_in))
 
 
 class Snapshot(Record):
@@ -65,6 +74,11 @@ class Snapshot(Record):
     result: Result
     author: str
     time: str
+
+
+def _figures(result: Result) -> dict[tuple[str, str], float]:
+    values = {("goal", name): goal.value or 0.0 for name, goal in result.goals.items()}
+    return values | {("variable", name): value for name, value in result.variables.items()}
 
 
 class Round(Snapshot):
@@ -82,6 +96,19 @@ class Round(Snapshot):
     @property
     def accepted_by(self) -> list[str]:
         return [maker for maker, verdict in self.standing.items() if verdict.accepted]
+
+    def has_plan_of(self, result: Result) -> bool:
+        """Whether the result has the same decisions, and the same values of the same goals."""
+        ours, theirs = _figures(self.result), _figures(result)
+        return (
+            self.result.has_plan
+            and result.has_plan
+            and ours.keys() == theirs.keys()
+            and all(
+                math.isclose(value, theirs[key], rel_tol=tolerances.SETTLED, abs_tol=tolerances.SETTLED)
+                for key, value in ours.items()
+            )
+        )
 
     @property
     def is_agreed(self) -> bool:
@@ -106,5 +133,6 @@ class State(Record):
     round: int | None = None
     pending: list[Edit] = []  # since that round
     passed_on: dict[str, str] = {}  # by decision maker: a fingerprint of what they saw when they finished
+    passed_on_for: list[str] = []  # the decision makers for whom the facilitator did that
     proposed_alpha: dict[str, Share] = {}
     request: Request | None = None

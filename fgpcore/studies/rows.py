@@ -38,6 +38,9 @@ class Rows:
         title, revision = self._run("SELECT title, revision FROM studies WHERE id = ?1").fetchone()
         return title, revision
 
+    def exists(self) -> bool:
+        return self._run("SELECT 1 FROM studies WHERE id = ?1").fetchone() is not None
+
     def touch(self) -> None:
         """Tells other browsers that there is something new."""
         self._run("UPDATE studies SET revision = revision + 1, updated = ?2 WHERE id = ?1", now())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from fgpcore.formats.drafts import Draft, keeping_preferences
@@ -42,6 +43,31 @@ class Conflict(InputError):
     """Someone else got there first. Nothing of this change was saved."""
 
 
+class WouldReopen(InputError):
+    """The plan is agreed, and this would undo that. Nothing of it was saved."""
+
+    def __init__(self) -> None:
+        super().__init__("the plan is agreed, and this would reopen it", "Confirm that you mean to.")
+
+
+_is_protected = ContextVar("is_protected", default=False)
+
+
+@contextmanager
+def protecting_agreements() -> Iterator[None]:
+    """Within this, whatever would undo an agreement raises WouldReopen."""
+    token = _is_protected.set(True)
+    try:
+        yield
+    finally:
+        _is_protected.reset(token)
+
+
+def require_no_agreement(standing: Standing) -> None:
+    if _is_protected.get() and standing.is_agreed:
+        raise WouldReopen
+
+
 def _facilitator(role: Role) -> bool:
     return role.is_facilitator
 
@@ -73,7 +99,10 @@ class Seat:
                     f"this link ({role.name}) may not do that",
                     "Ask the person responsible, or take a private copy.",
                 )
+            before = _standing(rows, role) if write and announce and _is_protected.get() else None
             yield rows, role
+            if before and before.is_agreed and rows.exists() and not _standing(rows, role).is_agreed:
+                raise WouldReopen
             if write and announce:
                 rows.touch()
 
@@ -131,12 +160,22 @@ class Seat:
                 state, proposed_alpha=state.proposed_alpha | {maker: Preferences.read({"alpha": alpha}).alpha}
             )
 
-    def pass_on(self, maker: str) -> None:
-        """The decision maker has finished with the plan proposed to them."""
-        with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, _):
+    def pass_on(self, maker: str, seen: str | None = None) -> None:
+        """The decision maker has finished with the plan proposed to them, which `seen` identifies."""
+        with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, role):
             state, problem = _current(rows)
             _require_maker(problem, maker)
-            rows.save_state(state, passed_on=state.passed_on | {maker: seen_from_above(problem, maker)})
+            now_above = seen_from_above(problem, maker)
+            if seen not in (None, now_above):
+                raise Conflict(
+                    "something above has just changed", "Look at the new proposal, and answer that one."
+                )
+            others = [name for name in state.passed_on_for if name != maker]
+            rows.save_state(
+                state,
+                passed_on=state.passed_on | {maker: now_above},
+                passed_on_for=others + [maker] * role.is_facilitator,
+            )
 
     def request(self, goal: str, wanted: float) -> None:
         """Asks what it would take to satisfy one's own goal so far."""
@@ -147,11 +186,24 @@ class Seat:
             rows.save_state(state, request=Request(goal=goal, wanted=wanted, round=state.round or 0))
 
     def record_round(self, started: Standing, result: Result, comment: str = "") -> None:
-        """`started` is how the study stood when the solve began; later edits wait for the next round."""
+        """`started` is how the study stood when the solve began; later edits wait for the next round.
+
+        The same plan keeps its acceptances. With nothing new to record at all, there is no new round.
+        """
         with self._open(_participant, write=True) as (rows, role):
             state, before = rows.state(), started.state
             if state.round != before.round or before.model is None:
                 return  # someone else's round, or a step back, came first
+            last = rows.round(state.round) if state.round else None
+            is_same = last is not None and (last.has_plan_of(result) or last.result == result)
+            is_news = before.pending or comment or started.is_out_of_date
+            if last and is_same and not is_news and last.result.status == result.status:
+                return
+            kept = [
+                verdict.model_copy(update={"given_in": verdict.given_in or last.number})
+                for verdict in (last.standing.values() if last and is_same else ())
+                if last and verdict.accepted and verdict.maker in result.decision_makers
+            ]
             entry = Round(
                 number=rows.next_round_number(),
                 parent=before.round,
@@ -162,6 +214,7 @@ class Seat:
                 time=now(),
                 comment=plain_text(comment, 2000),
                 edits=before.pending,
+                verdicts=kept,
             )
             rows.save_round(entry)
             rows.save_state(state, round=entry.number, pending=state.pending[len(before.pending) :])
@@ -202,11 +255,27 @@ class Seat:
         with self._open(_facilitator, write=True, announce=False) as (rows, _):
             rows.save_draft(draft)
 
-    def replace_problem(self, edited: Problem, seen_model: str | None) -> list[str]:
+    def edit_draft(self, edit: Callable[[Draft], Draft | None], is_as_seen: Callable[[Draft], bool]) -> None:
+        """Edits the saved draft, or a new one of the problem, unless another tab has changed that part."""
+        with self._open(_facilitator, write=True, announce=False) as (rows, _):
+            state, draft = rows.state(), rows.draft()
+            if draft is None:
+                draft = Draft.of(_current(rows)[1]).model_copy(update={"based_on": state.model})
+            if not is_as_seen(draft):
+                raise Conflict(
+                    "this part of the draft has just been changed elsewhere, so your change was not saved",
+                    "Look at it as it is now, and make yours again if it still applies.",
+                )
+            edited = edit(draft)
+            rows.save_draft(edited and edited.model_copy(update={"based_on": draft.based_on}))
+
+    def replace_problem(
+        self, edited: Problem, seen_model: str | None, seen_draft: Draft | None = None
+    ) -> list[str]:
         """Returns the preferences that no longer apply."""
         with self._open(_facilitator, write=True) as (rows, role):
             state, dropped = rows.state(), list[str]()
-            if state.model != seen_model:
+            if state.model != seen_model or seen_draft not in (None, rows.draft()):
                 raise Conflict(
                     "the problem has just been changed elsewhere",
                     "Your draft is kept: check it, and use it again.",
@@ -287,8 +356,12 @@ class Seat:
                 raise InputError("a study needs its facilitator's link", "Replace it with a new one instead.")
             rows.delete_link(role)
 
-    def rename(self, title: str) -> None:
+    def rename(self, title: str, seen: str | None = None) -> None:
         with self._open(_facilitator, write=True) as (rows, _):
+            if seen not in (None, rows.heading()[0]):
+                raise Conflict(
+                    "the study has just been renamed elsewhere", "Rename it again if you still want to."
+                )
             rows.rename(plain_text(title, 200) or rows.heading()[0])
 
     def delete(self) -> None:

@@ -22,11 +22,20 @@ from fgpcore.views.region_marks import Marks
 from fgpcore.views.result_figures import rounds_figure, satisfaction_figure
 from fgpcore.views.style import Figure
 from fgpcore.views.tables import Table
-from fgpcore.views.wording import status_sentence
+from fgpcore.views.wording import answer_text, status_sentence
 
 _MOST_PRINTED_ROWS = 300
 _MOST_CHARACTERS = 600
 _MOST_DRAWN_VARIABLES = 2000
+
+
+class AnswerLine(NamedTuple):
+    maker: str
+    accepted: bool
+    by: str
+    comment: str
+    time: str
+    origin: str  # empty if the decision maker gave it themselves, in this round
 
 
 class RoundLine(NamedTuple):
@@ -37,7 +46,7 @@ class RoundLine(NamedTuple):
     comment: str
     edits: list[str]
     result: Result
-    verdicts: list[tuple[str, bool, str, str, str]]  # decision maker, accepted, entered by, comment, time
+    verdicts: list[AnswerLine]
 
 
 @dataclass(frozen=True)
@@ -54,13 +63,15 @@ class Report:
         line = next((line for line in self.rounds if line.number == self.number), None)
         if line is None:
             return "Solved from a file; nobody has been asked to accept it."
-        accepted = [maker for maker, accepts, *_ in line.verdicts if accepts]
+        accepted = [answer.maker for answer in line.verdicts if answer.accepted]
         missing = [maker.name for maker in self.problem.decision_makers if maker.name not in accepted]
         said = (
             f"Round {line.number} is not agreed: it lacks the acceptance of {listing(missing)}."
             if missing
             else f"Round {line.number} was accepted by every decision maker."
         )
+        if entered := [answer.maker for answer in line.verdicts if answer.by != answer.maker]:
+            said += f" The facilitator entered the answer{'s' * (len(entered) > 1)} of {listing(entered)}."
         return said + " Settings have changed since, so it is out of date." * self.is_out_of_date
 
     def sections(self) -> dict[str, Table]:
@@ -110,9 +121,9 @@ class Report:
         sections["Acceptances"] = [
             ["Round", "Decision maker", "Answer", "Entered by", "Comment", "Time"],
             *(
-                [r.number, maker, "accepted" if accepts else "rejected", *rest]
+                [r.number, a.maker, answer_text(a.accepted, a.origin), a.by, a.comment, a.time]
                 for r in self.rounds
-                for maker, accepts, *rest in r.verdicts
+                for a in r.verdicts
             ),
         ]
         sections["Problem"] = [

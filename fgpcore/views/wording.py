@@ -44,6 +44,10 @@ def status_sentence(result: Result) -> str:
     return _STATUSES[result.status]
 
 
+def answer_text(accepted: bool, origin: str) -> str:
+    return ("accepted" if accepted else "rejected") + f" ({origin})" * bool(origin)
+
+
 def variable_title(problem: Problem, name: str) -> str:
     entry = problem.variables[name]
     return (entry.label or name) + (f" ({entry.unit})" if entry.unit else "")

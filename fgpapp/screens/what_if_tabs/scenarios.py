@@ -6,8 +6,9 @@ from functools import partial
 
 import streamlit as st
 
+from fgpapp.parts import inputs
 from fgpapp.parts.drawing import chart, table
-from fgpapp.parts.visit import Visit, act, doing, notify
+from fgpapp.parts.visit import Visit, doing, notify
 from fgpapp.parts.waiting import answer
 from fgpcore.views import tables
 from fgpcore.views.escape import markdown
@@ -20,18 +21,25 @@ def show(here: Visit) -> None:
     result, key = answer(here, "solve", here.problem), here.key("scenario name")
 
     def save() -> None:
-        if act(here.seat.save_scenario, st.session_state[key], here.problem, result):
-            st.session_state[key] = ""
+        assert result is not None
+        here.seat.save_scenario(inputs.take_note(key, use_up=False), here.problem, result)
+        inputs.take_note(key)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input(
+        inputs.note_box(
+            key,
             "Name the current settings",
-            key=key,
             placeholder="Dry year",
             width=300,
             disabled=not here.role.takes_part,
         )
-        st.button("Save as a scenario", on_click=save, disabled=result is None or not here.role.takes_part)
+        inputs.button(
+            here.key("save scenario"),
+            "Save as a scenario",
+            save,
+            {"settings": here.problem.key},
+            disabled=result is None or not here.role.takes_part,
+        )
     saved = {scenario.name: scenario for scenario in here.seat.scenarios()}
     if not saved:
         st.caption(
@@ -56,11 +64,16 @@ def show(here: Visit) -> None:
             about = markdown(f"{scenario.result.status}, saved by {scenario.author}, {scenario.time}")
             st.markdown(f"**{markdown(name)}** &nbsp; :small[:gray[{about}]]", width="stretch")
             if here.role.is_facilitator:
-                st.button("Take it up", here.key("restore", name), on_click=partial(_restore, here, name))
+                inputs.button(
+                    here.key("restore", name),
+                    "Take it up",
+                    partial(_restore, here, name),
+                    {"settings": here.problem.key},
+                )
                 st.button("Delete", here.key("delete", name), on_click=doing(here.seat.delete_scenario, name))
 
 
 def _restore(here: Visit, name: str) -> None:
-    if act(here.seat.restore_scenario, name):
-        notify(f"The study now has the settings of {name}.")
-        here.solve_round()
+    here.seat.restore_scenario(name)
+    notify(f"The study now has the settings of {name}.")
+    here.solve_round()

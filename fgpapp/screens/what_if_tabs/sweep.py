@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import get_args
 
 import streamlit as st
 
+from fgpapp.parts import inputs
 from fgpapp.parts.drawing import chart, download
 from fgpapp.parts.visit import Visit, act, notify
 from fgpapp.parts.waiting import answer, watch
@@ -121,14 +123,14 @@ def _results(here: Visit, axes: Sequence[Axis], points: list[Point], now: Result
 
     def adopt(index: int) -> None:
         point = by_index[index]
-        if here.apply(changes_for(problem, axes, point.setting)):
-            notify(f"Adopted {_setting_text(axes, point)}. The new plan is on the Compromise page.")
-            here.solve_round("Adopted from a sweep")
+        here.apply(changes_for(problem, axes, point.setting))
+        notify(f"Adopted {_setting_text(axes, point)}. The new plan is on the Compromise page.")
+        here.solve_round("Adopted from a sweep")
 
     may_adopt = all(
         here.standing.may_change(item.path) for item in changes_for(problem, axes, points[0].setting)
     )
-    on_click = adopt if may_adopt else None
+    on_click = partial(act, adopt) if may_adopt else None
     with st.container(horizontal=True, vertical_alignment="center"):
         stick = st.segmented_control(
             "Yardstick",
@@ -161,8 +163,12 @@ def _results(here: Visit, axes: Sequence[Axis], points: list[Point], now: Result
     with st.container(horizontal=True, vertical_alignment="bottom"):
         usable = {_setting_text(axes, point): point.index for point in points if point.result.has_plan}
         if usable and may_adopt:
-            chosen = st.selectbox("Or choose a point here", list(usable), key=here.key("point"), width=320)
-            st.button("Adopt", on_click=lambda: adopt(usable[chosen]))
+            chosen = here.key("point")
+            st.selectbox("Or choose a point here", list(usable), key=chosen, width=320)
+            swept = inputs.settings_now(
+                here, (item.path for item in changes_for(problem, axes, points[0].setting))
+            )
+            inputs.button(here.key("adopt"), "Adopt", lambda: adopt(usable[st.session_state[chosen]]), swept)
         download(
             "Results (CSV)",
             lambda: write_csv(sweep.table(axes, points, now)),
@@ -177,7 +183,7 @@ def _heat_map(
     points: list[Point],
     yardstick: Result | None,
     key: str,
-    on_click: Callable[[int], None] | None,
+    on_click: Callable[[int], object] | None,
 ) -> None:
     shown = st.selectbox(
         "Show",

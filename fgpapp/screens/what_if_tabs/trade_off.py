@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
+from fgpapp.parts import inputs
 from fgpapp.parts.drawing import chart, paragraphs
-from fgpapp.parts.visit import Visit, notify
+from fgpapp.parts.visit import Visit, act, notify
 from fgpapp.parts.waiting import answer, watch
 from fgpcore.analysis.frontier import FrontierPoint, Side, demands_for
 from fgpcore.analysis.individual import for_frontier
@@ -65,10 +66,14 @@ def show(here: Visit) -> None:
             labels = {
                 f"{percent(point.first)} and {percent(point.second)}": at for at, point in enumerate(points)
             }
-            chosen = st.selectbox(
-                "Or choose a point here", list(labels), key=here.key("frontier point"), width=220
+            chosen = here.key("frontier point")
+            st.selectbox("Or choose a point here", list(labels), key=chosen, width=220)
+            inputs.button(
+                here.key("propose"),
+                "Propose",
+                lambda: choose(labels[st.session_state[chosen]]),
+                {"settings": problem.key},
             )
-            st.button("Propose", on_click=lambda: choose(labels[chosen]))
 
 
 def _propose(here: Visit, key: str) -> None:
@@ -84,7 +89,11 @@ def _propose(here: Visit, key: str) -> None:
     if not result.has_plan:
         st.error(paragraphs(["That point cannot be proposed.", *result.messages]))
         return
-    if here.apply(changes):
+
+    def propose() -> None:
+        here.apply(changes)
         notify(f"Proposed, by changing {listing((item.describe(here.problem) for item in changes), 4)}.")
         here.solve_round("Proposed from the trade-off curve")
+
+    act(propose)
     st.rerun()

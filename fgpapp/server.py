@@ -1,0 +1,68 @@
+"""Runs Streamlit with every option that the app's safety rests on, whatever config files say."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+from streamlit import net_util
+from streamlit.web import cli
+from streamlit.web.server import server_util
+
+_EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_SAFE = {
+    "server.enableCORS": True,
+    "server.enableXsrfProtection": True,
+    "server.xsrfCookieSameSite": "lax",
+    "server.enableStaticServing": False,
+    "server.enableAgentApi": False,
+    "server.scriptHealthCheckEnabled": False,
+    "server.fileWatcherType": "none",
+    "server.maxUploadSize": 200,
+    "server.headless": True,  # otherwise Streamlit asks for an e-mail address, and updates files of its own
+    "browser.gatherUsageStats": False,
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "viewer",
+    "client.disableDataExport": True,
+    "global.developmentMode": False,
+    "logger.hideWelcomeMessage": True,
+}
+
+
+def run(app: Path, host: str, port: int, is_private: bool) -> None:
+    """`is_private` means that the first page lists the studies, which no other web page may then read."""
+    name = socket.gethostname() if host in _EVERYWHERE else host
+    options = _SAFE | {"server.address": host, "server.port": port, "browser.serverAddress": name}
+    # A list cannot be emptied from the command line, so each gets an entry that allows nothing new.
+    options |= dict.fromkeys(
+        ("server.corsAllowedOrigins", "client.allowedOrigins"), f"http://localhost:{port}"
+    )
+    flags = [f"--{option}={value}" for option, value in options.items()]
+    if is_private:  # a web page must not reach the list by pointing its own name at this machine
+        flags += [f"--server.allowedHosts={own}" for own in dict.fromkeys([host, "localhost", "127.0.0.1"])]
+    # Streamlit would ask outside hosts for this machine's addresses, to compare them with a foreign origin.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    has_screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
+    opens_browser = is_private and has_screen and sys.stdout.isatty()
+    address = (_EVERYWHERE.get(host, host), port)
+    threading.Thread(target=_announce, args=(address, name, opens_browser), daemon=True).start()
+    cli.main(["run", str(app), *flags], prog_name="streamlit")
+
+
+def _announce(address: tuple[str, int], name: str, opens_browser: bool) -> None:
+    while True:
+        try:
+            socket.create_connection(address, timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.1)
+    url = server_util.get_url(f"[{name}]" if ":" in name else name)
+    print(f"FGP Planner is at {url}\nPress Ctrl+C to stop it.", flush=True)
+    if opens_browser:
+        webbrowser.open(url)

@@ -1,0 +1,162 @@
+"""Browsers that hear late and draw slowly. Only what a person did is saved, and under their name."""
+
+import pytest
+from playwright.sync_api import expect
+
+import fgpcore
+from fgpcore.model.changes import change
+from fgpcore.studies.records import Role
+from tests.browser.test_own_problem import type_rows
+from tests.processes import wait_until
+
+pytestmark = pytest.mark.browser
+DELAY_MS = 1500
+HEAR_LATE = """
+const own = WebSocket.prototype.addEventListener;
+const late = handler => event => setTimeout(() => handler(event), window.delay || 0);
+WebSocket.prototype.addEventListener = function (kind, handler, ...rest) {
+    return own.call(this, kind, kind === "message" ? late(handler) : handler, ...rest);
+};
+"""
+AUTHORITY, FARMERS = "Water authority", "Farmers"
+
+
+def lagging(new_tab, address, slowdown=1, **options):
+    tab = new_tab(**options)
+    tab.context.add_init_script(HEAR_LATE)
+    tab.open(address)
+    tab.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": slowdown})
+    tab.page.evaluate(f"window.delay = {DELAY_MS}")
+    return tab
+
+
+def type_in(tab, label, value):
+    tab.field(label).fill(str(value))
+    tab.field(label).press("Enter")
+
+
+def history(seat):
+    edits = [edit for entry in seat.rounds() for edit in entry.edits] + seat.standing().state.pending
+    return [(edit.who, edit.text) for edit in edits]
+
+
+@pytest.fixture
+def study(server, studies):
+    """The facilitator's seat on a solved first lesson, and each role's address of the Compromise page."""
+    seat = studies.create(fgpcore.load("first-lesson"))
+    seat.record_round(seat.standing(), fgpcore.solve(seat.standing().problem))
+    tokens = {name: seat.issue_link(Role(kind="maker", maker=name)) for name in (AUTHORITY, FARMERS)}
+    return seat, {
+        name: f"{server.url}/compromise?study={token}"
+        for name, token in (tokens | {"Facilitator": seat.token}).items()
+    }
+
+
+def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab, study):
+    seat, addresses = study
+    tabs = {name: lagging(new_tab, address, slowdown=2) for name, address in addresses.items()}
+    boxes = {
+        AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
+        FARMERS: ("income weight", "weight of income"),
+        "Facilitator": ("food_per_water weight", "weight of food_per_water"),
+    }
+    last, made = {AUTHORITY: 40, FARMERS: "not set", "Facilitator": "not set"}, []
+    for turn in range(10):
+        for name, (label, subject) in boxes.items():
+            value = 41 + turn if name == AUTHORITY else 2 + turn
+            type_in(tabs[name], label, value)
+            made.append((name, f"{subject}: {last[name]} → {value}"))
+            last[name] = value
+            wait_until(lambda: len(history(seat)) >= len(made))
+    farmers = tabs[FARMERS]
+    farmers.button("Re-solve").click()
+    farmers.sees("Round 2.")
+    farmers.page.get_by_role("tab", name="Advice").click()
+    type_in(farmers, "Satisfaction wanted (%)", 55)
+    farmers.button("Find out what it takes").click()
+    farmers.sees("Within everyone's present limits")
+    farmers.button("Apply").first.click()
+    made.append((FARMERS, "minimum satisfaction of income: not set → 55%"))
+    for tab in tabs.values():
+        tab.sees("Round 3.")
+        expect(tab.field("income at least (%)")).to_have_value("55")
+        expect(tab.field("wheat may fall by")).to_have_value("50")
+    farmers.page.wait_for_timeout(3 * DELAY_MS)  # long enough for any stale message to come and go
+    assert history(seat) == made
+
+
+def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, study, studies):
+    seat, addresses = study
+    tab = lagging(new_tab, addresses[FARMERS])
+    tab.page.evaluate("window.delay = 4000")
+    seat.change([change("goals", "income", "weight", to=3)])
+    seat.record_round(seat.standing(), fgpcore.solve(seat.standing().problem))
+    tab.page.wait_for_timeout(2000)  # the server has drawn the change, and the browser has not heard
+    type_in(tab, "income weight", 7)
+    tab.button("Accept", tab.part("verdict-1")).click()
+    tab.sees("Someone else has just changed weight of income")
+    tab.sees("just before your click")
+    expect(tab.field("income weight")).to_have_value("3")
+    assert (
+        history(seat) == [("Facilitator", "weight of income: not set → 3")]
+        and not seat.standing().round.verdicts
+    )
+
+
+def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, study):
+    seat, addresses = study
+    tab.open(addresses["Facilitator"])
+    for at in range(2):
+        tab.click("Accept", tab.part(f"verdict-{at}"))
+    tab.sees("The facilitator answered for Water authority and Farmers")
+    tab.click("Re-solve")
+    tab.sees("round 1 stands")
+    tab.fill("wheat may fall by", 70)
+    tab.click("Keep the agreement")
+    expect(tab.field("wheat may fall by")).to_have_value("40")
+    assert seat.standing().is_agreed and len(seat.rounds()) == 1
+    tab.fill("wheat may fall by", 70)
+    tab.click("Reopen it")
+    expect(tab.field("wheat may fall by")).to_have_value("70")
+    assert seat.standing().is_out_of_date
+    tab.go("History and report")
+    tab.sees("Farmers accepted (entered by the facilitator)")
+
+
+def test_a_stale_editor_tab_undoes_nothing(new_tab, study):
+    seat, addresses = study
+    first, second = (new_tab(permissions=["clipboard-read", "clipboard-write"]) for _ in range(2))
+    for tab in (first, second):
+        tab.open(addresses["Facilitator"].replace("compromise", "editor"))
+    type_rows(first, "constraints", [("land", "wheat + vegetables <= 90")])
+    type_rows(second, "constraints", [("jobs", "wheat >= 1")], first=2)
+    second.sees("has just been changed elsewhere")
+    assert seat.draft().problem().document.constraints["land"] == "wheat + vegetables <= 90"
+    seat.change([change("variables", "wheat", "max", to=70)])
+    first.sees("Using the draft undoes that change")
+
+
+def test_a_table_of_settings_saves_each_cell_once(new_tab, server, studies):
+    from benchmarks.problems import LinearRatios
+
+    seat = studies.create(LinearRatios.random(30, goals=3).problem())
+    seat.issue_link(Role(kind="viewer"))
+    tab = new_tab()
+    tab.open(f"{server.url}/levels?study={seat.token}")
+    canvas = tab.main.get_by_test_id("data-grid-canvas").first
+    canvas.scroll_into_view_if_needed()
+    tab.settle()
+    canvas.click(position={"x": 20, "y": 50}, delay=60)
+    for key in ("ArrowRight",) * 3 + ("Enter",):
+        tab.page.keyboard.press(key, delay=80)
+    tab.page.locator(".gdg-input").fill("2")
+    tab.page.keyboard.press("Enter")
+    wait_until(lambda: history(seat))
+    seat.change([change("decisions", "x0", "below", to=5)])
+    tab.page.wait_for_timeout(2500)
+    tab.fill("g0 weight", 2)
+    assert [text for _, text in history(seat)] == [
+        "tolerance below of x0: not set → 2",
+        "tolerance below of x0: 2 → 5",
+        "weight of g0: not set → 2",
+    ]
