@@ -27,7 +27,7 @@ _SAFE = {
     "server.headless": True,  # otherwise Streamlit asks for an e-mail address, and updates files of its own
     "browser.gatherUsageStats": False,
     "client.showErrorDetails": "none",
-    "client.showErrorLinks": False,
+    "client.showErrorLinks": "false",
     "client.toolbarMode": "viewer",
     "client.disableDataExport": True,
     "global.developmentMode": False,

@@ -12,7 +12,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = int(os.environ.get("FGP_PATIENCE_MS", 60_000))
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
