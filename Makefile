@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test quick lint bench
 
 run: .venv/has-app
 	$(BIN)/fgp serve $(ARGS)
 
 test: .venv/has-test
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+quick: .venv/has-test
+	$(BIN)/pytest -n 2 -m "not browser and not slow" $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

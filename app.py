@@ -1,3 +1,132 @@
-from fgpapp.shell import run
+"""The first page: open a sample, bring a file, start from blank, or return to a study."""
 
-run()
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.studies import archive
+from fgpapp.studies.store import Listed
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import count
+from fgpapp.widgets import inputs, routes
+from fgpapp.widgets.drawing import download
+from fgpapp.widgets.services import dispatcher, store
+from fgpapp.widgets.visit import doing
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.bundled import FIRST_LESSON, sample_paths
+from fgpcore.formats.files import READABLE, load
+from fgpcore.formats.spreadsheets.table_writer import matrix_template, write_xlsx
+from fgpcore.model.problem import Problem
+
+_READING_SECONDS = 120
+_LISTED_AT_FIRST = 6
+
+
+@st.cache_resource(show_spinner=False)
+def _samples() -> dict[str, Problem]:
+    return {name: load(path) for name, path in sample_paths().items()}
+
+
+def show() -> None:
+    st.title("FGP Planner")
+    st.markdown(
+        "Find one plan that every level of a hierarchy can accept, when goals conflict and the numbers are "
+        "only roughly known (fuzzy goal programming)."
+    )
+    store()  # a data folder that cannot be used is reported before anything is tried
+    samples, own = st.columns([1.15, 1], gap="large")
+    with samples:
+        _sample_list()
+    with own:
+        _own_problem()
+        if store().may_list and (studies := store().studies()):
+            _study_list(studies)
+
+
+def _sample_list() -> None:
+    st.subheader("Start from a sample")
+    lesson = _samples()[FIRST_LESSON]
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**{markdown(lesson.title)}**")
+        st.caption(markdown(lesson.document.description))
+        if st.button("Start the first lesson", type="primary"):
+            routes.go("problem", store().create(lesson).token)
+    for name, sample in _samples().items():
+        if name != FIRST_LESSON:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                size = f"{count(len(sample.levels), 'level')}, {count(len(sample.variables), 'variable')}"
+                st.markdown(
+                    f"{markdown(sample.title)}  "
+                    f"\n:small[:gray[{markdown(sample.document.source or 'Illustrative')} · {size}]]",
+                    width="stretch",
+                )
+                if st.button("Open", f"open-{name}"):
+                    routes.go("problem", store().create(sample).token)
+
+
+def _own_problem() -> None:
+    st.subheader("Bring your own problem")
+    upload = st.file_uploader(
+        f"A workbook, CSV, TOML, LP or MPS file of up to {size_limits.FILE_BYTES >> 20} MB, or an exported "
+        "study",
+        [*READABLE, archive.SUFFIX],
+        max_upload_size=archive.MOST_BYTES >> 20,
+    )
+    if upload is not None:
+        try:
+            token = _study_from(upload.getvalue(), upload.name)
+        except InputError as error:
+            st.error(markdown(error))
+        else:
+            routes.go("problem", token)
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Start from blank", icon=":material/edit:"):
+            routes.go("editor", store().create(None).token)
+        with st.popover("Templates", icon=":material/table:"):
+            download("One formula a row", lambda: write_xlsx(_samples()[FIRST_LESSON]), "template", ".xlsx")
+            download("A coefficient matrix", matrix_template, "matrix template", ".xlsx")
+
+
+def _study_from(data: bytes, name: str) -> str:
+    if name.lower().endswith(archive.SUFFIX):
+        return store().restore(archive.read_study_file(data, name)).token
+    job = dispatcher().workers.submit(
+        "read", None, (data[: size_limits.FILE_BYTES + 1], name), study_id=object()
+    )
+    with st.spinner("Reading the file"):
+        if not job.ended.wait(_READING_SECONDS):
+            job.cancel()
+    if job.state != "done":
+        raise InputError(
+            job.error.removesuffix(".") or "reading took too long", "" if job.error else "Try a smaller file."
+        )
+    problem: Problem = job.items[0]
+    study = store().create(problem)
+    st.session_state[f"notes:{study.token}"] = problem.notes
+    return study.token
+
+
+def _study_list(studies: list[Listed]) -> None:
+    st.subheader("Studies on this machine")
+    if len(studies) > _LISTED_AT_FIRST and not st.toggle(f"Show all {len(studies):,}"):
+        studies = studies[:_LISTED_AT_FIRST]
+    for listed in studies:
+        study = store().open(listed.token)
+        with st.container(
+            horizontal=True, vertical_alignment="center", wrap=False, key=f"study-{listed.number}"
+        ):
+            with st.container(gap=None):
+                routes.link("problem", markdown(listed.title), listed.token, icon=":material/folder_open:")
+            st.caption(listed.updated[:10], width="content")
+            with st.popover("Manage", key=f"manage-{listed.number}"):
+                inputs.bound(f"title:{listed.number}", "Name", listed.title, st.text_input, study.rename)
+                st.button("Duplicate", f"copy:{listed.number}", on_click=doing(store().copy, study))
+                sure = st.checkbox("Delete it with its history, for good", key=f"sure:{listed.number}")
+                st.button(
+                    "Delete", f"delete:{listed.number}", on_click=doing(study.delete), disabled=not sure
+                )
+
+
+shell.run(__file__, show)

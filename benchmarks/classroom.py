@@ -17,7 +17,7 @@ from playwright.async_api import async_playwright
 import fgpcore
 from benchmarks.lines import Line, agree, seconds
 from benchmarks.socket_session import socket_session
-from fgpcore.studies.store import Store
+from fgpapp.studies.store import Store
 from tests.browser.driver import QUIET_FLAGS, Server, chromium_path
 
 SESSIONS, ROUNDS, PERIOD = 30, 6, 10.0
@@ -102,13 +102,13 @@ def classroom() -> Iterator[Line]:
 
 def _classroom(work: str, open_sessions: Any) -> Iterator[Line]:
     folder, problem = Path(tempfile.mkdtemp()), fgpcore.load("first-lesson")
-    seats = [Store(folder).create(problem) for _ in range(SESSIONS)]
+    roles = [Store(folder).create(problem) for _ in range(SESSIONS)]
     with Server(folder, "--shared") as server:
-        answers, peak = asyncio.run(_drive(server, open_sessions(server, [seat.token for seat in seats])))
+        answers, peak = asyncio.run(_drive(server, open_sessions(server, [study.token for study in roles])))
     times = [taken for taken in answers if taken is not None]
     errors = len(answers) - len(times) + server.log.read_text().count("Traceback")
-    for number, seat in enumerate(seats):
-        rounds, own = seat.rounds()[1:], [_tolerance(number, turn) for turn in range(ROUNDS)]
+    for number, study in enumerate(roles):
+        rounds, own = study.rounds()[1:], [_tolerance(number, turn) for turn in range(ROUNDS)]
         agree(
             f"session {number}'s tolerances",
             [entry.preferences.decision("wheat").below for entry in rounds],

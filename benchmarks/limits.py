@@ -15,12 +15,12 @@ import fgpcore
 from benchmarks.lines import Line, seconds, timed
 from benchmarks.problems import LinearRatios
 from fgpcore.formats.files import write_problem
-from fgpcore.formats.workbook_writer import SheetToWrite, write_workbook
+from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 
 _MEASURED = """
-import atexit, fgpcore.cli
+import atexit, fgpapp.cli
 atexit.register(lambda: print(next(l.split()[1] for l in open("/proc/self/status") if l.startswith("VmHWM"))))
-fgpcore.cli.main()
+fgpapp.cli.main()
 """
 
 

@@ -14,11 +14,11 @@ from fgpcore.analysis import sweep
 from fgpcore.analysis.axes import Axis, evenly
 from fgpcore.analysis.executors import executor_for
 from fgpcore.methods import exact
-from fgpcore.methods.optima import individual_optima
-from fgpcore.methods.solving import effort_for, prepare
-from fgpcore.methods.stages import Run
+from fgpcore.methods.solving import budget_for, prepare
 from fgpcore.model.cut import cut
 from fgpcore.model.problem import Problem
+from fgpcore.steps.optima import individual_optima
+from fgpcore.steps.stages import Run
 
 SIZE = 1000
 SCIP_SECONDS = 120
@@ -37,9 +37,9 @@ def _against_peers(family: str, data: LinearRatios) -> Iterator[Line]:
         return problem
 
     def with_limits() -> Run:
-        return prepare(problem := data.problem(), effort_for(problem))
+        return prepare(problem := data.problem(), budget_for(problem))
 
-    ours, optima = timed(lambda problem: individual_optima(problem, effort_for(problem)), as_matrices)
+    ours, optima = timed(lambda problem: individual_optima(problem, budget_for(problem)), as_matrices)
     scipy, ranges = timed(lambda: charnes_cooper_ranges(data))
     agree("the ranges", [entry.extremes for entry in optima.ranges], ranges, 1e-6)
     yield faster(f"Ranges, against Charnes-Cooper ({family})", ours, scipy, 20)

@@ -14,8 +14,8 @@ from playwright.sync_api import sync_playwright
 
 import fgpcore
 from benchmarks.lines import Line, seconds
+from fgpapp.studies.store import Store
 from fgpcore.formats.bundled import sample_paths
-from fgpcore.studies.store import Store
 from tests.browser.driver import Server, Tab, launch
 
 REPEATS = 7

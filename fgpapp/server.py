@@ -28,6 +28,7 @@ _SAFE = {
     "browser.gatherUsageStats": False,
     "client.showErrorDetails": "none",
     "client.showErrorLinks": "false",
+    "client.showSidebarNavigation": False,
     "client.toolbarMode": "viewer",
     "client.disableDataExport": True,
     "global.developmentMode": False,

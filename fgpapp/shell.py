@@ -1,84 +1,49 @@
-"""What surrounds every page: navigation, the study's standing, and errors as messages."""
+"""What surrounds every page: navigation, whose turn it is, and errors as messages."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from fgpapp.parts import editions, routes, visit
-from fgpapp.parts.drawing import slot
-from fgpapp.parts.routes import ROUTES
-from fgpapp.parts.services import desk, store
-from fgpapp.parts.visit import Visit
-from fgpapp.screens import (
-    compare,
-    compromise,
-    editor,
-    history,
-    levels,
-    optima,
-    problem,
-    share,
-    start,
-    uncertainty,
-    what_if,
-    working,
-)
-from fgpcore.model.errors import InputError
-from fgpcore.views.escape import markdown
+from fgpapp.text.escape import markdown
+from fgpapp.widgets import editions, routes
+from fgpapp.widgets.drawing import slot
+from fgpapp.widgets.routes import ROUTES
+from fgpapp.widgets.services import dispatcher, store
+from fgpapp.widgets.visit import Visit, ask_before_reopening, current_visit, finish_actions, show_notices
+from fgpcore.basics.errors import InputError
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 # Each look costs the browser a redraw, and alone only a second tab can have changed anything.
 _WATCH_SECONDS = {"shared": 1.0, "alone": 20.0}
-_SCREENS = {
-    "problem": problem.show,
-    "uncertainty": uncertainty.show,
-    "optima": optima.show,
-    "levels": levels.show,
-    "compromise": compromise.show,
-    "what-if": what_if.show,
-    "compare": compare.show,
-    "working": working.show,
-    "editor": editor.show,
-    "history": history.show,
-    "share": share.show,
-}
 
 
-def run() -> None:
+def run(page_file: str, show: Callable[..., None]) -> None:
+    """Every page ends in this call. `show` gets the Visit, except on the first page."""
+    name = routes.name_of(page_file)
     st.set_page_config(page_title="FGP Planner", page_icon=_ICON, layout="wide", initial_sidebar_state=240)
     st.html(_STYLE)
-    pages = {
-        name: st.Page(partial(_guarded, name), title=route.title, url_path=name, default=name == "start")
-        for name, route in ROUTES.items()
-    }
-    routes.register(pages)
-    st.navigation(list(pages.values()), position="hidden").run()
-
-
-def _guarded(name: str) -> None:
     routes.arrive(name)
-    here, pulse = None, (0, False)
+    visit, pulse = None, (0, False)
     with slot("toasts"), _explained(name):
-        desk()  # so that a worker is warm by the first solve
-        visit.finish_actions()
-        visit.show_notices()
-        if here := visit.current():
-            pulse = _pulse(here, here.standing.revision)
+        dispatcher()  # so that a worker is warm by the first solve
+        finish_actions()
+        show_notices()
+        if visit := current_visit():
+            pulse = _pulse(visit, visit.overview.revision)
     with _explained(name):
-        _show(name, here)
+        _show(name, show, visit)
         editions.draw_retired()
-        visit.ask_before_reopening()
-    if here:  # last, since it seldom changes and the figures should not wait for it
+        ask_before_reopening()
+    if visit:  # last, since it seldom changes and the figures should not wait for it
         with st.sidebar, _explained(name):
-            _sidebar(here, pulse)
+            _sidebar(visit, pulse)
 
 
 @contextmanager
@@ -92,54 +57,54 @@ def _explained(name: str) -> Iterator[None]:
         st.error("Something went wrong on this page. Your work is saved: reload the page, or go to another.")
 
 
-def _show(name: str, here: Visit | None) -> None:
+def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:
     if name == "start":
-        start.show()
-    elif here is None:
+        show()
+    elif visit is None:
         st.title("No study is open")
         routes.link("start", "Start a study, or open one by its link", study="", icon=":material/home:")
-    elif here.standing.problem is None and name != "editor":
+    elif visit.overview.problem is None and name != "editor":
         st.title(ROUTES[name].title)
         st.info("This study has no problem yet.")
         routes.link("editor", "Write it in the editor")
     else:
-        _SCREENS[name](here)
+        show(visit)
 
 
-def _sidebar(here: Visit, pulse: tuple[int, bool]) -> None:
+def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
     with st.container(gap=None):
         routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
         group = ""
         for name, route in ROUTES.items():
-            if route.group and (here.role.is_facilitator or not route.facilitator_only):
+            if route.group and (visit.role.is_facilitator or not route.facilitator_only):
                 if route.group != group:
                     st.html(f'<div class="fgp-group">{(group := route.group)}</div>')
                 routes.link(name, icon=route.icon, width="stretch")
-    standing = here.standing
+    overview = visit.overview
     with st.container(border=True, gap="xsmall"):
         role = (
             "playing every role"
-            if here.role.is_facilitator and not standing.is_shared
-            else markdown(here.role.name)
+            if visit.role.is_facilitator and not overview.is_shared
+            else markdown(visit.role.name)
         )
-        st.caption(f"**{markdown(standing.title)}**  \nYou: {role}  \nTurn: {markdown(standing.turn)}")
-        if not here.role.is_facilitator and st.button("Take a private copy", width="stretch"):
-            routes.go("compromise" if standing.round else "problem", study=store().copy(here.seat).token)
+        st.caption(f"**{markdown(overview.title)}**  \nYou: {role}  \nTurn: {markdown(overview.turn)}")
+        if not visit.role.is_facilitator and st.button("Take a private copy", width="stretch"):
+            routes.go("compromise" if overview.round else "problem", study=store().copy(visit.study).token)
     with st.container(key="watcher"):
-        st.fragment(_watch, run_every=_WATCH_SECONDS["shared" if standing.is_shared else "alone"])(
-            here, pulse
+        st.fragment(_watch, run_every=_WATCH_SECONDS["shared" if overview.is_shared else "alone"])(
+            visit, pulse
         )
 
 
-def _pulse(here: Visit, revision: int) -> tuple[int, bool]:
-    job = desk().round_job(here.standing.study)
+def _pulse(visit: Visit, revision: int) -> tuple[int, bool]:
+    job = dispatcher().round_job(visit.overview.study_id)
     return revision, bool(job and job.is_running)
 
 
-def _watch(here: Visit, drawn: tuple[int, bool]) -> None:
+def _watch(visit: Visit, drawn: tuple[int, bool]) -> None:
     """Redraws when someone else has changed the study, or the link has been revoked."""
     try:
-        if _pulse(here, here.seat.revision()) == drawn:
+        if _pulse(visit, visit.study.revision()) == drawn:
             return
     except InputError:
         pass

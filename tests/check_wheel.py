@@ -8,6 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+import fgpcore
+from fgpapp.studies.store import Store
 from tests.browser.driver import Server, Tab, launch
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,6 +41,9 @@ def check(folder):
         sync_playwright() as playwright,
     ):
         tab = Tab(launch(playwright))
+        study = Store(server.folder).create(fgpcore.load("baky"))
+        tab.open(f"{server.url}/what-if?study={study.token}")  # the server's first visit is a deep link
+        tab.sees("Sweep a setting")
         tab.open(server.url)
         tab.click("Start the first lesson")
         tab.go("Compromise")

@@ -1,8 +1,8 @@
 import pytest
 
 import fgpcore
-from fgpcore.studies.records import Role
-from fgpcore.studies.store import Store
+from fgpapp.studies.records import Role
+from fgpapp.studies.store import Store
 
 
 @pytest.fixture
@@ -13,12 +13,12 @@ def store(tmp_path):
 
 
 @pytest.fixture
-def seats(store):
+def roles(store):
     """The first lesson, as its facilitator, the authority, the farmers and a viewer see it."""
     facilitator = store.create(fgpcore.load("first-lesson"))
-    roles = [
+    others = [
         Role(kind="maker", maker="Water authority"),
         Role(kind="maker", maker="Farmers"),
         Role(kind="viewer"),
     ]
-    return facilitator, *(store.seat(facilitator.issue_link(role)) for role in roles)
+    return facilitator, *(store.open(facilitator.issue_link(role)) for role in others)

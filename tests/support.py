@@ -1,18 +1,23 @@
 """Small problems for tests, and a grid over them that owes nothing to the solvers."""
 
 import itertools
+import json
 import math
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+import fgpcore
 from fgpcore.formats.files import read_problem
 from fgpcore.model.build import build
+from fgpcore.model.changes import apply_changes
 from fgpcore.model.document import Document
 
 SIDE = 4.0
-FGP = (sys.executable, "-m", "fgpcore.cli")
+FIXTURES = Path(__file__).parent / "fixtures"
+FGP = (sys.executable, "-m", "fgpapp.cli")
 
 
 def toml(text):
@@ -157,3 +162,29 @@ maximize."<i>$a_b^c$</i>" = "y + z/2"
 [preferences.decisions]
 x = { below = 8, above = 1 }
 """
+
+
+TWO_LEVELS = """
+[[decision_makers]]
+name = "Boss"
+controls = ["x"]
+maximize.mine = "x"
+[[decision_makers]]
+name = "Team"
+controls = ["y"]
+maximize.ours = "y"
+[constraints]
+room = "x + y <= 10"
+"""
+
+
+def solved(*arguments, **keywords):
+    return fgpcore.solve(single(*arguments, **keywords))
+
+
+def assert_remedies_work(problem, result):
+    assert result.remedies
+    json.dumps(result.to_dict(), allow_nan=False)
+    for remedy in result.remedies:
+        assert remedy.text in result.messages
+        assert fgpcore.solve(apply_changes(problem, remedy.changes)).status == "optimal", remedy.text

@@ -8,7 +8,6 @@ from pytest import approx
 import fgpcore
 from fgpcore.formats.files import read_problem
 from fgpcore.methods.catalogue import METHODS
-from fgpcore.model.preferences import METHOD_NAMES
 from tests.support import toml
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -53,5 +52,5 @@ def test_the_table_of_published_plans():
 
 
 def test_every_method_is_known_to_files_and_documented():
-    assert tuple(METHODS) == METHOD_NAMES
+    assert [fgpcore.load("baky").preferring(method=name).preferences.method for name in METHODS] == [*METHODS]
     assert all(f"`{name}`" in page("methods.md") for name in METHODS)

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import short, significant
 from fgpcore.methods.catalogue import METHODS
-from fgpcore.methods.goals import satisfaction_of
-from fgpcore.methods.result import Record, Result
-from fgpcore.methods.solving import attempt, effort_for, relax_until_solved
-from fgpcore.methods.stages import Run
-from fgpcore.model import tolerances
+from fgpcore.methods.solving import attempt, budget_for, relax_until_solved
 from fgpcore.model.changes import Change, apply_changes, change, shift_right_side
-from fgpcore.model.errors import InputError
-from fgpcore.model.numbers import short, significant
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
+from fgpcore.steps.goals import satisfaction_of
+from fgpcore.steps.result import Record, Result
+from fgpcore.steps.stages import Run
 
 MOST_LEVERS = 8  # of each kind
 _PRECISION = 1000
@@ -51,7 +51,8 @@ class Advice(Record):
 
 
 def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) -> Advice:
-    solved = attempt(problem, effort_for(problem, report))
+    """The concessions and loosenings that would bring `goal` to the satisfaction `wanted`."""
+    solved = attempt(problem, budget_for(problem, report))
     now = solved.result
     if solved.run is None or not now.has_plan:
         raise InputError("there is no plan to improve yet", "Find one first.")
@@ -75,7 +76,7 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     for title, changes in _levers(solved.run, now, goal):
         report(f"Trying: {title}")
         varied = apply_changes(problem, changes)
-        if lever := _suggestion(title, changes, attempt(varied, effort_for(varied)).result, now):
+        if lever := _suggestion(title, changes, attempt(varied, budget_for(varied)).result, now):
             levers.append(lever)
     levers = sorted(
         (
@@ -101,7 +102,7 @@ def confirm(
 ) -> tuple[list[Change], Result]:
     """The demands, with the smallest relaxations of other settings that let them through, and the result."""
     return relax_until_solved(
-        problem, demands, effort_for(problem), {*kept, *(item.path for item in demands)}
+        problem, demands, budget_for(problem), {*kept, *(item.path for item in demands)}
     )
 
 
@@ -118,7 +119,7 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
             return _suggestion("With concessions by the others", *confirm(problem, demand, own), now)
         varied = apply_changes(problem, demand)
         return _suggestion(
-            "Within everyone's present limits", demand, attempt(varied, effort_for(varied)).result, now
+            "Within everyone's present limits", demand, attempt(varied, budget_for(varied)).result, now
         )
 
     def most(floor: float, relax: bool) -> Suggestion | None:

@@ -7,15 +7,15 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from fgpcore.methods.result import Record
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.numbers import exact, significant
+from fgpcore.basics.spelling import Names
+from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of
 from fgpcore.model.changes import Change, apply_changes, change, right_side, shift_right_side
-from fgpcore.model.errors import InputError, quote
-from fgpcore.model.fuzzy import Coefficient, FuzzyNumber, cut_of
-from fgpcore.model.numbers import exact, significant
 from fgpcore.model.problem import Problem
 from fgpcore.model.schema import read_number
-from fgpcore.model.spelling import Names
+from fgpcore.steps.result import Record
 
 Kind = Literal["alpha", "parameter", "rhs", "tolerance", "weight"]
 MOST_POINTS = 2500
@@ -81,6 +81,7 @@ class Axis(Record):
 
 
 def sweepable(problem: Problem, kind: str) -> list[str]:
+    """The names that an axis of this kind may have."""
     if kind == "tolerance":
         return [name for name, owner in problem.owners.items() if owner.level < problem.levels[-1]]
     return list(
@@ -91,6 +92,7 @@ def sweepable(problem: Problem, kind: str) -> list[str]:
 
 
 def evenly(start: float, stop: float, count: int) -> tuple[float, ...]:
+    """Equally spaced values, with both ends."""
     return tuple(
         dict.fromkeys(significant(start + (stop - start) * at / max(1, count - 1), 12) for at in range(count))
     )

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from fgpcore.analysis.executors import Executor, WorkersLost
-from fgpcore.model.errors import InputError, quote
+from fgpcore.basics.errors import InputError, quote
 
 _ANSWER_SECONDS = 4.0
 _SILENT_SECONDS = 8.0  # with no heartbeat from any worker; enough for Dask to restart one

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.memo import Memo
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.methods import yardstick
 from fgpcore.methods.catalogue import METHODS, objection
-from fgpcore.methods.result import Plan, Record, Result
-from fgpcore.methods.solving import effort_for, prepare_in_full, solve_fully
-from fgpcore.methods.stages import Rewriting, Run
-from fgpcore.model import tolerances
-from fgpcore.model.memo import Memo
+from fgpcore.methods.solving import budget_for, prepare_in_full, solve_fully
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, SolverError, silent
+from fgpcore.steps import scoring
+from fgpcore.steps.result import Plan, Record, Result
+from fgpcore.steps.stages import Rewriting, Run
 
 
 class Dominance(Record):
@@ -64,7 +64,7 @@ def compare(problem: Problem, report: Report = silent) -> Iterator[Entry]:
     """The times leave out the individual optima, which all methods share."""
     problem = replace(problem, solved=Memo(1500))  # a remembered answer would take no time
     with suppress(NoPlan):
-        prepare_in_full(problem, effort_for(problem, report))
+        prepare_in_full(problem, budget_for(problem, report))
     for method in METHODS:
         if reason := objection(problem, method):
             yield Entry(method=method, objection=reason)
@@ -90,10 +90,10 @@ def compare(problem: Problem, report: Report = silent) -> Iterator[Entry]:
 
 def dominance(run: Run) -> Dominance:
     """Looks for a plan that is no worse on any goal or tolerance in force, and better on one goal."""
-    stage, effort = run.stages[-1], effort_for(run.problem).share(0.25)
+    stage, budget = run.stages[-1], budget_for(run.problem).share(0.25)
     x = stage.outcome.x
     try:
-        found = replace(run, effort=effort).improve(run.goals, stage.decisions, x)
+        found = replace(run, budget=budget).improve(run.goals, stage.decisions, x)
     except SolverError:
         return Dominance(dominated=None)
     gains = [g.range.goal.sign * (g.ratio(found.x) - g.ratio(x)) / g.unit_near(x) for g in run.goals]
@@ -101,7 +101,7 @@ def dominance(run: Run) -> Dominance:
         return Dominance(dominated=False if found.proven else None)
     return Dominance(
         dominated=True,
-        variables=yardstick.named(run.problem, run.region, found.x),
+        variables=scoring.named(run.problem, run.region, found.x),
         satisfactions={goal.name: goal.satisfaction(found.x) for goal in run.goals},
     )
 

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fgpcore.analysis.shapes import Shape
-from fgpcore.methods.goals import satisfaction_of
-from fgpcore.methods.result import GoalResult, Plan
 from fgpcore.model.cut import cut
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.model.problem import Problem
+from fgpcore.steps.goals import satisfaction_of
+from fgpcore.steps.result import GoalResult, Plan
 
 _GRID = 60
 _LEVELS = [tenth / 10 for tenth in range(1, 10)]

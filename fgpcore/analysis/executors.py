@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from fgpcore.model.errors import InputError
+from fgpcore.basics.errors import InputError
 
 # Calls a function with each tuple of arguments, and yields the results as they come.
 Executor = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterator[Any]]

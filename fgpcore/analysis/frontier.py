@@ -8,19 +8,19 @@ from typing import Literal
 
 import numpy as np
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.methods import yardstick
-from fgpcore.methods.result import Plan, Record
-from fgpcore.methods.solving import effort_for, prepare_in_full
-from fgpcore.methods.stages import Run, holds
-from fgpcore.model import tolerances
+from fgpcore.methods.solving import budget_for, prepare_in_full
 from fgpcore.model.changes import Change, change
-from fgpcore.model.errors import InputError
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
 from fgpcore.solvers.search import maximize
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.steps import scoring
+from fgpcore.steps.result import Plan, Record
+from fgpcore.steps.stages import Run, holds
 
 
 class Side(Record):
@@ -53,32 +53,32 @@ def frontier(
     satisfactions are set aside, since they are what a negotiation can change.
     """
     try:
-        run = prepare_in_full(problem, effort_for(problem, report))
+        run = prepare_in_full(problem, budget_for(problem, report))
     except NoPlan as failure:
         raise InputError("there is no trade-off to draw", failure.messages[0]) from None
-    across, up = (_aim(run, side) for side in (first, second))
-    task = Task(run.space(), (), holds(run.goals), run.optima.points)
+    across, up = (_criterion(run, side) for side in (first, second))
+    subproblem = Subproblem(run.space(), (), holds(run.goals), run.optima.points)
     ends = [
-        _lexicographic(run, task, *order, floor)
+        _lexicographic(run, subproblem, *order, floor)
         for order, floor in (((up, across), -np.inf), ((across, up), -np.inf))
     ]
     if ends[0] is None or ends[1] is None:
         raise InputError(
             "there is no trade-off to draw", "No plan lies within the hard bounds: relax them first."
         )
-    task = replace(task, starts=[*task.starts, ends[0][0], ends[1][0]])
+    subproblem = replace(subproblem, starts=[*subproblem.starts, ends[0][0], ends[1][0]])
     low, high, reached = max(0.0, across(ends[0][0])), across(ends[1][0]), -np.inf
     for step, demand in enumerate(np.linspace(low, max(low, high), steps)):
         report(f"Point {step + 1} of {steps}")
         if demand <= reached + tolerances.SETTLED_LOCAL:
             continue
-        found = ends[1] if step == steps - 1 else _lexicographic(run, task, up, across, float(demand))
+        found = ends[1] if step == steps - 1 else _lexicographic(run, subproblem, up, across, float(demand))
         if found is not None:
             x, proven = found
             yield FrontierPoint(
                 first=max(0.0, across(x)),
                 second=max(0.0, up(x)),
-                variables=yardstick.named(problem, run.region, x),
+                variables=scoring.named(problem, run.region, x),
                 proven=proven and run.optima.proven,
                 after_gap=step > 0 and across(x) > demand + tolerances.NOTICEABLE,
             )
@@ -87,26 +87,28 @@ def frontier(
                 return
 
 
-def _aim(run: Run, side: Side) -> Aim:
+def _criterion(run: Run, side: Side) -> Criterion:
     names = side.goals(run.problem)
     pieces = tuple(goal.membership for goal in run.goals if goal.name in names and not goal.is_held)
     if not pieces:
         raise InputError(f"{side.name} is held at one value, so it has nothing to trade", "Choose another.")
-    return Aim(pieces)
+    return Criterion(pieces)
 
 
-def _lexicographic(run: Run, task: Task, main: Aim, then: Aim, floor: float) -> tuple[Vector, bool] | None:
+def _lexicographic(
+    run: Run, subproblem: Subproblem, main: Criterion, then: Criterion, floor: float
+) -> tuple[Vector, bool] | None:
     """The most for `main` with `then` at `floor` or above; among ties, the most for `then`."""
-    effort = effort_for(run.problem).share(0.1)
-    keep = [*task.keep, *(piece - floor for piece in then.pieces if floor > -np.inf)]
-    best = maximize(replace(task, aims=[main], keep=keep), "lowest", effort)
+    budget = budget_for(run.problem).share(0.1)
+    keep = [*subproblem.keep, *(piece - floor for piece in then.pieces if floor > -np.inf)]
+    best = maximize(replace(subproblem, criteria=[main], keep=keep), "lowest", budget)
     if best.point is None or best.unique:
         return None if best.point is None else (best.point, best.proven)
-    keep = [*task.keep, *(piece - main(best.x) for piece in main.pieces)]
+    keep = [*subproblem.keep, *(piece - main(best.x) for piece in main.pieces)]
     tied = maximize(
-        replace(task, aims=[then], keep=keep, starts=[best.x], basis=best.basis), "lowest", effort
+        replace(subproblem, criteria=[then], keep=keep, starts=[best.x], basis=best.basis), "lowest", budget
     )
-    gains = tied.point is not None and then(tied.x) > then(best.x) + effort.gap
+    gains = tied.point is not None and then(tied.x) > then(best.x) + budget.gap
     return tied.x if gains else best.x, best.proven and tied.proven
 
 

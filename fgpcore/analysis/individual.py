@@ -7,17 +7,17 @@ import math
 
 import numpy as np
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.numbers import round_down, round_up
 from fgpcore.diagnosis.finding import NoPlan, Remedy
-from fgpcore.methods import yardstick
-from fgpcore.methods.goals import Decision
-from fgpcore.methods.loose_limits import loose_limits
-from fgpcore.methods.result import GoalResult, Plan, Record, Result
-from fgpcore.methods.solving import effort_for, failed, prepare_in_full
-from fgpcore.model import tolerances
+from fgpcore.methods.solving import budget_for, failed, prepare_in_full
 from fgpcore.model.changes import Change, change
-from fgpcore.model.numbers import round_down, round_up
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
+from fgpcore.steps import scoring
+from fgpcore.steps.goals import Decision
+from fgpcore.steps.loose_limits import loose_limits
+from fgpcore.steps.result import GoalResult, Plan, Record, Result
 
 _LEAST_TOLERANCE = 0.1  # of a variable's spread over the individual optima
 
@@ -79,8 +79,9 @@ def decisions_of(problem: Problem, maker: str, proposal: Plan) -> list[Decision]
 
 
 def individual(problem: Problem, report: Report = silent) -> Individual:
+    """Each goal's best and worst plan, and the payoff table."""
     try:
-        run = prepare_in_full(problem, effort_for(problem, report))
+        run = prepare_in_full(problem, budget_for(problem, report))
     except NoPlan as failure:
         return Individual(
             failure=failed(
@@ -94,10 +95,10 @@ def individual(problem: Problem, report: Report = silent) -> Individual:
         timed_out=any(outcome.timed_out for outcome in run.optima.in_use),
         unknown_worsts=unknown,
         remedies=remedies,
-        goals=yardstick.goal_results(run.goals, None),
-        best_plans={goal.name: yardstick.named(problem, run.region, goal.optimum) for goal in run.goals},
+        goals=scoring.goal_results(run.goals, None),
+        best_plans={goal.name: scoring.named(problem, run.region, goal.optimum) for goal in run.goals},
         worst_plans={
-            g.name: yardstick.named(problem, run.region, g.range.bottom.x)
+            g.name: scoring.named(problem, run.region, g.range.bottom.x)
             for g in run.goals
             if g.range.bottom.ray is None and g.name not in unknown
         },

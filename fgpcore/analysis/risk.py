@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fgpcore.methods.result import Plan, Record
-from fgpcore.model import tolerances
-from fgpcore.model.algebra import Polynomial
-from fgpcore.model.fuzzy import cut_of
+from fgpcore.basics import tolerances
+from fgpcore.formulas.algebra import Polynomial
+from fgpcore.formulas.fuzzy import cut_of
 from fgpcore.model.problem import Objective, Problem
+from fgpcore.steps.result import Plan, Record
 
 
 class GoalRisk(Record):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpcore.methods.result import Record
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
+from fgpcore.basics.numbers import short
 from fgpcore.model.functions import Vector
-from fgpcore.model.numbers import short
 from fgpcore.model.region import Region
+from fgpcore.steps.result import Record
 
 OPEN = "no limit this way"
 EPSILON = tolerances.DRAWN_EXACT

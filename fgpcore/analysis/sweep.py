@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fgpcore.analysis.axes import (
-    Axis,
-    changes_for,
-    settings_of,
-)
+from fgpcore.analysis.axes import Axis, changes_for, settings_of
 from fgpcore.analysis.executors import Executor
-from fgpcore.methods.goals import satisfaction_of
-from fgpcore.methods.result import Record, Result
-from fgpcore.methods.solving import attempt, effort_for
+from fgpcore.basics.errors import InputError
+from fgpcore.methods.solving import attempt, budget_for
 from fgpcore.model.build import problem_from_json, shared_json
 from fgpcore.model.changes import apply_changes
-from fgpcore.model.errors import InputError
 from fgpcore.model.problem import Problem
+from fgpcore.steps.goals import satisfaction_of
+from fgpcore.steps.result import Record, Result
 
 
 class Point(Record):
@@ -25,22 +21,22 @@ class Point(Record):
     setting: tuple[float, ...]
     result: Result
 
-    def satisfactions(self, yardstick: Result | None = None) -> dict[str, float]:
-        """On the point's own limits, or on those of `yardstick`."""
-        if yardstick is None or not self.result.has_plan:
+    def satisfactions(self, baseline: Result | None = None) -> dict[str, float]:
+        """On the point's own limits, or on those of `baseline`."""
+        if baseline is None or not self.result.has_plan:
             return self.result.satisfactions
         return {
             name: float(
-                satisfaction_of(goal.value or 0.0, yardstick.goals[name].best, yardstick.goals[name].worst)
+                satisfaction_of(goal.value or 0.0, baseline.goals[name].best, baseline.goals[name].worst)
             )
             for name, goal in self.result.goals.items()
         }
 
-    def to_dict(self, axes: Sequence[Axis], yardstick: Result | None) -> dict[str, Any]:
+    def to_dict(self, axes: Sequence[Axis], baseline: Result | None) -> dict[str, Any]:
         setting = {axis.key: value for axis, value in zip(axes, self.setting, strict=True)}
         return self.result.to_dict() | {
             "setting": setting,
-            "fixed_satisfactions": self.satisfactions(yardstick) if yardstick else None,
+            "fixed_satisfactions": self.satisfactions(baseline) if baseline else None,
         }
 
 
@@ -60,9 +56,9 @@ class Quantity(NamedTuple):
     def is_share(self) -> bool:
         return self.kind in ("least", "satisfaction")
 
-    def at(self, point: Point, yardstick: Result | None) -> float:
+    def at(self, point: Point, baseline: Result | None) -> float:
         if self.is_share:
-            met = point.satisfactions(yardstick)
+            met = point.satisfactions(baseline)
             return met[self.name] if self.name else min(met.values())
         return (
             point.result.variables[self.name]
@@ -72,6 +68,7 @@ class Quantity(NamedTuple):
 
 
 def quantities(problem: Problem) -> list[Quantity]:
+    """All that a heat map of this problem's sweep could show."""
     of_goals = [Quantity(kind, name) for kind in ("satisfaction", "goal") for name in problem.goals]
     return [Quantity("least"), *of_goals, *(Quantity("variable", name) for name in problem.variables)]
 
@@ -88,7 +85,7 @@ def _solve_point(text: str, axes: Sequence[Axis], index: int, setting: tuple[flo
     base = problem_from_json(text)  # kept by each process, so that a point starts from its neighbour's work
     try:
         problem = apply_changes(base, changes_for(base, axes, setting))
-        result = attempt(problem, effort_for(problem)).result
+        result = attempt(problem, budget_for(problem)).result
     except InputError as error:  # such as a parameter that makes a divisor 0
         result = Result(
             status="undefined",
@@ -99,11 +96,11 @@ def _solve_point(text: str, axes: Sequence[Axis], index: int, setting: tuple[flo
     return Point(index=index, setting=setting, result=result)
 
 
-def table(axes: Sequence[Axis], points: Sequence[Point], yardstick: Result | None) -> list[list[Any]]:
+def table(axes: Sequence[Axis], points: Sequence[Point], baseline: Result | None) -> list[list[Any]]:
     """Headings, then a row a point; one with no plan keeps its row."""
     shape = next((point.result for point in points if point.result.has_plan), None)
     variables, goals = (list(shape.variables), list(shape.goals)) if shape else ([], [])
-    sticks = {"moving": None} | ({"fixed": yardstick} if yardstick else {})
+    sticks = {"moving": None} | ({"fixed": baseline} if baseline else {})
     headings = [*(axis.title for axis in axes), "status", *variables, *(f"{goal} value" for goal in goals)]
     rows: list[list[Any]] = [
         headings + [f"{goal} satisfaction ({name})" for name in sticks for goal in goals]

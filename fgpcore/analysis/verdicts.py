@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from fgpcore.methods.result import Record, Result
-from fgpcore.model import tolerances
-from fgpcore.model.errors import listing
-from fgpcore.model.numbers import percent, short
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Record, Result
 
 
 class Check(Record):

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
-from fgpcore.model import tolerances
 from fgpcore.model.changes import Change
-from fgpcore.model.errors import listing
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.solvers.conflicts import minimal_conflict
-from fgpcore.solvers.outcome import Effort, SolverError
+from fgpcore.solvers.outcome import Budget, SolverError
 from fgpcore.solvers.search import any_plan, maximize
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,12 @@ def explain_clash(
     level: int,
     demands: Sequence[Demand],
     starts: Sequence[Vector],
-    effort: Effort,
+    budget: Budget,
     protected: Collection[tuple[str, ...]] = (),
 ) -> NoPlan:
     """The relaxation leaves alone the settings whose paths are `protected`."""
     try:
-        return _explanation(space, level, demands, starts, effort, protected)
+        return _explanation(space, level, demands, starts, budget, protected)
     except SolverError:
         conflict = [demand.text for demand in demands]
         return NoPlan(
@@ -54,17 +54,17 @@ def _explanation(
     level: int,
     demands: Sequence[Demand],
     starts: Sequence[Vector],
-    effort: Effort,
+    budget: Budget,
     protected: Collection[tuple[str, ...]],
 ) -> NoPlan:
     def clash(some: list[Demand]) -> bool:
-        task = Task(space, (), [demand.margin for demand in some], starts)
-        return any_plan(task, effort.share(0.2)).status == "infeasible"
+        subproblem = Subproblem(space, (), [demand.margin for demand in some], starts)
+        return any_plan(subproblem, budget.share(0.2)).status == "infeasible"
 
     loose = [demand for demand in demands if demand.path not in protected]
-    aims = [Aim((demand.margin,), demand.reluctance, cap=0.0) for demand in loose]
+    criteria = [Criterion((demand.margin,), demand.reluctance, cap=0.0) for demand in loose]
     firm = [demand.margin for demand in demands if demand.path in protected]
-    nearest = maximize(Task(space, aims, firm, starts), "total", effort.share(0.5, 5))
+    nearest = maximize(Subproblem(space, criteria, firm, starts), "total", budget.share(0.5, 5))
     remedies, suspects = [], list(demands)
     if nearest.point is not None:
         changes = [
@@ -77,7 +77,7 @@ def _explanation(
         remedies = [Remedy(text=wording, changes=changes)] if changes else []
         tight = [demand for demand in demands if demand.margin(nearest.x) < tolerances.NEGLIGIBLE]
         suspects = tight if clash(tight) else suspects
-    conflict = [demand.text for demand in minimal_conflict(suspects, clash, effort)] if not protected else []
+    conflict = [demand.text for demand in minimal_conflict(suspects, clash, budget)] if not protected else []
     cause = (
         f"these preferences clash: {listing(conflict)}"
         if len(conflict) > 1

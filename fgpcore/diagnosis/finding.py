@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, ConfigDict
 
+from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.numbers import short
 from fgpcore.model.changes import Change
-from fgpcore.model.errors import listing, quote
 from fgpcore.model.functions import Vector
-from fgpcore.model.numbers import short
 from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Effort, Status
+from fgpcore.solvers.outcome import Budget, Status
 
 UNEXPLAINED = (
     "Which of them conflict could not be narrowed down, because the numbers differ too much in size."
@@ -36,9 +36,9 @@ class NoPlan(Exception):
         self.remedies, self.conflict = list(remedies), list(conflict)
 
 
-def gave_up(step: str, effort: Effort) -> NoPlan:
+def gave_up(step: str, budget: Budget) -> NoPlan:
     """More time is advised only if the time did run out."""
-    if effort.is_spent:
+    if budget.is_spent:
         return NoPlan("stopped", f"Time ran out while {step}. Raise the time limit and solve again.")
     return numerical_trouble(f"it gave no sound answer while {step}")
 
@@ -54,7 +54,9 @@ def numerical_trouble(cause: object) -> NoPlan:
 def point_text(region: Region, x: Vector) -> str:
     shown = [at for at in range(region.size) if x[at] or region.size <= 6]
     text = listing(f"{region.names[at]} = {short(x[at], 6)}" for at in shown)
-    return text + ("" if len(shown) == region.size else " (the rest 0)" if shown else "every variable at 0")
+    if not shown:
+        return "every variable at 0"
+    return text if len(shown) == region.size else f"{text} (the rest 0)"
 
 
 def zero_denominator(goal: str, region: Region, x: Vector) -> NoPlan:

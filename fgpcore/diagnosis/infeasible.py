@@ -7,36 +7,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.numbers import round_up, short
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.model.changes import change, shift_right_side
 from fgpcore.model.cut import region_at
-from fgpcore.model.errors import listing, quote
-from fgpcore.model.numbers import round_up, short
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
-from fgpcore.solvers.outcome import Effort, SolverError
+from fgpcore.solvers.outcome import Budget, SolverError
 
 _ALPHA_STEPS = 1000
 _MOST_NAMED_BOUNDS = 300  # each costs a solve to rule out
 
 
-def explain_infeasible(problem: Problem, region: Region, effort: Effort) -> NoPlan:
+def explain_infeasible(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     """The region is proven empty, and that stands whatever becomes of the explanation."""
     try:
-        return _explanation(problem, region, effort)
+        return _explanation(problem, region, budget)
     except SolverError:
         return NoPlan(
             "infeasible", "No plan exists: the constraints and bounds cannot be met together.", UNEXPLAINED
         )
 
 
-def _explanation(problem: Problem, region: Region, effort: Effort) -> NoPlan:
-    fractions_help = region.integer.any() and not is_empty(region.relaxed(), effort)
-    repair = least_shifts(region, effort)
-    proof = least_shifts(region.relaxed(), effort) if region.integer.any() and not fractions_help else repair
+def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
+    fractions_help = region.integer.any() and not is_empty(region.relaxed(), budget)
+    repair = least_shifts(region, budget)
+    proof = least_shifts(region.relaxed(), budget) if region.integer.any() and not fractions_help else repair
     subject = region if fractions_help else region.relaxed()
-    constraints, bounds = _conflict(subject, proof[1] if proof else list(region.row_names), effort)
+    constraints, bounds = _conflict(subject, proof[1] if proof else list(region.row_names), budget)
     parts = [f"constraint{'s' * (len(constraints) > 1)} {listing(map(quote, constraints), 20)}"] * bool(
         constraints
     )
@@ -46,15 +46,15 @@ def _explanation(problem: Problem, region: Region, effort: Effort) -> NoPlan:
         f"No plan exists: {' and '.join(parts)} cannot be "
         f"met{together}{' in whole numbers' * bool(fractions_help)}."
     ]
-    if effort.seconds == 0:
+    if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
     remedies = [_repair(problem, repair[0])] if repair and repair[0] else []
     if any(constraint.is_fuzzy for constraint in problem.constraints):
-        remedies += _other_cut(problem, effort, messages)
+        remedies += _other_cut(problem, budget, messages)
     return NoPlan("infeasible", *messages, remedies=remedies, conflict=[*constraints, *bounds])
 
 
-def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list[str], list[str]]:
+def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list[str], list[str]]:
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(region.row_names):
         rows.setdefault(name, []).append(row)
@@ -63,10 +63,10 @@ def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list
         return region.with_rows([row for name in names for row in rows[name]])
 
     def clash(names: list[str]) -> bool:
-        return is_empty(only(names), effort)
+        return is_empty(only(names), budget)
 
     suspects = list(dict.fromkeys(suspects))
-    constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash, effort)
+    constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash, budget)
     core = only(constraints)
     used = sorted(set(core.matrix.indices.tolist())) if constraints else range(region.size)
     sides = [
@@ -80,11 +80,11 @@ def _conflict(region: Region, suspects: list[str], effort: Effort) -> tuple[list
         opened = {"lower": np.full(core.size, -math.inf), "upper": np.full(core.size, math.inf)}
         for at, side in kept:
             opened[side][at] = getattr(core, side)[at]
-        return is_empty(replace(core, lower=opened["lower"], upper=opened["upper"]), effort)
+        return is_empty(replace(core, lower=opened["lower"], upper=opened["upper"]), budget)
 
     return constraints, [
         f"{core.names[at]} {'≥' if side == 'lower' else '≤'} {short(getattr(core, side)[at], 6)}"
-        for at, side in minimal_conflict(sides, clash_with, effort)
+        for at, side in minimal_conflict(sides, clash_with, budget)
     ]
 
 
@@ -100,18 +100,18 @@ def _repair(problem: Problem, shifts: dict[str, float]) -> Remedy:
     return Remedy(text=f"The smallest repair: {listing(steps)}.", changes=changes)
 
 
-def _other_cut(problem: Problem, effort: Effort, messages: list[str]) -> list[Remedy]:
+def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Remedy]:
     alpha, reading = problem.preferences.alpha, problem.preferences.reading
 
     def works(step: int, how: str = reading) -> bool:
-        return not is_empty(region_at(problem, step / _ALPHA_STEPS, how), effort) and effort.seconds > 0
+        return not is_empty(region_at(problem, step / _ALPHA_STEPS, how), budget) and budget.seconds > 0
 
     # The optimistic region shrinks as α rises; under the other readings it grows.
     optimistic = reading == "optimistic"
     good = 0 if optimistic else _ALPHA_STEPS
     bad = math.ceil(alpha * _ALPHA_STEPS) if optimistic else math.floor(alpha * _ALPHA_STEPS)
     if not works(good):
-        if effort.seconds > 0:
+        if budget.seconds > 0:
             messages.append(f"No α gives a plan under the {reading} reading.")
         if not optimistic and works(round(alpha * _ALPHA_STEPS), "optimistic"):
             return [

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.numbers import round_up, short, significant
 from fgpcore.diagnosis.finding import NoPlan, Remedy
-from fgpcore.model import tolerances
 from fgpcore.model.changes import change
 from fgpcore.model.cut import Goal
-from fgpcore.model.errors import listing, quote
-from fgpcore.model.numbers import round_up, short, significant
 from fgpcore.model.region import Region
 from fgpcore.solvers.outcome import Outcome
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from fgpcore.model.errors import InputError
+from fgpcore.basics.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,6 +32,7 @@ _NOT_WESTERN = re.compile(
 
 
 def decode(data: bytes, notes: list[str]) -> str:
+    """Text from bytes in any common encoding."""
     text = _decode(data, notes)
     if "\0" in text:
         raise InputError("this is not a text file", "Check that the file's extension matches its content.")

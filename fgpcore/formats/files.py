@@ -7,17 +7,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PurePath
 
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, listing, quote, suggest
 from fgpcore.formats.bundled import sample_paths
-from fgpcore.formats.csv_files import read_csv
 from fgpcore.formats.decoding import decode
-from fgpcore.formats.lp_files import read_lp, write_lp
+from fgpcore.formats.lp.lp_files import read_lp, write_lp
 from fgpcore.formats.read_back import differences
-from fgpcore.formats.table_reader import read_sheets
-from fgpcore.formats.table_writer import write_sections, write_xlsx
+from fgpcore.formats.spreadsheets.csv_files import read_csv
+from fgpcore.formats.spreadsheets.table_reader import read_sheets
+from fgpcore.formats.spreadsheets.table_writer import write_sections, write_xlsx
+from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
 from fgpcore.formats.toml_files import read_toml, write_toml
-from fgpcore.formats.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
-from fgpcore.model import caps
-from fgpcore.model.errors import InputError, listing, quote, suggest
 from fgpcore.model.problem import Problem
 
 READABLE = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
@@ -49,13 +49,13 @@ def load(path: str | os.PathLike[str]) -> Problem:
 def read_bytes(file: Path) -> bytes:
     """No more than shows that a file is too large."""
     with file.open("rb") as stream:
-        return stream.read(caps.FILE_BYTES + 1)
+        return stream.read(size_limits.FILE_BYTES + 1)
 
 
 def read_problem(data: bytes, name: str) -> Problem:
     notes: list[str] = []
     try:
-        caps.check_file_size(len(data))
+        size_limits.check_file_size(len(data))
         problem = _read(data, PurePath(name), notes)
     except InputError as error:
         raise error.at(name) from None

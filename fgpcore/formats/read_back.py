@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fgpcore.model import tolerances
-from fgpcore.model.algebra import Polynomial
-from fgpcore.model.errors import quote
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import quote
+from fgpcore.formulas.algebra import Polynomial
 from fgpcore.model.functions import Mask, Quadratic, Vector
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region

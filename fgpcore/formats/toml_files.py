@@ -9,11 +9,11 @@ from typing import Any
 
 import tomli
 
-from fgpcore.model import caps
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, Path, quote
+from fgpcore.basics.numbers import exact
 from fgpcore.model.build import build
 from fgpcore.model.document import FORMAT, Document
-from fgpcore.model.errors import InputError, Path, quote
-from fgpcore.model.numbers import exact
 from fgpcore.model.problem import Problem
 
 # A whole string or comment, which repairs must leave alone; or else something to repair.
@@ -65,17 +65,17 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def _screen(text: str) -> None:
     """Counts before parsing, so that an oversized file is refused at once."""
-    for table, most in (("constraints", caps.CONSTRAINTS), ("variables", caps.VARIABLES)):
+    for table, most in (("constraints", size_limits.CONSTRAINTS), ("variables", size_limits.VARIABLES)):
         if (start := text.find(f"[{table}]")) >= 0:
             end = text.find("\n[", start)
             section = text[start : end if end > 0 else None]
             if section.count("\n") > most:
-                caps.check_count(
+                size_limits.check_count(
                     len(set(re.findall(r'(?m)^(?:[\w-]+|"[^"\n]*") *= *["{]', section))), most, table
                 )
-    caps.check_count(text.count("\n"), _MOST_LINES, "lines")
-    caps.check_count(text.count(" + ") + text.count(" - "), caps.WRITTEN_TERMS, "terms")
-    caps.check_count(text.count(",") + text.count("+"), 3 * caps.WRITTEN_TERMS, "entries")
+    size_limits.check_count(text.count("\n"), _MOST_LINES, "lines")
+    size_limits.check_count(text.count(" + ") + text.count(" - "), size_limits.WRITTEN_TERMS, "terms")
+    size_limits.check_count(text.count(",") + text.count("+"), 3 * size_limits.WRITTEN_TERMS, "entries")
 
 
 def _repaired(match: re.Match[str]) -> str:
@@ -84,13 +84,9 @@ def _repaired(match: re.Match[str]) -> str:
         return _string(match[match.lastgroup])
     if match.lastgroup == "word":
         word = match[0]
-        return (
-            word.lower()
-            if word.lower() in ("true", "false", "inf", "-inf")
-            else word
-            if word.isascii()
-            else _string(word)
-        )
+        if word.lower() in ("true", "false", "inf", "-inf"):
+            return word.lower()
+        return word if word.isascii() else _string(word)
     return {"space": " ", "minus": "-"}.get(match.lastgroup or "", match[0])
 
 

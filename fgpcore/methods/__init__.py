@@ -1,1 +1,1 @@
-"""From a Problem to a Result: the shared steps, and one file a method."""
+"""One file a method, their table, and `solve`."""

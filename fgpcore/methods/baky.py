@@ -8,18 +8,18 @@
 
 from collections.abc import Sequence
 
-from fgpcore.methods.goal_model import GoalModel, paper_weight, product
-from fgpcore.methods.goals import Decision, FuzzyGoal
-from fgpcore.methods.stages import Method, Run, Stage, level_by_level
+from fgpcore.basics.errors import listing, quote
 from fgpcore.model.cut import CrispProblem
-from fgpcore.model.errors import listing, quote
 from fgpcore.model.problem import Problem
+from fgpcore.steps.goal_model import GoalModel, product
+from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.stages import Method, Run, Stage, level_by_level
 
 
 def _solve(run: Run, level: int, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision]) -> Stage:
     model = GoalModel(run, level, goals, decisions)
     for goal in model.goals:
-        model.add(product(goal), paper_weight(goal), capped=True)
+        model.add(product(goal), run.weight_of(goal), capped=True)
     return model.solve()
 
 
@@ -47,6 +47,7 @@ FIRST = Method(
     lambda run: level_by_level(run, _alone_until_last),
     _USES,
     _objection,
+    weighs_by_range=True,
 )
 SECOND = Method(
     "Baky, second algorithm",
@@ -54,4 +55,5 @@ SECOND = Method(
     lambda run: level_by_level(run, _with_levels_above),
     _USES,
     _objection,
+    weighs_by_range=True,
 )

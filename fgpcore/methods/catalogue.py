@@ -1,10 +1,11 @@
 """The table of methods, and what each makes of a problem's preferences."""
 
+from fgpcore.basics.errors import InputError, listing
 from fgpcore.methods import baky, exact, kumar_rakshit, osman, pramanik_dey, saraj_sadeghi, stackelberg
-from fgpcore.methods.stages import Method
 from fgpcore.model.cut import cut
-from fgpcore.model.errors import InputError, listing
+from fgpcore.model.preferences import METHOD_NAMES
 from fgpcore.model.problem import Problem
+from fgpcore.steps.stages import Method
 
 METHODS: dict[str, Method] = {
     "exact": exact.METHOD,
@@ -16,6 +17,11 @@ METHODS: dict[str, Method] = {
     "osman": osman.METHOD,
     "stackelberg": stackelberg.METHOD,
 }
+METHOD_NAMES[:] = METHODS
+
+
+def method_of(problem: Problem) -> Method:
+    return METHODS[problem.preferences.method]
 
 
 def objection(problem: Problem, method: str) -> str | None:

@@ -11,16 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpcore.methods.goals import Decision, FuzzyGoal
-from fgpcore.methods.ranges import Needs
-from fgpcore.methods.reuse import recall, warm_started
-from fgpcore.methods.stages import Method, Run, Stage, holds, level_by_level
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
+from fgpcore.basics.memo import fingerprint
 from fgpcore.model.functions import Vector
-from fgpcore.model.memo import fingerprint
-from fgpcore.solvers.outcome import Effort, Outcome, SolverError
+from fgpcore.solvers.outcome import Budget, Outcome, SolverError
 from fgpcore.solvers.search import break_ties, maximize
-from fgpcore.solvers.task import Aim, Measure, Task
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.ranges import Needs
+from fgpcore.steps.reuse import recall, warm_started
+from fgpcore.steps.stages import Method, Run, Stage, holds, level_by_level
 
 _MEASURES: dict[str | None, Measure] = {
     None: "lowest",
@@ -34,15 +34,15 @@ _LIGHT = 0.1  # of the heaviest weight; the gap says little about a lighter goal
 
 
 def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
-    """Each aim is minus a shortfall, which keeps its digits where limits lie far apart."""
+    """Each criterion is minus a shortfall, which keeps its digits where limits lie far apart."""
     goals, space = run.goals_down_to(level), run.space(decisions)
-    aims = [
-        Aim((goal.surplus,), 1.0 if goal.weight is None else goal.weight, goal.at_least - 1, 0.0, goal.name)
+    criteria = [
+        Criterion((goal.surplus,), run.weight_of(goal), goal.at_least - 1, 0.0, goal.name)
         for goal in goals
         if not goal.is_held
     ]
-    aims += [
-        Aim(tuple(piece - 1.0 for piece in pieces), cap=0.0, name=decision.name)
+    criteria += [
+        Criterion(tuple(piece - 1.0 for piece in pieces), cap=0.0, name=decision.name)
         for decision in decisions
         if (pieces := decision.pieces(space.size))
     ]
@@ -50,54 +50,56 @@ def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     is_chosen = len(goals) == 1 or run.uses_payoff_table
     optima = [goal.optimum if is_chosen else goal.range.top.x for goal in goals]
     starts = [*optima, *(stage.outcome.x for stage in run.stages[-1:]), np.mean(optima, axis=0)]
-    task = Task(space, aims, holds(goals), starts)
+    subproblem = Subproblem(space, criteria, holds(goals), starts)
     measure = _MEASURES[run.problem.preferences.aggregate]
     wishes = [(goal.ratio.key, goal.best, goal.worst, goal.weight, goal.at_least) for goal in goals]
-    settings = measure, run.effort.gap, run.effort.is_careful
+    settings = measure, run.budget.gap, run.budget.is_careful
     key = fingerprint("exact", space.region.key, settings, wishes, decisions, *starts)
-    seeded = replace(task, starts=[*starts, *run.earlier_plans]).with_relative_weights()
+    seeded = replace(subproblem, starts=[*starts, *run.earlier_plans]).with_relative_weights()
     outcome = recall(run.problem, key, lambda: _compromise(run, level, seeded, measure, decisions))
     if outcome.point is None:
         raise run.failure(level, outcome, goals, decisions, minimums=True)
     promises = [(goal.name, c) for goal in goals for c in goal.hold or [goal.membership - goal.at_least]]
-    return Stage(level, outcome, task, measure, decisions, promises=promises)
+    return Stage(level, outcome, subproblem, measure, decisions, promises=promises)
 
 
-def _compromise(run: Run, level: int, task: Task, measure: Measure, decisions: Sequence[Decision]) -> Outcome:
+def _compromise(
+    run: Run, level: int, subproblem: Subproblem, measure: Measure, decisions: Sequence[Decision]
+) -> Outcome:
     goals = run.goals_down_to(level)
 
     def first_phase(hint: Outcome | None) -> Outcome:
-        return maximize(replace(task, guess=hint), measure, run.effort.share(0.7))
+        return maximize(replace(subproblem, guess=hint), measure, run.budget.share(0.7))
 
-    first = warm_started(run.problem, task.space, ("stage", level), first_phase)
+    first = warm_started(run.problem, subproblem.space, ("stage", level), first_phase)
     if first.point is None:
         return first
-    task, found = _look_closer(task, first, measure, goals, run.effort)
+    subproblem, found = _look_closer(subproblem, first, measure, goals, run.budget)
     is_proven = first.proven
     if not found.unique:
-        found = _second_phase(task, found, measure, run.effort)
+        found = _second_phase(subproblem, found, measure, run.budget)
         is_proven &= found.proven
-        if _may_hide_gains(task, found.x, measure, goals):
+        if _may_hide_gains(subproblem, found.x, measure, goals):
             found = run.improve(goals, decisions, found.x)
             is_proven &= found.proven
     return replace(first, point=found.x, status="optimal" if is_proven else "feasible", face=None)
 
 
 def _look_closer(
-    task: Task, found: Outcome, measure: Measure, goals: Sequence[FuzzyGoal], effort: Effort
-) -> tuple[Task, Outcome]:
+    subproblem: Subproblem, found: Outcome, measure: Measure, goals: Sequence[FuzzyGoal], budget: Budget
+) -> tuple[Subproblem, Outcome]:
     """Loose limits make every shortfall smaller than the gap, so they are magnified and solved again."""
     for _ in range(_MOST_CLOSER_LOOKS):
         x = found.x
-        largest = max((-aim.weight * aim(x) for aim in task.aims), default=0.0)
+        largest = max((-criterion.weight * criterion(x) for criterion in subproblem.criteria), default=0.0)
         short = (goal for goal in goals if not goal.is_held and goal.weight != 0 and not goal.is_fully_met(x))
         if not (0 < largest < 1 / tolerances.LOOSE and any(short)):
             break
-        closer = replace(task, starts=[x], basis=found.basis).magnified(1 / largest)
+        closer = replace(subproblem, starts=[x], basis=found.basis).magnified(1 / largest)
         share = (
-            effort.share(0.5)
-            if task.is_linear_ratio and measure == "lowest"
-            else effort.share(0.5, _CLOSER_LOOK_SECONDS)
+            budget.share(0.5)
+            if subproblem.is_linear_ratio and measure == "lowest"
+            else budget.share(0.5, _CLOSER_LOOK_SECONDS)
         )
         try:
             again = maximize(closer, measure, share)
@@ -105,28 +107,36 @@ def _look_closer(
             break
         if again.point is None:
             break
-        task, found = closer, again
-    return task, found
+        subproblem, found = closer, again
+    return subproblem, found
 
 
-def _second_phase(task: Task, first: Outcome, measure: Measure, effort: Effort) -> Outcome:
+def _second_phase(subproblem: Subproblem, first: Outcome, measure: Measure, budget: Budget) -> Outcome:
     """Among the plans that tie with the first, an efficient one."""
     x = first.x
     if measure == "lowest":
-        lowest = task.score(x, measure)
-        floors = [max(aim.floor, lowest / aim.weight) if aim.weight else aim.floor for aim in task.aims]
-        aims = [replace(aim, floor=min(floor, aim(x))) for aim, floor in zip(task.aims, floors, strict=True)]
-        tied = replace(task, aims=aims)
-    elif any(aim.weight == 0 for aim in task.aims):
-        tied = task.no_worse_than(x)
+        lowest = subproblem.score(x, measure)
+        floors = [
+            max(criterion.floor, lowest / criterion.weight) if criterion.weight else criterion.floor
+            for criterion in subproblem.criteria
+        ]
+        criteria = [
+            replace(criterion, floor=min(floor, criterion(x)))
+            for criterion, floor in zip(subproblem.criteria, floors, strict=True)
+        ]
+        tied = replace(subproblem, criteria=criteria)
+    elif any(criterion.weight == 0 for criterion in subproblem.criteria):
+        tied = subproblem.no_worse_than(x)
     else:
         return Outcome("optimal", x)
-    return break_ties(replace(tied, basis=first.basis), x, effort, face=first.face)
+    return break_ties(replace(tied, basis=first.basis), x, budget, face=first.face)
 
 
-def _may_hide_gains(task: Task, x: Vector, measure: Measure, goals: Sequence[FuzzyGoal]) -> bool:
+def _may_hide_gains(subproblem: Subproblem, x: Vector, measure: Measure, goals: Sequence[FuzzyGoal]) -> bool:
     """Whether a goal could rise for free without the satisfactions showing it."""
-    is_rough = bool(task.space.region.integer.any()) or any(0 < aim.weight < _LIGHT for aim in task.aims)
+    is_rough = bool(subproblem.space.region.integer.any()) or any(
+        0 < criterion.weight < _LIGHT for criterion in subproblem.criteria
+    )
     return (measure != "lowest" and is_rough) or any(goal.may_hide_gains(x) for goal in goals)
 
 

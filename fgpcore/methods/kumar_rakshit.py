@@ -7,15 +7,15 @@
 
 from collections.abc import Sequence
 
-from fgpcore.methods.goal_model import GoalModel, paper_weight, taylor
-from fgpcore.methods.goals import Decision
-from fgpcore.methods.stages import Method, Run, Stage, level_by_level
+from fgpcore.steps.goal_model import GoalModel, taylor
+from fgpcore.steps.goals import Decision
+from fgpcore.steps.stages import Method, Run, Stage, level_by_level
 
 
 def _solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     model = GoalModel(run, level, run.goals_down_to(level), decisions)
     for goal in model.goals:
-        model.add(taylor(goal, run.stages[-1].outcome.x if run.stages else goal.optimum), paper_weight(goal))
+        model.add(taylor(goal, run.stages[-1].outcome.x if run.stages else goal.optimum), run.weight_of(goal))
     return model.solve()
 
 
@@ -24,4 +24,5 @@ METHOD = Method(
     "Takes tangents at the plan of the level above, one level at a time.",
     lambda run: level_by_level(run, _solve_stage, recentre=True),
     frozenset({"weight", "value", "tolerance"}),
+    weighs_by_range=True,
 )

@@ -17,20 +17,20 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.methods.goals import Decision, FuzzyGoal
-from fgpcore.methods.ranges import Needs
-from fgpcore.methods.reuse import recall
-from fgpcore.methods.stages import Method, Rewriting, Run, Stage, holds, level_by_level
-from fgpcore.model import tolerances
 from fgpcore.model.cut import CrispProblem
-from fgpcore.model.errors import listing
 from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.search import maximize
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.ranges import Needs
+from fgpcore.steps.reuse import recall
+from fgpcore.steps.stages import Method, Rewriting, Run, Stage, holds, level_by_level
 
 
 def _homogeneous(function: Quadratic) -> Quadratic:
@@ -75,20 +75,24 @@ class _Transformed:
         self.goals = [self._rewrite(run, goal, 2 * (len(traded) - at) + 2) for at, goal in enumerate(traded)]
 
     def _rewrite(self, run: Run, goal: FuzzyGoal, steps_left: int) -> Rewriting:
-        run.effort.report(f"Finding the transformed range of {goal.name}")
+        run.budget.report(f"Finding the transformed range of {goal.name}")
         function, ends = _homogeneous(goal.ratio.numerator), []
         unit = max(abs(function(start)) for start in self.starts) or 1.0
         for sign in (goal.range.goal.sign, -goal.range.goal.sign):
-            aim = Aim((Ratio.whole(function * (sign / unit)),), cap=math.inf)
-            task = Task(self.space, [aim], self.keep, [*self.starts, np.zeros(self.space.size)])
+            criterion = Criterion((Ratio.whole(function * (sign / unit)),), cap=math.inf)
+            subproblem = Subproblem(
+                self.space, [criterion], self.keep, [*self.starts, np.zeros(self.space.size)]
+            )
             key = (
                 "osman",
                 self.space.region.key,
-                aim.pieces[0].key,
-                run.effort.gap,
+                criterion.pieces[0].key,
+                run.budget.gap,
                 *(k.key for k in self.keep),
             )
-            found = recall(run.problem, key, partial(maximize, task, "lowest", run.effort.one_of(steps_left)))
+            found = recall(
+                run.problem, key, partial(maximize, subproblem, "lowest", run.budget.one_of(steps_left))
+            )
             self.proven &= found.proven
             ends.append(function(found.x))
         # The user's limits, as the same fractions of the transformed range.
@@ -101,14 +105,14 @@ class _Transformed:
 
     def solve_stage(self, run: Run, level: int, _: Sequence[Decision]) -> Stage:
         rewritings = [entry for entry in self.goals if entry.goal.owner.level <= level]
-        aims = [aim for entry in rewritings if (aim := _aim(entry))]
+        criteria = [criterion for entry in rewritings if (criterion := _criterion(run, entry))]
         held = [
             Ratio.whole(_homogeneous(condition.numerator)) for condition in holds(run.goals_down_to(level))
         ]
         starts = [*(stage.transformed for stage in run.stages if stage.transformed is not None), *self.starts]
-        task = Task(self._stage_space(run), aims, [*self.keep, *held], starts)
-        found = maximize(task.with_relative_weights(), "total", run.effort)
-        if found.status == "stopped" or run.space().anywhere(run.effort).status == "infeasible":
+        subproblem = Subproblem(self._stage_space(run), criteria, [*self.keep, *held], starts)
+        found = maximize(subproblem.with_relative_weights(), "total", run.budget)
+        if found.status == "stopped" or run.space().anywhere(run.budget).status == "infeasible":
             raise run.failure(
                 level, replace(found, status="stopped" if found.status == "stopped" else "infeasible"), [], []
             )
@@ -122,7 +126,7 @@ class _Transformed:
             )
         plan = run.region.snap(found.x[:-1] / found.x[-1])
         outcome = replace(found, point=plan, status=found.status if self.proven else "feasible")
-        return Stage(level, outcome, task, rewritings=rewritings, transformed=found.x)
+        return Stage(level, outcome, subproblem, rewritings=rewritings, transformed=found.x)
 
     def _stage_space(self, run: Run) -> Space:
         """Upper levels' y stay as they were proposed; where a value is set, y = value * t instead."""
@@ -138,13 +142,15 @@ class _Transformed:
         return Space(_cone(run.space(chosen).region, self.most_t).within(lower, upper))
 
 
-def _aim(entry: Rewriting) -> Aim | None:
+def _criterion(run: Run, entry: Rewriting) -> Criterion | None:
     assert entry.limits is not None
     best, worst = entry.limits
     if math.isclose(best, worst):
         return None
-    weight = 1 / abs(best - worst) if entry.goal.weight is None else entry.goal.weight
-    return Aim((Ratio.whole((entry.function - worst) * (1 / (best - worst))),), weight, name=entry.goal.name)
+    weight = run.weight_of(entry.goal, best - worst)
+    return Criterion(
+        (Ratio.whole((entry.function - worst) * (1 / (best - worst))),), weight, name=entry.goal.name
+    )
 
 
 def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
@@ -166,4 +172,5 @@ METHOD = Method(
     frozenset({"weight", "value"}),
     _objection,
     needs=Needs(optima=True, worsts=True),
+    weighs_by_range=True,
 )

@@ -5,8 +5,8 @@
 3. With no aggregate stated, keep the plan with the smaller true distance.
 """
 
-from fgpcore.methods.goal_model import GoalModel, taylor
-from fgpcore.methods.stages import Method, Run, Stage
+from fgpcore.steps.goal_model import GoalModel, taylor
+from fgpcore.steps.stages import Method, Run, Stage
 
 _MODELS = {"maxmin": "Model I", "sum": "Model II"}
 
@@ -14,7 +14,7 @@ _MODELS = {"maxmin": "Model I", "sum": "Model II"}
 def _solve_model(run: Run, aggregate: str) -> Stage:
     model = GoalModel(run, run.problem.levels[-1], run.goals)
     for goal in model.goals:
-        weight = 1.0 if goal.weight is None else goal.weight
+        weight = run.weight_of(goal)
         model.add(taylor(goal, goal.optimum), weight, largest=aggregate == "maxmin")
     return model.solve(_MODELS[aggregate])
 
@@ -40,4 +40,5 @@ METHOD = Method(
     _run,
     frozenset({"weight"}),
     aggregates=tuple(_MODELS),
+    tries_every_aggregate=True,
 )

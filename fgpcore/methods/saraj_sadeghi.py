@@ -5,15 +5,15 @@
 3. Minimise the weighted D inside the decision makers' bounds, in one stage.
 """
 
-from fgpcore.methods.goal_model import GoalModel, paper_weight, product
-from fgpcore.methods.stages import Method, Rewriting, Run
+from fgpcore.steps.goal_model import GoalModel, product
+from fgpcore.steps.stages import Method, Rewriting, Run
 
 
 def _run(run: Run) -> None:
     model = GoalModel(run, run.problem.levels[-1], run.goals)
     for goal in model.goals:
         tangent = product(goal).function.tangent(goal.optimum)
-        model.add(Rewriting(goal, "product-taylor", tangent, goal.optimum), paper_weight(goal))
+        model.add(Rewriting(goal, "product-taylor", tangent, goal.optimum), run.weight_of(goal))
     run.stages.append(model.solve())
 
 
@@ -22,4 +22,6 @@ METHOD = Method(
     "Clears the denominators, then takes tangents; decision makers steer with hard bounds.",
     _run,
     frozenset({"weight"}),
+    weighs_by_range=True,
+    steers_by_bounds=True,
 )

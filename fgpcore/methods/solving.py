@@ -1,4 +1,4 @@
-"""The whole solve: cut, optima, limits, the method's stages, and one yardstick."""
+"""The whole solve: cut, optima, limits, the method's stages, and the scoring of its plan."""
 
 from __future__ import annotations
 
@@ -8,24 +8,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
 from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.unbounded import explain_unbounded
-from fgpcore.methods import yardstick
-from fgpcore.methods.catalogue import METHODS, require_method, unused_preferences
-from fgpcore.methods.checks import disproven_limits, require_sound_plans
-from fgpcore.methods.goals import fuzzy_goals
-from fgpcore.methods.loose_limits import loose_limits
-from fgpcore.methods.optima import individual_optima
-from fgpcore.methods.result import Result
-from fgpcore.methods.stages import Run
-from fgpcore.model import tolerances
+from fgpcore.methods.catalogue import method_of, require_method, unused_preferences
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.cut import cut
-from fgpcore.model.errors import listing
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Effort, Report, SolverError, silent
+from fgpcore.solvers.outcome import Budget, Report, SolverError, silent
 from fgpcore.solvers.search import GLOBAL_TIES
+from fgpcore.steps import scoring
+from fgpcore.steps.checks import disproven_limits, require_sound_plans
+from fgpcore.steps.goals import fuzzy_goals
+from fgpcore.steps.loose_limits import loose_limits
+from fgpcore.steps.optima import individual_optima
+from fgpcore.steps.result import Result
+from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
 _FIRST_PLAN_SECONDS = 0.5
@@ -53,21 +53,21 @@ def solve(problem: Problem, **preferences: Any) -> Result:
     return solve_fully(problem.preferring(**preferences)).result
 
 
-def effort_for(problem: Problem, report: Report = silent) -> Effort:
-    return Effort.of(problem.preferences.time_limit, problem.preferences.gap, report)
+def budget_for(problem: Problem, report: Report = silent) -> Budget:
+    return Budget.of(problem.preferences.time_limit, problem.preferences.gap, report)
 
 
 def solve_fully(problem: Problem, report: Report = silent, through: float = math.inf) -> Solved:
     """Where preferences clash, the relaxation offered has been confirmed by solving with it."""
-    effort = effort_for(problem, report)
-    solved = attempt(problem, effort, through)
+    budget = budget_for(problem, report)
+    solved = attempt(problem, budget, through)
     if not solved.is_clash:
         return solved
     report("Looking for the smallest relaxation")
     first, remedies = solved.result, []
     if first.remedies:
         changes, result = relax_until_solved(
-            problem, first.remedies[0].changes, Effort.of(max(effort.seconds, 2.0), effort.gap)
+            problem, first.remedies[0].changes, Budget.of(max(budget.seconds, 2.0), budget.gap)
         )
         if result.has_plan:
             text = f"{first.remedies[0].text}: {listing(item.describe(problem) for item in changes)}."
@@ -84,36 +84,38 @@ def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
         r.is_linear if is_summed else r.is_linear_ratio for r in ratios
     ):
         return None
-    result = attempt(problem, Effort.of(_FIRST_PLAN_SECONDS).without_proofs(), through).result
+    result = attempt(problem, Budget.of(_FIRST_PLAN_SECONDS).without_proofs(), through).result
     return result if result.has_plan else None
 
 
 def relax_until_solved(
-    problem: Problem, changes: Sequence[Change], effort: Effort, protected: Collection[tuple[str, ...]] = ()
+    problem: Problem, changes: Sequence[Change], budget: Budget, protected: Collection[tuple[str, ...]] = ()
 ) -> tuple[list[Change], Result]:
     """Relaxes until there is a plan. It can take several steps, as each may move the proposals above."""
     changes = list(changes)
     for _ in range(_MOST_RELAXATIONS):
-        solved = attempt(apply_changes(problem, changes), effort, protected=protected)
+        solved = attempt(apply_changes(problem, changes), budget, protected=protected)
         if not (solved.is_clash and solved.result.remedies):
             break
         changes = merged(changes, solved.result.remedies[0].changes)
     return changes, solved.result
 
 
-def prepare(problem: Problem, effort: Effort, known: Sequence[Vector] = ()) -> Run:
+def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = ()) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages: list[str] = []
-    optima = individual_optima(problem, effort, METHODS[problem.preferences.method].needs, known)
-    return Run(problem, optima, fuzzy_goals(problem, optima, messages), effort, messages, earlier_plans=known)
+    method = method_of(problem)
+    optima = individual_optima(problem, budget, method.needs, known)
+    goals = fuzzy_goals(problem, optima, messages)
+    return Run(problem, method, optima, goals, budget, messages, earlier_plans=known)
 
 
-def prepare_in_full(problem: Problem, effort: Effort) -> Run:
+def prepare_in_full(problem: Problem, budget: Budget) -> Run:
     """The same with the whole payoff table, and all of the time if a proof needs it."""
     try:
-        for turn in (effort, replace(effort, is_last_try=True)):
+        for turn in (budget, replace(budget, is_last_try=True)):
             run = prepare(problem, turn)
-            if run.optima.points and (run.optima.proven or effort.is_spent):
+            if run.optima.points and (run.optima.proven or budget.is_spent):
                 break
     except SolverError as error:
         raise numerical_trouble(error) from None
@@ -121,17 +123,17 @@ def prepare_in_full(problem: Problem, effort: Effort) -> Run:
 
 
 def attempt(
-    problem: Problem, effort: Effort, through: float = math.inf, protected: Collection[tuple[str, ...]] = ()
+    problem: Problem, budget: Budget, through: float = math.inf, protected: Collection[tuple[str, ...]] = ()
 ) -> Solved:
     """A first try shares out the time, so that there is a plan. What it leaves in doubt gets the rest."""
     require_method(problem)
     once = partial(_attempt_once, problem, through, frozenset(protected))
-    solved = once(effort, ())
+    solved = once(budget, ())
     if solved.is_faulty:
-        effort = replace(effort, is_careful=True)
-        solved = _later_if_no_worse(solved, once(effort, solved.plans))
-    if solved.result.status in ("feasible", "stopped") and not effort.is_spent:
-        solved = _later_if_no_worse(solved, once(replace(effort, is_last_try=True), solved.plans))
+        budget = replace(budget, is_careful=True)
+        solved = _later_if_no_worse(solved, once(budget, solved.plans))
+    if solved.result.status in ("feasible", "stopped") and not budget.is_spent:
+        solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
     return solved
 
 
@@ -143,16 +145,16 @@ def _attempt_once(
     problem: Problem,
     through: float,
     protected: frozenset[tuple[str, ...]],
-    effort: Effort,
+    budget: Budget,
     known: Sequence[Vector],
 ) -> Solved:
     chosen, run = problem.preferences, None
     fields: dict[str, Any] = {"method": chosen.method, "alpha": chosen.alpha}
     try:
-        run = prepare(problem, effort, known)
+        run = prepare(problem, budget, known)
         run.through, run.protected = through, protected
         run.messages += unused_preferences(problem)
-        METHODS[chosen.method].run(run)
+        run.method.run(run)
         _refuse_runaway_plans(run)
         require_sound_plans(run)
     except SolverError as error:
@@ -161,9 +163,9 @@ def _attempt_once(
         failure, is_faulty = error, False
     else:
         x = run.stages[-1].outcome.x
-        proof, doubts = yardstick.proof(run)
+        proof, doubts = scoring.proof(run)
         warnings, remedies = loose_limits(run, x)
-        fields |= proof | yardstick.measure(run, x) | {"stages": yardstick.stage_results(run)}
+        fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
         messages = [*doubts, *warnings, *(remedy.text for remedy in remedies), *run.messages]
         return Solved(
             Result(**fields, messages=messages, remedies=remedies), run, is_faulty=bool(disproven_limits(run))
@@ -171,8 +173,8 @@ def _attempt_once(
     is_clash = run is not None and failure.status == "infeasible"
     if run:
         fields |= {
-            "goals": yardstick.goal_results(run.goals, None),
-            "stages": [] if is_faulty else yardstick.stage_results(run),
+            "goals": scoring.goal_results(run.goals, None),
+            "stages": [] if is_faulty else scoring.stage_results(run),
         }
     return Solved(failed(failure, fields, run.messages if run else [], is_clash), run, is_clash, is_faulty)
 
@@ -192,6 +194,7 @@ def _refuse_runaway_plans(run: Run) -> None:
 def failed(
     failure: NoPlan, fields: dict[str, Any], notes: Sequence[str] = (), is_clash: bool = False
 ) -> Result:
+    """The Result of a solve that has no plan."""
     offers = [] if is_clash else [remedy.text for remedy in failure.remedies]
     messages = [*failure.messages, *offers, *notes]
     return Result(

@@ -11,39 +11,44 @@ from dataclasses import replace
 
 import numpy as np
 
+from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.numbers import short
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.methods.goals import FuzzyGoal
-from fgpcore.methods.ranges import Needs
-from fgpcore.methods.stages import Method, Run, Stage
 from fgpcore.model.cut import CrispProblem
-from fgpcore.model.errors import listing, quote
 from fgpcore.model.functions import Vector
-from fgpcore.model.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.bilevel import lead
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.steps.goals import FuzzyGoal
+from fgpcore.steps.ranges import Needs
+from fgpcore.steps.stages import Method, Run, Stage
 
 
 def _run(run: Run) -> None:
     top, bottom = run.problem.levels
-    aims: dict[int, list[Aim]] = {top: [], bottom: []}
+    criteria: dict[int, list[Criterion]] = {top: [], bottom: []}
     for goal in run.goals:
-        weight = 1.0 if goal.weight is None else goal.weight
-        aims[goal.owner.level].append(Aim((goal.membership,), weight, cap=math.inf, name=goal.name))
+        weight = run.weight_of(goal)
+        criteria[goal.owner.level].append(Criterion((goal.membership,), weight, cap=math.inf, name=goal.name))
     wish = sum(
-        aim.weight * aim.pieces[0].numerator.linear / aim.pieces[0].denominator.constant
-        for aim in aims[bottom]
+        criterion.weight * criterion.pieces[0].numerator.linear / criterion.pieces[0].denominator.constant
+        for criterion in criteria[bottom]
     )
     replies = np.array([run.problem.owners[name].level == bottom for name in run.region.names])
-    task = Task(run.space(), aims[top], starts=[goal.range.top.x for goal in run.goals])
-    run.effort.report("Solving for the leader, given the follower's replies")
-    outcome = lead(task, np.asarray(wish), replies, run.effort)
+    subproblem = Subproblem(run.space(), criteria[top], starts=[goal.range.top.x for goal in run.goals])
+    run.budget.report("Solving for the leader, given the follower's replies")
+    outcome = lead(subproblem, np.asarray(wish), replies, run.budget)
     if outcome.point is not None:
         run.goals = [_with_real_best(run, goal, outcome.x) for goal in run.goals]
         run.stages.append(
-            Stage(bottom, outcome, replace(task, aims=aims[top] + aims[bottom]), label="Leader and follower")
+            Stage(
+                bottom,
+                outcome,
+                replace(subproblem, criteria=criteria[top] + criteria[bottom]),
+                label="Leader and follower",
+            )
         )
-    elif outcome.status == "stopped" or task.space.anywhere(run.effort).status == "infeasible":
+    elif outcome.status == "stopped" or subproblem.space.anywhere(run.budget).status == "infeasible":
         raise run.failure(bottom, outcome, [], [])
     else:
         side = (

@@ -1,1 +1,1 @@
-"""Problems as users write them, and their cut to crisp numbers."""
+"""The problem, its preferences, and the crisp problem at one α."""

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
-from fgpcore.model import caps
-from fgpcore.model.algebra import Expander, Polynomial, collect
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, Path, quote
+from fgpcore.basics.memo import Memo, fingerprint
+from fgpcore.basics.spelling import Names, as_name, is_name
+from fgpcore.formulas.algebra import Expander, Polynomial, collect
+from fgpcore.formulas.fuzzy import SHAPES, Coefficient
+from fgpcore.formulas.parser import check_nesting, parse_formula, parse_relation
+from fgpcore.formulas.tree import Sum
 from fgpcore.model.document import Document, VariableEntry
-from fgpcore.model.errors import InputError, Path, quote
-from fgpcore.model.fuzzy import SHAPES, Coefficient
-from fgpcore.model.memo import Memo, fingerprint
-from fgpcore.model.parser import check_nesting, parse_formula, parse_relation
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
-from fgpcore.model.spelling import Names, as_name, is_name
-from fgpcore.model.tree import Sum
 
 _built = Memo(12)
 
@@ -77,14 +77,16 @@ def _within(place: str, path: Path) -> Iterator[None]:
 
 def _check_size(document: Document) -> None:
     goals = [text for m in document.decision_makers for text in (*m.maximize.values(), *m.minimize.values())]
-    caps.check_count(len(goals), caps.GOALS, "goals")
-    caps.check_count(sum(len(m.controls) for m in document.decision_makers), caps.VARIABLES, "variables")
+    size_limits.check_count(len(goals), size_limits.GOALS, "goals")
+    size_limits.check_count(
+        sum(len(m.controls) for m in document.decision_makers), size_limits.VARIABLES, "variables"
+    )
     text = "\n".join([*goals, *document.constraints.values(), *document.parameters.values()])
-    caps.check_count(sum(map(text.count, "+-−")), caps.WRITTEN_TERMS, "terms")
-    caps.check_count(sum(map(text.count, "*/^(")), 4 * caps.WRITTEN_TERMS, "operations")
+    size_limits.check_count(sum(map(text.count, "+-−")), size_limits.WRITTEN_TERMS, "terms")
+    size_limits.check_count(sum(map(text.count, "*/^(")), 4 * size_limits.WRITTEN_TERMS, "operations")
     # Constraints are read last, so a fault there would otherwise wait for all the others.
     for name, formula in document.constraints.items():
-        if len(formula) > caps.NESTING:
+        if len(formula) > size_limits.NESTING:
             with _within(f"constraint {quote(name)}", ("constraints", name)):
                 check_nesting(formula)
 

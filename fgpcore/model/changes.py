@@ -7,15 +7,15 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.numbers import exact, short, significant
+from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.parser import parse_relation
+from fgpcore.formulas.tree import Node, Sum, to_text
 from fgpcore.model.build import build
 from fgpcore.model.document import Document
-from fgpcore.model.errors import InputError, quote
-from fgpcore.model.fuzzy import cut_of
-from fgpcore.model.numbers import exact, short, significant
-from fgpcore.model.parser import parse_relation
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Constraint, Problem
-from fgpcore.model.tree import Node, Sum, to_text
 
 MODEL_TABLES = ("constraints", "variables", "parameters")
 _WORDS = {

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model.algebra import Expander, Polynomial, collect
+from fgpcore.formulas.algebra import Expander, Polynomial, collect
+from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.parser import parse_formula
 from fgpcore.model.functions import Quadratic, Ratio
-from fgpcore.model.fuzzy import cut_of
 from fgpcore.model.origins import natural_origin
-from fgpcore.model.parser import parse_formula
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.region import Region
 

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from fgpcore.model import caps
-from fgpcore.model.errors import InputError
-from fgpcore.model.numbers import exact
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import exact
+from fgpcore.basics.spelling import keyword, plain_label, plain_name
 from fgpcore.model.preferences import METHOD_NAMES, Preferences, check_order
 from fgpcore.model.schema import Bound, Label, Number, Part, Text, distinct_keys, one_of, read_number
-from fgpcore.model.spelling import keyword, plain_label, plain_name
 
 FORMAT = 1
 
@@ -54,7 +54,7 @@ class DecisionMakerEntry(Part):
 class PublishedAnswer(Part):
     """What a paper prints for this problem; shown beside the recomputed plan, never used to solve."""
 
-    method: Annotated[str, one_of(*METHOD_NAMES)]
+    method: Annotated[str, one_of(METHOD_NAMES)]
     variables: Annotated[dict[str, Number], distinct_keys(plain_name)]
     note: Text = ""
 
@@ -94,7 +94,11 @@ def _screen(data: Mapping[str, Any]) -> None:
     """Refuses a newer format or an oversized table before any work is spent on it."""
     if isinstance(data.get("format"), int):
         check_format(data["format"])
-    sizes = {"variables": caps.VARIABLES, "constraints": caps.CONSTRAINTS, "parameters": caps.PARAMETERS}
-    for key, most in (sizes | {"decision makers": caps.GOALS}).items():
+    sizes = {
+        "variables": size_limits.VARIABLES,
+        "constraints": size_limits.CONSTRAINTS,
+        "parameters": size_limits.PARAMETERS,
+    }
+    for key, most in (sizes | {"decision makers": size_limits.GOALS}).items():
         if isinstance(data.get(key), Mapping | list):
-            caps.check_count(len(data[key]), most, key)
+            size_limits.check_count(len(data[key]), most, key)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from fgpcore.model.memo import fingerprint
+from fgpcore.basics.memo import fingerprint
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]

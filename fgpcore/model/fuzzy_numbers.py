@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from fgpcore.model.fuzzy import Coefficient, Factor, FuzzyNumber
+from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber
 from fgpcore.model.problem import Problem
 
 

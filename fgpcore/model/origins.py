@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
+from fgpcore.basics.numbers import significant
 from fgpcore.model.functions import Quadratic, Vector
-from fgpcore.model.numbers import significant
 from fgpcore.model.region import Region
 
 _MOST_DENSE = 300

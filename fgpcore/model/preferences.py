@@ -7,21 +7,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import field_validator, model_validator
 
-from fgpcore.model import tolerances
-from fgpcore.model.errors import InputError
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.spelling import plain_label, plain_name
 from fgpcore.model.schema import Amount, Number, Part, Share, between, distinct_keys, one_of
-from fgpcore.model.spelling import plain_label, plain_name
 
-METHOD_NAMES = (
-    "exact",
-    "pramanik-dey",
-    "baky-1",
-    "baky-2",
-    "saraj-sadeghi",
-    "kumar-rakshit",
-    "osman",
-    "stackelberg",
-)
+METHOD_NAMES: list[str] = []  # filled from the table in methods/catalogue.py
 READINGS = ("optimistic", "cautious", "three-point")
 LIMITS = ("range", "payoff")
 AGGREGATES = ("maxmin", "sum", "distance")
@@ -73,11 +64,11 @@ class Balance(Part):
 
 
 class Preferences(Part):
-    method: Annotated[str, one_of(*METHOD_NAMES)] = "exact"
+    method: Annotated[str, one_of(METHOD_NAMES)] = "exact"
     alpha: Share = 0.5
-    reading: Annotated[str, one_of(*READINGS)] = "optimistic"
-    limits: Annotated[str, one_of(*LIMITS)] = "range"
-    aggregate: Annotated[str, one_of(*AGGREGATES)] | None = None
+    reading: Annotated[str, one_of(READINGS)] = "optimistic"
+    limits: Annotated[str, one_of(LIMITS)] = "range"
+    aggregate: Annotated[str, one_of(AGGREGATES)] | None = None
     time_limit: Annotated[float, between(0, 1e7)] = 60.0
     gap: Annotated[float, between(tolerances.NEGLIGIBLE, 0.1)] = tolerances.DEFAULT_GAP
     goals: Annotated[dict[str, GoalPreference], distinct_keys(plain_label)] = {}

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from fgpcore.model.algebra import Polynomial
+from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.memo import Memo, fingerprint
+from fgpcore.basics.spelling import Names
+from fgpcore.formulas.algebra import Polynomial
+from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.model.document import Document, VariableEntry
-from fgpcore.model.errors import InputError, quote
-from fgpcore.model.fuzzy import Coefficient
-from fgpcore.model.memo import Memo, fingerprint
 from fgpcore.model.preferences import GOAL_ENDS, GoalPreference, Preferences
-from fgpcore.model.spelling import Names
 
 
 @dataclass(frozen=True)

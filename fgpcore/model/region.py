@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
+from fgpcore.basics.memo import fingerprint
 from fgpcore.model.functions import Mask, Vector
-from fgpcore.model.memo import fingerprint
 from fgpcore.model.propagation import propagated_bounds
 
 _SHARE_OF_POSITION = 0.001  # of a value that stands at its bound still counts as in play

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from fgpcore.model import caps
-from fgpcore.model.errors import InputError, Path, quote, suggest
-from fgpcore.model.spelling import keyword, plain_label, plain_mathematics
-from fgpcore.model.tokens import read_separators
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, Path, quote, suggest
+from fgpcore.basics.spelling import keyword, plain_label, plain_mathematics
+from fgpcore.formulas.tokens import read_separators
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _SYNONYMS = {"maximise": "maximize", "minimise": "minimize"}
@@ -44,7 +44,7 @@ def read_number(value: object, decimal_comma: bool = False) -> float:
         number = float(value) if not isinstance(value, int) or abs(value) < 1e300 else 1e300
     if math.isnan(number):
         raise InputError(f"{quote(value)} is not a number", "Write a number such as 12 or 0.5.")
-    if math.isfinite(number) and abs(number) > caps.MAGNITUDE:
+    if math.isfinite(number) and abs(number) > size_limits.MAGNITUDE:
         raise InputError(f"{number:g} is too large", "Use a larger unit; the limit is 1e18.")
     return number
 
@@ -59,6 +59,8 @@ def _with_power(text: str) -> float:
 
 
 def between(low: float = -math.inf, high: float = math.inf) -> BeforeValidator:
+    """Accepts a finite number in this range, however it was typed."""
+
     def check(value: object) -> float:
         number = read_number(value)
         if not (math.isfinite(number) and low <= number <= high):
@@ -71,7 +73,7 @@ def between(low: float = -math.inf, high: float = math.inf) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def one_of(*choices: str) -> BeforeValidator:
+def one_of(choices: Sequence[str]) -> BeforeValidator:
     def check(value: object) -> str:
         for choice in choices:
             if keyword(value).replace(" ", "") == choice.replace("-", ""):

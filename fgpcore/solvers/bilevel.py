@@ -8,35 +8,42 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Mask, Ratio, Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.nonconvex import total_program
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.scip import solve_globally
 from fgpcore.solvers.search import maximize
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Task
+from fgpcore.solvers.subproblem import Subproblem
 
 
-def lead(task: Task, wish: Vector, replies: Mask, effort: Effort) -> Outcome:
-    """Maximises the task's total, where the `replies` variables maximise wish·x given the others."""
-    region, size = task.space.region, task.space.size
+def lead(subproblem: Subproblem, wish: Vector, replies: Mask, budget: Budget) -> Outcome:
+    """Maximises the subproblem's total, where the `replies` variables maximise wish·x given the others."""
+    region, size = subproblem.space.region, subproblem.space.size
     rows, sides = _follower_rows(region, replies)
     count = len(sides)
     conditions = Space(_with_conditions(region, rows, sides, wish, replies))
-    aims = [replace(aim, pieces=tuple(_widened(p, 2 * count) for p in aim.pieces)) for aim in task.aims]
-    program = total_program(Task(conditions, aims), "total", np.pad(task.starts[0], (0, 2 * count)))
+    criteria = [
+        replace(criterion, pieces=tuple(_widened(p, 2 * count) for p in criterion.pieces))
+        for criterion in subproblem.criteria
+    ]
+    program = total_program(
+        Subproblem(conditions, criteria), "total", np.pad(subproblem.starts[0], (0, 2 * count))
+    )
     program.exclusive = [(size + at, size + count + at) for at in range(count)]
-    found = solve_globally(program, effort, effort.gap)
+    found = solve_globally(program, budget, budget.gap)
     if found.point is None:
         return found
     # The rows with a price are tight. Every point of that face is a best reply, so polish on it.
     x, (slack, price) = found.x[:size], found.x[size:].reshape(2, count)
     tight = np.flatnonzero(price > np.maximum(slack, tolerances.SETTLED))
     face = region.with_more_rows(rows[tight], sides[tight], sides[tight])
-    polished = maximize(Task(Space(face), task.aims, starts=[x]), "total", effort.without_proofs())
-    if polished.point is not None and polished.value >= task.score(x, "total") - effort.gap:
+    polished = maximize(
+        Subproblem(Space(face), subproblem.criteria, starts=[x]), "total", budget.without_proofs()
+    )
+    if polished.point is not None and polished.value >= subproblem.score(x, "total") - budget.gap:
         x = polished.x
     return replace(found, point=x)
 

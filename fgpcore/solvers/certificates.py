@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
 

@@ -10,22 +10,22 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Effort, SolverError
+from fgpcore.solvers.outcome import Budget, SolverError
 
 T = TypeVar("T")
 
 
-def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], effort: Effort) -> list[T]:
+def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], budget: Budget) -> list[T]:
     """Drops items, in ever smaller blocks, for as long as the rest still clash and time lasts."""
     kept, block = list(items), max(1, len(items) // 2)
     while True:
         at = 0
         while at < len(kept):
-            if effort.seconds == 0:
+            if budget.seconds == 0:
                 return kept
             rest = kept[:at] + kept[at + block :]
             if clash(rest):
@@ -37,15 +37,15 @@ def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], effor
         block = max(1, min(block, len(kept)) // 2)
 
 
-def is_empty(region: Region, effort: Effort) -> bool:
+def is_empty(region: Region, budget: Budget) -> bool:
     """True only when proven."""
     try:
-        return Lp(region).maximize(np.zeros(region.size), effort).status == "infeasible"
+        return Lp(region).maximize(np.zeros(region.size), budget).status == "infeasible"
     except SolverError:
         return False
 
 
-def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list[str]] | None:
+def least_shifts(region: Region, budget: Budget) -> tuple[dict[str, float], list[str]] | None:
     """The shifts of right sides that open the region with the least total relative change.
 
     Also gives the constraints that the proof of emptiness rests on. None if no shifts can do it.
@@ -61,7 +61,7 @@ def least_shifts(region: Region, effort: Effort) -> tuple[dict[str, float], list
     wider = region.with_columns(np.zeros(2 * len(names)), np.full(2 * len(names), math.inf))
     elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
     lp = Lp(elastic)
-    found = lp.maximize(np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), effort)
+    found = lp.maximize(np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), budget)
     if found.point is None:
         return None
     up, down = found.x[region.size :].reshape(2, -1)

@@ -14,13 +14,13 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.active_set import Peak, Scaled, polished
 from fgpcore.solvers.curvature import as_squares
 from fgpcore.solvers.frames import Frame, distances_that_matter, passed_along_rows
-from fgpcore.solvers.outcome import Effort
+from fgpcore.solvers.outcome import Budget
 
 _REACH = 200.0  # half the box's width, in units
 _MOST_BOXES = 9
@@ -28,7 +28,7 @@ _GRACE_SECONDS = 0.5
 
 
 def maximize_concave(
-    region: Region, objective: Quadratic, conditions: Sequence[Quadratic], start: Vector, effort: Effort
+    region: Region, objective: Quadratic, conditions: Sequence[Quadratic], start: Vector, budget: Budget
 ) -> Peak | None:
     """Keeps each condition at 0 or above. `start` is feasible, and a change of 1 in any function is large.
 
@@ -37,7 +37,7 @@ def maximize_concave(
     widening, has_narrowed = 1.0, False
     for _ in range(_MOST_BOXES):
         box = _box(region, objective, conditions, start, widening)
-        peak = _solve(box.scaled, effort)
+        peak = _solve(box.scaled, budget)
         if peak is None:
             return None
         start = box.frame.outward(peak.point)
@@ -90,7 +90,7 @@ def _box(
     return _Box(frame, Scaled(inner[0], kept[1:], matrix[rows], below[rows], above[rows], lower, upper), rows)
 
 
-def _solve(model: Scaled, effort: Effort) -> Peak | None:
+def _solve(model: Scaled, budget: Budget) -> Peak | None:
     size, curved = len(model.lower), [at for at, f in enumerate(model.conditions) if f.degree == 2]
     straight = [at for at, f in enumerate(model.conditions) if f.degree == 1]
     slopes = np.array([model.conditions[at].linear for at in straight]).reshape(-1, size)
@@ -118,7 +118,7 @@ def _solve(model: Scaled, effort: Effort) -> Peak | None:
         cones.append(clarabel.SecondOrderConeT(2 + squares.rows.shape[0]))
 
     bend, matrix = sparse.triu(-model.objective.hessian, format="csc"), sparse.vstack(blocks, "csr").tocsc()
-    solution = _run(effort, bend, -model.objective.linear, matrix, np.concatenate(sides), cones)
+    solution = _run(budget, bend, -model.objective.linear, matrix, np.concatenate(sides), cones)
     if solution is None:
         return None
 
@@ -137,12 +137,12 @@ def _solve(model: Scaled, effort: Effort) -> Peak | None:
     return polished(model, point, prices[:size], prices[size : len(prices) - len(straight)], of_conditions)
 
 
-def _run(effort: Effort, *model: Any) -> Any:
+def _run(budget: Budget, *model: Any) -> Any:
     """It can stall just short of a tight tolerance, where a looser one would have done."""
     for tolerance in tolerances.CLARABEL:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads = False, 1
-        settings.time_limit = max(effort.seconds, _GRACE_SECONDS)
+        settings.time_limit = max(budget.seconds, _GRACE_SECONDS)
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = tolerances.CLARABEL[-1]
         settings.reduced_tol_feas = tolerances.CLARABEL[-1]

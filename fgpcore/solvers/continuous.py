@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers import certificates
 from fgpcore.solvers.faces import Face
 from fgpcore.solvers.highs import Answer, Highs
-from fgpcore.solvers.outcome import Effort, Outcome, SolverError
+from fgpcore.solvers.outcome import Budget, Outcome, SolverError
 from fgpcore.solvers.rational import solve_exactly
 from fgpcore.solvers.scaling import balanced_scale, with_sides_and_cost
 
@@ -78,12 +78,12 @@ class ContinuousSolver:
         few |= self._region_rows < _FEW_ROWS
         self._highs.configure(simplex_dual_edge_weight_strategy=_DEVEX if few else _STEEPEST_EDGE)
 
-    def maximize(self, cost: Vector, effort: Effort) -> Outcome:
-        answer = self._checked(self._highs, cost, self._first_try(cost, effort))
+    def maximize(self, cost: Vector, budget: Budget) -> Outcome:
+        answer = self._checked(self._highs, cost, self._first_try(cost, budget))
         self._is_highs_answer = answer is not None
         if answer is None:
             self.forget()
-            answer = self._carefully(cost, effort)
+            answer = self._carefully(cost, budget)
         if answer.point is None:
             return Outcome(answer.status or "stopped")
         self._cost, self._point = cost, self.model.snap(answer.point)
@@ -93,18 +93,18 @@ class ContinuousSolver:
             return Outcome("optimal", self._point, value, 0.0)
         return Outcome("feasible", self._point, value)
 
-    def _first_try(self, cost: Vector, effort: Effort) -> Answer:
+    def _first_try(self, cost: Vector, budget: Budget) -> Answer:
         """The simplex, unless so many rows will bind that its pivots grow slow."""
         highs, rows = self._highs, self._region_rows
         is_heavy = rows >= _MANY_BINDING and self._rows_in_the_way(cost) >= _MANY_BINDING
         answer = Answer(None)
         if self._is_warm or not is_heavy:
             highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else _NO_LIMIT)
-            answer = highs.maximize(cost, effort.seconds)
+            answer = highs.maximize(cost, budget.seconds)
         if is_heavy and answer.status is None:
             highs.forget()
             highs.configure(solver="ipx", simplex_iteration_limit=_NO_LIMIT)
-            answer = highs.maximize(cost, effort.seconds)
+            answer = highs.maximize(cost, budget.seconds)
         self._is_warm = True
         return answer
 
@@ -163,10 +163,10 @@ class ContinuousSolver:
     def _is_feasible(self, x: Vector | None) -> bool:
         return x is not None and self.model.violation(self.model.snap(x)) <= tolerances.ROW_KEPT / 10
 
-    def _carefully(self, cost: Vector, effort: Effort) -> Answer:
+    def _carefully(self, cost: Vector, budget: Budget) -> Answer:
         model = self.model
         if self._cells <= _TINY or (model.lower > model.upper).any():
-            return solve_exactly(model, cost, effort.seconds)
+            return solve_exactly(model, cost, budget.seconds)
         tried = []
         for is_balanced, options in _CAREFUL_WAYS:
             scale = (
@@ -175,14 +175,14 @@ class ContinuousSolver:
                 else np.ones(model.size)
             )
             highs = Highs(model, scale, **options)
-            tried.append((highs, highs.maximize(cost, effort.seconds)))
+            tried.append((highs, highs.maximize(cost, budget.seconds)))
             for last_resort in (False, True)[: 1 + (self._cells > _SMALL and len(tried) > 1)]:
                 for solver, earlier in tried[-1:] if not last_resort else tried:
                     if checked := self._checked(solver, cost, earlier, last_resort):
                         return checked
         if (
             self._cells <= _SMALL
-            and (exact := solve_exactly(model, cost, effort.seconds / 4)).status != "stopped"
+            and (exact := solve_exactly(model, cost, budget.seconds / 4)).status != "stopped"
         ):
             return exact
         return self._best_guess(cost, tried)

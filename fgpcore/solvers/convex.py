@@ -1,6 +1,6 @@
-"""Convex tasks: concave aims, and ratios such as a concave amount over a convex one.
+"""Convex subproblems: concave criteria, and ratios such as a concave amount over a convex one.
 
-Each function gives None for a task that is not convex, or whose solve failed: SCIP takes it then.
+Each function gives None for a subproblem that is not convex, or whose solve failed: SCIP takes it then.
 """
 
 from __future__ import annotations
@@ -12,134 +12,153 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.solvers.active_set import Peak
 from fgpcore.solvers.conic import maximize_concave
 from fgpcore.solvers.curvature import as_squares, is_concave
 from fgpcore.solvers.faces import Face
-from fgpcore.solvers.outcome import Effort, Outcome
-from fgpcore.solvers.task import Aim, Measure, Task
+from fgpcore.solvers.outcome import Budget, Outcome
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
 
 _MOST_STEPS = 30
 _MOST_DENSE = 600  # free variables, for the test of uniqueness
 
 
-def maximize(task: Task, measure: Measure, effort: Effort) -> Outcome | None:
-    if task.space.region.integer.any():
+def maximize(subproblem: Subproblem, measure: Measure, budget: Budget) -> Outcome | None:
+    """The optimum, or None if the subproblem cannot be shown to be convex."""
+    if subproblem.space.region.integer.any():
         return None
-    x = task.best_of(task.starts, measure, tolerances.SETTLED_LOCAL)
+    x = subproblem.best_of(subproblem.starts, measure, tolerances.SETTLED_LOCAL)
     if x is None:
-        inside = _any_plan(task, effort)
+        inside = _any_plan(subproblem, budget)
         if inside is None or inside.point is None:
             return inside
         x = inside.x
-    if task.score(x, measure) >= task.ceiling(measure):
-        return Outcome("optimal", x, task.score(x, measure), 0.0)
-    return _raise_lowest(task, x, effort) if measure == "lowest" else _raise_total(task, measure, x, effort)
+    if subproblem.score(x, measure) >= subproblem.ceiling(measure):
+        return Outcome("optimal", x, subproblem.score(x, measure), 0.0)
+    return (
+        _raise_lowest(subproblem, x, budget)
+        if measure == "lowest"
+        else _raise_total(subproblem, measure, x, budget)
+    )
 
 
-def _any_plan(task: Task, effort: Effort) -> Outcome | None:
-    anywhere = task.space.anywhere(effort)
-    if anywhere.point is None or not task.conditions:
+def _any_plan(subproblem: Subproblem, budget: Budget) -> Outcome | None:
+    anywhere = subproblem.space.anywhere(budget)
+    if anywhere.point is None or not subproblem.conditions:
         return anywhere
-    margins = Task(task.space, [Aim((c,), cap=0.0) for c in task.conditions], (), [*task.starts, anywhere.x])
-    found = maximize(margins, "lowest", effort)
+    margins = Subproblem(
+        subproblem.space,
+        [Criterion((c,), cap=0.0) for c in subproblem.conditions],
+        (),
+        [*subproblem.starts, anywhere.x],
+    )
+    found = maximize(margins, "lowest", budget)
     return Outcome("infeasible") if found and found.value < -tolerances.SETTLED_LOCAL else found
 
 
-def _raise_lowest(task: Task, x: Vector, effort: Effort) -> Outcome | None:
+def _raise_lowest(subproblem: Subproblem, x: Vector, budget: Budget) -> Outcome | None:
     """Dinkelbach's method. The rows need be concave only at the levels that it passes."""
-    ceiling, size = task.ceiling("lowest"), task.space.size
+    ceiling, size = subproblem.ceiling("lowest"), subproblem.space.size
     for _ in range(_MOST_STEPS):
-        level = task.score(x, "lowest")
-        rises = [rival.rise(level, x) for rival in task.rivals]
-        stretch = max(rival.denominator(x) / rival.least for rival in task.rivals)
+        level = subproblem.score(x, "lowest")
+        rises = [rival.rise(level, x) for rival in subproblem.rivals]
+        stretch = max(rival.denominator(x) / rival.least for rival in subproblem.rivals)
         if not all(map(is_concave, rises)):
             return None
         if len(rises) == 1 and ceiling == math.inf:
-            model = _Model(task, x, rises[0], [], [], [])
+            model = _Model(subproblem, x, rises[0], [], [], [])
         else:
             helper = Quadratic.variable(size, size + 1)
             rows = [rise.widened(1) - helper for rise in rises]
-            model = _Model(task, x, helper, rows, [ceiling - level], [0.0])
-        peak = model.solve(effort)
+            model = _Model(subproblem, x, helper, rows, [ceiling - level], [0.0])
+        peak = model.solve(budget)
         if peak is None:
             return None
         x = peak.point[:size]
-        score, rise = task.score(x, "lowest"), min(rise(x) for rise in rises)
+        score, rise = subproblem.score(x, "lowest"), min(rise(x) for rise in rises)
         if score < level - tolerances.NEGLIGIBLE:
             return None
         gap = max(0.0, min(ceiling, level + max(rise, tolerances.NO_GAIN) * stretch) - score)
         # Each step about squares the error, so the one that rose this little has ended far closer.
         if (
-            all(rival.denominator.degree == 0 for rival in task.rivals)
+            all(rival.denominator.degree == 0 for rival in subproblem.rivals)
             or score >= ceiling - tolerances.NO_GAIN
         ):
             return model.with_ties(Outcome("optimal", x, score, 0.0), peak)
-        if rise <= tolerances.DEFAULT_GAP and gap <= effort.gap / 10:
+        if rise <= tolerances.DEFAULT_GAP and gap <= budget.gap / 10:
             return model.with_ties(Outcome("optimal", x, score, gap * (gap > tolerances.SETTLED)), peak)
         if rise <= tolerances.NO_GAIN:
             return None
     return None
 
 
-def _raise_total(task: Task, measure: Measure, x: Vector, effort: Effort) -> Outcome | None:
-    if any(piece.denominator.degree or not is_concave(piece.numerator) for piece in task.pieces):
+def _raise_total(subproblem: Subproblem, measure: Measure, x: Vector, budget: Budget) -> Outcome | None:
+    if any(piece.denominator.degree or not is_concave(piece.numerator) for piece in subproblem.pieces):
         return None
-    size, aims = task.space.size, [aim for aim in task.aims if aim.weight > 0]
-    rows, objective = [], Quadratic.number(0.0, size + len(aims))
-    for at, aim in enumerate(aims, size):
-        # The helper stands for the aim itself, or for minus its shortfall where that is squared.
-        helper, shift = Quadratic.variable(at, size + len(aims)), aim.cap if measure == "squares" else 0.0
-        rows += [piece.rise(shift, x).widened(len(aims)) - helper for piece in aim.pieces]
+    size, criteria = (
+        subproblem.space.size,
+        [criterion for criterion in subproblem.criteria if criterion.weight > 0],
+    )
+    rows, objective = [], Quadratic.number(0.0, size + len(criteria))
+    for at, criterion in enumerate(criteria, size):
+        # The helper stands for the criterion itself, or for minus its shortfall where that is squared.
+        helper, shift = (
+            Quadratic.variable(at, size + len(criteria)),
+            criterion.cap if measure == "squares" else 0.0,
+        )
+        rows += [piece.rise(shift, x).widened(len(criteria)) - helper for piece in criterion.pieces]
         square = replace(helper * 0.0, pairs=np.array([[at, at]]), weights=-np.ones(1))
-        objective += (square if measure == "squares" else helper) * aim.weight
-    shifts = [aim.cap if measure == "squares" else 0.0 for aim in aims]
-    caps, values = (
-        [f(aim) - shift for aim, shift in zip(aims, shifts, strict=True)]
+        objective += (square if measure == "squares" else helper) * criterion.weight
+    shifts = [criterion.cap if measure == "squares" else 0.0 for criterion in criteria]
+    ceilings, values = (
+        [f(criterion) - shift for criterion, shift in zip(criteria, shifts, strict=True)]
         for f in (lambda a: a.cap, lambda a: a(x))
     )
-    peak = _Model(task, x, objective, rows, caps, values).solve(effort)
+    peak = _Model(subproblem, x, objective, rows, ceilings, values).solve(budget)
     if (
         peak is None
-        or (score := task.score(peak.point[:size], measure)) < task.score(x, measure) - tolerances.NEGLIGIBLE
+        or (score := subproblem.score(peak.point[:size], measure))
+        < subproblem.score(x, measure) - tolerances.NEGLIGIBLE
     ):
         return None
     return Outcome("optimal", peak.point[:size], score, 0.0)
 
 
 class _Model:
-    """The task's region and concave conditions, with helper columns that run up to `caps`.
+    """The subproblem's region and concave conditions, with helper columns that run up to `caps`.
 
     A condition that is not concave is left out, and the answer stands only if it meets that one too.
     """
 
     def __init__(
         self,
-        task: Task,
+        subproblem: Subproblem,
         x: Vector,
         objective: Quadratic,
         rows: Sequence[Quadratic],
-        caps: Sequence[float],
+        ceilings: Sequence[float],
         values: Sequence[float],
     ) -> None:
-        self.task, self.objective, self.start = task, objective, np.concatenate([x, values])
-        self.region = task.space.region
-        if caps:
-            self.region = self.region.with_columns(np.full(len(caps), -math.inf), np.array(caps))
-        conditions = [condition.rise(0.0, x) for condition in task.conditions]
-        self.rows = [*rows, *(row.widened(len(caps)) for row in conditions if row.degree < 2)]
-        self.spare = [row.widened(len(caps)) for row in conditions if row.degree == 2]
+        self.subproblem, self.objective, self.start = subproblem, objective, np.concatenate([x, values])
+        self.region = subproblem.space.region
+        if ceilings:
+            self.region = self.region.with_columns(np.full(len(ceilings), -math.inf), np.array(ceilings))
+        conditions = [condition.rise(0.0, x) for condition in subproblem.conditions]
+        self.rows = [*rows, *(row.widened(len(ceilings)) for row in conditions if row.degree < 2)]
+        self.spare = [row.widened(len(ceilings)) for row in conditions if row.degree == 2]
 
-    def solve(self, effort: Effort) -> Peak | None:
+    def solve(self, budget: Budget) -> Peak | None:
         """Curved conditions are costly and seldom bind, so each joins only once it has been broken."""
-        while peak := maximize_concave(self.region, self.objective, self.rows, self.start, effort):
+        while peak := maximize_concave(self.region, self.objective, self.rows, self.start, budget):
             broken = [row for row in self.spare if row(peak.point) < -tolerances.SETTLED]
             if not broken:
                 return (
                     peak
-                    if self.task.allows(peak.point[: self.task.space.size], tolerances.SETTLED_LOCAL)
+                    if self.subproblem.allows(
+                        peak.point[: self.subproblem.space.size], tolerances.SETTLED_LOCAL
+                    )
                     else None
                 )
             if not all(map(is_concave, broken)):
@@ -149,7 +168,7 @@ class _Model:
         return None
 
     def with_ties(self, outcome: Outcome, peak: Peak) -> Outcome:
-        size, point = self.task.space.size, peak.point
+        size, point = self.subproblem.space.size, peak.point
         binding = [row for row, binds in zip(self.rows, peak.binding, strict=True) if binds]
         parts = [as_squares(f) for f in (self.objective, *binding) if f.degree == 2]
         bends = [part for part in parts if part is not None]

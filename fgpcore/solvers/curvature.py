@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Mask, Quadratic, Vector
 
 _MOST_COUPLED = 2500  # variables in one dense block

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers import nonconvex
 from fgpcore.solvers.extremes import highest
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
 
 
-def check_denominator(space: Space, denominator: Quadratic, start: Vector, effort: Effort) -> Outcome:
+def check_denominator(space: Space, denominator: Quadratic, start: Vector, budget: Budget) -> Outcome:
     """The value is a bound between the denominator and 0, and has its sign. A point is where it is nearest.
 
     The status is "undefined", with a point, if it reaches 0, and "stopped" if neither was shown.
@@ -24,7 +24,7 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     if (least := space.least(positive)) > _dust(positive):
         return Outcome("optimal", value=sign * least)
     negated = Ratio.whole(positive * -1.0)
-    lowest = highest(space, negated, start, effort)
+    lowest = highest(space, negated, start, budget)
     x = lowest.x
     if lowest.ray is not None and lowest.value == math.inf:
         x = next(far for power in range(1000) if positive(far := x + 2.0**power * lowest.ray) < 0)
@@ -34,8 +34,8 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
     if lowest.proven and lowest.gap < least / 2:
         return Outcome("optimal", x, sign * (least - lowest.gap))
     # The gap of the range is too coarse beside so small a minimum: ask SCIP directly.
-    task = Task(space, [Aim((negated * (1 / least),), cap=math.inf)])
-    below = nonconvex.beat(task, -0.5, x, replace(effort, gap=tolerances.NOTICEABLE), is_proof=False)
+    subproblem = Subproblem(space, [Criterion((negated * (1 / least),), cap=math.inf)])
+    below = nonconvex.beat(subproblem, -0.5, x, replace(budget, gap=tolerances.NOTICEABLE), is_proof=False)
     if below.status == "infeasible":
         return Outcome("optimal", value=sign * least / 2)
     if below.point is not None and positive(below.x) < 0.75 * least:
@@ -43,7 +43,7 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, effor
         return (
             Outcome("undefined", _crossing(positive, x, below.x))
             if crossed
-            else check_denominator(space, denominator, below.x, effort)
+            else check_denominator(space, denominator, below.x, budget)
         )
     return Outcome("stopped")
 

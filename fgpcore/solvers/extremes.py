@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.solvers import convex, nonconvex, rays
 from fgpcore.solvers.linear import MOST_STEPS
-from fgpcore.solvers.outcome import Effort, Outcome, Status
+from fgpcore.solvers.outcome import Budget, Outcome, Status
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Aim, Task
+from fgpcore.solvers.subproblem import Criterion, Subproblem
 
 _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
 _OPEN_PROOF_SECONDS = 2.0
@@ -23,26 +23,26 @@ _FEW_CURVED = 12  # variables; beyond, no nonconvex proof is to be had in a mome
 
 
 def highest(
-    space: Space, ratio: Ratio, start: Vector, effort: Effort, hint: Outcome | None = None
+    space: Space, ratio: Ratio, start: Vector, budget: Budget, hint: Outcome | None = None
 ) -> Outcome:
     """`start` is any feasible point, and `hint` the answer to a similar question.
 
     The gap is in the ratio's own unit.
     """
     if ratio.is_linear_ratio:
-        return _dinkelbach(space, ratio, start, effort, hint)
+        return _dinkelbach(space, ratio, start, budget, hint)
     curved = np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)
     # On a few variables a local search finds a ratio's level sooner, and one convex solve then proves it.
     is_direct = ratio.denominator.degree == 0 or max(len(curved), space.size) > _FEW_CURVED
-    if is_direct and (found := _as_convex(space, ratio, start, effort)):
+    if is_direct and (found := _as_convex(space, ratio, start, budget)):
         return found
-    if effort.is_brief and len(curved) > _FEW_CURVED:
+    if budget.is_brief and len(curved) > _FEW_CURVED:
         return Outcome("feasible", start, ratio(start))
     used = ratio.numerator.used | ratio.denominator.used
     if np.isfinite(np.subtract(*space.bounds)[used]).all():
-        return _in_closed_region(space, ratio, [start], effort)
-    found = None if is_direct else _as_convex(space, ratio, start, effort)
-    return found or _in_open_region(space, ratio, start, effort)
+        return _in_closed_region(space, ratio, [start], budget)
+    found = None if is_direct else _as_convex(space, ratio, start, budget)
+    return found or _in_open_region(space, ratio, start, budget)
 
 
 def _over_box(space: Space, ratio: Ratio) -> float:
@@ -56,7 +56,7 @@ def _over_box(space: Space, ratio: Ratio) -> float:
     return level
 
 
-def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Outcome | None) -> Outcome:
+def _dinkelbach(space: Space, ratio: Ratio, x: Vector, budget: Budget, hint: Outcome | None) -> Outcome:
     """Maximises N - level*D, raising the level until nothing exceeds it. Only the costs change.
 
     The first level is a guess. From above it costs few pivots, since few rows bind there.
@@ -73,9 +73,9 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
         # Just above the level, so that rounding at a far corner cannot outweigh a real gain nearby.
         margin = _rounding(ratio, x, level)
         excess = ratio.excess(level + margin)
-        found = lp.maximize(excess.linear, effort, start=x)
+        found = lp.maximize(excess.linear, budget, start=x)
         if found.status == "unbounded" and horizon is None:
-            horizon = rays.linear_horizon(space, ratio, effort)
+            horizon = rays.linear_horizon(space, ratio, budget)
             if horizon.value == math.inf or horizon.ray is None:
                 return replace(horizon, point=x)
             level = max(ratio(x), horizon.value)
@@ -98,7 +98,7 @@ def _dinkelbach(space: Space, ratio: Ratio, x: Vector, effort: Effort, hint: Out
                 return replace(horizon, point=found.x)
             solved = Outcome("optimal", x, ratio(x), found.gap / ratio.denominator(x))
             if lp.is_integer:
-                return _with_small_denominators(space, ratio, solved, effort)
+                return _with_small_denominators(space, ratio, solved, budget)
             return lp.with_ties(solved) if x is found.point else solved
         level = max(ratio(x), -math.inf if horizon is None else horizon.value)
     return Outcome("feasible", x, ratio(x), gap)
@@ -108,30 +108,32 @@ def _rounding(ratio: Ratio, x: Vector, level: float) -> float:
     return 4 * tolerances.ROUNDING * (ratio.magnitude(x) + abs(level))
 
 
-def _with_small_denominators(space: Space, ratio: Ratio, found: Outcome, effort: Effort) -> Outcome:
+def _with_small_denominators(space: Space, ratio: Ratio, found: Outcome, budget: Budget) -> Outcome:
     """Where the denominator is tiny, so is a real gain in N - level*D: branch and bound would overlook it."""
     bottom, small = ratio.denominator, ratio.denominator(found.x) / tolerances.TAME_SPREAD
     if small < ratio.least:
         return found
     sides = np.array([-math.inf]), np.array([small - bottom.constant])
     rest = Space(space.region.with_more_rows(sparse.csr_array(bottom.linear[None]), *sides))
-    there = rest.anywhere(effort)
+    there = rest.anywhere(budget)
     if there.point is not None and bottom(there.x) <= 2 * small:
-        there = _dinkelbach(rest, ratio, there.x, effort, None)
+        there = _dinkelbach(rest, ratio, there.x, budget, None)
     better = there if there.point is not None and ratio(there.x) > found.value else found
     return replace(better, value=ratio(better.x), status=better.status if there.proven else "feasible")
 
 
-def _task(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Task:
+def _subproblem(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Subproblem:
     """To gain on the first start, in `unit`s."""
-    return Task(space, [Aim(((ratio - ratio(starts[0])) * (1 / unit),), cap=math.inf)], starts=starts)
+    return Subproblem(
+        space, [Criterion(((ratio - ratio(starts[0])) * (1 / unit),), cap=math.inf)], starts=starts
+    )
 
 
-def _as_convex(space: Space, ratio: Ratio, x: Vector, effort: Effort) -> Outcome | None:
+def _as_convex(space: Space, ratio: Ratio, x: Vector, budget: Budget) -> Outcome | None:
     """A start far from the peak sets too coarse a unit, so it is solved again from the answer."""
     for _ in range(_MOST_REFINEMENTS):
         unit = space.stake(ratio, x)
-        found = convex.maximize(_task(space, ratio, [x], unit), "lowest", effort)
+        found = convex.maximize(_subproblem(space, ratio, [x], unit), "lowest", budget)
         if found is None or found.point is None:
             return None
         x = found.x
@@ -154,10 +156,10 @@ def _unit_near(space: Space, ratio: Ratio, points: list[Vector]) -> float:
     return min(_spread(space, ratio, points), tolerances.LOOSE * space.stake(ratio, points[0]))
 
 
-def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], effort: Effort) -> Outcome:
-    fine = replace(effort, gap=effort.gap / 10)  # limits are the yardstick for everything else
+def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: Budget) -> Outcome:
+    fine = replace(budget, gap=budget.gap / 10)  # everything else is measured by the limits
     unit = _spread(space, ratio, starts)
-    found = nonconvex.raise_lowest(_task(space, ratio, starts, unit), fine.without_proofs())
+    found = nonconvex.raise_lowest(_subproblem(space, ratio, starts, unit), fine.without_proofs())
     is_tried = found.proven
     for _ in range(_MOST_REFINEMENTS):
         if found.point is None:
@@ -167,27 +169,29 @@ def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], effort: 
         if is_tried and not is_coarse:
             return replace(found, value=ratio(found.x), gap=found.gap * unit)
         unit, is_tried = wanted, not is_coarse
-        task = _task(space, ratio, [found.x], unit)
-        found = nonconvex.raise_lowest(task, fine.without_proofs() if is_coarse else fine, explore=is_coarse)
+        subproblem = _subproblem(space, ratio, [found.x], unit)
+        found = nonconvex.raise_lowest(
+            subproblem, fine.without_proofs() if is_coarse else fine, explore=is_coarse
+        )
     return Outcome("feasible", found.x, ratio(found.x))
 
 
-def _in_open_region(space: Space, ratio: Ratio, start: Vector, effort: Effort) -> Outcome:
+def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -> Outcome:
     """Searches ever larger boxes for a peak or a way out, before SCIP meets an open region."""
     origins = [f.origin for f in (ratio.numerator, ratio.denominator) if f.origin is not None]
     size = max(1.0, float(abs(np.array([space.unit, start, *origins])).max()))
     first: Outcome | None = None
     best = horizon = Outcome("feasible", start, -math.inf)
     for reach in _BOX_REACHES:
-        box_effort = effort.share(0.25, _OPEN_PROOF_SECONDS) if first is None else effort.without_proofs()
-        near = _in_closed_region(space.boxed(reach * size), ratio, [best.x], box_effort)
+        box_budget = budget.share(0.25, _OPEN_PROOF_SECONDS) if first is None else budget.without_proofs()
+        near = _in_closed_region(space.boxed(reach * size), ratio, [best.x], box_budget)
         if near.point is None:
             continue
         first = first or near
         best = near if near.value > best.value + tolerances.SETTLED * space.stake(ratio, near.x) else best
         if abs(near.x).max() > reach * size / 2:
-            far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], effort.without_proofs())
-            way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], effort)
+            far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], budget.without_proofs())
+            way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], budget)
             if way_out.value == math.inf:
                 return way_out
             horizon = way_out if way_out.value > horizon.value else horizon
@@ -198,13 +202,15 @@ def _in_open_region(space: Space, ratio: Ratio, start: Vector, effort: Effort) -
         first.value + tolerances.SETTLED * unit, best.value - tolerances.SETTLED_LOCAL * unit
     ):
         best = horizon
-    if effort.proof_seconds > 0:
-        task, level = (
-            _task(space, ratio, [first.x], unit),
-            (best.value - first.value) / unit + effort.gap / 10,
+    if budget.proof_seconds > 0:
+        subproblem, level = (
+            _subproblem(space, ratio, [first.x], unit),
+            (best.value - first.value) / unit + budget.gap / 10,
         )
-        proof = nonconvex.beat(task, level, first.x, effort.share(1, _OPEN_PROOF_SECONDS), is_proof=True)
+        proof = nonconvex.beat(
+            subproblem, level, first.x, budget.share(1, _OPEN_PROOF_SECONDS), is_proof=True
+        )
         if proof.status == "infeasible":
             status: Status = "optimal" if best.ray is None else "unbounded"
-            return Outcome(status, best.x, best.value, effort.gap / 10 * unit, best.ray)
+            return Outcome(status, best.x, best.value, budget.gap / 10 * unit, best.ray)
     return Outcome("feasible", best.x, best.value, ray=best.ray)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.scaling import power_of_two

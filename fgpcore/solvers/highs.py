@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.outcome import Status

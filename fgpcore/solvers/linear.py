@@ -10,16 +10,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.task import Aim, Measure, Task
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
 
 MOST_STEPS = 60
 _NEARLY_THERE = 0.005  # from here a step takes few pivots
-_FAR_AHEAD = 1000.0  # times the present value: the cap on an aim that has none
+_FAR_AHEAD = 1000.0  # times the present value: the cap on a criterion that has none
 
 
 def stacked(
@@ -38,12 +38,12 @@ def stacked(
 
 
 class _Ladder:
-    """An LP whose rows say function(x) >= helper, under the task's conditions."""
+    """An LP whose rows say function(x) >= helper, under the subproblem's conditions."""
 
-    def __init__(self, task: Task, helpers: int, conditions: Sequence[Ratio]) -> None:
-        self.size, self.helpers = task.space.size, helpers
-        self.lp = Lp(task.space.region, task.space.scale, [(0.0, 0.0)] * helpers)
-        self._scale, self._basis = task.space.scale, task.basis
+    def __init__(self, subproblem: Subproblem, helpers: int, conditions: Sequence[Ratio]) -> None:
+        self.size, self.helpers = subproblem.space.size, helpers
+        self.lp = Lp(subproblem.space.region, subproblem.space.scale, [(0.0, 0.0)] * helpers)
+        self._scale, self._basis = subproblem.space.scale, subproblem.basis
         self.conditions = [ratio.numerator for ratio in conditions]
 
     def set(
@@ -58,39 +58,41 @@ class _Ladder:
         self.lp.start_from(self._basis)
         self._basis = None
 
-    def maximize(self, weights: Vector, effort: Effort, start: Vector | None) -> Outcome:
+    def maximize(self, weights: Vector, budget: Budget, start: Vector | None) -> Outcome:
         found = self.lp.maximize(
-            np.concatenate([np.zeros(self.size), weights]), effort, effort.gap / 100, start
+            np.concatenate([np.zeros(self.size), weights]), budget, budget.gap / 100, start
         )
         return found if found.point is None else replace(found, point=found.point[: self.size])
 
 
-def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome:
+def raise_lowest(subproblem: Subproblem, budget: Budget, steps: int = MOST_STEPS) -> Outcome:
     """Max-min by the generalised Dinkelbach method, with rows scaled by the current denominators."""
-    rivals, ceiling = task.rivals, task.ceiling("lowest")
+    rivals, ceiling = subproblem.rivals, subproblem.ceiling("lowest")
     is_one_step = all(rival.is_linear for rival in rivals)
-    best = task.best_of(task.starts, "lowest")
-    score = -math.inf if best is None else task.score(best, "lowest")
+    best = subproblem.best_of(subproblem.starts, "lowest")
+    score = -math.inf if best is None else subproblem.score(best, "lowest")
     if score >= ceiling - tolerances.SETTLED:
-        return Outcome("optimal", best, score, 0.0, basis=task.basis)
-    guess = task.guess or (None if is_one_step else _without_rows(task, effort))
+        return Outcome("optimal", best, score, 0.0, basis=subproblem.basis)
+    guess = subproblem.guess or (None if is_one_step else _without_rows(subproblem, budget))
     if guess and guess.value >= score:
-        level, near, task = guess.value, guess.point, replace(task, basis=guess.basis)
+        level, near, subproblem = guess.value, guess.point, replace(subproblem, basis=guess.basis)
     else:
-        level, near = (min(ceiling, 0.0), next(iter(task.starts), None)) if best is None else (score, best)
-    ladder, gap = _Ladder(task, 1, task.conditions), math.inf
-    ladder.lp.expect_few_pivots(task.guess is not None)
+        level, near = (
+            (min(ceiling, 0.0), next(iter(subproblem.starts), None)) if best is None else (score, best)
+        )
+    ladder, gap = _Ladder(subproblem, 1, subproblem.conditions), math.inf
+    ladder.lp.expect_few_pivots(subproblem.guess is not None)
     for _ in range(steps):
         room = 2 * (ceiling - level) + 1 if ceiling < math.inf else 1 + abs(level)
         rises = [rival.rise(level, near) for rival in rivals]
         ladder.set(rises, [0] * len(rivals), np.array([-math.inf]), np.array([room]))
-        found = ladder.maximize(np.ones(1), effort, best)
+        found = ladder.maximize(np.ones(1), budget, best)
         if found.point is None:
             if best is None:
                 return found
             gap = 0.0 if found.status == "infeasible" else gap  # the start stands alone, within rounding
             break
-        was_guess, reached = level != score, task.score(found.x, "lowest")
+        was_guess, reached = level != score, subproblem.score(found.x, "lowest")
         improved = reached > score + tolerances.NO_GAIN
         if improved:
             best, score = found.x, reached
@@ -104,7 +106,7 @@ def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome
         if found.value < room:
             gap = min(gap, max(0.0, level + (rise if is_one_step else max(0.0, rise) * stretch) - score))
         is_settled = (is_one_step and found.value < room) or (
-            rise <= tolerances.SETTLED and level <= score + tolerances.SETTLED and gap <= effort.gap / 100
+            rise <= tolerances.SETTLED and level <= score + tolerances.SETTLED and gap <= budget.gap / 100
         )
         if is_settled and found.proven and found.gap == 0:
             solved = ladder.lp.with_ties(Outcome("optimal", best, score, 0.0))
@@ -113,24 +115,24 @@ def raise_lowest(task: Task, effort: Effort, steps: int = MOST_STEPS) -> Outcome
                 if reached >= score - tolerances.SETTLED and solved.unique
                 else replace(solved, unique=False)
             )
-        is_settled |= ladder.lp.is_integer and not improved and gap <= effort.gap
-        if is_settled or not found.proven or effort.seconds == 0:
+        is_settled |= ladder.lp.is_integer and not improved and gap <= budget.gap
+        if is_settled or not found.proven or budget.seconds == 0:
             break
-        if improved or (was_guess and gap > effort.gap):
+        if improved or (was_guess and gap > budget.gap):
             level, near = score, best
-        elif gap > effort.gap and not was_guess:
+        elif gap > budget.gap and not was_guess:
             # Stalled. A level just above settles it, on rows that make no gain look smaller than it is.
-            level, near = score + effort.gap / 2, None
+            level, near = score + budget.gap / 2, None
         else:
             break
         ladder.lp.expect_few_pivots(abs(found.value) < _NEARLY_THERE)
     gap = min(gap, ceiling - score)
-    return Outcome("optimal" if gap <= effort.gap else "feasible", best, score, gap, basis=ladder.lp.basis)
+    return Outcome("optimal" if gap <= budget.gap else "feasible", best, score, gap, basis=ladder.lp.basis)
 
 
-def _without_rows(task: Task, effort: Effort) -> Outcome | None:
+def _without_rows(subproblem: Subproblem, budget: Budget) -> Outcome | None:
     """A rough answer over the variables' bounds alone: a first level from which few pivots remain."""
-    space = task.space
+    space = subproblem.space
     if (
         space.is_small
         or not space.region.row_names
@@ -138,66 +140,82 @@ def _without_rows(task: Task, effort: Effort) -> Outcome | None:
     ):
         return None
     box = Space(space.region.with_rows([]).relaxed().within(*space.implied_bounds))
-    if any(box.least(rival.denominator) <= 0 for rival in task.rivals):
+    if any(box.least(rival.denominator) <= 0 for rival in subproblem.rivals):
         return None
-    rough = raise_lowest(Task(box, task.aims, task.keep, task.starts[-1:]), effort, steps=2)
+    rough = raise_lowest(
+        Subproblem(box, subproblem.criteria, subproblem.keep, subproblem.starts[-1:]), budget, steps=2
+    )
     return None if rough.point is None else replace(rough, basis=None)
 
 
-def raise_linear_total(task: Task, effort: Effort) -> Outcome:
-    """The weighted sum of linear aims: one linear program."""
-    ladder = _Ladder(task, len(task.aims), task.keep)
-    floors, caps = np.array([[aim.floor, aim.cap] for aim in task.aims]).reshape(-1, 2).T
-    ladder.set([piece.rise(0.0, None) for piece in task.pieces], _owners(task.aims), floors, caps)
-    ladder.lp.expect_few_pivots(task.basis is not None)
-    weights = np.array([aim.weight for aim in task.aims])
-    return ladder.maximize(weights, effort, task.best_of(task.starts, "total"))
+def raise_linear_total(subproblem: Subproblem, budget: Budget) -> Outcome:
+    """The weighted sum of linear criteria: one linear program."""
+    ladder = _Ladder(subproblem, len(subproblem.criteria), subproblem.keep)
+    floors, ceilings = (
+        np.array([[criterion.floor, criterion.cap] for criterion in subproblem.criteria]).reshape(-1, 2).T
+    )
+    ladder.set(
+        [piece.rise(0.0, None) for piece in subproblem.pieces],
+        _owners(subproblem.criteria),
+        floors,
+        ceilings,
+    )
+    ladder.lp.expect_few_pivots(subproblem.basis is not None)
+    weights = np.array([criterion.weight for criterion in subproblem.criteria])
+    return ladder.maximize(weights, budget, subproblem.best_of(subproblem.starts, "total"))
 
 
-def climb(task: Task, x: Vector, measure: Measure, effort: Effort) -> Vector:
+def climb(subproblem: Subproblem, x: Vector, measure: Measure, budget: Budget) -> Vector:
     """A local ascent from a feasible point: step towards the best point of the tangent model.
 
-    It needs only sparse LPs, so it also serves quadratic tasks that are too large for SLSQP.
+    It needs only sparse LPs, so it also serves quadratic subproblems that are too large for SLSQP.
     """
-    aims = [Aim(tuple(task.rivals), cap=task.ceiling(measure))] if measure == "lowest" else task.aims
-    ladder, owners = _Ladder(task, len(aims), ()), _owners(aims)
-    caps, weights = np.array([[aim.cap, aim.weight] for aim in aims]).T
+    criteria = (
+        [Criterion(tuple(subproblem.rivals), cap=subproblem.ceiling(measure))]
+        if measure == "lowest"
+        else subproblem.criteria
+    )
+    ladder, owners = _Ladder(subproblem, len(criteria), ()), _owners(criteria)
+    ceilings, weights = np.array([[criterion.cap, criterion.weight] for criterion in criteria]).T
     steps = [1.0] if ladder.lp.is_integer else [0.6**power for power in range(14)]
-    score, deadline = task.score(x, measure), time.monotonic() + effort.seconds / 20
+    score, deadline = subproblem.score(x, measure), time.monotonic() + budget.seconds / 20
     for _ in range(MOST_STEPS):
-        now = np.array([aim(x) for aim in aims])
-        ladder.conditions = [condition.numerator.tangent(x) for condition in task.conditions]
-        tangents = [piece.tangent(x) for aim in aims for piece in aim.pieces]
-        highest = np.minimum(caps, now + _FAR_AHEAD * (1 + abs(now)))
+        now = np.array([criterion(x) for criterion in criteria])
+        ladder.conditions = [condition.numerator.tangent(x) for condition in subproblem.conditions]
+        tangents = [piece.tangent(x) for criterion in criteria for piece in criterion.pieces]
+        highest = np.minimum(ceilings, now + _FAR_AHEAD * (1 + abs(now)))
         ladder.set(tangents, owners, np.full(len(now), -math.inf), highest)
-        slopes = weights * (caps - now + tolerances.NEGLIGIBLE) if measure == "squares" else weights
-        found = ladder.maximize(slopes, effort, x)
+        slopes = weights * (ceilings - now + tolerances.NEGLIGIBLE) if measure == "squares" else weights
+        found = ladder.maximize(slopes, budget, x)
         along = [] if found.point is None else [found.x if s == 1 else x + s * (found.x - x) for s in steps]
-        best = task.best_of(along, measure, tolerances.SETTLED_LOCAL)
-        if best is None or task.score(best, measure) <= score + tolerances.SETTLED_LOCAL:
+        best = subproblem.best_of(along, measure, tolerances.SETTLED_LOCAL)
+        if best is None or subproblem.score(best, measure) <= score + tolerances.SETTLED_LOCAL:
             break
-        x, score = best, task.score(best, measure)
+        x, score = best, subproblem.score(best, measure)
         if time.monotonic() > deadline:
             break
     return x
 
 
-def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
-    """Raises aims while none falls. The last LP, which finds no gain, proves efficiency."""
-    ladder = _Ladder(task, len(task.aims), task.keep)
-    caps, owners = np.array([aim.cap for aim in task.aims]), _owners(task.aims)
+def make_efficient(subproblem: Subproblem, x: Vector, budget: Budget) -> Outcome:
+    """Raises criteria while none falls. The last LP, which finds no gain, proves efficiency."""
+    ladder = _Ladder(subproblem, len(subproblem.criteria), subproblem.keep)
+    ceilings, owners = (
+        np.array([criterion.cap for criterion in subproblem.criteria]),
+        _owners(subproblem.criteria),
+    )
     for _ in range(MOST_STEPS):
-        now = np.array([aim(x) for aim in task.aims])
-        if (now >= caps - tolerances.SETTLED).all():
+        now = np.array([criterion(x) for criterion in subproblem.criteria])
+        if (now >= ceilings - tolerances.SETTLED).all():
             return Outcome("optimal", x, gap=0.0)
-        rises = [piece.rise(now[at], x) for at, piece in zip(owners, task.pieces, strict=True)]
-        ladder.set(rises, owners, np.zeros(len(now)), np.minimum(caps - now, 1 + 10 * abs(now)))
-        found = ladder.maximize(np.ones(len(now)), effort, x)
+        rises = [piece.rise(now[at], x) for at, piece in zip(owners, subproblem.pieces, strict=True)]
+        ladder.set(rises, owners, np.zeros(len(now)), np.minimum(ceilings - now, 1 + 10 * abs(now)))
+        found = ladder.maximize(np.ones(len(now)), budget, x)
         if found.status == "infeasible":  # x stands alone, to within rounding
             return Outcome("optimal", x, gap=0.0)
         if found.point is None:
             break
-        gain = sum(aim(found.x) for aim in task.aims) - now.sum()
+        gain = sum(criterion(found.x) for criterion in subproblem.criteria) - now.sum()
         if found.proven and min(found.value, gain) <= tolerances.NEGLIGIBLE >= gain:
             return Outcome("optimal", x, gap=0.0)
         x = found.x
@@ -206,5 +224,5 @@ def make_efficient(task: Task, x: Vector, effort: Effort) -> Outcome:
     return Outcome("feasible", x)
 
 
-def _owners(aims: Sequence[Aim]) -> list[int]:
-    return [at for at, aim in enumerate(aims) for _ in aim.pieces]
+def _owners(criteria: Sequence[Criterion]) -> list[int]:
+    return [at for at, criterion in enumerate(criteria) for _ in criterion.pieces]

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.frames import Frame, frame_near
-from fgpcore.solvers.outcome import Effort
-from fgpcore.solvers.task import Measure, Task
+from fgpcore.solvers.outcome import Budget
+from fgpcore.solvers.subproblem import Measure, Subproblem
 
 
 class _Stack:
@@ -43,28 +43,32 @@ class _Stack:
 
 
 class LocalSearch:
-    """Sequential quadratic programming over the scaled variables, and a helper for each aim."""
+    """Sequential quadratic programming over the scaled variables, and a helper for each criterion."""
 
-    def __init__(self, task: Task, measure: Measure, near: Vector | None) -> None:
-        self.task, self.measure, region = task, measure, task.space.tight
+    def __init__(self, subproblem: Subproblem, measure: Measure, near: Vector | None) -> None:
+        self.subproblem, self.measure, region = subproblem, measure, subproblem.space.tight
         if measure == "lowest":
-            pieces, self.owner = task.rivals, np.zeros(len(task.rivals), int)
-            self.caps, self.weights = np.array([task.ceiling(measure)]), np.ones(1)
+            pieces, self.owner = subproblem.rivals, np.zeros(len(subproblem.rivals), int)
+            self.ceilings, self.weights = np.array([subproblem.ceiling(measure)]), np.ones(1)
         else:
-            pieces = task.pieces
-            self.owner = np.array([at for at, aim in enumerate(task.aims) for _ in aim.pieces], int)
-            self.caps, self.weights = np.array([[aim.cap, aim.weight] for aim in task.aims]).T
-        ratios = [*pieces, *task.conditions]
-        self.frame = frame_near(task.space, slopes_near(ratios, near), near)
+            pieces = subproblem.pieces
+            self.owner = np.array(
+                [at for at, criterion in enumerate(subproblem.criteria) for _ in criterion.pieces], int
+            )
+            self.ceilings, self.weights = np.array(
+                [[criterion.cap, criterion.weight] for criterion in subproblem.criteria]
+            ).T
+        ratios = [*pieces, *subproblem.conditions]
+        self.frame = frame_near(subproblem.space, slopes_near(ratios, near), near)
         self.stack = _Stack(ratios, self.frame)
-        self.links = np.zeros((self.stack.count, len(self.caps)))
+        self.links = np.zeros((self.stack.count, len(self.ceilings)))
         self.links[np.arange(len(pieces)), self.owner] = -1
         rows, taken = region.matrix.toarray() * self.frame.unit, region.matrix @ self.frame.centre
         # Whole numbers are held, so a row is as large as its other terms.
         size = abs(rows * ~region.integer).max(axis=1, initial=0.0)
         size = np.where(size > 0, size, abs(rows).max(axis=1, initial=0.0))
         is_used, size = size > 0, np.where(size > 0, size, 1.0)
-        rows = np.hstack([rows, np.zeros((len(rows), len(self.caps)))]) / size[:, None]
+        rows = np.hstack([rows, np.zeros((len(rows), len(self.ceilings)))]) / size[:, None]
         low, high = ((side - taken) / size for side in (region.row_lower, region.row_upper))
         equal = (low == high) & is_used
         under, over = np.isfinite(high) & (low < high), np.isfinite(low) & (low < high)
@@ -75,24 +79,24 @@ class LocalSearch:
         independent = _independent(rows[equal])
         self.equal_rows, self.equal_sides = rows[equal][independent], low[equal][independent]
 
-    def explore(self, effort: Effort) -> Vector | None:
+    def explore(self, budget: Budget) -> Vector | None:
         """The best plan from several starts, tried most promising first."""
-        task, space = self.task, self.task.space
-        starts = [*task.starts, *space.corners]
+        subproblem, space = self.subproblem, self.subproblem.space
+        starts = [*subproblem.starts, *space.corners]
         if space.corners:
             mixes = np.random.default_rng(0).dirichlet(np.full(len(space.corners), 0.3), 2 * space.size)
             starts += [np.mean(space.corners, axis=0), *(mixes @ np.array(space.corners))]
         if not starts:
             return None
         ranked = sorted(starts, key=self._promise, reverse=True)
-        found = [start for start in (*task.starts, *ranked[:3]) if task.allows(start)]
+        found = [start for start in (*subproblem.starts, *ranked[:3]) if subproblem.allows(start)]
         # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
-        deadline = time.monotonic() + effort.seconds / 50
+        deadline = time.monotonic() + budget.seconds / 50
         for start in ranked[: min(1 + space.size // 3, 8)]:
             found.append(self.polish(start))
-            if time.monotonic() > deadline and task.best_of(found, self.measure) is not None:
+            if time.monotonic() > deadline and subproblem.best_of(found, self.measure) is not None:
                 break
-        return task.best_of(found, self.measure)
+        return subproblem.best_of(found, self.measure)
 
     def _promise(self, x: Vector) -> float:
         values = self.stack(self.frame.inward(x))[0]
@@ -100,19 +104,19 @@ class LocalSearch:
         return -self._cost(self._helpers(values))[0] - 100 * broken
 
     def _helpers(self, values: Vector) -> Vector:
-        helpers = self.caps.copy()
+        helpers = self.ceilings.copy()
         np.minimum.at(helpers, self.owner, values[: len(self.owner)])
         return helpers
 
     def _cost(self, helpers: Vector) -> tuple[float, Vector]:
         if self.measure == "squares":
-            shortfall = self.caps - helpers
+            shortfall = self.ceilings - helpers
             return float(self.weights @ shortfall**2), -2 * self.weights * shortfall
         return -float(self.weights @ helpers), -self.weights
 
     def polish(self, start: Vector) -> Vector:
         """The local optimum near `start`, with whole numbers rounded and held. It may be infeasible."""
-        region = self.task.space.tight
+        region = self.subproblem.space.tight
         if (start != np.round(start))[region.integer].any():
             start = self._descend(start, region.lower, region.upper)
         start = region.snap(start)
@@ -151,7 +155,8 @@ class LocalSearch:
         z, lower, upper = map(self.frame.inward, (start, lower, upper))
         first = np.concatenate([z, self._helpers(self.stack(z)[0])])
         bounds = Bounds(
-            np.concatenate([lower, np.full(len(self.caps), -math.inf)]), np.concatenate([upper, self.caps])
+            np.concatenate([lower, np.full(len(self.ceilings), -math.inf)]),
+            np.concatenate([upper, self.ceilings]),
         )
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")

@@ -13,7 +13,7 @@ from scipy import sparse
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.continuous import ContinuousSolver
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.whole_numbers import maximize_whole
 
 
@@ -71,15 +71,15 @@ class Lp:
             self._solver.expect_few_pivots(few)
 
     def maximize(
-        self, cost: Vector, effort: Effort, slack: float = 0.0, start: Vector | None = None
+        self, cost: Vector, budget: Budget, slack: float = 0.0, start: Vector | None = None
     ) -> Outcome:
         """The point holds the helper columns too. `slack` and `start` speed up a whole-number solve."""
         size = self._model.size
         cost = np.concatenate([cost, np.zeros(size - len(cost))])
         if self._solver:
-            return self._solver.maximize(cost, effort)
+            return self._solver.maximize(cost, budget)
         start = None if start is None else np.concatenate([start, np.zeros(size - len(start))])
-        return maximize_whole(self._model, cost, effort, slack, start)
+        return maximize_whole(self._model, cost, budget, slack, start)
 
     def row_prices(self) -> Vector:
         """For each region row of a continuous model, the gain for each unit of its right side."""

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
-from fgpcore.model.errors import InputError
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.region import Region
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from fgpcore.basics.tolerances import DEFAULT_GAP
 from fgpcore.model.functions import Vector
-from fgpcore.model.tolerances import DEFAULT_GAP
 from fgpcore.solvers.faces import Face
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "undefined", "stopped"]
@@ -30,7 +30,7 @@ def silent(_: str) -> None:
 
 
 @dataclass(frozen=True)
-class Effort:
+class Budget:
     """`deadline` ends everything; `proof_deadline` only branch and bound, to leave time for later steps."""
 
     deadline: float
@@ -42,7 +42,7 @@ class Effort:
     is_brief: bool = False  # no plan depends on the answer
 
     @classmethod
-    def of(cls, seconds: float, gap: float = DEFAULT_GAP, report: Report = silent) -> Effort:
+    def of(cls, seconds: float, gap: float = DEFAULT_GAP, report: Report = silent) -> Budget:
         deadline = time.monotonic() + seconds
         return cls(deadline, deadline, gap, report)
 
@@ -58,24 +58,24 @@ class Effort:
     def is_spent(self) -> bool:
         return self.proof_seconds < _NEARLY_OUT_SECONDS
 
-    def share(self, fraction: float, most: float = math.inf) -> Effort:
+    def share(self, fraction: float, most: float = math.inf) -> Budget:
         """A part of the time for proofs, and `most` seconds at most."""
         fraction = max(fraction, _LAST_TRY_SHARE) if self.is_last_try else fraction
         seconds = min(most, self.proof_seconds * min(1.0, fraction))
         return replace(self, proof_deadline=time.monotonic() + seconds)
 
-    def one_of(self, steps_left: int) -> Effort:
+    def one_of(self, steps_left: int) -> Budget:
         """Most steps are quick, so each may take more than an even share."""
         return self.share(2.5 / (steps_left + 1.5))
 
-    def briefly(self, count: int) -> Effort:
+    def briefly(self, count: int) -> Budget:
         """For `count` figures that are shown but not used: a moment, whatever kind of solve they need."""
         deadline = time.monotonic() + min(_BRIEF_SECONDS * (1 + count), _BRIEF_SHARE * self.seconds)
         return replace(
             self, deadline=deadline, proof_deadline=min(deadline, self.proof_deadline), is_brief=True
         )
 
-    def without_proofs(self) -> Effort:
+    def without_proofs(self) -> Budget:
         return replace(self, proof_deadline=0.0)
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.highs import Answer

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.space import Space
 
 
@@ -20,18 +20,18 @@ def _unit_sized(vector: Vector) -> Vector:
     return vector / (abs(vector).max() or 1.0)
 
 
-def linear_horizon(space: Space, ratio: Ratio, effort: Effort) -> Outcome:
+def linear_horizon(space: Space, ratio: Ratio, budget: Budget) -> Outcome:
     """The highest value that a linear ratio tends to along any ray, and that ray."""
     cone = space.directions()
     top, bottom = _unit_sized(ratio.numerator.linear), _unit_sized(ratio.denominator.linear)
     lp, sides = Lp(cone), np.array([1.0, 0.0])
     lp.set_rows(sparse.csr_array(np.array([top, bottom])), sides, sides)
     # The shortest such ray moves only the variables that matter.
-    steep = lp.maximize(np.isfinite(cone.upper) - np.isfinite(cone.lower).astype(float), effort)
+    steep = lp.maximize(np.isfinite(cone.upper) - np.isfinite(cone.lower).astype(float), budget)
     if steep.point is not None:
         return Outcome("unbounded", value=math.inf, gap=0.0, ray=_unit_sized(steep.x))
     lp.set_rows(sparse.csr_array(bottom[None]), np.ones(1), np.ones(1))
-    flat = lp.maximize(top, effort)
+    flat = lp.maximize(top, budget)
     if flat.status != "optimal":
         return Outcome("stopped")
     limit = float(ratio.numerator.linear @ flat.x / (ratio.denominator.linear @ flat.x))
@@ -39,7 +39,7 @@ def linear_horizon(space: Space, ratio: Ratio, effort: Effort) -> Outcome:
 
 
 def curved_horizon(
-    space: Space, ratio: Ratio, x: Vector, guesses: Sequence[Vector], effort: Effort
+    space: Space, ratio: Ratio, x: Vector, guesses: Sequence[Vector], budget: Budget
 ) -> Outcome:
     """The highest limit from `x` along the region's rays nearest to the guesses."""
     best = Outcome("feasible", x, -math.inf)
@@ -49,31 +49,31 @@ def curved_horizon(
             direction * (abs(direction) > tolerances.NEGLIGIBLE),
             direction * (abs(direction) > 0.05),
         ):
-            ray = _nearest_ray(space, cleaned, effort)
+            ray = _nearest_ray(space, cleaned, budget)
             if ray is not None and (limit := _limit(ratio, x, ray)) > best.value:
                 best = Outcome("unbounded", x, limit, 0.0, ray)
     if best.ray is not None and best.value == math.inf and space.is_small:
-        return replace(best, ray=_fewest_variables(space, ratio, x, best.ray, effort))
+        return replace(best, ray=_fewest_variables(space, ratio, x, best.ray, budget))
     return best
 
 
-def _fewest_variables(space: Space, ratio: Ratio, x: Vector, ray: Vector, effort: Effort) -> Vector:
+def _fewest_variables(space: Space, ratio: Ratio, x: Vector, ray: Vector, budget: Budget) -> Vector:
     """A ray is easier to understand, and to bound, the fewer variables it moves."""
     for at in np.argsort(abs(ray)):
-        shorter = _nearest_ray(space, ray * (np.arange(len(ray)) != at), effort) if ray[at] else None
+        shorter = _nearest_ray(space, ray * (np.arange(len(ray)) != at), budget) if ray[at] else None
         fewer = shorter is not None and np.count_nonzero(shorter) < np.count_nonzero(ray)
         if fewer and shorter is not None and _limit(ratio, x, shorter) == math.inf:
             ray = shorter
     return ray
 
 
-def _nearest_ray(space: Space, direction: Vector, effort: Effort) -> Vector | None:
+def _nearest_ray(space: Space, direction: Vector, budget: Budget) -> Vector | None:
     eye = sparse.eye_array(space.size)
     lp = Lp(space.directions(), helpers=[(0.0, math.inf)] * space.size)
     lp.set_rows(
         sparse.block_array([[eye, eye], [-eye, eye]], format="csr"), np.concatenate([direction, -direction])
     )
-    found = lp.maximize(np.concatenate([np.zeros(space.size), -np.ones(space.size)]), effort)
+    found = lp.maximize(np.concatenate([np.zeros(space.size), -np.ones(space.size)]), budget)
     if found.point is None or abs(found.x[: space.size]).max() < tolerances.NOTICEABLE:
         return None
     return _unit_sized(found.x[: space.size])

@@ -10,11 +10,11 @@ import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.frames import Frame, frame_near
-from fgpcore.solvers.outcome import Effort, Outcome, Status
+from fgpcore.solvers.outcome import Budget, Outcome, Status
 from fgpcore.solvers.program import Program
 from fgpcore.solvers.scaling import row_units
 from fgpcore.solvers.tightening import tightened
@@ -55,7 +55,7 @@ class _Stops(NamedTuple):
 
 def solve_globally(
     program: Program,
-    effort: Effort,
+    budget: Budget,
     gap: float,
     cutoff: float = math.inf,
     relative_gap: float = 0.0,
@@ -75,7 +75,7 @@ def solve_globally(
             continue
         limit = cutoff if best.point is None else min(cutoff, -best.value)
         stops = _Stops(gap, relative_gap, limit, first_only, is_proof)
-        found = _solve(program, region, frame, effort, stops, effort.is_careful)
+        found = _solve(program, region, frame, budget, stops, budget.is_careful)
         if found.status == "unbounded":
             return found
         if found.status != "infeasible":
@@ -114,7 +114,7 @@ def _split_on_big_switch(region: Region, frame: Frame) -> list[Region] | None:
 
 
 def _solve(
-    program: Program, region: Region, frame: Frame, effort: Effort, stops: _Stops, carefully: bool
+    program: Program, region: Region, frame: Frame, budget: Budget, stops: _Stops, carefully: bool
 ) -> Outcome:
     model = pyscipopt.Model()
     model.hideOutput()
@@ -123,7 +123,7 @@ def _solve(
     if carefully:
         model.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
     limits = {
-        "limits/time": max(effort.proof_seconds, _GRACE_SECONDS),
+        "limits/time": max(budget.proof_seconds, _GRACE_SECONDS),
         "limits/absgap": stops.gap,
         "limits/gap": stops.relative_gap,
         "limits/solutions": 1 if stops.first_only else -1,
@@ -137,7 +137,7 @@ def _solve(
     except Exception:  # PySCIPOpt raises plain exceptions, for numbers that it cannot take too
         if carefully:
             return Outcome("stopped", value=math.inf)
-        return _solve(program, region, frame, effort, stops, carefully=True)
+        return _solve(program, region, frame, budget, stops, carefully=True)
     status = _STATUSES.get(model.getStatus(), "stopped")
     bound = -_real(model.getDualbound())
     if status in ("infeasible", "unbounded") or model.getNSols() == 0:
@@ -148,7 +148,7 @@ def _solve(
     point = (
         program.space.region.snap(point)
         if program.exclusive
-        else program.space.repaired(point, frame.unit, effort)
+        else program.space.repaired(point, frame.unit, budget)
     )
     return Outcome("optimal" if status == "optimal" else "feasible", point, value, max(0.0, bound - value))
 

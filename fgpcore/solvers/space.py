@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Effort, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.scaling import power_of_two, scale_from_bounds
 from fgpcore.solvers.tightening import tightened
 
@@ -47,7 +47,7 @@ class Space:
     def lp(self) -> Lp:
         return Lp(self.region, self.scale)
 
-    def anywhere(self, effort: Effort) -> Outcome:
+    def anywhere(self, budget: Budget) -> Outcome:
         """Any feasible point."""
         if self._anywhere is None or self._anywhere.status == "stopped":
             simplest = np.clip(0.0, self.region.lower, self.region.upper)
@@ -55,11 +55,11 @@ class Space:
             self._anywhere = (
                 Outcome("optimal", simplest, 0.0, 0.0)
                 if is_feasible
-                else self.lp.maximize(np.zeros(self.size), effort)
+                else self.lp.maximize(np.zeros(self.size), budget)
             )
         return self._anywhere
 
-    def repaired(self, x: Vector, unit: Vector, effort: Effort) -> Vector:
+    def repaired(self, x: Vector, unit: Vector, budget: Budget) -> Vector:
         """`x` with its whole numbers rounded, and the rest moved as few `unit`s as the rows need."""
         region = self.region
         x = region.snap(x)
@@ -72,7 +72,7 @@ class Space:
             sparse.block_array([[steps, eye], [-steps, eye]], format="csr"),
             np.concatenate([x, -x]) / np.tile(unit, 2),
         )
-        found = lp.maximize(np.concatenate([np.zeros(self.size), -np.ones(self.size)]), effort)
+        found = lp.maximize(np.concatenate([np.zeros(self.size), -np.ones(self.size)]), budget)
         return x if found.point is None else found.x[: self.size]
 
     @cached_property
@@ -80,10 +80,10 @@ class Space:
         lower, upper = (bound.copy() for bound in self.implied_bounds)
         corners: dict[bytes, Vector] = {}
         if self.is_small:
-            lp, effort = Lp(self.tight.relaxed(), self.scale), Effort.of(5)
+            lp, budget = Lp(self.tight.relaxed(), self.scale), Budget.of(5)
             for index in range(self.size):
                 for sign, bounds in ((1.0, upper), (-1.0, lower)):
-                    found = lp.maximize(sign * Quadratic.variable(index, self.size).linear, effort)
+                    found = lp.maximize(sign * Quadratic.variable(index, self.size).linear, budget)
                     if found.status == "optimal":
                         bounds[index] = found.x[index]
                         corners[found.x.round(9).tobytes()] = found.x

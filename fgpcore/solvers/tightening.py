@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.region import Region
 from fgpcore.solvers.scaling import without_fixed_terms
 

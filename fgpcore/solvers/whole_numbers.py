@@ -14,12 +14,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model import tolerances
+from fgpcore.basics import tolerances
 from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.region import Region, row_extremes
 from fgpcore.solvers.continuous import ContinuousSolver
 from fgpcore.solvers.highs import Highs
-from fgpcore.solvers.outcome import Effort, Outcome, SolverError
+from fgpcore.solvers.outcome import Budget, Outcome, SolverError
 from fgpcore.solvers.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
 from fgpcore.solvers.tightening import tightened
 
@@ -49,18 +49,18 @@ _PLAIN_SEARCH = {
 
 
 def maximize_whole(
-    model: Region, cost: Vector, effort: Effort, slack: float = 0.0, start: Vector | None = None
+    model: Region, cost: Vector, budget: Budget, slack: float = 0.0, start: Vector | None = None
 ) -> Outcome:
     """It may stop within `slack` of the best. The whole numbers of `start` are tried first."""
-    search = _Search(model, cost, effort, slack)
+    search = _Search(model, cost, budget, slack)
     if start is not None:
         search.begin_with(start)
     return search.run()
 
 
 class _Search:
-    def __init__(self, model: Region, cost: Vector, effort: Effort, slack: float) -> None:
-        self.model, self.cost, self.effort, self.slack = model, cost, effort, slack
+    def __init__(self, model: Region, cost: Vector, budget: Budget, slack: float) -> None:
+        self.model, self.cost, self.budget, self.slack = model, cost, budget, slack
         self.best: Vector | None = None
         self.value = -math.inf
         self.open: list[tuple[Region, float]] = [(model, math.inf)]  # each with a bound on its value
@@ -97,12 +97,12 @@ class _Search:
             if self._is_settled(bound):
                 continue
             self.nodes += 1
-            if self.effort.proof_seconds == 0 and self.nodes > _GRACE_NODES:
+            if self.budget.proof_seconds == 0 and self.nodes > _GRACE_NODES:
                 self.unproven_bound = max(self.unproven_bound, bound)
             else:
                 self._explore(node, bound)
         if self.is_endless:
-            anywhere = maximize_whole(self.model, np.zeros(len(self.cost)), self.effort)
+            anywhere = maximize_whole(self.model, np.zeros(len(self.cost)), self.budget)
             return anywhere if anywhere.point is None else Outcome("unbounded")
         is_proven = self.unproven_bound <= self.value + self.margin
         if self.best is None:
@@ -134,7 +134,7 @@ class _Search:
     def _relaxation(self, region: Region) -> Outcome:
         plain = without_fixed_terms(region).relaxed()
         try:
-            return ContinuousSolver(plain, np.ones(plain.size)).maximize(self.cost, self.effort)
+            return ContinuousSolver(plain, np.ones(plain.size)).maximize(self.cost, self.budget)
         except SolverError:
             return Outcome("stopped")
 
@@ -166,7 +166,7 @@ class _Search:
         is_few = free <= _FEW_WHOLE_NUMBERS or (
             self.nodes > 1 and 0 < scaled.big_switches.sum() <= _FEW_SWITCHES
         )
-        if self.nodes <= _MOST_OWN_NODES and (self.effort.is_careful or (is_few and not scaled.is_tame)):
+        if self.nodes <= _MOST_OWN_NODES and (self.budget.is_careful or (is_few and not scaled.is_tame)):
             self._split_on_relaxation(node, scaled, bound)
         else:
             self._hand_over(node, scaled, bound)
@@ -187,7 +187,7 @@ class _Search:
         presolve, before = "on" if scaled.is_tame or is_first_look else "off", self.value
         for options in (_PLAIN_SEARCH, {})[scaled.region.matrix.nnz > _SMALL_SEARCH :]:
             highs = Highs(scaled.region, scaled.scale, presolve=presolve, **_OPTIONS, **options)
-            seconds = self.effort.proof_seconds / (4 if options else 1)
+            seconds = self.budget.proof_seconds / (4 if options else 1)
             answer = highs.maximize(scaled.cost, seconds, self.slack, self.best)
             if answer.point is not None and answer.status != "unbounded":
                 self.offer(answer.point)

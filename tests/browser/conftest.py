@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from fgpcore.studies.store import Store
+from fgpapp.studies.store import Store
 from tests.browser.driver import Server, Tab, chromium_path, launch
 
 

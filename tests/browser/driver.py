@@ -42,7 +42,7 @@ class Server:
     def __init__(self, folder, *flags, command=None, cwd=None):
         self.folder, self.port, self.cwd = folder, free_port(), cwd
         self.url = f"http://127.0.0.1:{self.port}"
-        serve = [sys.executable, "-m", "fgpcore.cli", "serve", *flags, "--port"]
+        serve = [sys.executable, "-m", "fgpapp.cli", "serve", *flags, "--port"]
         self.command = [*(command or serve), str(self.port)]
         self.log = folder / "server.log"
         self.start()

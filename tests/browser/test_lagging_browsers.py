@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import fgpcore
+from fgpapp.studies.records import Role
 from fgpcore.model.changes import change
-from fgpcore.studies.records import Role
 from tests.browser.test_own_problem import type_rows
 from tests.processes import wait_until
 
@@ -35,25 +35,25 @@ def type_in(tab, label, value):
     tab.field(label).press("Enter")
 
 
-def history(seat):
-    edits = [edit for entry in seat.rounds() for edit in entry.edits] + seat.standing().state.pending
+def history(study):
+    edits = [edit for entry in study.rounds() for edit in entry.edits] + study.overview().state.pending
     return [(edit.who, edit.text) for edit in edits]
 
 
 @pytest.fixture
-def study(server, studies):
-    """The facilitator's seat on a solved first lesson, and each role's address of the Compromise page."""
-    seat = studies.create(fgpcore.load("first-lesson"))
-    seat.record_round(seat.standing(), fgpcore.solve(seat.standing().problem))
-    tokens = {name: seat.issue_link(Role(kind="maker", maker=name)) for name in (AUTHORITY, FARMERS)}
-    return seat, {
+def meeting(server, studies):
+    """A solved first lesson, and each role's address of the Compromise page."""
+    study = studies.create(fgpcore.load("first-lesson"))
+    study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
+    tokens = {name: study.issue_link(Role(kind="maker", maker=name)) for name in (AUTHORITY, FARMERS)}
+    return study, {
         name: f"{server.url}/compromise?study={token}"
-        for name, token in (tokens | {"Facilitator": seat.token}).items()
+        for name, token in (tokens | {"Facilitator": study.token}).items()
     }
 
 
-def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab, study):
-    seat, addresses = study
+def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab, meeting):
+    study, addresses = meeting
     tabs = {name: lagging(new_tab, address, slowdown=2) for name, address in addresses.items()}
     boxes = {
         AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
@@ -67,44 +67,45 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
             type_in(tabs[name], label, value)
             made.append((name, f"{subject}: {last[name]} → {value}"))
             last[name] = value
-            wait_until(lambda: len(history(seat)) >= len(made))
+            wait_until(lambda: len(history(study)) >= len(made))
     farmers = tabs[FARMERS]
     farmers.button("Re-solve").click()
     farmers.sees("Round 2.")
     farmers.page.get_by_role("tab", name="Advice").click()
-    type_in(farmers, "Satisfaction wanted (%)", 55)
+    type_in(farmers, "Satisfaction wanted (%)", 70)
     farmers.button("Find out what it takes").click()
     farmers.sees("Within everyone's present limits")
     farmers.button("Apply").first.click()
-    made.append((FARMERS, "minimum satisfaction of income: not set → 55%"))
+    made.append((FARMERS, "minimum satisfaction of income: not set → 70%"))
     for tab in tabs.values():
         tab.sees("Round 3.")
-        expect(tab.field("income at least (%)")).to_have_value("55")
+        expect(tab.field("income at least (%)")).to_have_value("70")
         expect(tab.field("wheat may fall by")).to_have_value("50")
     farmers.page.wait_for_timeout(3 * DELAY_MS)  # long enough for any stale message to come and go
-    assert history(seat) == made
+    assert history(study) == made
 
 
-def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, study, studies):
-    seat, addresses = study
+def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting, studies):
+    study, addresses = meeting
     tab = lagging(new_tab, addresses[FARMERS])
     tab.page.evaluate("window.delay = 4000")
-    seat.change([change("goals", "income", "weight", to=3)])
-    seat.record_round(seat.standing(), fgpcore.solve(seat.standing().problem))
+    study.change([change("goals", "income", "weight", to=3)])
+    study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
     tab.page.wait_for_timeout(2000)  # the server has drawn the change, and the browser has not heard
     type_in(tab, "income weight", 7)
     tab.button("Accept", tab.part("verdict-1")).click()
     tab.sees("Someone else has just changed weight of income")
     tab.sees("just before your click")
+    assert tab.page.get_by_role("alertdialog").count() == 2
     expect(tab.field("income weight")).to_have_value("3")
     assert (
-        history(seat) == [("Facilitator", "weight of income: not set → 3")]
-        and not seat.standing().round.verdicts
+        history(study) == [("Facilitator", "weight of income: not set → 3")]
+        and not study.overview().round.verdicts
     )
 
 
-def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, study):
-    seat, addresses = study
+def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, meeting):
+    study, addresses = meeting
     tab.open(addresses["Facilitator"])
     for at in range(2):
         tab.click("Accept", tab.part(f"verdict-{at}"))
@@ -114,48 +115,48 @@ def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, study):
     tab.fill("wheat may fall by", 70)
     tab.click("Keep the agreement")
     expect(tab.field("wheat may fall by")).to_have_value("40")
-    assert seat.standing().is_agreed and len(seat.rounds()) == 1
+    assert study.overview().is_agreed and len(study.rounds()) == 1
     tab.fill("wheat may fall by", 70)
     tab.click("Reopen it")
     expect(tab.field("wheat may fall by")).to_have_value("70")
-    assert seat.standing().is_out_of_date
+    assert study.overview().is_out_of_date
     tab.go("History and report")
     tab.sees("Farmers accepted (entered by the facilitator)")
 
 
-def test_a_stale_editor_tab_undoes_nothing(new_tab, study):
-    seat, addresses = study
+def test_a_stale_editor_tab_undoes_nothing(new_tab, meeting):
+    study, addresses = meeting
     first, second = (new_tab(permissions=["clipboard-read", "clipboard-write"]) for _ in range(2))
     for tab in (first, second):
         tab.open(addresses["Facilitator"].replace("compromise", "editor"))
     type_rows(first, "constraints", [("land", "wheat + vegetables <= 90")])
     type_rows(second, "constraints", [("jobs", "wheat >= 1")], first=2)
     second.sees("has just been changed elsewhere")
-    assert seat.draft().problem().document.constraints["land"] == "wheat + vegetables <= 90"
-    seat.change([change("variables", "wheat", "max", to=70)])
+    assert study.draft().problem().document.constraints["land"] == "wheat + vegetables <= 90"
+    study.change([change("variables", "wheat", "max", to=70)])
     first.sees("Using the draft undoes that change")
 
 
 def test_a_table_of_settings_saves_each_cell_once(new_tab, server, studies):
     from benchmarks.problems import LinearRatios
 
-    seat = studies.create(LinearRatios.random(30, goals=3).problem())
-    seat.issue_link(Role(kind="viewer"))
+    study = studies.create(LinearRatios.random(30, goals=3).problem())
+    study.issue_link(Role(kind="viewer"))
     tab = new_tab()
-    tab.open(f"{server.url}/levels?study={seat.token}")
+    tab.open(f"{server.url}/levels?study={study.token}")
     canvas = tab.main.get_by_test_id("data-grid-canvas").first
     canvas.scroll_into_view_if_needed()
     tab.settle()
-    canvas.click(position={"x": 20, "y": 50}, delay=60)
+    canvas.click(position={"x": 20, "y": 50}, delay=60, force=True)
     for key in ("ArrowRight",) * 3 + ("Enter",):
         tab.page.keyboard.press(key, delay=80)
     tab.page.locator(".gdg-input").fill("2")
     tab.page.keyboard.press("Enter")
-    wait_until(lambda: history(seat))
-    seat.change([change("decisions", "x0", "below", to=5)])
+    wait_until(lambda: history(study))
+    study.change([change("decisions", "x0", "below", to=5)])
     tab.page.wait_for_timeout(2500)
     tab.fill("g0 weight", 2)
-    assert [text for _, text in history(seat)] == [
+    assert [text for _, text in history(study)] == [
         "tolerance below of x0: not set → 2",
         "tolerance below of x0: 2 → 5",
         "weight of g0: not set → 2",

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fgpcore
-from fgpcore.studies.store import Store
+from fgpapp.studies.store import Store
 from tests.browser.driver import Server
 
 pytestmark = pytest.mark.browser
@@ -22,7 +22,7 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         for at in range(3):
             host.click("Create link", host.part(f"link-{at}"))
         links = [host.part(f"link-{at}").locator("code").inner_text() for at in range(3)]
-        seat = Store(tmp_path).seat(host.token)
+        study = Store(tmp_path).open(host.token)
         authority.open(server.url)
         expect(authority.page.get_by_text("Studies on this machine")).to_have_count(0)
         authority.open(links[0])
@@ -60,7 +60,7 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         viewer = host
         viewer.open(links[2].replace("/problem", "/compromise"))
         viewer.sees("The plan is agreed")
-        before = seat.export()
+        before = study.export()
         for control in (
             viewer.button("Re-solve"),
             viewer.button("Reject").first,
@@ -72,23 +72,23 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         viewer.sees("may not do that")
         viewer.click("Take a private copy")
         viewer.fill("wheat may fall by", 1)
-        assert seat.export() == before
+        assert study.export() == before
         assert [(r.preferences.decision("wheat").below, r.accepted_by) for r in before.rounds] == [
             (40, ["Water authority"]),
             (75, ["Water authority", "Farmers"]),
         ]
 
-        host.open(f"{server.url}/share?study={seat.token}")
+        host.open(f"{server.url}/share?study={study.token}")
         host.click("Revoke", host.part("link-1"))
         farmers.sees("has been revoked")
         assert "Traceback" not in server.log.read_text()
 
 
 def test_a_bare_streamlit_run_lists_nothing_and_its_report_works_offline(tab, tmp_path):
-    seat = Store(tmp_path).create(fgpcore.load("first-lesson"))
+    study = Store(tmp_path).create(fgpcore.load("first-lesson"))
     command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"]
     with Server(tmp_path, command=command, cwd=Path(__file__).parents[2]) as server:
-        tab.open(f"{server.url}/compromise?study={seat.token}")
+        tab.open(f"{server.url}/compromise?study={study.token}")
         tab.go("History and report")
         (tmp_path / "report.html").write_bytes(tab.download("Report (HTML)"))
         tab.open(server.url)

@@ -61,9 +61,9 @@ def test_from_blank_through_infeasible_to_solved(server, new_tab, studies):
     tab.sees("The highest α that still has a plan is 0.166")
     tab.button("Apply").last.click()
     tab.sees("Proven best")
-    standing = studies.seat(tab.token).standing()
-    assert (standing.title, standing.problem.levels, standing.round.result.alpha) == ("Bakery", [1, 2], 0.166)
-    assert standing.round.result.variables["bread"] >= 125
+    overview = studies.open(tab.token).overview()
+    assert (overview.title, overview.problem.levels, overview.round.result.alpha) == ("Bakery", [1, 2], 0.166)
+    assert overview.round.result.variables["bread"] >= 125
 
 
 def test_uploads_and_the_list_of_studies(server, tab):

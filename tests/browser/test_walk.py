@@ -10,7 +10,7 @@ from pytest import approx
 
 import fgpcore
 from benchmarks.problems import LinearRatios, quadratic_ratios
-from fgpapp.parts.routes import ROUTES
+from fgpapp.widgets.routes import ROUTES
 from tests.processes import is_gone, wait_until
 from tests.support import AWKWARD, single, toml
 
@@ -51,7 +51,7 @@ def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
         tab.click("Accept", tab.part(f"verdict-{level}"))
     tab.sees("The plan is agreed")
 
-    first, second = studies.seat(tab.token).rounds()
+    first, second = studies.open(tab.token).rounds()
     expected = fgpcore.solve(fgpcore.load("osman"), decisions={"x1": {"below": 3, "above": 0.33}})
     rows = list(csv.reader(io.StringIO(tab.download("Plan (CSV)").decode("utf-8-sig"))))
     assert {row[0]: float(row[1]) for row in rows[1:]} == approx(expected.variables, abs=1e-6)
@@ -88,14 +88,14 @@ def test_comparing_methods_and_stepping_through_the_working(server, tab, studies
 
 
 def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studies):
-    seat = studies.create(fgpcore.load("first-lesson"))
-    tab.open(f"{server.url}/what-if?study={seat.token}")
+    study = studies.create(fgpcore.load("first-lesson"))
+    tab.open(f"{server.url}/what-if?study={study.token}")
     tab.click("Sweep")
     tab.sees("Moving yardstick")
     assert len(tab.download("Results (CSV)").decode().splitlines()) == 12
     tab.click_point(chart=0, trace=1, point=2)
     tab.sees("Adopted α = 0.2")
-    assert seat.standing().round.result.alpha == 0.2
+    assert study.overview().round.result.alpha == 0.2
 
     tab.go("Level by level")
     tab.go("Compromise")
@@ -106,7 +106,7 @@ def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studie
     tab.sees("With concessions by the others")
     tab.button("Apply").nth(1).click()
     tab.sees("Round 2.")
-    assert seat.standing().round.result.satisfactions["income"] >= 0.9 - 1e-6
+    assert study.overview().round.result.satisfactions["income"] >= 0.9 - 1e-6
 
     tab.go("What-if")
     tab.tab("Trade-off")
@@ -114,16 +114,16 @@ def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studie
     tab.sees("Proposed, by changing")
     tab.go("History and report")
     tab.sees("Proposed from the trade-off curve")
-    assert seat.standing().round.result.satisfactions["food_per_water"] == approx(0.8, abs=1e-3)
+    assert study.overview().round.result.satisfactions["food_per_water"] == approx(0.8, abs=1e-3)
 
 
 def test_a_long_solve_can_be_cancelled_and_dies_with_its_server(server, tab, studies):
-    seat = studies.create(quadratic_ratios(40))
-    tab.page.goto(f"{server.url}/compromise?study={seat.token}")
+    study = studies.create(quadratic_ratios(40))
+    tab.page.goto(f"{server.url}/compromise?study={study.token}")
     tab.sees("The best plan so far")
     tab.click("Cancel")
     tab.sees("No plan is on the table yet")
-    assert seat.rounds() == []
+    assert study.rounds() == []
 
     tab.button("Find the compromise").click()
     tab.sees("The best plan so far")
@@ -144,15 +144,15 @@ def test_a_disk_that_takes_no_more_gives_a_message(server, tab, studies):
     expect(tab.field("wheat may fall by")).to_have_value("40")
     process.rlimit(psutil.RLIMIT_FSIZE, limits)
     tab.fill("wheat may fall by", 55)
-    assert studies.seat(tab.token).standing().problem.preferences.decision("wheat").below == 55
+    assert studies.open(tab.token).overview().problem.preferences.decision("wheat").below == 55
 
 
 def test_tolerances_in_bulk_at_a_planners_size(server, tab, studies):
-    seat = studies.create(LinearRatios.random(1000, goals=30).problem())
-    tab.open(f"{server.url}/levels?study={seat.token}")
+    study = studies.create(LinearRatios.random(1000, goals=30).problem())
+    tab.open(f"{server.url}/levels?study={study.token}")
     tab.fill("Search 333 decisions", "x12")
     tab.click("Set for these 11")
-    assert len(seat.standing().problem.preferences.decisions) == 11
+    assert len(study.overview().problem.preferences.decisions) == 11
 
 
 @pytest.mark.parametrize(

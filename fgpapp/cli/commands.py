@@ -1,0 +1,277 @@
+"""The commands. Exit codes: 0 a plan was found; 2 bad input; 3 no plan exists or none was found."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fgpapp.cli import serving
+from fgpapp.cli.options import (
+    Aggregate,
+    Alpha,
+    AsJson,
+    File,
+    Limits,
+    Method,
+    Reading,
+    Scheduler,
+    TimeLimit,
+    option,
+)
+from fgpapp.cli.streams import json_text, problem_from, solver_output_diverted, study_from, tell, write_file
+from fgpapp.reports import terminal
+from fgpapp.reports.report import Report
+from fgpapp.text import tables
+from fgpcore.analysis import compare as comparing
+from fgpcore.analysis import sweep as sweeping
+from fgpcore.analysis.axes import Kind, parse_axis, settings_of
+from fgpcore.analysis.executors import WorkersLost, executor_for
+from fgpcore.basics.errors import InputError, quote
+from fgpcore.formats.bundled import sample_paths
+from fgpcore.formats.files import load, write_problem
+from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.methods import solving
+from fgpcore.steps.result import Result
+
+BAD_INPUT, NO_PLAN = 2, 3
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+_RANGE = "NAME=START:STOP:STEP"
+
+
+@app.callback(invoke_without_command=True)
+def _default(context: typer.Context) -> None:
+    """Fuzzy goal programming for decision makers on several levels. With no command, runs the app."""
+    if context.invoked_subcommand is None:
+        serve()
+
+
+@app.command()
+def serve(
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="The first free one from 8501, unless given.")
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    shared: Annotated[bool, typer.Option("--shared", help="List no studies: visitors need a link.")] = False,
+    data_dir: Annotated[Path | None, option("Where studies are saved.", "D")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the app."""
+    serving.serve(host, port, shared, data_dir, scheduler)
+
+
+@app.command()
+def samples() -> None:
+    """List the bundled problems. A sample's name works wherever FILE does."""
+    rows = [
+        [name, p.title, len(p.levels), len(p.variables), len(p.goals)]
+        for name, path in sample_paths().items()
+        if (p := load(path))
+    ]
+    print(tables.as_text([["Name", "Title", "Levels", "Variables", "Goals"], *rows]))
+
+
+@app.command()
+def solve(
+    file: File,
+    method: Method = None,
+    alpha: Alpha = None,
+    reading: Reading = None,
+    aggregate: Aggregate = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a problem. Flags override the file's preferences."""
+    problem = problem_from(
+        file,
+        method=method,
+        alpha=alpha,
+        reading=reading,
+        aggregate=aggregate,
+        limits=limits,
+        time_limit=time_limit,
+    )
+    with solver_output_diverted():
+        result = solving.solve(problem)
+    print(json_text(result.to_dict()) if as_json else terminal.result_text(problem, result))
+    _finish([result])
+
+
+@app.command()
+def compare(
+    file: File,
+    alpha: Alpha = None,
+    reading: Reading = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve with every method that applies, on the same limits."""
+    problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    with solver_output_diverted():
+        entries = list(comparing.compare(problem))
+    if as_json:
+        tell(f"{entry.method} does not apply: {entry.objection}." for entry in entries if entry.objection)
+    print(
+        json_text([entry.to_dict() for entry in entries if entry.result])
+        if as_json
+        else terminal.comparison_text(problem, entries)
+    )
+    _finish(entry.result for entry in entries if entry.result)
+
+
+@app.command()
+def sweep(
+    file: File,
+    alpha: Annotated[
+        str | None, option("Sweep α, such as 0:1:0.25; or one value, to hold it there.", "START:STOP:STEP")
+    ] = None,
+    parameter: Annotated[list[str] | None, option("Sweep a named parameter.", _RANGE)] = None,
+    rhs: Annotated[list[str] | None, option("Sweep a constraint's right side.", _RANGE)] = None,
+    tolerance: Annotated[
+        list[str] | None, option("Sweep a variable's tolerance, on both sides.", _RANGE)
+    ] = None,
+    weight: Annotated[list[str] | None, option("Sweep a goal's weight.", _RANGE)] = None,
+    method: Method = None,
+    reading: Reading = None,
+    aggregate: Aggregate = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+    scheduler: Scheduler = None,
+    processes: Annotated[
+        int | None,
+        typer.Option(min=1, max=61, help="Local processes; one for each core, up to 8, unless given."),
+    ] = None,
+    csv: Annotated[Path | None, option("Also write the table to this file.", "OUT.csv")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve across a range of one or two settings, both ends included."""
+    held = alpha if alpha and ":" not in alpha else None
+    problem = problem_from(
+        file,
+        method=method,
+        alpha=held,
+        reading=reading,
+        aggregate=aggregate,
+        limits=limits,
+        time_limit=time_limit,
+    )
+    ranges: dict[Kind, list[str] | None] = {
+        "alpha": [alpha] if alpha and not held else None,
+        "parameter": parameter,
+        "rhs": rhs,
+        "tolerance": tolerance,
+        "weight": weight,
+    }
+    axes = [parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()]
+    total, points, lost = len(settings_of(problem, axes)), [], None
+    with solver_output_diverted(), executor_for(scheduler, processes) as executor:
+        base = solving.solve(problem)
+        try:
+            for point in sweeping.sweep(problem, axes, executor):
+                points.append(point)
+                if sys.stderr.isatty():
+                    print(
+                        f"\r{len(points)} of {total} solved",
+                        end="\n" * (len(points) == total),
+                        file=sys.stderr,
+                    )
+        except WorkersLost as error:
+            lost = error
+    points.sort(key=lambda point: point.index)
+    baseline = base if base.goals else None
+    if csv:
+        write_file(csv, write_csv(sweeping.table(axes, points, baseline)))
+    print(
+        json_text([point.to_dict(axes, baseline) for point in points])
+        if as_json
+        else terminal.sweep_text(problem, axes, points, baseline)
+    )
+    if lost:
+        print(f"Error: {lost} {len(points)} of {total} points were done, and are kept.", file=sys.stderr)
+    _finish(point.result for point in points if not lost)
+
+
+@app.command()
+def convert(
+    file: File,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help=".toml, .xlsx, .csv, .lp or .mps")],
+    alpha: Alpha = None,
+    reading: Reading = None,
+) -> None:
+    """Convert between problem formats, by extension."""
+    notes: list[str] = []
+    write_file(out, write_problem(problem_from(file, alpha=alpha, reading=reading), out.suffix, notes))
+    tell(notes)
+
+
+@app.command()
+def report(
+    file: File,
+    output: Annotated[Path, option("An .html or .xlsx file.", "OUT", "--output", "-o")],
+    method: Method = None,
+    alpha: Alpha = None,
+    reading: Reading = None,
+    aggregate: Aggregate = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+) -> None:
+    """Write a report on a problem, or on an exported study with its rounds."""
+    kind = output.suffix.lower()
+    if kind not in (".html", ".htm", ".xlsx"):
+        raise InputError(f"a report cannot be written as {quote(kind or output.name)}", "Use .html or .xlsx.")
+    flags = {
+        "method": method,
+        "alpha": alpha,
+        "reading": reading,
+        "aggregate": aggregate,
+        "limits": limits,
+        "time_limit": time_limit,
+    }
+    study = None if any(flags.values()) else study_from(file)
+    with solver_output_diverted():
+        made = study and study.report()
+        if not made:
+            problem = problem_from(file, **flags)
+            made = Report(problem.title, problem, solving.solve(problem))
+        write_file(output, made.workbook() if kind == ".xlsx" else made.html())
+    tell(made.result.messages)
+    _finish([made.result])
+
+
+def _finish(results: Iterable[Result]) -> None:
+    if not any(result.has_plan for result in results):
+        raise typer.Exit(NO_PLAN)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="fgp")
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("FGP_DEBUG"):
+            raise
+        print(
+            f"FGP Planner failed unexpectedly ({type(error).__name__}: {error}). Set FGP_DEBUG=1 for "
+            "details.",
+            file=sys.stderr,
+        )
+        sys.exit(NO_PLAN)

@@ -1,0 +1,55 @@
+"""Starts the app, with safe settings whatever the working folder holds."""
+
+from __future__ import annotations
+
+import ipaddress
+import os
+import socket
+from pathlib import Path
+
+from fgpapp.studies.database import Database, default_folder
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.bundled import APP
+
+DEFAULT_PORT = 8501
+_PORTS_TO_TRY = 20
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def serve(host: str, port: int | None, shared: bool, data_dir: Path | None, scheduler: str | None) -> None:
+    folder = (data_dir or default_folder()).resolve()
+    try:
+        Database(folder).close()
+    except InputError as error:
+        raise error.at(str(folder)) from None
+    private = is_loopback(host) and not shared
+    os.environ.update(
+        FGP_DATA_DIR=str(folder), FGP_LIST_STUDIES="1" if private else "", FGP_SCHEDULER=scheduler or ""
+    )
+    port = _free_port(host, port)
+    print(f"Studies are saved in {folder}", flush=True)
+    from fgpapp import server  # Streamlit is slow to import, and no other command needs it
+
+    server.run(APP, host, port, private)
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    for port in [wanted] if wanted else range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TO_TRY):
+        try:
+            socket.create_server(
+                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            ).close()
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is unknown"
+        else:
+            return port
+    raise InputError(
+        f"cannot listen on {host}, port {wanted or DEFAULT_PORT} ({reason})",
+        "Choose another --port or --host.",
+    )

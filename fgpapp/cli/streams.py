@@ -1,0 +1,82 @@
+"""What commands read and write: files, notes on standard error, and JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr
+from pathlib import Path
+
+from fgpapp.studies import archive
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.files import load
+from fgpcore.model.problem import Problem
+
+
+def study_from(file: str) -> archive.StudyFile | None:
+    if not (file.lower().endswith(archive.SUFFIX) and Path(file).is_file()):
+        return None
+    with open(file, "rb") as stream:
+        return archive.read_study_file(stream.read(archive.MOST_BYTES + 1), file)
+
+
+def problem_from(file: str, **flags: str | None) -> Problem:
+    study = study_from(file)
+    problem = study.problem_of(study.state) if study else load(file)
+    tell(problem.notes)
+    for name, value in flags.items():
+        try:
+            problem = problem if value is None else problem.preferring(**{name: value})
+        except InputError as error:
+            raise InputError(error.cause, error.remedy, f"--{name.replace('_', '-')}") from None
+    return problem
+
+
+def json_text(content: object) -> str:
+    return json.dumps(content, allow_nan=False, indent=2)
+
+
+def tell(notes: Iterable[str]) -> None:
+    """Prints notes on standard error, which keeps the output clean for programs."""
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """Whole or not at all, so that a full disk cannot destroy the file that was there."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        try:
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"it cannot be written ({error.strerror})",
+            "Check the folder, and close the file if it is open.",
+            str(path),
+        ) from None
+    print(f"Wrote {path}", file=sys.stderr)
+
+
+@contextmanager
+def solver_output_diverted() -> Iterator[None]:
+    """Native solvers print past Python, and what they say means nothing to a user."""
+    sys.stdout.flush()
+    output, errors = os.dup(1), os.dup(2)
+    with (
+        open(os.devnull, "w") as nowhere,
+        open(errors, "w", 1, errors="replace") as own,
+        redirect_stderr(own),
+    ):
+        os.dup2(nowhere.fileno(), 1)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(output, 1)
+            os.dup2(errors, 2)
+            os.close(output)

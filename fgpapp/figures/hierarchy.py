@@ -1,0 +1,37 @@
+"""The levels and their decision makers, as a picture in HTML."""
+
+from html import escape
+
+from fgpapp.figures.style import faded, maker_colour
+from fgpcore.basics.errors import listing
+from fgpcore.model.problem import DecisionMaker, Problem
+
+
+def hierarchy(problem: Problem) -> str:
+    link = (
+        '<div style="text-align:center;opacity:.7;font-size:.85em;padding:.25em">'
+        "↓ passes down its plan and tolerances</div>"
+    )
+    tiers = [
+        '<div style="display:flex;gap:.6em;flex-wrap:wrap;justify-content:center">'
+        + "".join(_card(problem, maker) for maker in problem.makers_on(level))
+        + "</div>"
+        for level in problem.levels
+    ]
+    return f'<div role="group" aria-label="Hierarchy of decision makers">{link.join(tiers)}</div>'
+
+
+def _card(problem: Problem, maker: DecisionMaker) -> str:
+    colour = maker_colour(problem, maker.name)
+    controls = escape(listing(maker.controls, 7)) or "nothing"
+    goals = listing(
+        (f"{'more' if o.maximize else 'less'} {o.name}" for o in problem.objectives if o.owner == maker), 5
+    )
+    return (
+        f'<div style="flex:1 1 10em;max-width:30em;border:2px solid {colour};border-radius:.5em;'
+        f'background:{faded(colour, 0.1)};padding:.45em .8em;overflow-wrap:anywhere;break-inside:avoid">'
+        f'<span style="float:right;opacity:.7;font-size:.85em;margin-left:.6em">Level {maker.level}</span>'
+        f"<b>{escape(maker.name)}</b>"
+        f'<div style="font-size:.9em"><span style="opacity:.7">Decides</span> {controls}</div>'
+        f'<div style="font-size:.9em"><span style="opacity:.7">Wants</span> {escape(goals)}</div></div>'
+    )

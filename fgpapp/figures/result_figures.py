@@ -1,0 +1,209 @@
+"""Figures of results: satisfactions, the payoff table, methods side by side, and rounds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpapp.figures.style import (
+    DASHES,
+    NEUTRAL,
+    PALETTE,
+    SATISFACTION_AXIS,
+    SEQUENTIAL,
+    SYMBOLS,
+    Figure,
+    Trace,
+    axis,
+    faded,
+    figure,
+    goal_colour,
+    maker_colour,
+)
+from fgpapp.text.escape import label
+from fgpcore.analysis.individual import Individual
+from fgpcore.basics.numbers import percent, short
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+_MOST_BARS = 14
+
+
+def _named_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
+    """Positions with labels, since two long names may shorten to the same text."""
+    return axis(
+        tickvals=list(range(len(names))),
+        ticktext=[label(name, 26) for name in names],
+        showgrid=False,
+        fixedrange=True,
+        **more,
+    )
+
+
+def satisfaction_figure(
+    problem: Problem,
+    after: Mapping[str, float],
+    before: Mapping[str, float] | None = None,
+    before_name: str = "Before",
+) -> Figure:
+    """A bar for each goal; with many goals, the least satisfied."""
+    kept = set(sorted(after, key=after.__getitem__)[:_MOST_BARS])
+    names = [name for name in after if name in kept]
+    before = {name: met for name, met in (before or {}).items() if name in kept}
+    traces: list[Trace] = []
+
+    def bars(values: Mapping[str, float], colour: str, title: str, **more: object) -> Trace:
+        return {
+            "type": "bar",
+            "orientation": "h",
+            "x": list(values.values()),
+            "y": [names.index(name) for name in values],
+            "text": [percent(met) for met in values.values()],
+            "textposition": "outside",
+            "cliponaxis": False,
+            "constraintext": "none",
+            "marker": {"color": colour},
+            "name": label(title, 24),
+            "hoverinfo": "name+text",
+            **more,
+        }
+
+    for maker in problem.decision_makers:
+        if own := {name: after[name] for name in names if problem.goals[name].owner == maker}:
+            traces.append(
+                bars(
+                    own,
+                    maker_colour(problem, maker.name),
+                    maker.name,
+                    width=0.46 if before else 0.6,
+                    offset=-0.12 if before else -0.3,
+                )
+            )
+    if before:
+        traces.append(
+            bars(before, faded(NEUTRAL, 0.5), before_name, width=0.26, offset=-0.42, textfont={"size": 11})
+        )
+    title = "Satisfaction" + (
+        f" of the {len(names)} least satisfied goals" if len(names) < len(after) else ""
+    )
+    return figure(
+        traces,
+        max(190, 90 + (38 if before else 26) * len(names)),
+        barmode="overlay",
+        showlegend=True,
+        xaxis=axis(
+            title,
+            range=[0, 1.13],
+            tickformat=".0%",
+            tickvals=[0, 0.25, 0.5, 0.75, 1],
+            fixedrange=True,
+            showgrid=True,
+        ),
+        yaxis=_named_axis(names, range=[len(names) - 0.4, -0.6]),
+    )
+
+
+def payoff_figure(problem: Problem, optima: Individual) -> Figure:
+    names = list(optima.goals)
+    values = [[short(value) for value in row] for row in optima.payoff]
+    hover = [
+        [
+            f"Best plan for {label(row)}<br>{label(column)} = {values[i][j]}, "
+            f"{percent(optima.satisfaction[i][j])} satisfied"
+            for j, column in enumerate(names)
+        ]
+        for i, row in enumerate(names)
+    ]
+    trace = {
+        "type": "heatmap",
+        "z": optima.satisfaction,
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": SEQUENTIAL,
+        "xgap": 2,
+        "ygap": 2,
+        "text": values,
+        "texttemplate": "%{text}" if len(names) <= 8 else "",
+        "hovertext": hover,
+        "hoverinfo": "text",
+        "colorbar": {
+            "tickformat": ".0%",
+            "thickness": 10,
+            "title": {"text": "Satisfaction", "side": "right"},
+            "outlinewidth": 0,
+        },
+    }
+    ticks = {
+        "ticktext": [
+            f'<span style="color:{goal_colour(problem, name)}">●</span> {label(name, 20)}' for name in names
+        ]
+    }
+    across = _named_axis(names, side="top") | ticks | {"title": {"text": "…gives this goal"}}
+    down = _named_axis(names, autorange="reversed") | ticks | {"title": {"text": "The best plan for…"}}
+    return figure([trace], min(640, max(260, 130 + 32 * len(names))), xaxis=across, yaxis=down)
+
+
+def parallel_figure(lines: Mapping[str, Mapping[str, float]]) -> Figure:
+    """Parallel coordinates: an axis for each goal, and a line for each plan."""
+    names = list(dict.fromkeys(name for met in lines.values() for name in met))
+    traces = [
+        {
+            "x": list(range(len(names))),
+            "y": [met.get(name) for name in names],
+            "name": label(title, 30),
+            "mode": "lines+markers",
+            "hovertemplate": "%{y:.1%}",
+            **plan_style(at),
+        }
+        for at, (title, met) in enumerate(lines.items())
+    ]
+    across = _named_axis(names, range=[-0.3, len(names) - 0.7]) | {
+        "showgrid": True,
+        "gridcolor": faded(NEUTRAL, 0.6),
+    }
+    return figure(
+        traces,
+        400,
+        xaxis=across,
+        yaxis=axis("Satisfaction", **SATISFACTION_AXIS, showgrid=False),
+        showlegend=True,
+    )
+
+
+def plan_style(at: int) -> Trace:
+    """For plans that belong to no decision maker: open symbols, so that equal plans all show."""
+    colour = PALETTE[::-1][at % len(PALETTE)]
+    marker = {
+        "symbol": f"{SYMBOLS[at % len(SYMBOLS)]}-open",
+        "size": 10 + at,
+        "color": colour,
+        "line": {"width": 2},
+    }
+    return {"line": {"color": colour, "dash": DASHES[at % len(DASHES)], "width": 2}, "marker": marker}
+
+
+def rounds_figure(problem: Problem, results: Mapping[int, Result]) -> Figure:
+    makers = dict.fromkeys(name for result in results.values() for name in result.decision_makers)
+    traces = [
+        {
+            "x": list(results),
+            "y": [
+                r.decision_makers[name].satisfaction if name in r.decision_makers else None
+                for r in results.values()
+            ],
+            "name": label(name, 30),
+            "mode": "lines+markers",
+            "line": {"color": maker_colour(problem, name), "dash": DASHES[at % len(DASHES)]},
+            "marker": {"size": 10, "symbol": SYMBOLS[at % len(SYMBOLS)]},
+            "connectgaps": True,
+            "hovertemplate": "Round %{x}: %{y:.1%}",
+        }
+        for at, name in enumerate(makers)
+    ]
+    across = axis(
+        "Round",
+        tickformat="d",
+        dtick=max(1, len(results) // 12),
+        range=[min(results) - 0.3, max(results) + 0.3],
+    )
+    return figure(traces, 280, xaxis=across, yaxis=axis("Satisfaction", **SATISFACTION_AXIS), showlegend=True)

@@ -1,0 +1,220 @@
+"""Figures of sweeps and trade-offs. Each clickable point carries its index as custom data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpapp.figures.style import (
+    DASHES,
+    NEUTRAL,
+    PLAN_MARKER,
+    SATISFACTION_AXIS,
+    SEQUENTIAL,
+    SYMBOLS,
+    Figure,
+    Trace,
+    axis,
+    each_y_axis,
+    faded,
+    figure,
+    goal_colour,
+    goal_rank,
+    maker_colour,
+    panels,
+)
+from fgpapp.text.escape import label
+from fgpapp.text.wording import variable_title
+from fgpcore.analysis.axes import Axis
+from fgpcore.analysis.frontier import FrontierPoint, Side
+from fgpcore.analysis.sweep import Point
+from fgpcore.basics.numbers import short
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+_MOST_PANELS = 9
+_STEADY = {"unselected": {"marker": {"opacity": 1}}}
+
+
+def _series(points: Sequence[Point], values: Sequence[float | None], colour: str, rank: int = 0) -> Trace:
+    return {
+        "x": [point.setting[0] for point in points],
+        "y": list(values),
+        "customdata": [[point.index] for point in points],
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": DASHES[rank]},
+        "marker": {"size": 9, "symbol": SYMBOLS[rank]},
+        **_STEADY,
+    }
+
+
+def _stretches(swept: Axis, points: Sequence[Point], where: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Shades the settings that have no plan."""
+    half = (abs(swept.values[-1] - swept.values[0]) or 1.0) / max(1, len(swept.values) - 1) / 2
+    frame = {
+        "type": "rect",
+        "xref": where["xaxis"],
+        "yref": f"{where['yaxis']} domain",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+    }
+    return [
+        frame
+        | {
+            "x0": p.setting[0] - half,
+            "x1": p.setting[0] + half,
+            "fillcolor": faded(NEUTRAL, 0.25),
+            "line": {"width": 0},
+        }
+        for p in points
+        if not p.result.has_plan
+    ]
+
+
+def _no_plan(points: Sequence[Point]) -> list[Trace]:
+    failed = [point for point in points if not point.result.has_plan]
+    trace = {
+        "x": [point.setting[0] for point in failed],
+        "y": [point.setting[1] if len(point.setting) > 1 else 0 for point in failed],
+        "mode": "markers",
+        "marker": {"symbol": "x", "size": 9, "color": NEUTRAL},
+        "name": "No plan",
+        "hovertext": [f"No plan: {point.result.status}" for point in failed],
+        "hoverinfo": "text",
+    }
+    return [trace] if failed else []
+
+
+def sweep_figure(problem: Problem, swept: Axis, points: Sequence[Point], baseline: Result | None) -> Figure:
+    met = [point.satisfactions(baseline) for point in points]
+    traces = [
+        _series(points, [one.get(goal) for one in met], goal_colour(problem, goal), goal_rank(problem, goal))
+        | {"name": label(goal, 26), "hovertemplate": "%{y:.1%} at %{x}"}
+        for goal in problem.goals
+    ]
+    margin = (abs(swept.values[-1] - swept.values[0]) or 1.0) * 0.04
+    return figure(
+        traces + _no_plan(points),
+        300,
+        xaxis=axis(label(swept.title), range=[min(swept.values) - margin, max(swept.values) + margin]),
+        yaxis=axis(f"Satisfaction ({'fixed' if baseline else 'moving'} yardstick)", **SATISFACTION_AXIS),
+        shapes=_stretches(swept, points, {"xaxis": "x", "yaxis": "y"}),
+        showlegend=len(problem.goals) <= 12,
+    )
+
+
+def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goals: bool) -> Figure:
+    """A panel for each goal's value, or for each variable; with many, those that move most."""
+    plans: list[Mapping[str, float | None]] = [
+        {name: goal.value for name, goal in p.result.goals.items()} if of_goals else p.result.variables
+        for p in points
+    ]
+
+    def movement(name: str) -> float:
+        values = [value for plan in plans if (value := plan.get(name)) is not None] or [0.0]
+        return (max(values) - min(values)) / ((max(map(abs, values)) or 1.0) if of_goals else 1)
+
+    names = list(problem.goals if of_goals else problem.variables)
+    names = names if len(names) <= _MOST_PANELS else sorted(names, key=movement, reverse=True)[:_MOST_PANELS]
+    titles = [f"<b>{label(name if of_goals else variable_title(problem, name), 34)}</b>" for name in names]
+    references, layout = panels(titles, min(3, len(names)), 180)
+    traces, shapes = [], []
+    for name, where in zip(names, references, strict=True):
+        owner = problem.goals[name].owner if of_goals else problem.owners[name]
+        series = _series(points, [plan.get(name) for plan in plans], maker_colour(problem, owner.name))
+        traces.append(series | where | {"hovertemplate": "%{y:.5g} at %{x}<extra></extra>"})
+        shapes += _stretches(swept, points, where)
+    return figure(traces, shapes=shapes, **each_y_axis(layout, showticklabels=True, nticks=4))
+
+
+def heat_map(
+    axes: Sequence[Axis], points: Sequence[Point], values: Mapping[int, float], title: str, is_share: bool
+) -> Figure:
+    """`values` holds what to show, by the index of each point that has a plan."""
+    across, down = axes
+    cells = [
+        [values.get(i * len(down.values) + j) for i in range(len(across.values))]
+        for j in range(len(down.values))
+    ]
+    bar = {
+        "thickness": 10,
+        "title": {"text": label(title), "side": "right"},
+        "tickformat": ".0%" if is_share else "",
+        "outlinewidth": 0,
+    }
+    shown = [point for point in points if point.index in values]
+    traces = [
+        {
+            "type": "heatmap",
+            "x": across.values,
+            "y": down.values,
+            "z": cells,
+            "colorscale": SEQUENTIAL,
+            "colorbar": bar,
+            "hoverinfo": "skip",
+            "xgap": 1,
+            "ygap": 1,
+        },
+        # Plotly reports clicks on markers, but not on a heat map's cells.
+        {
+            "x": [point.setting[0] for point in shown],
+            "y": [point.setting[1] for point in shown],
+            "customdata": [[point.index] for point in shown],
+            "mode": "markers",
+            "marker": {"size": 6, "color": "#FFFFFF", "line": {"color": "#111111", "width": 1}},
+            "hovertext": [f"{label(title)}: {short(values[point.index])}" for point in shown],
+            "hoverinfo": "text+x+y",
+            "showlegend": False,
+            **_STEADY,
+        },
+    ]
+    return figure(
+        traces + _no_plan(points),
+        420,
+        xaxis=axis(label(across.title)),
+        yaxis=axis(label(down.title)),
+        hoverdistance=40,
+    )
+
+
+def frontier_figure(
+    problem: Problem, sides: Sequence[Side], points: Sequence[FrontierPoint], now: Result | None
+) -> Figure:
+    path: list[tuple[Any, Any, Any]] = []
+    for at, point in enumerate(points):
+        path += [(None, None, None)] * point.after_gap + [(point.first, point.second, [at])]
+    traces: list[Trace] = [
+        {
+            "x": [x for x, _, _ in path],
+            "y": [y for _, y, _ in path],
+            "customdata": [index for _, _, index in path],
+            "mode": "lines+markers",
+            "name": "Efficient plans"
+            if all(point.proven for point in points)
+            else "Best plans found (not all proven)",
+            "line": {"color": NEUTRAL},
+            "marker": {"size": 10},
+            "hovertemplate": "%{x:.1%} and %{y:.1%}<extra></extra>",
+            **_STEADY,
+        }
+    ]
+    if now and now.has_plan:
+        x, y = (side.satisfaction(problem, now.satisfactions) for side in sides)
+        traces.append(
+            {
+                "x": [x],
+                "y": [y],
+                "mode": "markers",
+                "marker": PLAN_MARKER,
+                "name": "Current plan",
+                "hoverinfo": "skip",
+                **_STEADY,
+            }
+        )
+    frames = []
+    for side in sides:
+        colour = goal_colour(problem, side.goals(problem)[0])
+        title = f'<span style="color:{colour}">●</span> Satisfaction of {label(side.name, 40)}'
+        frames.append(axis(title, **SATISFACTION_AXIS))
+    return figure(traces, 420, xaxis=frames[0], yaxis=frames[1], showlegend=True)

@@ -1,0 +1,1 @@
+"""Whole documents: the report, the working, and what the command prints."""

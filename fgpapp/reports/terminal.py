@@ -1,0 +1,91 @@
+"""Results as text for the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fgpapp.text import tables
+from fgpapp.text.wording import status_sentence
+from fgpcore.analysis.axes import Axis
+from fgpcore.analysis.compare import Entry
+from fgpcore.analysis.sweep import Point
+from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
+from fgpcore.basics.errors import listing
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+
+def result_text(problem: Problem, result: Result) -> str:
+    setting = f", α = {result.alpha:g}, {problem.preferences.reading} reading" if problem.is_fuzzy else ""
+    blocks = [f"{problem.title}\nMethod {result.method}{setting}. {status_sentence(result)}"]
+    if result.has_plan:
+        blocks += [
+            tables.as_text(tables.plan_table(problem, {"Value": result.variables})),
+            tables.as_text(tables.goal_table(problem, result)),
+        ]
+        blocks += [tables.as_text(tables.decision_table(result))] if result.decisions else []
+        summary = [
+            f"Least satisfaction {result.min_satisfaction:.4f}; distance from the ideal "
+            f"{result.distance:.4f}."
+        ]
+        summary += [f"Binding constraints: {listing(result.binding, 20)}."] if result.binding else []
+        blocks.append(
+            "\n".join(
+                [
+                    *summary,
+                    *who_gave_up_most(problem, result),
+                    *(check.text for check in leader_check(problem, result)),
+                ]
+            )
+        )
+    return "\n\n".join(filter(None, [*blocks, "\n".join(result.messages)]))
+
+
+def comparison_text(problem: Problem, entries: Sequence[Entry]) -> str:
+    results = {entry.method: entry.result for entry in entries if entry.result and entry.result.has_plan}
+    blocks = [
+        f"{problem.title}\nPlans list {listing(problem.variables, 6)}.",
+        tables.as_text(tables.comparison_table(entries)),
+    ]
+    if results:
+        rows = [
+            [goal, *(result.satisfactions[goal] for result in results.values())] for goal in problem.goals
+        ]
+        blocks.append(tables.as_text([["Satisfaction", *results], *rows]))
+    notes = []
+    for entry in entries:
+        notes += [f"{entry.method} does not apply: {entry.objection}."] if entry.objection else []
+        notes += [f"{entry.method}: {message}" for message in (entry.result.messages if entry.result else ())]
+        if entry.dominance and entry.dominance.dominated:
+            notes.append(
+                f"{entry.method} is dominated by the plan {tables.plan_text(entry.dominance.variables)}."
+            )
+    if (answer := problem.document.published) and answer.method in results:
+        notes.append(
+            f"Published for {answer.method}: {tables.plan_text(answer.variables)}. "
+            f"{published_verdict(problem, results[answer.method])} {answer.note}"
+        )
+    return "\n\n".join(filter(None, [*blocks, "\n".join(notes)]))
+
+
+def sweep_text(
+    problem: Problem, axes: Sequence[Axis], points: Sequence[Point], baseline: Result | None
+) -> str:
+    rows = [
+        [
+            *p.setting,
+            p.result.status,
+            p.result.min_satisfaction,
+            min(p.satisfactions(baseline).values(), default=None) if baseline else None,
+            tables.plan_text(p.result.variables),
+        ]
+        for p in points
+    ]
+    headings = [*(axis.title for axis in axes), "Status", "Least (moving)", "Least (fixed)", "Plan"]
+    return (
+        f"{problem.title}\nPlans list "
+        f"{listing(problem.variables, 6)}.\n\n{tables.as_text([headings, *rows])}\n\n"
+        "The least satisfaction is on each row's own limits (moving), and on those of the unswept problem "
+        "(fixed).\n"
+        "For every goal and variable, add --csv or --json."
+    )

@@ -1,0 +1,256 @@
+"""The working of a solve as numbered steps. Every number is read from the run itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from fgpapp.reports.stage_models import goal_model, membership_symbol
+from fgpapp.text import typeset
+from fgpapp.text.typeset import aligned, name, number, point, words
+from fgpapp.text.wording import READINGS, status_sentence
+from fgpcore.basics.numbers import short
+from fgpcore.methods.catalogue import METHODS
+from fgpcore.methods.solving import Solved
+from fgpcore.model.functions import Vector
+from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+from fgpcore.model.problem import Problem
+from fgpcore.steps.goals import FuzzyGoal
+from fgpcore.steps.result import Record
+from fgpcore.steps.scoring import named
+from fgpcore.steps.stages import Rewriting, Run, Stage
+
+T = TypeVar("T")
+_MOST_GOALS = 12
+_REWRITINGS = {
+    "taylor": (
+        "Replace each membership by its tangent",
+        "A first-order Taylor series is linear, and exact only at the point where it is taken.",
+    ),
+    "product": (
+        "Clear the denominators",
+        "Multiplying μ + d ≥ 1 by the goal's denominator gives a linear row, with D for the shortfall times "
+        "the denominator.",
+    ),
+    "product-taylor": (
+        "Clear the denominators, then take tangents",
+        "Multiplying μ + d ≥ 1 by the denominator leaves a quadratic, which is linearised at the goal's "
+        "optimum.",
+    ),
+    "homogeneous": (
+        "Substitute y = t·x",
+        "Each goal becomes t² N(y/t), a quadratic with no ratio, and gets new limits over the transformed "
+        "region.",
+    ),
+}
+
+
+class Step(Record):
+    title: str
+    text: str
+    displays: list[str] = []  # LaTeX
+    table: list[list[str]] = []  # the first row is the headings
+
+
+def working(problem: Problem, solved: Solved) -> list[Step]:
+    """The steps from the problem as written to the plan, or to why there is none."""
+    run, result = solved.run, solved.result
+    steps = [
+        Step(
+            title="State the problem",
+            text=f"Method: {METHODS[result.method].title}. {METHODS[result.method].summary}",
+            displays=[display for _, display in typeset.model(problem)],
+        )
+    ]
+    if run is not None:
+        steps += [*_cut(run), *_limits(run), *_stages(run)]
+    if not result.has_plan:
+        return [*steps, Step(title="No plan", text=" ".join(result.messages))]
+    rows = [[goal, short(g.value, 5), short(g.satisfaction)] for goal, g in _few(list(result.goals.items()))]
+    assert run is not None
+    return [
+        *steps,
+        Step(
+            title="Measure the plan on the true goals",
+            text=" ".join(
+                [
+                    f"The least satisfaction is {short(result.min_satisfaction)}, and the distance from "
+                    f"full satisfaction is {short(result.distance)}.",
+                    status_sentence(result),
+                    *result.messages,
+                    _left_out(run),
+                ]
+            ),
+            displays=[f"{typeset.variables(run.problem.variables)} = {_plan(run, run.stages[-1].outcome.x)}"],
+            table=[["Goal", "Value", "Satisfaction"], *rows],
+        ),
+    ]
+
+
+def _plan(run: Run, x: Vector) -> str:
+    return point(named(run.problem, run.region, x).values())
+
+
+def _few(items: Sequence[T]) -> Sequence[T]:
+    return items[:_MOST_GOALS]
+
+
+def _left_out(run: Run) -> str:
+    return (
+        f"The first {_MOST_GOALS} of {len(run.goals)} goals are shown."
+        if len(run.goals) > _MOST_GOALS
+        else ""
+    )
+
+
+def _cut(run: Run) -> Iterator[Step]:
+    problem, chosen = run.problem, run.problem.preferences
+    if not problem.is_fuzzy:
+        return
+    numbers = fuzzy_numbers(problem)
+    rows = [
+        (words(entry.label), rf"{words(entry.number)} \;\to\; [{number(cut.low)},\ {number(cut.high)}]")
+        for entry in numbers[: typeset.MOST_LINES]
+        if (cut := entry.number.cut(chosen.alpha))
+    ]
+    yield Step(
+        title=f"Cut each fuzzy number at α = {chosen.alpha:g}",
+        text="The cut keeps the values whose plausibility is α or more, which is an interval.",
+        displays=[aligned(rows + typeset.more(len(numbers) - len(rows), "numbers"))],
+    )
+    if run.region.row_names:
+        yield Step(
+            title="Write the crisp constraints",
+            text=f"The reading is {chosen.reading}. {READINGS[chosen.reading][1]}",
+            displays=[aligned(typeset.region_rows(run.region, problem.variables))],
+        )
+    if split := [goal for goal in run.goals if problem.goals[goal.name].is_fuzzy]:
+        yield Step(
+            title="Split each fuzzy objective into three goals",
+            text=(
+                "Low is the low numerator over the high denominator, likely takes the likely values, and "
+                f"high is the reverse of low. {_left_out(run)}"
+            ),
+            displays=[
+                aligned(
+                    [(name(goal.name), typeset.ratio(goal.ratio, run.region.names)) for goal in _few(split)]
+                )
+            ],
+        )
+
+
+def _limits(run: Run) -> Iterator[Step]:
+    goals = _few(run.goals)
+    rows = [
+        (
+            name(goal.name),
+            rf"{_range(goal)}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
+        )
+        for goal in goals
+    ]
+    proof = "These are global extremes." if run.optima.proven else "Not all of these were proven."
+    yield Step(
+        title="Find each goal's range, alone",
+        text=f"Every denominator was proven to keep one sign. {proof} {_left_out(run)}",
+        displays=[f"x = {typeset.variables(run.problem.variables)}", aligned(rows)],
+    )
+    table = [
+        [goal.name, *(short(value) for value in values[:_MOST_GOALS])]
+        for goal, values in zip(goals, run.optima.payoff, strict=False)
+    ]
+    yield Step(
+        title="Fill the payoff table",
+        text=f"Each row takes one goal's optimum, and gives every goal's value there. {_left_out(run)}",
+        table=[["Optimum of", *(goal.name for goal in goals)], *table],
+    )
+    rows = [(membership_symbol(goal.name), _membership(goal)) for goal in goals]
+    yield Step(
+        title="Turn each goal into a satisfaction",
+        text=(
+            "The membership function μ rises in a straight line from 0 at the worst value to 1 at the "
+            f"best, and is clipped there. {_left_out(run)}"
+        ),
+        displays=[aligned(rows)],
+    )
+
+
+def _range(goal: FuzzyGoal) -> str:
+    """An end that is neither proven nor in use is left out."""
+    entry = goal.range
+    ends = [
+        number(value) if outcome.proven or is_needed else ""
+        for value, outcome, is_needed in (
+            (entry.worst, entry.bottom, entry.needs_bottom),
+            (entry.best, entry.top, entry.needs_top),
+        )
+    ]
+    low, high = ends if entry.goal.maximize else ends[::-1]
+    return r" \le ".join(filter(None, [low, name(goal.name), high]))
+
+
+def _membership(goal: FuzzyGoal) -> str:
+    if goal.is_held:
+        return rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
+    reached = typeset.terms([(name(goal.name), 1), ("", -goal.worst)])
+    whole = typeset.terms([("", goal.best), ("", -goal.worst)])
+    return rf"= \dfrac{{{reached}}}{{{whole}}}"
+
+
+def _stages(run: Run) -> Iterator[Step]:
+    shown: set[tuple[str, str]] = set()
+    for stage in sorted([*run.stages, *run.discarded], key=lambda stage: (stage.level, stage.label)):
+        fresh = [entry for entry in stage.rewritings if (entry.goal.name, entry.function.key) not in shown]
+        shown |= {(entry.goal.name, entry.function.key) for entry in fresh}
+        subject = stage.label or (f"Level {stage.level}" if len(run.stages) > 1 else "All goals")
+        if fresh:
+            title, text = _REWRITINGS[fresh[0].kind]
+            rows = [row for entry in _few(fresh) for row in _rewritten(run, entry, stage)]
+            title = f"{subject}: {title[0].lower()}{title[1:]}" if len(run.stages) > 1 else title
+            yield Step(
+                title=title,
+                text=text,
+                displays=[aligned(rows + typeset.more(len(fresh) - _MOST_GOALS, "goals"))],
+            )
+        text, display = goal_model(run, stage)
+        yield Step(title=f"{subject}: the goal model", text=text, displays=[display])
+        yield _solution(run, stage, subject)
+
+
+def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
+    body, goal = typeset.quadratic(entry.function, stage.model.space.region.names), entry.goal.name
+    if entry.limits is not None:
+        return [
+            (name(goal), body),
+            ("", words(f"best {short(entry.limits[0], 5)}, worst {short(entry.limits[1], 5)}")),
+        ]
+    where = "" if entry.about is None else rf" \quad {words('at')}\ {_plan(run, entry.about)}"
+    if entry.kind == "taylor":
+        return [(membership_symbol(goal), rf"\approx {body}{where}")]
+    return [(name(goal), rf"{body} + D_{{{name(goal)}}} \ge 0{where}")]
+
+
+def _solution(run: Run, stage: Stage, subject: str) -> Step:
+    displays = [f"{typeset.variables(run.problem.variables)} = {_plan(run, stage.outcome.x)}"]
+    if stage.transformed is not None:
+        displays.insert(
+            0, f"{typeset.variables(stage.model.space.region.names)} = {point(stage.transformed)}"
+        )
+    gap = f" (gap {short(stage.outcome.gap, 2)})" if 0 < stage.outcome.gap < math.inf else ""
+    text = (
+        f"This solves the model{gap}."
+        if stage.outcome.proven
+        else f"This is the best solution found so far{gap}."
+    )
+    if any(stage is other for other in run.discarded):
+        text += f" Its true distance is {short(run.distance(stage.outcome.x))}, and it is not the one kept."
+    rows = [
+        [g.name, short(g.ratio(stage.outcome.x), 5), short(g.satisfaction(stage.outcome.x))]
+        for g in _few(run.goals_down_to(stage.level))
+    ]
+    return Step(
+        title=f"{subject}: the solution",
+        text=text,
+        displays=displays,
+        table=[["Goal", "Value", "Satisfaction"], *rows],
+    )

@@ -1,0 +1,1 @@
+"""Saved studies, with their rounds, roles and drafts."""

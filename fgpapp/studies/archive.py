@@ -1,0 +1,142 @@
+"""A whole study as one versioned file, without its links."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from fgpapp.reports.report import AnswerLine, Report, RoundLine
+from fgpapp.studies.drafts import Draft
+from fgpapp.studies.records import Round, Scenario, Snapshot, State, no_problem_yet
+from fgpapp.studies.rows import Rows
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError
+from fgpcore.model.build import build
+from fgpcore.model.document import Document
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Record, Result
+
+SUFFIX = ".fgpstudy"
+FORMAT = 1
+MOST_BYTES = size_limits.UNPACKED_BYTES
+
+
+class StudyFile(Record):
+    kind: Literal["fgp-study"] = "fgp-study"
+    format: int = FORMAT
+    title: str
+    state: State
+    models: dict[str, Document]
+    rounds: list[Round] = []
+    scenarios: list[Scenario] = []
+    draft: Draft | None = None
+
+    def to_bytes(self) -> bytes:
+        content = json.loads(self.model_dump_json(exclude_defaults=True))
+        return json.dumps(
+            {"kind": self.kind, "format": self.format} | content, ensure_ascii=False, indent=1
+        ).encode()
+
+    def problem_of(self, snapshot: Snapshot | State) -> Problem:
+        if snapshot.model is None:
+            raise no_problem_yet()
+        return build(self.models[snapshot.model]).with_preferences(snapshot.preferences)
+
+    def report(self) -> Report | None:
+        """Of the current round, if there is one."""
+        entry = next((entry for entry in self.rounds if entry.number == self.state.round), None)
+        if entry is None:
+            return None
+        problem = self.problem_of(entry)
+        stale = problem.key != self.problem_of(self.state).key
+        return Report(
+            self.title, problem, entry.result, [round_line(r) for r in self.rounds], entry.number, stale
+        )
+
+
+def round_line(entry: Round) -> RoundLine:
+    return RoundLine(
+        entry.number,
+        entry.parent,
+        entry.time,
+        entry.author,
+        entry.comment,
+        [f"{edit.who}: {edit.text}" for edit in entry.edits],
+        entry.result,
+        [
+            AnswerLine(v.maker, v.accepted, v.by, v.comment, v.time, v.origin)
+            for v in entry.latest_verdicts.values()
+        ],
+    )
+
+
+def read_study_file(data: bytes, name: str) -> StudyFile:
+    damaged = InputError(
+        "this is not a whole FGP Planner study", "Export it again from the History page.", name
+    )
+    if len(data) > MOST_BYTES:
+        raise InputError(
+            f"a study file may hold {MOST_BYTES >> 20} MB at most", "Export the problem alone.", name
+        )
+    try:
+        content: Any = json.loads(data)
+        if content["kind"] != "fgp-study":
+            raise damaged
+        if content["format"] > FORMAT:
+            raise InputError(
+                "it was exported by a newer version of FGP Planner", "Update FGP Planner to open it.", name
+            )
+        study = StudyFile.model_validate(content)
+        problems = {key: build(document) for key, document in study.models.items()}
+        numbers = [entry.number for entry in study.rounds]
+        links = {study.state.round, *(entry.parent for entry in study.rounds)} - {None}
+        if (
+            len(set(numbers)) < len(numbers)
+            or not links <= set(numbers)
+            or not all(0 < n < 2**31 for n in numbers)
+        ):
+            raise damaged
+        if any((entry.parent or 0) >= entry.number for entry in study.rounds):
+            raise damaged
+        if study.state.model is not None:
+            problems[study.state.model].with_preferences(study.state.preferences)
+        for snapshot in (*study.rounds, *study.scenarios):
+            if not _fits(snapshot.result, problems[snapshot.model].with_preferences(snapshot.preferences)):
+                raise damaged
+    except InputError as error:
+        raise (error if error.place == name else error.at(name)) from None
+    except (ValidationError, ValueError, KeyError, TypeError, RecursionError):
+        raise damaged from None
+    return study
+
+
+def _fits(result: Result, problem: Problem) -> bool:
+    names = (result.variables.keys(), result.satisfactions.keys(), result.decision_makers.keys())
+    return not result.has_plan or names == (
+        problem.variables.keys(),
+        problem.goals.keys(),
+        {m.name for m in problem.decision_makers},
+    )
+
+
+def read_rows(rows: Rows, with_draft: bool) -> StudyFile:
+    state, rounds, scenarios = rows.state(), rows.rounds(), rows.scenarios()
+    keys = dict.fromkeys(filter(None, [state.model, *(snapshot.model for snapshot in (*rounds, *scenarios))]))
+    models = {key: Document.model_validate_json(rows.model_text(key)) for key in keys}
+    draft = rows.draft() if with_draft else None
+    return StudyFile(
+        title=rows.heading()[0], state=state, models=models, rounds=rounds, scenarios=scenarios, draft=draft
+    )
+
+
+def write_rows(rows: Rows, study: StudyFile) -> None:
+    # Keys are worked out afresh: a file's own are only references, and are not to be trusted.
+    keys = {key: rows.save_model(build(document)) for key, document in study.models.items()}
+    rows.save_state(study.state, model=keys.get(study.state.model or ""))
+    rows.save_draft(study.draft)
+    for entry in study.rounds:
+        rows.save_round(entry.model_copy(update={"model": keys[entry.model]}))
+    for scenario in study.scenarios:
+        rows.save_scenario(scenario.model_copy(update={"model": keys[scenario.model]}))

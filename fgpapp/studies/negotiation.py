@@ -1,0 +1,160 @@
+"""Changing settings, passing a plan on, recording rounds, and answering them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpapp.studies.access import (
+    Access,
+    Conflict,
+    NoAccess,
+    current_problem,
+    facilitator_only,
+    participants,
+    read_overview,
+    require_maker,
+)
+from fgpapp.studies.overview import Overview, may_change, seen_from_above
+from fgpapp.studies.records import (
+    Edit,
+    Request,
+    Round,
+    Verdict,
+    now,
+)
+from fgpcore.basics.errors import listing, quote
+from fgpcore.methods.catalogue import require_method
+from fgpcore.model.changes import MODEL_TABLES, Change, apply_changes, owner_of, value_at
+from fgpcore.model.preferences import Preferences
+from fgpcore.model.schema import plain_text
+from fgpcore.steps.result import Result
+
+_MOST_LISTED_CHANGES = 6
+
+
+class Negotiation(Access):
+    def change(self, changes: Sequence[Change], seen: Mapping[tuple[str, ...], Any] | None = None) -> None:
+        """`seen` holds the values that the caller was looking at; if one has moved on, nothing is saved."""
+        with self._open(participants, write=True) as (rows, role):
+            state, problem = current_problem(rows)
+            for item in changes:
+                saved = value_at(problem, item.path)
+                if not may_change(role, problem, item.path):
+                    owner = owner_of(problem, item.path) or "the facilitator"
+                    raise NoAccess(f"only {owner} may change {item.subject}", "Ask them to make the change.")
+                if seen and item.path in seen and saved not in (seen[item.path], item.value):
+                    raise Conflict(
+                        f"someone else has just changed {item.subject}, so your change was not saved",
+                        "Look at the new value, and make yours again if it still applies.",
+                    )
+            real = [item for item in changes if item.value != value_at(problem, item.path)]
+            changed = apply_changes(problem, real)
+            if any(item.path == ("method",) for item in real):
+                require_method(changed)
+            texts = [item.describe(problem) for item in real]
+            texts = texts if len(texts) <= _MOST_LISTED_CHANGES else [listing(texts, 4)]
+            model = (
+                rows.save_model(changed)
+                if any(item.path[0] in MODEL_TABLES for item in real)
+                else state.model
+            )
+            edits = [Edit(who=role.name, time=now(), text=text) for text in texts]
+            rows.save_state(
+                state, model=model, preferences=changed.preferences, pending=state.pending + edits
+            )
+
+    def propose_alpha(self, maker: str, alpha: float) -> None:
+        with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, _):
+            state, problem = current_problem(rows)
+            require_maker(problem, maker)
+            rows.save_state(
+                state, proposed_alpha=state.proposed_alpha | {maker: Preferences.read({"alpha": alpha}).alpha}
+            )
+
+    def pass_on(self, maker: str, seen: str | None = None) -> None:
+        """The decision maker has finished with the plan proposed to them, which `seen` identifies."""
+        with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, role):
+            state, problem = current_problem(rows)
+            require_maker(problem, maker)
+            now_above = seen_from_above(problem, maker)
+            if seen not in (None, now_above):
+                raise Conflict(
+                    "something above has just changed", "Look at the new proposal, and answer that one."
+                )
+            others = [name for name in state.passed_on_for if name != maker]
+            rows.save_state(
+                state,
+                passed_on=state.passed_on | {maker: now_above},
+                passed_on_for=others + [maker] * role.is_facilitator,
+            )
+
+    def request(self, goal: str, wanted: float) -> None:
+        """Asks what it would take to satisfy one's own goal so far."""
+        with self._open(participants, write=True) as (rows, role):
+            state, problem = current_problem(rows)
+            if goal not in problem.goals or not may_change(role, problem, ("goals", goal)):
+                raise NoAccess(f"{quote(goal)} is not one of your goals", "Ask about one of your own.")
+            rows.save_state(state, request=Request(goal=goal, wanted=wanted, round=state.round or 0))
+
+    def record_round(self, started: Overview, result: Result, comment: str = "") -> None:
+        """`started` is how the study stood when the solve began; later edits wait for the next round.
+
+        The same plan keeps its acceptances. With nothing new to record at all, there is no new round.
+        """
+        with self._open(participants, write=True) as (rows, role):
+            state, before = rows.state(), started.state
+            if state.round != before.round or before.model is None:
+                return  # someone else's round, or a step back, came first
+            last = rows.round(state.round) if state.round else None
+            is_same = last is not None and (last.has_plan_of(result) or last.result == result)
+            is_news = before.pending or comment or started.is_out_of_date
+            if last and is_same and not is_news and last.result.status == result.status:
+                return
+            kept = [
+                verdict.model_copy(update={"given_in": verdict.given_in or last.number})
+                for verdict in (last.latest_verdicts.values() if last and is_same else ())
+                if last and verdict.accepted and verdict.maker in result.decision_makers
+            ]
+            entry = Round(
+                number=rows.next_round_number(),
+                parent=before.round,
+                model=before.model,
+                preferences=before.preferences,
+                result=result,
+                author=role.name,
+                time=now(),
+                comment=plain_text(comment, 2000),
+                edits=before.pending,
+                verdicts=kept,
+            )
+            rows.save_round(entry)
+            rows.save_state(state, round=entry.number, pending=state.pending[len(before.pending) :])
+
+    def judge(self, maker: str, number: int, accepted: bool, comment: str = "") -> None:
+        with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, role):
+            overview = read_overview(rows, role)
+            entry = overview.round
+            if (
+                entry is None
+                or entry.number != number
+                or overview.is_out_of_date
+                or not entry.result.has_plan
+            ):
+                raise Conflict(
+                    f"round {number} is no longer the plan on the table",
+                    "Look at the current plan, and answer that one.",
+                )
+            require_maker(current_problem(rows)[1], maker)
+            verdict = Verdict(
+                maker=maker, accepted=accepted, by=role.name, time=now(), comment=plain_text(comment, 2000)
+            )
+            rows.save_round(entry.model_copy(update={"verdicts": [*entry.verdicts, verdict]}))
+
+    def go_back(self, number: int) -> None:
+        """Later rounds are kept; the next re-solve branches from this one."""
+        with self._open(facilitator_only, write=True) as (rows, _):
+            entry = rows.round(number)
+            rows.save_state(
+                rows.state(), model=entry.model, preferences=entry.preferences, round=number, pending=[]
+            )

@@ -1,0 +1,104 @@
+"""Where a study stands at one moment, and whose turn it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fgpapp.studies.records import Role, Round, State
+from fgpcore.basics.errors import listing
+from fgpcore.basics.memo import fingerprint
+from fgpcore.model.changes import owner_of
+from fgpcore.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Overview:
+    study_id: int
+    title: str
+    revision: int
+    role: Role
+    state: State
+    problem: Problem | None
+    round: Round | None
+    round_problem: Problem | None  # as it was when that round was solved
+    earlier: Round | None  # the last round on its branch that had a plan
+    is_shared: bool
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """The problem or a preference has changed since the round was solved."""
+        return bool(self.problem and self.round_problem and self.problem.key != self.round_problem.key)
+
+    @property
+    def is_agreed(self) -> bool:
+        return self.round is not None and self.round.is_agreed and not self.is_out_of_date
+
+    def may_change(self, path: tuple[str, ...]) -> bool:
+        return self.problem is not None and may_change(self.role, self.problem, path)
+
+    def progress_of(self, maker: str) -> str:
+        """One of "waiting", "done" and "out of date"."""
+        assert self.problem is not None
+        if maker not in self.state.passed_on:
+            return "waiting"
+        return (
+            "done" if self.state.passed_on[maker] == seen_from_above(self.problem, maker) else "out of date"
+        )
+
+    @property
+    def unfinished(self) -> list[str]:
+        """The decision makers of the highest level that has not yet passed its plan on."""
+        for level in self.problem.levels if self.problem else ():
+            assert self.problem is not None
+            if names := [m.name for m in self.problem.makers_on(level) if self.progress_of(m.name) != "done"]:
+                return names
+        return []
+
+    @property
+    def turn(self) -> str:
+        if self.problem is None:
+            return "Facilitator, to write the problem"
+        if self.round is None:
+            return (
+                f"{listing(self.unfinished, 3)}, to set goals and tolerances"
+                if self.unfinished
+                else "anyone, to find the compromise"
+            )
+        if self.is_out_of_date:
+            return "anyone, to re-solve with the changes"
+        if not self.round.result.has_plan:
+            return "anyone, to relax a setting and get a plan"
+        if waiting := [
+            m.name for m in self.problem.decision_makers if m.name not in self.round.latest_verdicts
+        ]:
+            return f"{listing(waiting, 3)}, to accept or reject the plan"
+        return "nobody; the plan is agreed" if self.is_agreed else "anyone, to make a concession and re-solve"
+
+
+def may_change(role: Role, problem: Problem, path: tuple[str, ...]) -> bool:
+    if path[0] == "balance":
+        return any(role.speaks_for(maker.name) for maker in problem.makers_on(problem.levels[0]))
+    return role.speaks_for(owner_of(problem, path))
+
+
+def seen_from_above(problem: Problem, maker: str) -> str:
+    """A fingerprint of everything upstream of a decision maker."""
+    level, chosen = next(m.level for m in problem.decision_makers if m.name == maker), problem.preferences
+    above = [
+        problem.goal_preference(name).stated() for name, o in problem.goals.items() if o.owner.level < level
+    ]
+    decisions = sorted(
+        (name, d.model_dump_json())
+        for name, d in chosen.decisions.items()
+        if problem.owners[name].level < level
+    )
+    return fingerprint(
+        problem.model_key,
+        chosen.alpha,
+        chosen.reading,
+        chosen.limits,
+        chosen.method,
+        chosen.aggregate,
+        above,
+        decisions,
+    )

@@ -1,0 +1,138 @@
+"""What a study stores. These shapes are part of the database and study file formats."""
+
+from __future__ import annotations
+
+import math
+from datetime import UTC, datetime
+from typing import Literal
+
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
+from fgpcore.model.preferences import Preferences
+from fgpcore.model.schema import Share
+from fgpcore.steps.result import Record, Result
+
+
+def no_problem_yet() -> InputError:
+    return InputError("this study has no problem yet", "Write one in the editor first.")
+
+
+def now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+
+
+class Role(Record):
+    kind: Literal["facilitator", "maker", "viewer"]
+    maker: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.maker or self.kind.capitalize()
+
+    @property
+    def is_facilitator(self) -> bool:
+        return self.kind == "facilitator"
+
+    @property
+    def takes_part(self) -> bool:
+        return self.kind != "viewer"
+
+    def speaks_for(self, maker: str | None) -> bool:
+        """The facilitator may act for anyone, which is how one person plays every role."""
+        return self.is_facilitator or (self.kind == "maker" and self.maker == maker)
+
+
+FACILITATOR = Role(kind="facilitator")
+
+
+class Edit(Record):
+    who: str
+    text: str
+    time: str
+
+
+class Verdict(Record):
+    maker: str
+    accepted: bool
+    by: str
+    comment: str = ""
+    time: str
+    given_in: int | None = None  # an earlier round with the same plan
+
+    @property
+    def origin(self) -> str:
+        """How the answer came about, unless its decision maker gave it in this very round."""
+        parts = ["entered by the facilitator"] * (self.by != self.maker)
+        return ", ".join(parts + [f"for the same plan in round {self.given_in}"] * bool(self.given_in))
+
+
+class Snapshot(Record):
+    """A problem, by the key of its stored model, with its preferences and their result."""
+
+    model: str
+    preferences: Preferences
+    result: Result
+    author: str
+    time: str
+
+
+def _figures(result: Result) -> dict[tuple[str, str], float]:
+    values = {("goal", name): goal.value or 0.0 for name, goal in result.goals.items()}
+    return values | {("variable", name): value for name, value in result.variables.items()}
+
+
+class Round(Snapshot):
+    number: int
+    parent: int | None = None
+    comment: str = ""
+    edits: list[Edit] = []
+    verdicts: list[Verdict] = []
+
+    @property
+    def latest_verdicts(self) -> dict[str, Verdict]:
+        """Each decision maker's latest word."""
+        return {verdict.maker: verdict for verdict in self.verdicts}
+
+    @property
+    def accepted_by(self) -> list[str]:
+        return [maker for maker, verdict in self.latest_verdicts.items() if verdict.accepted]
+
+    def has_plan_of(self, result: Result) -> bool:
+        """Whether the result has the same decisions, and the same values of the same goals."""
+        ours, theirs = _figures(self.result), _figures(result)
+        return (
+            self.result.has_plan
+            and result.has_plan
+            and ours.keys() == theirs.keys()
+            and all(
+                math.isclose(value, theirs[key], rel_tol=tolerances.SETTLED, abs_tol=tolerances.SETTLED)
+                for key, value in ours.items()
+            )
+        )
+
+    @property
+    def is_agreed(self) -> bool:
+        return self.result.has_plan and set(self.accepted_by) >= set(self.result.decision_makers)
+
+
+class Scenario(Snapshot):
+    name: str
+
+
+class Request(Record):
+    """A decision maker's wish for more satisfaction, which everyone sees with its advice."""
+
+    goal: str
+    wanted: Share
+    round: int
+
+
+class State(Record):
+    model: str | None = None  # None until a blank study's first valid problem
+    preferences: Preferences = Preferences()
+    round: int | None = None
+    pending: list[Edit] = []  # since that round
+    passed_on: dict[str, str] = {}  # by decision maker: a fingerprint of what they saw when they finished
+    passed_on_for: list[str] = []  # the decision makers for whom the facilitator did that
+    proposed_alpha: dict[str, Share] = {}
+    request: Request | None = None

@@ -1,0 +1,1 @@
+"""Words, tables and typeset formulas, with users' text kept as text."""

@@ -1,0 +1,164 @@
+"""Results as rows of plain values, for the app, the report and the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpcore.analysis.compare import Entry
+from fgpcore.analysis.individual import Individual
+from fgpcore.basics import tolerances
+from fgpcore.basics.numbers import short
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+Table = list[list[Any]]  # the first row is the headings
+
+
+def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Table:
+    """A column for each plan. Columns with nothing in them are left out."""
+    rows = [
+        [
+            name,
+            *(plan.get(name) for plan in plans.values()),
+            entry.unit,
+            entry.label,
+            problem.owners[name].name,
+        ]
+        for name, entry in problem.variables.items()
+    ]
+    return without_empty_columns([["Variable", *plans, "Unit", "Meaning", "Decided by"], *rows])
+
+
+def variable_table(problem: Problem) -> Table:
+    table = [["Variable", "Meaning", "Range", "Unit"]]
+    for name, entry in problem.variables.items():
+        span = f"{short(entry.min, 6)} to {short(entry.max, 6)}".replace("-inf to inf", "any")
+        span = span.replace(" to inf", " or more").replace("-inf to", "up to")
+        table.append([name, entry.label, span + ", whole" * entry.integer, entry.unit])
+    return without_empty_columns(table)
+
+
+def without_empty_columns(table: Table) -> Table:
+    filled = [at for at in range(len(table[0])) if any(row[at] not in (None, "") for row in table[1:])]
+    return [[row[at] for at in filled] for row in table]
+
+
+def extremes_table(problem: Problem, optima: Individual) -> Table:
+    names = plan_text(dict.fromkeys(problem.variables, 0.0), names=True)
+    rows = []
+    for name, goal in optima.goals.items():
+        best, worst = (goal.max, goal.min) if problem.goals[name].maximize else (goal.min, goal.max)
+        rows.append(
+            [
+                name,
+                problem.goals[name].owner.name,
+                best,
+                plan_text(optima.best_plans[name]),
+                worst,
+                plan_text(optima.worst_plans.get(name, {}))
+                or ("not proven, and not used" if name in optima.unknown_worsts else "never reached"),
+            ]
+        )
+    return [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
+
+
+def goal_table(problem: Problem, result: Result, before: Result | None = None) -> Table:
+    table: Table = [
+        [
+            "Goal",
+            "Decision maker",
+            "Value before",
+            "Value",
+            "Satisfaction before",
+            "Satisfaction",
+            "Worst",
+            "Best",
+        ]
+    ]
+    for name, goal in result.goals.items():
+        old = before.goals.get(name) if before else None
+        table.append(
+            [
+                name,
+                problem.goals[name].owner.name,
+                old and old.value,
+                goal.value,
+                old and old.satisfaction,
+                goal.satisfaction,
+                goal.worst,
+                goal.best,
+            ]
+        )
+    return table if before else [[row[at] for at in (0, 1, 3, 5, 6, 7)] for row in table]
+
+
+def decision_table(result: Result) -> Table:
+    rows: Table = [
+        [name, d.value, d.below, d.above, result.variables[name], d.satisfaction]
+        for name, d in result.decisions.items()
+    ]
+    return [["Decision", "Preferred", "May fall by", "May rise by", "In the plan", "Satisfaction"], *rows]
+
+
+def side_by_side(results: Mapping[str, Result]) -> Table:
+    """A column for each result; they may come from different versions of the problem."""
+    shown = list(results.values())
+    goals = dict.fromkeys(name for result in shown for name in result.goals)
+    rows: Table = [
+        ["α", *(result.alpha for result in shown)],
+        ["Least satisfaction", *(result.min_satisfaction for result in shown)],
+    ]
+    rows += [
+        [f"{name}: satisfaction", *(result.satisfactions.get(name) for result in shown)] for name in goals
+    ]
+    rows += [
+        [f"{name}: value", *(r.goals[name].value if name in r.goals else None for r in shown)]
+        for name in goals
+    ]
+    rows += [
+        [name, *(r.variables.get(name) for r in shown)]
+        for name in dict.fromkeys(n for r in shown for n in r.variables)
+    ]
+    return [["", *results], *rows]
+
+
+def comparison_table(entries: Sequence[Entry]) -> Table:
+    verdicts = {True: "yes", False: "no", None: "not proven"}
+    rows = [
+        [
+            e.method,
+            e.result.status,
+            e.result.min_satisfaction,
+            e.result.distance,
+            round(e.seconds, 3),
+            verdicts[e.dominance.dominated] if e.dominance else None,
+            plan_text(e.result.variables),
+        ]
+        for e in entries
+        if e.result
+    ]
+    return [["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"], *rows]
+
+
+def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:
+    """The first few values, or their names. Semicolons part them, since a number may hold a comma."""
+    shown = [
+        name if names else short(value if abs(value) > tolerances.DUST else 0.0)
+        for name, value in list(plan.items())[:most]
+    ]
+    return f"({'; '.join(shown)}{'; …' * (len(plan) > most)})" if plan else ""
+
+
+def as_text(table: Table) -> str:
+    """Aligned columns for a terminal."""
+    numeric = [any(isinstance(row[at], float | int) for row in table[1:]) for at in range(len(table[0]))]
+    cells = [[value if isinstance(value, str) else short(value, 6) for value in row] for row in table]
+    widths = [max(len(row[at]) for row in cells) for at in range(len(numeric))]
+    lines = [
+        "  ".join(
+            c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+    return "\n".join([lines[0], "  ".join("-" * width for width in widths), *lines[1:]])

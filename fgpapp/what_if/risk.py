@@ -1,0 +1,86 @@
+"""What the plan is exposed to, and what caution would cost."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp.figures.membership_figures import risk_figure
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.drawing import chart, table
+from fgpapp.widgets.remedies import no_plan
+from fgpapp.widgets.visit import Visit
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.risk import constraint_risks, goal_risk
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent
+from fgpcore.steps.result import Result
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    if not problem.is_fuzzy:
+        st.info("Every number in this problem is known exactly, so the plan runs no risk from them.")
+        return
+    result: Result | None = answer(visit, "solve", problem)
+    if result is None:
+        return
+    if not result.has_plan:
+        no_plan(visit, result, problem)
+        return
+    if risks := constraint_risks(problem, result.variables):
+        st.subheader("If the numbers turn out badly")
+        exposed = [f"{risk.name} by {percent(risk.share)}" for risk in risks if risk.worst]
+        outcome = f"could break {listing(exposed, 5)}" if exposed else "meets every constraint"
+        st.markdown(
+            markdown(
+                f"With the least favourable numbers that count at α = {result.alpha:g}, the current plan "
+                f"{outcome}."
+            )
+        )
+        rows = [[risk.name, risk.likely, risk.worst, risk.share] for risk in risks]
+        table(
+            [
+                ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Share of its limit"],
+                *rows,
+            ],
+            "risks",
+            shares=("Share of its limit",),
+        )
+        _price_of_caution(visit)
+    st.subheader("What each goal may turn out to be")
+    chart(
+        risk_figure(problem, [goal_risk(objective, result.variables) for objective in problem.objectives]),
+        visit.key("risk"),
+    )
+    st.caption(
+        "Each goal's value at this plan, and how plausible it is (a fuzzy number). A goal with exact "
+        "numbers is a single line."
+    )
+
+
+def _price_of_caution(visit: Visit) -> None:
+    st.subheader("What caution costs")
+    bold, safe = (
+        answer(visit, "solve", visit.problem.preferring(reading=reading), topic=reading)
+        for reading in ("optimistic", "cautious")
+    )
+    if bold is None or safe is None:
+        return
+    for name, result in (("optimistic", bold), ("cautious", safe)):
+        if not result.has_plan:
+            st.markdown(markdown(f"The {name} reading gives no plan. {result.messages[0]}"))
+            return
+    rows = [
+        [
+            name,
+            goal.value,
+            safe.goals[name].value,
+            f"{(safe.goals[name].value - goal.value) / abs(goal.value):+.1%}" if goal.value else "–",
+        ]
+        for name, goal in bold.goals.items()
+    ]
+    table([["Goal", "Optimistic plan", "Cautious plan", "Change"], *rows], "caution")
+    st.caption(
+        "The cautious plan meets every constraint for all the numbers that count. Choose the reading on the "
+        "Uncertainty page."
+    )

@@ -1,0 +1,196 @@
+"""Solves again across one or two settings; a click adopts a point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import get_args
+
+import streamlit as st
+
+from fgpapp.figures import whatif_figures
+from fgpapp.text.escape import markdown
+from fgpapp.widgets import inputs
+from fgpapp.widgets.drawing import chart, download
+from fgpapp.widgets.visit import Visit, act, notify
+from fgpapp.widgets.waiting import answer, watch
+from fgpcore.analysis import sweep
+from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, settings_of, sweepable
+from fgpcore.analysis.sweep import Point
+from fgpcore.basics.errors import listing
+from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.model.changes import apply_changes
+from fgpcore.steps.result import Result
+
+_KINDS = {
+    "alpha": "Plausibility (α)",
+    "parameter": "A named number",
+    "rhs": "A right side",
+    "tolerance": "A tolerance",
+    "weight": "A weight",
+}
+_YARDSTICKS = {
+    "Moving": (
+        "Moving yardstick: each point is measured between the best and worst values at its own setting."
+    ),
+    "Fixed": (
+        "Fixed yardstick: every point is measured between the best and worst values at the current setting."
+    ),
+}
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    asked = [Axis(**axis) for axis in visit.question("sweep") or ()]
+    asked = (
+        asked
+        if all(axis.kind == "alpha" or axis.name in sweepable(problem, axis.kind) for axis in asked)
+        else []
+    )
+    now: Result | None = answer(visit, "solve", problem)
+    _form(visit, asked, now)
+    if not asked:
+        return
+    # With the swept settings at their first values, adopting a point leaves the sweep as it is.
+    base = apply_changes(problem, changes_for(problem, asked, [axis.values[0] for axis in asked]))
+    job = watch(visit, "sweep", base, asked)
+    if points := sorted(job.items, key=lambda point: point.index):
+        _results(visit, asked, points, now if now and now.goals else None)
+
+
+def _form(visit: Visit, asked: Sequence[Axis], now: Result | None) -> None:
+    rows = [
+        st.container(horizontal=True, vertical_alignment="bottom"),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ]
+    with rows[0]:
+        axes = [_axis(visit, 0, asked, now)]
+        button = st.container(width="content")
+        two = st.toggle(
+            "Two settings", len(asked) == 2, key=visit.key("two"), help="Sweep two at once, as a heat map."
+        )
+    if two:
+        with rows[1]:
+            axes.append(_axis(visit, 1, asked, now))
+
+    def start() -> None:
+        if act(settings_of, visit.problem, axes):
+            visit.ask("sweep", [axis.model_dump() for axis in axes])
+
+    button.button("Sweep", type="primary", on_click=start)
+
+
+def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> Axis:
+    problem, last = visit.problem, asked[at] if at < len(asked) else None
+    kinds = [k for k in get_args(Kind) if (problem.is_fuzzy if k == "alpha" else sweepable(problem, k))]
+    first = kinds.index(last.kind) if last and last.kind in kinds else min(at, len(kinds) - 1)
+    kind = st.selectbox(
+        "And vary" if at else "Vary", kinds, first, _KINDS.__getitem__, key=visit.key("kind", at), width=170
+    )
+    names = sweepable(problem, kind)
+    name = (
+        st.selectbox(
+            "Which",
+            names,
+            names.index(last.name) if last and last.name in names else 0,
+            key=visit.key("name", at, kind),
+            width=160,
+        )
+        if names
+        else ""
+    )
+    axis = Axis(kind=kind, name=name)
+    same = last if last and last.key == axis.key else None
+    ends = (
+        (same.values[0], same.values[-1]) if same else axis.usual_range(problem, now.variables if now else {})
+    )
+    start, stop = (
+        st.number_input(title, value=float(end), format="%.10g", key=visit.key(title, at, axis.key), width=90)
+        for title, end in zip(("From", "To"), ends, strict=True)
+    )
+    count = st.number_input(
+        "Points", 2, 101, max(2, len(same.values)) if same else 11, key=visit.key("points", at), width=80
+    )
+    return Axis(kind=kind, name=name, values=evenly(start, stop, count))
+
+
+def _setting_text(axes: Sequence[Axis], point: Point) -> str:
+    return listing(f"{axis.title} = {value:g}" for axis, value in zip(axes, point.setting, strict=True))
+
+
+def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Result | None) -> None:
+    problem, by_index = visit.problem, {point.index: point for point in points}
+
+    def adopt(index: int) -> None:
+        point = by_index[index]
+        visit.apply(changes_for(problem, axes, point.setting))
+        notify(f"Adopted {_setting_text(axes, point)}. The new plan is on the Compromise page.")
+        visit.solve_round("Adopted from a sweep")
+
+    may_adopt = all(
+        visit.overview.may_change(item.path) for item in changes_for(problem, axes, points[0].setting)
+    )
+    on_click = partial(act, adopt) if may_adopt else None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        stick = st.segmented_control(
+            "Yardstick",
+            list(_YARDSTICKS),
+            default="Moving",
+            required=True,
+            key=visit.key("yardstick"),
+            label_visibility="collapsed",
+            disabled=now is None,
+        )
+        stick = stick if now else "Moving"
+        st.caption(_YARDSTICKS[stick] + " Click a point to adopt it." * may_adopt)
+    baseline, key = now if stick == "Fixed" else None, visit.key("sweep", visit.overview.revision)
+    if len(axes) == 2:
+        _heat_map(visit, axes, points, baseline, key, on_click)
+    else:
+        chart(whatif_figures.sweep_figure(problem, axes[0], points, baseline), key, on_click)
+        for title, of_goals in (("The plan", False), ("The goals' values", True)):
+            st.subheader(title)
+            chart(whatif_figures.sweep_panels(problem, axes[0], points, of_goals), f"{key}:{title}", on_click)
+    if failed := [point for point in points if not point.result.has_plan]:
+        st.caption(
+            markdown(
+                f"{len(failed)} of {len(points)} settings have no plan, and are marked ×. At "
+                f"{_setting_text(axes, failed[0])}: {failed[0].result.messages[0]}"
+            )
+        )
+    if unproven := sum(point.result.status == "feasible" for point in points):
+        st.caption(f"{unproven} of these plans are the best found in the time, and are not proven best.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        usable = {_setting_text(axes, point): point.index for point in points if point.result.has_plan}
+        if usable and may_adopt:
+            chosen = visit.key("point")
+            st.selectbox("Or choose a point here", list(usable), key=chosen, width=320)
+            swept = inputs.settings_now(
+                visit, (item.path for item in changes_for(problem, axes, points[0].setting))
+            )
+            inputs.button(visit.key("adopt"), "Adopt", lambda: adopt(usable[st.session_state[chosen]]), swept)
+        download(
+            "Results (CSV)",
+            lambda: write_csv(sweep.table(axes, points, now)),
+            f"{problem.title} sweep",
+            ".csv",
+        )
+
+
+def _heat_map(
+    visit: Visit,
+    axes: Sequence[Axis],
+    points: list[Point],
+    baseline: Result | None,
+    key: str,
+    on_click: Callable[[int], object] | None,
+) -> None:
+    shown = st.selectbox(
+        "Show",
+        sweep.quantities(visit.problem),
+        format_func=lambda quantity: quantity.title,
+        key=visit.key("quantity"),
+        width=320,
+    )
+    values = {point.index: shown.at(point, baseline) for point in points if point.result.has_plan}
+    chart(whatif_figures.heat_map(axes, points, values, shown.title, shown.is_share), key, on_click)

@@ -1,0 +1,99 @@
+"""The efficient frontier between two goals or decision makers; a click proposes a point."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp.figures.whatif_figures import frontier_figure
+from fgpapp.widgets import inputs
+from fgpapp.widgets.drawing import chart, paragraphs
+from fgpapp.widgets.visit import Visit, act, notify
+from fgpapp.widgets.waiting import answer, watch
+from fgpcore.analysis.frontier import FrontierPoint, Side, demands_for
+from fgpcore.analysis.individual import for_frontier
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    if len(problem.goals) < 2:
+        st.info("A trade-off needs two goals, and this problem has one.")
+        return
+    makers = [
+        Side(kind="maker", name=maker.name)
+        for maker in problem.decision_makers
+        if len(problem.decision_makers) > 1
+    ]
+    offered = {
+        f"{side.name} ({'goal' if side.kind == 'goal' else 'decision maker'})": side
+        for side in [*makers, *(Side(kind="goal", name=goal) for goal in problem.goals)]
+    }
+    with st.container(horizontal=True):
+        first = st.selectbox("Between", list(offered), key=visit.key("first side"), width=300)
+        second = st.selectbox(
+            "And", [name for name in offered if name != first], key=visit.key("second side"), width=300
+        )
+    sides, wanted = [offered[first], offered[second]], visit.key("proposed point")
+    _propose(visit, wanted)
+    now = answer(visit, "solve", problem)
+    job = watch(visit, "frontier", for_frontier(problem), *sides)
+    points: list[FrontierPoint] = job.items
+    if not points:
+        return
+
+    def choose(index: int) -> None:
+        st.session_state[wanted] = (problem.key, demands_for(problem, sides, points[index]))
+
+    may_propose = visit.role.is_facilitator
+    chart(
+        frontier_figure(problem, sides, points, now),
+        visit.key("frontier", visit.overview.revision),
+        choose if may_propose else None,
+    )
+    st.caption(
+        "On the curve, one side gains only if the other loses (the efficient frontier). It sets tolerances "
+        "and minimum satisfactions aside, "
+        "and the current plan also serves any other goals, so that plan may lie below it."
+        + (
+            " Click a point to make it the next proposal: this sets minimum satisfactions, and widens "
+            "tolerances if it must."
+        )
+        * may_propose
+    )
+    if may_propose:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            labels = {
+                f"{percent(point.first)} and {percent(point.second)}": at for at, point in enumerate(points)
+            }
+            chosen = visit.key("frontier point")
+            st.selectbox("Or choose a point here", list(labels), key=chosen, width=220)
+            inputs.button(
+                visit.key("propose"),
+                "Propose",
+                lambda: choose(labels[st.session_state[chosen]]),
+                {"settings": problem.key},
+            )
+
+
+def _propose(visit: Visit, key: str) -> None:
+    """A clicked point is first confirmed by a solve, which may take longer than one run of the page."""
+    clicked_on, demands = st.session_state.get(key, ("", None))
+    if (
+        clicked_on != visit.problem.key
+        or (confirmed := answer(visit, "confirm", visit.problem, demands)) is None
+    ):
+        return
+    del st.session_state[key]
+    changes, result = confirmed
+    if not result.has_plan:
+        st.error(paragraphs(["That point cannot be proposed.", *result.messages]))
+        return
+
+    def propose() -> None:
+        visit.apply(changes)
+        notify(f"Proposed, by changing {listing((item.describe(visit.problem) for item in changes), 4)}.")
+        visit.solve_round("Proposed from the trade-off curve")
+
+    act(propose)
+    st.rerun()

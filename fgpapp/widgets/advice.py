@@ -1,0 +1,101 @@
+"""Advice on the Compromise page: what more satisfaction would cost, and who would pay."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp.studies.records import Round
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.remedies import apply_button
+from fgpapp.widgets.visit import Visit, doing
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.advice import Advice, Suggestion
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent
+from fgpcore.model.problem import Problem
+
+
+def advice(visit: Visit, entry: Round, solved: Problem) -> None:
+    met = entry.result.satisfactions
+    own = sorted(
+        (goal for goal in met if visit.role.speaks_for(solved.goals[goal].owner.name)), key=met.__getitem__
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if own:
+            goal = st.selectbox(
+                "The goal that should get more",
+                own,
+                format_func=lambda g: f"{g} (now {percent(met.get(g))})",
+                key=visit.key("advice goal"),
+                width=320,
+            )
+            start = min(100.0, 5.0 * round(met[goal] * 20) + 10)
+            wanted = visit.key("advice level", goal)
+            st.number_input(
+                "Satisfaction wanted (%)",
+                0.0,
+                100.0,
+                start,
+                5.0,
+                "%g",
+                key=wanted,
+                width=200,
+            )
+            st.button(
+                "Find out what it takes",
+                key=visit.key("advise", goal),
+                on_click=doing(lambda: visit.study.request(goal, st.session_state[wanted] / 100)),
+            )
+        else:
+            st.caption("When a decision maker asks for more, the advice appears here.")
+    request = visit.overview.state.request
+    if request is None or request.round != entry.number or request.goal not in met:
+        return
+    found: Advice | None = answer(visit, "advice", solved, request.goal, request.wanted)
+    if found is None:
+        return
+    asked = f"{solved.goals[found.goal].owner.name} asked for {percent(found.wanted)} on {found.goal}."
+    most = (
+        f"The most that {'can be had' if entry.result.status == 'optimal' else 'was found in the time'} is "
+        f"{found.offers[-1].satisfactions[found.goal]:.1%}."
+        if found.offers and not found.reached
+        else ""
+    )
+    st.markdown(
+        markdown(
+            " ".join(
+                [asked, most, *found.messages, "Each suggestion below was confirmed by solving with it."]
+            )
+        )
+    )
+    if visit.overview.is_out_of_date:
+        st.caption(f"These figures start from round {entry.number}, without the changes made since.")
+    for at, offer in enumerate(found.offers):
+        _suggestion(visit, solved, found, offer, f"offer{at}")
+    st.markdown("**Which single loosening would help most**")
+    for at, lever in enumerate(found.levers[:5]):
+        _suggestion(visit, solved, found, lever, f"lever{at}")
+    st.caption(
+        "Tolerances in use are doubled, and binding constraints loosened by 5%; satisfactions are on this "
+        "round's limits."
+        if found.levers
+        else "Loosening one tolerance or one binding constraint does not raise this goal."
+    )
+
+
+def _suggestion(visit: Visit, solved: Problem, found: Advice, suggestion: Suggestion, key: str) -> None:
+    gain = (
+        f"{found.goal} goes from {found.now[found.goal]:.1%} to {suggestion.satisfactions[found.goal]:.1%}."
+    )
+    payers = [
+        f"{solved.goals[goal].owner.name} ({goal}, {100 * loss:.1f} points)"
+        for goal, loss in found.payers(suggestion).items()
+    ]
+    cost = f"Paid by {listing(payers, 4)}." if payers else "No other goal loses."
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            st.markdown(f"**{markdown(suggestion.title)}:** {markdown(gain)} {markdown(cost)}")
+            st.caption(
+                markdown(f"Changes {listing((item.describe(solved) for item in suggestion.changes), 5)}.")
+            )
+        apply_button(visit, suggestion.changes, solved, key)

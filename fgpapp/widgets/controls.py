@@ -1,0 +1,240 @@
+"""A decision maker's settings: just those that the chosen method uses."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from fgpapp.text.escape import spoken
+from fgpapp.widgets import editions, inputs
+from fgpapp.widgets.drawing import search_box
+from fgpapp.widgets.visit import Visit, act
+from fgpcore.analysis.individual import share_tolerances
+from fgpcore.basics.numbers import percent, short
+from fgpcore.methods.catalogue import method_of
+from fgpcore.model.changes import change, value_at
+from fgpcore.model.problem import DecisionMaker
+from fgpcore.steps.result import GoalResult, Plan
+
+MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
+
+
+class Field(NamedTuple):
+    key: str
+    title: str
+    help: str
+    needs: str = ""  # what the method must use
+    least: float | None = None
+
+
+GOAL_FIELDS = (
+    Field("best", "Fully met at", "The value that satisfies you completely (the aspiration level)."),
+    Field("worst", "Not met at", "The value that does not satisfy you at all (the tolerance limit)."),
+    Field("weight", "Weight", "How much a shortfall on this goal counts, against the others.", "weight", 0.0),
+    Field("at_least", "At least (%)", "The least satisfaction that you will accept.", "at_least", 0.0),
+)
+DECISION_FIELDS = (
+    Field("value", "Preferred", "Leave it empty to accept the proposed value.", "value"),
+    Field(
+        "below",
+        "May fall by",
+        "How far lower levels may lower it (the tolerance). 0 forbids it.",
+        "tolerance",
+        0.0,
+    ),
+    Field(
+        "above",
+        "May rise by",
+        "How far lower levels may raise it (the tolerance). 0 forbids it.",
+        "tolerance",
+        0.0,
+    ),
+    Field("min", "Never below", "A hard bound, at every stage."),
+    Field("max", "Never above", "A hard bound, at every stage."),
+)
+
+
+def usable(visit: Visit, maker: DecisionMaker, fields: Sequence[Field]) -> list[Field]:
+    """The fields that the method honours, and that can have an effect on this level."""
+    uses = {"", *method_of(visit.problem).uses}
+    if maker.level == visit.problem.levels[-1]:
+        uses -= {"value", "tolerance"}  # nobody below could move it
+    return [field for field in fields if field.needs in uses]
+
+
+def goal_settings(
+    visit: Visit,
+    maker: DecisionMaker,
+    fields: Sequence[Field],
+    goals: Mapping[str, GoalResult],
+    compact: bool = False,
+) -> None:
+    rows = {}
+    for name in visit.problem.goals_of(maker.name):
+        goal = goals.get(name)
+        hints = {
+            "weight": "1 / range" if method_of(visit.problem).weighs_by_range else "1",
+            "at_least": "0",
+        }
+        hints |= {"best": short(goal.best), "worst": short(goal.worst)} if goal else {}
+        note = (
+            f"{short(goal.value)}, {percent(goal.satisfaction)} met"
+            if goal and goal.value is not None
+            else ""
+        )
+        rows[name] = _Row(note, hints)
+    _settings(visit, "goals", "Goal", maker, rows, fields, compact)
+
+
+def decision_settings(
+    visit: Visit, maker: DecisionMaker, fields: Sequence[Field], plan: Plan, compact: bool = False
+) -> None:
+    rows = {}
+    for name in maker.controls:
+        value, unit = plan.get(name), visit.problem.variables[name].unit
+        hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
+        rows[name] = _Row("" if value is None else f"{short(value)} {unit}".strip(), hints)
+    shown = _settings(visit, "decisions", "Decision", maker, rows, fields, compact)
+    if len(rows) > MOST_ROWS and any(field.key == "below" for field in fields):
+        _in_bulk(visit, maker, shown, plan)
+
+
+class _Row(NamedTuple):
+    note: str
+    hints: dict[str, str]
+
+
+def _settings(
+    visit: Visit,
+    table: str,
+    noun: str,
+    maker: DecisionMaker,
+    rows: Mapping[str, _Row],
+    fields: Sequence[Field],
+    compact: bool,
+) -> list[str]:
+    """Returns the names that are on show."""
+    if not rows or not fields:
+        return []
+    if len(rows) > MOST_ROWS:
+        return _grid(visit, table, noun, maker, rows, fields)
+    # One block, which the style sheet lays out as a grid: columns would triple what the browser redraws.
+    place = visit.problem.decision_makers.index(maker)
+    with st.container(key=f"boxes-{'compact' if compact else 'full'}-{place}-{table}-{fields[0].key}"):
+        st.html(f'<div class="fgp-name fgp-quiet"><b>{noun}</b></div>')
+        for field in fields:
+            if compact:
+                st.html(f'<div class="fgp-quiet" title="{field.help}">{field.title}</div>')
+            else:
+                st.caption(field.title, help=field.help)
+        for name, row in rows.items():
+            breakable = escape(name).replace("_", "_<wbr>")
+            note = f'<span class="fgp-quiet">{escape(row.note)}</span>'
+            st.html(f'<div class="fgp-name">{breakable}<br>{note}</div>')
+            for field in fields:
+                path, label = (table, name, field.key), spoken(f"{name} {field.title.lower()}")
+                options: dict[str, Any] = {
+                    "placeholder": row.hints.get(field.key),
+                    "label_visibility": "collapsed",
+                }
+                inputs.number(visit, path, label, field.key == "at_least", **options)
+    return list(rows)
+
+
+def _grid(
+    visit: Visit,
+    table: str,
+    noun: str,
+    maker: DecisionMaker,
+    rows: Mapping[str, _Row],
+    fields: Sequence[Field],
+) -> list[str]:
+    key = visit.key("grid", table, maker.name)
+    wanted = search_box(f"{len(rows):,} {table}", key).casefold()
+    names = [name for name in rows if wanted in name.casefold()]
+    scale = {field.key: 100 if field.key == "at_least" else 1 for field in fields}
+    values = {
+        field.key: [value_at(visit.problem, (table, name, field.key)) for name in names] for field in fields
+    }
+    frame = pd.DataFrame({"name": names, "note": [rows[name].note for name in names]})
+    if any(field.key == "best" for field in fields):
+        frame["limits"] = [
+            " to ".join(rows[name].hints.get(end, "–") for end in ("worst", "best")) for name in names
+        ]
+    frame = frame.assign(
+        **{column: pd.Series(cells, dtype=float) * scale[column] for column, cells in values.items()}
+    )
+    saved = {
+        (table, name, column): cells[at] for column, cells in values.items() for at, name in enumerate(names)
+    }
+    edition = editions.edition(key, saved)
+    reported = edition.notes
+
+    def save() -> None:
+        """The table reports all its edits each time, so only those that are new are saved."""
+        typed = {
+            (table, names[int(row)], column): value and value / scale[column]
+            for row, cells in st.session_state[edition.key]["edited_rows"].items()
+            for column, value in cells.items()
+        }
+        fresh = {
+            path: value for path, value in typed.items() if path not in reported or reported[path] != value
+        }
+        reported.update(fresh)
+        changes = [change(*path, to=value) for path, value in fresh.items() if value != edition.shown[path]]
+        if not changes or act(visit.save, changes, {item.path: edition.shown[item.path] for item in changes}):
+            edition.shown = edition.shown | fresh
+        else:
+            editions.renew(key)
+
+    columns: dict[str, Any] = {"name": noun, "note": "In this plan", "limits": "From worst to best"}
+    columns |= {
+        f.key: st.column_config.NumberColumn(f.title, help=f.help, min_value=f.least, format="%.6g")
+        for f in fields
+    }
+    locked = ["name", "note", "limits"] if visit.role.speaks_for(maker.name) else True
+    edition.stand_in = partial(
+        st.data_editor,
+        frame,
+        hide_index=True,
+        column_config=columns,
+        disabled=locked,
+        key=edition.key,
+        on_change=save,
+        height=min(38 + 35 * len(names), 280),
+        placeholder="",
+    )
+    edition.stand_in()
+    return names
+
+
+def _in_bulk(visit: Visit, maker: DecisionMaker, names: list[str], plan: Plan) -> None:
+    locked = not (visit.role.speaks_for(maker.name) and plan and names)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        key = visit.key("bulk", maker.name)
+        st.number_input("Tolerance, as ± % of each value", 0.0, None, 20.0, 5.0, "%g", key=key, width=200)
+
+        def apply(is_cleared: bool) -> None:
+            share = None if is_cleared else st.session_state[key] / 100
+            visit.apply(share_tolerances(visit.problem, names, plan, share))
+
+        rests_on = tolerances_now(visit, names)
+        for label, is_cleared in ((f"Set for these {len(names):,}", False), ("Clear them", True)):
+            inputs.button(f"{key}:{is_cleared}", label, partial(apply, is_cleared), rests_on, disabled=locked)
+
+
+def tolerances_now(visit: Visit, names: Collection[str]) -> dict[Hashable, Any]:
+    """For a button that overwrites the tolerances or bounds of these variables."""
+    wanted = set(names)
+    return {
+        ("decisions", name, side): value
+        for name, chosen in visit.problem.preferences.decisions.items()
+        if name in wanted
+        for side, value in chosen
+        if value is not None
+    }

@@ -1,0 +1,156 @@
+"""Headings, figures and tables, drawn the same way on every page."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fgpapp.figures.style import Figure, maker_colour
+from fgpapp.text.escape import markdown
+from fgpapp.text.tables import Table
+from fgpapp.widgets import routes
+from fgpapp.widgets.routes import ROUTES
+from fgpcore.basics.numbers import percent, short
+from fgpcore.model.problem import Problem
+
+_MOST_PLAIN_ROWS = 20
+_SHARES = ("Satisfaction", "Least satisfaction")
+_PLOTLY = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
+    "scrollZoom": False,
+}
+
+
+def heading(name: str, lead: str, who: str = "", then: str = "") -> None:
+    """`lead` and `who` are Markdown; `then` is the page that comes next."""
+    with st.container(gap=None):
+        st.title(ROUTES[name].title)
+        st.markdown(lead)
+        if who:
+            st.caption(f"**Who decides:** {who}" + (f" &nbsp;·&nbsp; **Next:** {then}" if then else ""))
+
+
+def next_step(name: str, note: str = "") -> None:
+    with st.bottom, st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+        if note:
+            st.caption(note)
+        if st.button(
+            f"Next: {ROUTES[name].title}",
+            type="primary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+        ):
+            routes.go(name)
+
+
+def slot(name: str) -> Any:
+    """A place for what comes and goes, so that the widgets after it keep their position."""
+    return st.container(key=f"slot-{name}")
+
+
+def chart(figure: Figure, key: str, on_click: Callable[[int], object] | None = None) -> None:
+    """`on_click` gets the index that the clicked point carries."""
+    options: dict[str, Any] = {}
+    if on_click:
+
+        def clicked() -> None:
+            points = [point for point in st.session_state[key].selection.points if point.get("customdata")]
+            if points:
+                data = points[0]["customdata"]
+                on_click(int(data["0"] if isinstance(data, dict) else data[0]))
+
+        options = {"on_select": clicked, "selection_mode": "points"}
+    # The figures' shapes are checked by the tests; checking again on each draw would double its cost.
+    st.plotly_chart(go.Figure(figure, _validate=False), key=key, config=_PLOTLY, **options)
+
+
+def table(rows: Table, key: str, shares: Collection[str] = _SHARES) -> None:
+    """Plain if short; searchable if long. Columns headed by one of `shares` show as percentages."""
+    head, body = rows[0], rows[1:]
+    if len(body) > _MOST_PLAIN_ROWS:
+        wanted = search_box(f"{len(body):,} rows", key).casefold()
+        found = [
+            row for row in body if any(wanted in value.casefold() for value in row if isinstance(value, str))
+        ]
+        frame = pd.DataFrame(found if wanted else body, columns=[str(at) for at in range(len(head))])
+        numeric = _numeric_columns(rows)
+        columns = {
+            str(at): st.column_config.NumberColumn(title, format="percent" if title in shares else "%.6g")
+            if at in numeric
+            else st.column_config.TextColumn(title or " ")
+            for at, title in enumerate(head)
+        }
+        st.dataframe(frame, hide_index=True, column_config=columns, key=f"{key}:rows", placeholder="–")
+        return
+    numeric = _numeric_columns(rows)
+
+    def cell(tag: str, at: int, value: Any) -> str:
+        text = value
+        if not isinstance(value, str):
+            text = percent(value) if head[at] in shares else short(value, 5)
+        return f"<{tag}{' class=number' * (at in numeric)}>{escape(text)}</{tag}>"
+
+    lines = (
+        "".join(cell("td" if number else "th", at, value) for at, value in enumerate(row))
+        for number, row in enumerate(rows)
+    )
+    st.html(f"<div class=fgp-table><table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table></div>")
+
+
+def _numeric_columns(rows: Table) -> set[int]:
+    return {at for row in rows[1:] for at, value in enumerate(row) if isinstance(value, int | float)}
+
+
+def search_box(what: str, key: str) -> str:
+    return st.text_input(
+        f"Search {what}",
+        key=f"{key}:search",
+        placeholder=f"Search {what}",
+        label_visibility="collapsed",
+        icon=":material/search:",
+    )
+
+
+def maker_title(problem: Problem, maker: str, note: str = "") -> None:
+    dot = f'<span class="fgp-dot" style="background:{maker_colour(problem, maker)}"></span>'
+    st.html(
+        f'<div class="fgp-name">{dot}<b>{escape(maker)}</b> &nbsp;'
+        f'<span class="fgp-quiet">{escape(note)}</span></div>'
+    )
+
+
+def plan_line(problem: Problem, plan: Mapping[str, float]) -> str:
+    """A short plan on one line, in Markdown."""
+    values = (
+        f"{markdown(name)}&nbsp;**{short(value)}**&nbsp;{markdown(problem.variables[name].unit)}"
+        for name, value in plan.items()
+    )
+    return " · ".join(values)
+
+
+def paragraphs(texts: Iterable[str]) -> str:
+    return "\n\n".join(map(markdown, texts))
+
+
+def file_name(title: str, suffix: str) -> str:
+    return (re.sub(r"\W+", "-", title).strip("-").lower()[:60] or "study") + suffix
+
+
+def download(label: str, make: Callable[[], bytes | str], title: str, suffix: str, **options: Any) -> None:
+    """The file is made only when it is asked for."""
+    st.download_button(
+        label,
+        make,
+        file_name(title, suffix),
+        "application/octet-stream",
+        on_click="ignore",
+        icon=":material/download:",
+        **options,
+    )

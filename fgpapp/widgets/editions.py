@@ -1,0 +1,77 @@
+"""Ties each widget to what it showed, so that only what a person did is ever saved.
+
+A browser sends all its widgets' values with every rerun, and may lag behind the server. A value that the
+server had pushed into a widget would be undone by the next, stale message, which looks just like an edit. So
+nothing is pushed: when what a widget shows changes, a new edition with a new key takes its place. The old
+edition stays for a while, hidden, so that an edit on its way is still checked against what it showed.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from fgpapp.widgets import routes
+
+_RETIRED_SECONDS = 20.0
+_MOST_RETIRED = 3  # editions of one widget
+
+
+@dataclass(eq=False)
+class Edition:
+    name: str
+    key: str
+    shown: Any  # a widget that saves a value of its own puts that here, and so keeps its edition
+    stand_in: Callable[[], object] | None = None  # draws a hidden widget with the same key and callback
+    notes: dict[Any, Any] = field(default_factory=dict)  # what the widget must remember between runs
+    retired_at: float = 0.0
+
+
+@dataclass
+class _Editions:
+    arrival: int
+    count: int = 0
+    current: dict[str, Edition] = field(default_factory=dict)
+    retired: list[Edition] = field(default_factory=list)
+
+
+def _editions() -> _Editions:
+    """The browser forgets its widgets at a page switch, so the editions start afresh too."""
+    known: _Editions | None = st.session_state.get("editions")
+    if known is None or known.arrival != routes.arrivals():
+        known = st.session_state["editions"] = _Editions(routes.arrivals())
+    return known
+
+
+def edition(name: str, shown: Any, is_same: Callable[[Any], bool] | None = None) -> Edition:
+    """The widget's edition for showing `shown`. `is_same` may accept another than an equal `shown`."""
+    known = _editions()
+    last = known.current.get(name)
+    if last is not None and (is_same(last.shown) if is_same else last.shown == shown):
+        last.shown = shown
+        return last
+    if last is not None and last.stand_in:
+        last.retired_at = time.monotonic()
+        oldest = [old for old in known.retired if old.name == name][: 1 - _MOST_RETIRED]
+        known.retired = [*(old for old in known.retired if old not in oldest), last]
+    known.count += 1
+    known.current[name] = Edition(name, f"{name}@{known.arrival}.{known.count}", shown)
+    return known.current[name]
+
+
+def renew(name: str) -> None:
+    """The widget starts afresh, as after a value that was refused or used up."""
+    _editions().current.pop(name, None)
+
+
+def draw_retired() -> None:
+    known, earliest = _editions(), time.monotonic() - _RETIRED_SECONDS
+    known.retired = [old for old in known.retired if old.retired_at > earliest]
+    with st.container(key="retired"):
+        for old in known.retired:
+            assert old.stand_in is not None
+            old.stand_in()

@@ -1,0 +1,143 @@
+"""Widgets that act on a study. Each acts only on what its person was looking at."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from fgpapp.widgets import editions
+from fgpapp.widgets.visit import Visit, act, doing, own_changes, refuse
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import exact, significant
+from fgpcore.model.changes import Change, value_at
+from fgpcore.model.schema import read_number
+
+Draw = Callable[..., object]  # a widget, given its label, and by keyword its value, key and on_change
+_OUTDATED = "Someone changed this just before your click, so nothing was done. Look again, and click again."
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def bound(
+    name: str,
+    label: str,
+    saved: Any,
+    draw: Draw,
+    save: Callable[[Any, Any], object],
+    store: Callable[[Any], Any] = _same,
+) -> None:
+    """A widget that shows `saved`. `save` gets the new value and the one that it replaced on the screen."""
+    edition = editions.edition(name, saved)
+
+    def changed() -> None:
+        typed, seen = st.session_state[edition.key], edition.shown
+
+        def keep() -> None:
+            if (value := store(typed)) != seen:
+                save(value, seen)
+                edition.shown = value
+
+        if not act(keep):
+            editions.renew(name)
+
+    def widget(label: str) -> None:
+        draw(label, value=edition.shown, key=edition.key, on_change=changed)
+
+    edition.stand_in = partial(widget, "Replaced")
+    widget(label)
+
+
+def _setting(
+    visit: Visit,
+    path: tuple[str, ...],
+    label: str,
+    draw: Draw,
+    store: Callable[[Any], Any],
+    options: dict[str, Any],
+) -> None:
+    def save(value: Any, seen: Any) -> None:
+        visit.save([Change(path=path, value=value)], {path: seen})
+
+    draw = partial(draw, disabled=not visit.overview.may_change(path), **options)
+    bound(visit.key("setting", *path), label, value_at(visit.problem, path), draw, save, store)
+
+
+def number(visit: Visit, path: tuple[str, ...], label: str, in_percent: bool = False, **options: Any) -> None:
+    """A text box, since Streamlit's number box can be emptied only if its value is pushed into it."""
+    times = 100 if in_percent else 1
+
+    def draw(label: str, value: float | None, **more: Any) -> None:
+        st.text_input(
+            label, "" if value is None else exact(significant(value * times, 12)), autocomplete="off", **more
+        )
+
+    def store(text: str) -> float | None:
+        if not text.strip():
+            return None
+        try:
+            value = read_number(text.strip().removesuffix("%") if in_percent else text)
+            if in_percent and not 0 <= value <= 100:
+                raise InputError(f"{value:g} is out of range", "Use a percentage from 0 to 100.")
+        except InputError as error:
+            raise error.at(label) from None
+        return significant(value / times, 12)
+
+    _setting(visit, path, label, draw, store, options)
+
+
+def slider(visit: Visit, path: tuple[str, ...], label: str, **options: Any) -> None:
+    options |= {"min_value": 0.0, "max_value": 1.0, "step": 0.01, "format": "%.3g"}
+    _setting(visit, path, label, st.slider, lambda value: round(value, 6), options)
+
+
+def choice(
+    visit: Visit, path: tuple[str, ...], label: str, choices: Mapping[str, str], **options: Any
+) -> None:
+    """An empty key stands for a setting that is not stated."""
+
+    def draw(label: str, value: str | None, **more: Any) -> None:
+        keys = list(choices)
+        st.selectbox(
+            label, keys, keys.index(value) if value in keys else 0, lambda key: choices.get(key, key), **more
+        )
+
+    _setting(visit, path, label, draw, lambda value: value or None, options)
+
+
+def note_box(name: str, label: str, **options: Any) -> None:
+    """Text that goes with the next action, and is then used up."""
+    st.text_input(label, key=editions.edition(name, "").key, **options)
+
+
+def take_note(name: str, use_up: bool = True) -> str:
+    text = str(st.session_state.get(editions.edition(name, "").key, ""))
+    if use_up and text:
+        editions.renew(name)
+    return text
+
+
+def button(
+    name: str, label: str, on_click: Callable[[], object], rests_on: Mapping[Any, Any], **options: Any
+) -> None:
+    """A click counts only if nobody else has changed what the button `rests_on` since it was drawn."""
+    own = own_changes()
+
+    def is_same(before: Mapping[Hashable, Any]) -> bool:
+        return all(
+            before.get(part) == rests_on.get(part) or (part in own and own[part] == rests_on.get(part))
+            for part in {*before, *rests_on}
+        )
+
+    edition = editions.edition(name, rests_on, is_same)
+    edition.stand_in = partial(st.button, "Replaced", edition.key, on_click=partial(refuse, _OUTDATED))
+    st.button(label, edition.key, on_click=doing(on_click), **options)
+
+
+def settings_now(visit: Visit, paths: Iterable[tuple[str, ...]]) -> dict[Hashable, Any]:
+    """For a button that overwrites these settings."""
+    return {path: value_at(visit.problem, path) for path in paths}

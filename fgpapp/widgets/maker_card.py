@@ -1,0 +1,79 @@
+"""A decision maker's card: their answer to a round, and the terms that they can relax."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from functools import partial
+
+import streamlit as st
+
+from fgpapp.studies.records import Round
+from fgpapp.text.escape import markdown
+from fgpapp.widgets import controls, inputs
+from fgpapp.widgets.drawing import maker_title
+from fgpapp.widgets.visit import Visit
+from fgpcore.basics.numbers import percent
+from fgpcore.methods.catalogue import method_of
+from fgpcore.model.problem import DecisionMaker
+from fgpcore.steps.result import Result
+
+
+def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> None:
+    _answer(visit, maker, entry, is_wide)
+    _terms(visit, maker, entry.result)
+
+
+def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> None:
+    result, verdict, stale = (
+        entry.result,
+        entry.latest_verdicts.get(maker.name),
+        visit.overview.is_out_of_date,
+    )
+    met = result.decision_makers.get(maker.name)
+    locked = stale or not result.has_plan or not visit.role.speaks_for(maker.name)
+
+    title_place = nullcontext() if is_wide else st.container()
+
+    def judge(accepted: bool) -> None:
+        comment = "" if accepted else inputs.take_note(visit.key("comment"), use_up=False)
+        visit.study.judge(maker.name, entry.number, accepted, comment)
+
+    with st.container(
+        horizontal=True,
+        vertical_alignment="center",
+        gap="xsmall",
+        key=f"verdict-{visit.problem.decision_makers.index(maker)}",
+    ):
+        with title_place:
+            maker_title(
+                visit.problem,
+                maker.name,
+                f"level {maker.level}" + (f" · {percent(met.satisfaction)} satisfied" if met else ""),
+            )
+        for label, accepted in (("Accept", True), ("Reject", False)):
+            is_given = verdict is not None and verdict.accepted == accepted
+            inputs.button(
+                visit.key(label, maker.name),
+                label,
+                partial(judge, accepted),
+                {"round": entry.number},
+                disabled=locked or is_given,
+            )
+        if verdict:
+            word, colour = ("Accepted", "green") if verdict.accepted else ("Rejected", "red")
+            badge = f":gray-badge[{word}, out of date]" if stale else f":{colour}-badge[{word}]"
+            origin = f":small[:gray[{markdown(verdict.origin)}]]" * bool(verdict.origin)
+            st.markdown(f"{badge} {origin} {markdown(verdict.comment) * (not stale)}", width="content")
+
+
+def _terms(visit: Visit, maker: DecisionMaker, result: Result) -> None:
+    decisions = controls.usable(visit, maker, controls.DECISION_FIELDS)
+    tolerances = [field for field in decisions if field.key in ("below", "above")]
+    chosen = [visit.problem.preferences.decision(name) for name in maker.controls]
+    has_bounds = any(entry.min is not None or entry.max is not None for entry in chosen)
+    bounds = decisions[-2:] if has_bounds or method_of(visit.problem).steers_by_bounds else []
+    # One table can hold all four columns; rows of boxes take two at a time.
+    for fields in [tolerances + bounds] if len(chosen) > controls.MOST_ROWS else [tolerances, bounds]:
+        controls.decision_settings(visit, maker, fields, result.variables, compact=True)
+    goals = controls.usable(visit, maker, controls.GOAL_FIELDS)
+    controls.goal_settings(visit, maker, goals[-2:], result.goals, compact=True)

@@ -1,0 +1,20 @@
+"""The model, typeset."""
+
+import streamlit as st
+
+from fgpapp.text import typeset
+from fgpapp.widgets.drawing import maker_title, search_box
+from fgpcore.model.problem import Problem
+
+
+def typeset_model(problem: Problem, key: str) -> None:
+    entries = max(len(problem.objectives), len(problem.constraints), len(problem.parameters))
+    wanted = search_box("goals and constraints", key) if entries > typeset.MOST_LINES else ""
+    makers = {maker.name for maker in problem.decision_makers}
+    with st.container(gap="xsmall"):
+        for title, display in typeset.model(problem, wanted):
+            if title in makers:
+                maker_title(problem, title)
+            else:
+                st.html(f"<b>{title}</b>")
+            st.latex(display)

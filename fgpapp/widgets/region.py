@@ -1,0 +1,112 @@
+"""The feasible region on a page, with the choice of view where there are more than two variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from fgpapp.figures.region_figure import region_figure
+from fgpapp.figures.region_marks import Marks
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.drawing import chart
+from fgpapp.widgets.visit import Visit
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.geometry import remembered_shape
+from fgpcore.analysis.shapes import Shape
+from fgpcore.basics.errors import listing
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Plan
+
+_MOST_DRAWN_UNASKED = 200
+_VIEWS = {
+    "whole": "The whole region, in 3D",
+    "projection": "Projection: every plan, seen on two axes",
+    "slice": "Slice: two axes, the other variables held",
+    "solid slice": "Slice in 3D: three axes, the others held",
+}
+
+
+def region(
+    visit: Visit, problem: Problem, marks: Marks, key: str, alphas: Sequence[float] = (), height: int = 360
+) -> None:
+    """`alphas` adds the region's outline at those α."""
+    count = len(problem.variables)
+    if count > _MOST_DRAWN_UNASKED and not st.toggle("Draw the feasible region", key=visit.key("draw", key)):
+        return
+    figure_place, anchor = st.container(), next(iter(marks.points), None)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        caption = st.empty()
+        view, axes = (
+            _choose_view(visit, problem, key, anchor is not None)
+            if count > 2
+            else ("whole", list(problem.variables))
+        )
+    through: Plan | None = anchor if "slice" in view else None
+    with figure_place:
+        shapes: list[Shape] | None
+        if count <= 3:
+            shapes = remembered_shape(problem, axes, through, marks.points, alphas)
+        else:
+            shapes = answer(
+                visit,
+                "shape",
+                problem.preferring(goals={}, decisions={}),
+                axes,
+                through,
+                marks.points,
+                alphas,
+                topic=f"shape-{key}",
+            )
+        if shapes is None:
+            return
+        outlines = {f"α = {alpha:g}": shape for alpha, shape in zip(alphas, shapes[1:], strict=True)}
+        chart(
+            region_figure(problem, axes, shapes[0], marks, outlines, view != "projection", height),
+            visit.key("region", key),
+        )
+    held = "this plan" if marks.result else "the first marked plan"
+    words = {
+        "whole": (
+            "Grey: the plans that meet every constraint (the feasible "
+            f"region).{' Drag to turn it.' * (count == 3)}"
+        ),
+        "projection": (
+            f"**Projection** on {markdown(listing(axes))}: each point is feasible for some values of the "
+            "other variables."
+        ),
+    }.get(
+        view,
+        f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are "
+        "projected onto it.",
+    )
+    words += " Only one point is feasible here." * shapes[0].is_point
+    caption.caption(words + " Fractions are drawn too." * any(v.integer for v in problem.variables.values()))
+
+
+def _choose_view(visit: Visit, problem: Problem, key: str, can_slice: bool) -> tuple[str, list[str]]:
+    names = list(problem.variables)
+    views = (
+        ["whole"] * (len(names) == 3)
+        + ["projection"]
+        + ["slice"] * can_slice
+        + ["solid slice"] * (can_slice and len(names) > 3)
+    )
+    with st.popover("View"):
+        view = st.radio("Show", views, format_func=_VIEWS.__getitem__, key=visit.key("view", key))
+        if view == "whole":
+            return view, names
+        # One variable of each decision maker shows most of the conflict.
+        offered = list(
+            dict.fromkeys(
+                [*(maker.controls[0] for maker in problem.decision_makers if maker.controls), *names]
+            )
+        )
+        axes: list[str] = []
+        for title in ("Across", "Up", "Depth")[: 3 if view == "solid slice" else 2]:
+            axes.append(
+                st.selectbox(
+                    title, [name for name in offered if name not in axes], key=visit.key("axis", key, title)
+                )
+            )
+    return view, axes

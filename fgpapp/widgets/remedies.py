@@ -1,0 +1,89 @@
+"""Why there is no plan, and buttons that apply a suggested change."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import status_sentence
+from fgpapp.widgets import inputs, routes
+from fgpapp.widgets.drawing import paragraphs
+from fgpapp.widgets.visit import Visit, notify
+from fgpcore.basics.errors import InputError, listing
+from fgpcore.diagnosis.finding import Remedy
+from fgpcore.model.changes import Change, owner_of, value_at
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+_MOST_NOTES = 5
+
+
+def no_plan(visit: Visit, result: Result, solved: Problem, then_solve: bool = False) -> None:
+    offered = [remedy.text for remedy in result.remedies]
+    causes = paragraphs(text for text in result.messages if text not in offered)
+    st.error(f"**{status_sentence(result)}**\n\n{causes}")
+    _offers(visit, result.remedies, solved, then_solve)
+    if result.status != "stopped" and not result.goals and visit.role.is_facilitator:
+        routes.link("editor", "Or edit the problem yourself", icon=":material/edit:")
+
+
+def plan_notes(
+    visit: Visit,
+    messages: Sequence[str],
+    remedies: Sequence[Remedy],
+    solved: Problem,
+    then_solve: bool = False,
+) -> None:
+    """What comes with a plan. Notes that have a remedy need attention, and the others are small print."""
+    offered = [remedy.text for remedy in remedies]
+    notes = [text for text in messages if text not in offered][:_MOST_NOTES]
+    if remedies:
+        st.warning(paragraphs(notes))
+        _offers(visit, remedies, solved, then_solve)
+    elif notes:
+        st.caption(paragraphs(notes))
+
+
+def _offers(visit: Visit, remedies: Sequence[Remedy], solved: Problem, then_solve: bool) -> None:
+    for at, remedy in enumerate(remedies):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(markdown(remedy.text), width="stretch")
+            apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve)
+
+
+def apply_button(
+    visit: Visit,
+    changes: Sequence[Change],
+    based_on: Problem,
+    key: str,
+    then_solve: bool = True,
+    label: str = "Apply",
+) -> None:
+    """Each owner applies their own part; the last one to do so sets off the re-solve."""
+    try:
+        open_changes = [item for item in changes if value_at(visit.problem, item.path) != item.value]
+    except InputError:  # the problem has been edited since
+        return
+    own = [item for item in open_changes if visit.overview.may_change(item.path)]
+    others = dict.fromkeys(
+        owner_of(visit.problem, item.path) or "the facilitator" for item in open_changes if item not in own
+    )
+
+    def apply() -> None:
+        visit.apply(own, based_on)
+        notify("Applied. The history lists what changed.")
+        if then_solve and not others:
+            visit.solve_round()
+
+    with st.container(width="content", gap=None, horizontal_alignment="right"):
+        inputs.button(
+            visit.key("apply", key),
+            f"{label} my part" if own and others else label,
+            apply,
+            {"changes": list(changes)},
+            disabled=not own,
+        )
+        if others:
+            st.caption(f"Needs {markdown(listing(others, 3))}", width="content")

@@ -1,0 +1,80 @@
+"""The pages' addresses and titles. Every link carries the study, so any address can be reloaded or shared."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from fgpcore.formats.bundled import APP
+
+
+class Route(NamedTuple):
+    title: str
+    group: str = ""
+    icon: str | None = None
+    facilitator_only: bool = False
+
+
+# A page is its file in pages/, and its line here.
+ROUTES = {
+    "start": Route("FGP Planner"),
+    "problem": Route("Problem", "The walk", ":material/counter_1:"),
+    "uncertainty": Route("Uncertainty", "The walk", ":material/counter_2:"),
+    "optima": Route("Individual optima", "The walk", ":material/counter_3:"),
+    "levels": Route("Level by level", "The walk", ":material/counter_4:"),
+    "compromise": Route("Compromise", "The walk", ":material/counter_5:"),
+    "what-if": Route("What-if", "Explore", ":material/query_stats:"),
+    "compare": Route("Compare methods", "Explore", ":material/compare_arrows:"),
+    "working": Route("Show the working", "Explore", ":material/function:"),
+    "editor": Route("Edit the problem", "Study", ":material/edit:", facilitator_only=True),
+    "history": Route("History and report", "Study", ":material/history:"),
+    "share": Route("Share", "Study", ":material/link:", facilitator_only=True),
+}
+
+
+def name_of(page_file: str) -> str:
+    """The address that Streamlit gives a page's file."""
+    return "start" if Path(page_file).name == APP.name else Path(page_file).stem.partition("_")[2]
+
+
+@cache
+def _files() -> dict[str, str]:
+    files = [APP, *(APP.parent / "pages").glob("*.py")]
+    return {name_of(file.name): file.relative_to(APP.parent).as_posix() for file in files}
+
+
+def arrive(name: str) -> None:
+    """Notes which page is being drawn."""
+    if st.session_state.get("page") != name:
+        st.session_state.update(page=name, arrivals=arrivals() + 1)
+
+
+def arrivals() -> int:
+    """Counts page switches. The browser forgets widgets' values at each, so their keys must change too."""
+    return int(st.session_state.get("arrivals", 0))
+
+
+def token() -> str:
+    """The link to the open study, from the address."""
+    return st.query_params.get("study", "")
+
+
+def _address(name: str, study: str | None) -> dict[str, Any]:
+    study = token() if study is None else study
+    return {"page": _files()[name], "query_params": {"study": study} if study else {}}
+
+
+def link(name: str, label: str = "", study: str | None = None, **options: Any) -> None:
+    st.page_link(**_address(name, study), label=label or ROUTES[name].title, **options)
+
+
+def go(name: str, study: str | None = None) -> None:
+    st.switch_page(**_address(name, study))
+
+
+def full_address(name: str, study: str) -> str:
+    """As this browser reaches the server, behind a proxy too."""
+    return f"{(st.context.url or '').rsplit('/', 1)[0]}/{name}?study={study}"

@@ -1,0 +1,1 @@
+"""Solves in background processes, which can be watched and cancelled."""

@@ -1,0 +1,105 @@
+"""Hands out jobs to browsers: one job for one question, and one re-solve at a time for a study."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from fgpapp.studies.access import NoAccess, require_no_agreement
+from fgpapp.studies.overview import Overview
+from fgpapp.studies.records import no_problem_yet
+from fgpapp.studies.study import Study
+from fgpapp.workers.jobs import Job, Workers
+from fgpcore.basics.memo import Memo, fingerprint
+from fgpcore.model.problem import Problem
+
+_GRACE_SECONDS = 2.0  # an unwanted job may finish by then, which spares its worker
+
+
+def question_key(task: str, problem: Problem | None, arguments: Sequence[Any]) -> str:
+    return fingerprint(task, problem.key if problem else "", arguments)
+
+
+class Dispatcher:
+    def __init__(self, workers: Workers) -> None:
+        self.workers, self._lock = workers, threading.RLock()
+        self._answers = Memo(200)
+        self._wanted: dict[Hashable, Job] = {}  # by who is looking, and at what
+        self._rounds: dict[int, tuple[str, Job]] = {}
+
+    def ask(
+        self,
+        study_id: int,
+        asker: Hashable,
+        task: str,
+        problem: Problem | None,
+        arguments: Sequence[Any] = (),
+        again: bool = False,
+    ) -> Job:
+        """The job for this question, begun if need be. It replaces the asker's last one."""
+        key = (study_id, question_key(task, problem, arguments))
+        with self._lock:
+            job: Job | None = self._answers.get(key)
+            if job is None or job.state == "cancelled" or (again and not job.is_running):
+                self._answers.put(key, job := self.workers.submit(task, problem, arguments, study_id))
+            if self._wanted.get(asker) is not job:
+                self.withdraw(asker, _GRACE_SECONDS)
+            self._wanted = {who: wanted for who, wanted in self._wanted.items() if wanted.is_running} | {
+                asker: job
+            }
+            return job
+
+    def withdraw(self, asker: Hashable, after: float = 0.0) -> None:
+        """The asker's job is cancelled, unless someone else is waiting for it too."""
+
+        def cancel_if_unwanted(job: Job) -> None:
+            with self._lock:
+                if job not in self._wanted.values():
+                    job.cancel()
+
+        with self._lock:
+            job = self._wanted.pop(asker, None)
+        if job and job.is_running:
+            timer = threading.Timer(after, cancel_if_unwanted, [job])
+            timer.daemon = True
+            timer.start()
+
+    def start_round(self, study: Study, comment: str = "") -> Job:
+        """The round is saved when the solve ends, whether or not a browser is still open."""
+        with self._lock:
+            overview = _as_participant(study)
+            if overview.problem is None:
+                raise no_problem_yet()
+            if (
+                overview.round and overview.round.result.status != "optimal"
+            ):  # a second try may find another plan
+                require_no_agreement(overview)
+            key, job = self._rounds.get(overview.study_id, ("", None))
+            if job and job.is_running and key == overview.problem.key:
+                return job
+            if job:
+                job.cancel()
+            job = self.workers.submit(
+                "solve",
+                overview.problem,
+                (),
+                overview.study_id,
+                lambda done: study.record_round(overview, done.items[-1], comment),
+            )
+            self._rounds[overview.study_id] = (overview.problem.key, job)
+            return job
+
+    def round_job(self, study_id: int) -> Job | None:
+        return self._rounds.get(study_id, ("", None))[1]
+
+    def cancel_round(self, study: Study) -> None:
+        if job := self.round_job(_as_participant(study).study_id):
+            job.cancel()
+
+
+def _as_participant(study: Study) -> Overview:
+    overview = study.overview()
+    if not overview.role.takes_part:
+        raise NoAccess("a view-only link cannot start or stop a solve", "Take a private copy to experiment.")
+    return overview

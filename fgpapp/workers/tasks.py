@@ -1,0 +1,66 @@
+"""What a worker process can be asked. Each task yields its results as they come."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from fgpapp.reports.working import working
+from fgpcore.analysis import advice, compare, frontier, geometry, individual, sweep
+from fgpcore.analysis.axes import Axis
+from fgpcore.analysis.executors import executor_for
+from fgpcore.formats.files import read_problem
+from fgpcore.methods.solving import first_plan, solve_fully
+from fgpcore.model.build import model_json, problem_from_json
+from fgpcore.model.changes import Change
+from fgpcore.model.preferences import Preferences
+from fgpcore.model.problem import Problem
+from fgpcore.solvers.outcome import Report
+
+Packed = tuple[str, Preferences]
+
+
+def pack(problem: Problem) -> Packed:
+    """Small to send, and lets the worker find the work that it did on the same model before."""
+    return model_json(problem), problem.preferences
+
+
+def _solve(problem: Problem, report: Report, through: float = math.inf) -> Iterator[Any]:
+    if (early := first_plan(problem, through)) is not None:
+        yield early
+    yield solve_fully(problem, report, through).result
+
+
+def _sweep(problem: Problem, report: Report, axes: Sequence[Axis]) -> Iterator[Any]:
+    total = math.prod(len(axis.values) for axis in axes)
+    with executor_for(os.environ.get("FGP_SCHEDULER"), processes=1) as executor:
+        for done, point in enumerate(sweep.sweep(problem, axes, executor), 1):
+            report(f"{done} of {total} solved")
+            yield point
+
+
+def _confirm(problem: Problem, report: Report, demands: Sequence[Change]) -> Iterator[Any]:
+    yield advice.confirm(problem, demands)
+
+
+_TASKS: dict[str, Callable[..., Any]] = {
+    "solve": _solve,
+    "sweep": _sweep,
+    "confirm": _confirm,
+    "compare": compare.compare,
+    "frontier": lambda problem, report, first, second: frontier.frontier(
+        problem, first, second, report=report
+    ),
+    "individual": lambda problem, report: [individual.individual(problem, report)],
+    "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
+    "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
+    "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
+    "read": lambda _, report, data, name: [read_problem(data, name)],
+}
+
+
+def run_task(name: str, packed: Packed | None, arguments: Sequence[Any], report: Report) -> Iterator[Any]:
+    problem = problem_from_json(packed[0]).with_preferences(packed[1]) if packed else None
+    yield from _TASKS[name](problem, report, *arguments)

@@ -1,0 +1,45 @@
+"""Numbers as text: exact for files, short for people."""
+
+import math
+from decimal import Decimal
+
+from fgpcore.basics import tolerances
+
+
+def exact(value: float) -> str:
+    """The shortest digits that read back as `value`, with no exponent that could pass for a name."""
+    if math.isinf(value):
+        return "inf" if value > 0 else "-inf"
+    text = format(Decimal(repr(float(value) + 0.0)), "f")
+    return text.removesuffix(".0")
+
+
+def short(value: float | None, digits: int = 4) -> str:
+    """A few significant digits, with thousands separators."""
+    if value is None:
+        return "–"
+    if 1e4 <= abs(value) < 1e15:
+        return f"{value:,.{max(0, digits - len(str(int(abs(value)))))}f}".removesuffix(".0")
+    text = f"{value + 0.0:.{digits}g}"
+    return f"{float(text):,.0f}" if "e+" in text and abs(value) < 1e15 else text
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None else f"{share:.0%}"
+
+
+def significant(value: float, digits: int = 4) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def round_up(value: float, digits: int = 4) -> float:
+    """The next number at or above `value` with few digits, so that a repair stays a repair."""
+    if value == 0:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
+    return significant(math.ceil(value / step - tolerances.SETTLED_LOCAL) * step, digits + 1)
+
+
+def round_down(value: float, digits: int = 4) -> float:
+    return -round_up(-value, digits) + 0.0

@@ -1,0 +1,34 @@
+"""The stated size limits. docs/file-format.md lists them for users."""
+
+from fgpcore.basics.errors import InputError
+
+FILE_BYTES = 20 * 2**20
+UNPACKED_BYTES = 200 * 2**20
+VARIABLES = 20_000
+CONSTRAINTS = 20_000
+PARAMETERS = 100_000
+GOALS = 100
+NESTING = 100
+FACTORS = 100
+FORMULA_CHARACTERS = 2_000_000
+WRITTEN_TERMS = 1_000_000
+EXPANDED_TERMS = 500_000
+CELLS = 2_000_000
+POWER = 64
+MAGNITUDE = 1e18
+
+
+def check_count(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise InputError(
+            f"there are {count:,} {what}, and the limit is {most:,}",
+            "Merge or drop some, or split the problem.",
+        )
+
+
+def check_file_size(size: int) -> None:
+    if size > FILE_BYTES:
+        raise InputError(
+            f"the file is larger than the limit of {FILE_BYTES >> 20} MB",
+            "Remove what the problem does not need, or split it.",
+        )

@@ -1,5 +1,0 @@
-"""The `fgp` command."""
-
-from fgpcore.cli.commands import main
-
-__all__ = ["main"]

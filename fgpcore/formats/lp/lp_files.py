@@ -1,0 +1,162 @@
+"""LP and MPS files: in as a one-level problem, out as the crisp model."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.numbers import exact
+from fgpcore.basics.spelling import as_name
+from fgpcore.formats.lp.mps_objectives import read_objectives
+from fgpcore.formats.read_back import crisp_differences
+from fgpcore.formulas.fuzzy import SHAPES
+from fgpcore.model.build import build
+from fgpcore.model.cut import cut
+from fgpcore.model.document import Document
+from fgpcore.model.functions import Quadratic
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.solvers.model_files import FileModel, read_model, write_model
+
+_LP_WORDS = re.compile(
+    r"(min|max)(imi[sz]e|imum)?|st|subject|such|bounds?|free|gen(erals?)?|int(egers?)?|bin(ary|aries)?|semis?|sos|end|obj|(inf|nan|e\d).*|e",
+    re.IGNORECASE,
+)
+
+
+def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> Problem:
+    model, goals = _with_goals(text, suffix, notes)
+    region = model.region
+    size_limits.check_count(region.size, size_limits.VARIABLES, "variables")
+    size_limits.check_count(len(region.row_names), size_limits.CONSTRAINTS, "constraints")
+    size_limits.check_count(region.matrix.nnz, size_limits.WRITTEN_TERMS, "terms")
+    names = _distinct(region.names, lambda name: as_name(name) + "_" * (name.lower() in SHAPES))
+    variables: dict[str, Any] = {
+        name: {"min": low, "max": high, "integer": whole, "label": "" if name == written else written}
+        for name, written, low, high, whole in zip(
+            names, region.names, region.lower, region.upper, region.integer.tolist(), strict=True
+        )
+    }
+    rows, matrix = [], region.matrix
+    for row, name in enumerate(region.row_names):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        left = _sum(
+            (((at,), value) for at, value in zip(matrix.indices[entries], matrix.data[entries], strict=True)),
+            names,
+        )
+        low, high = region.row_lower[row], region.row_upper[row]
+        sides = (
+            [("=", low)]
+            if low == high
+            else [(s, side) for s, side in ((">=", low), ("<=", high)) if math.isfinite(side)]
+        )
+        rows += [(name, f"{left} {sense} {exact(side)}") for sense, side in sides]
+    constraints = dict(
+        zip(_distinct([name for name, _ in rows], str), (text for _, text in rows), strict=True)
+    )
+    maker = {
+        "name": "Planner",
+        "controls": names,
+        "maximize" if model.maximize else "minimize": {
+            name: _sum(goal.terms(), names) for name, goal in goals.items()
+        },
+    }
+    return build(
+        Document.read(
+            {"title": title, "variables": variables, "decision_makers": [maker], "constraints": constraints}
+        )
+    )
+
+
+def _with_goals(text: str, suffix: str, notes: list[str]) -> tuple[FileModel, dict[str, Quadratic]]:
+    if suffix != ".mps":
+        model = read_model(text, suffix)
+        return model, {"objective": model.objective}
+    stated = read_objectives(text, notes)
+    model = read_model(stated.text, suffix)
+    region, goals = model.region, dict[str, Quadratic]()
+    rows = {name: at for at, name in enumerate(region.row_names)}
+    for name in stated.goals[1:]:
+        goal = Quadratic(0.0 - region.row_lower[rows[name]], region.matrix[[rows[name]]].toarray()[0])
+        goals |= {name: goal} if goal.degree else {}
+    if goals:
+        notes.append(f"Each of the file's {1 + len(goals)} objectives (N rows) is a goal.")
+    free = {*stated.goals, *stated.unused}
+    region = region.with_rows([at for at, name in enumerate(region.row_names) if name not in free])
+    first = {stated.goals[0] if goals else "objective": model.objective}
+    return FileModel(region, model.objective, stated.maximize), first | goals
+
+
+def _require_faithful(model: FileModel, text: str, suffix: str, original: Region) -> None:
+    remedy = "Nothing was written. Bring its numbers closer to 1, or use .toml or .xlsx."
+    try:
+        copy = _with_goals(text, suffix, [])[0]
+    except InputError as error:
+        raise InputError(f"the {suffix} file could not be read back ({error.cause})", remedy) from None
+    names = {"variable": original.names, "constraint": original.row_names}
+    lost = [
+        f"{kind} {quote(names[kind][at])}" if kind in names else "the goal"
+        for kind, at in crisp_differences(model.region, model.objective, copy.region, copy.objective)
+    ]
+    if lost := lost + ["the goal's direction"] * (copy.maximize != model.maximize):
+        raise InputError(f"a {suffix} file would not keep {listing(dict.fromkeys(lost), 4)}", remedy)
+
+
+def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
+    """These formats hold one objective and no ratios: the first goal that is a polynomial."""
+    crisp = cut(problem)
+    region = replace(
+        crisp.region,
+        names=_distinct(crisp.region.names, _lp_name),
+        row_names=_distinct(crisp.region.row_names, _lp_name),
+    )
+    goal = next((goal for goal in crisp.goals if goal.ratio.denominator.degree == 0), None)
+    objective = (
+        goal.ratio.numerator.multiplied_out() * (1 / goal.ratio.denominator.constant)
+        if goal
+        else Quadratic.number(0.0, region.size)
+    )
+    model = FileModel(region, objective, bool(goal and goal.maximize))
+    try:
+        text = write_model(model, suffix)
+    except OSError:
+        raise InputError("the model could not be written in this format", "Use .toml or .xlsx.") from None
+    _require_faithful(model, text, suffix, crisp.region)
+    chosen = problem.preferences
+    if problem.is_fuzzy:
+        notes.append(f"This is the crisp model at alpha {chosen.alpha:g}, with the {chosen.reading} reading.")
+    if goal is None or len(crisp.goals) > 1:
+        held = f"goal {quote(goal.name)} alone" if goal else "no objective, because every goal is a ratio"
+        notes.append(f"This format has no levels or ratios: it holds the constraints and {held}.")
+    mark = "\\" if suffix == ".lp" else "*"
+    return "".join(f"{mark} {note}\n" for note in notes).encode("ascii", "ignore") + text.encode()
+
+
+def _sum(terms: Iterable[tuple[tuple[int, ...], float]], names: Sequence[str]) -> str:
+    parts = [
+        "*".join([exact(value), *(names[at] for at in indices)]).removeprefix("1*")
+        for indices, value in terms
+    ]
+    return " + ".join(parts).replace(" + -1*", " - ").replace(" + -", " - ") or "0"
+
+
+def _lp_name(name: str) -> str:
+    plain = re.sub(r"\W", "_", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode())[:200]
+    return plain if plain[:1].isalpha() and not _LP_WORDS.fullmatch(plain) else f"v_{plain}"
+
+
+def _distinct(names: Sequence[str], clean: Callable[[str], str]) -> tuple[str, ...]:
+    taken: dict[str, int] = {}
+    for base in map(clean, names):
+        name = base
+        while name in taken:
+            taken[base] += 1
+            name = f"{base}_{taken[base]}"
+        taken[name] = 1
+    return tuple(taken)

@@ -1,0 +1,117 @@
+"""Reads one cell as text, a number, a choice or a formula, naming the cell when it cannot."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from fgpcore.basics.errors import InputError, quote, suggest
+from fgpcore.basics.numbers import exact
+from fgpcore.basics.spelling import keyword, plain_mathematics
+from fgpcore.formats.spreadsheets.sheets import DATE, Cell, Unreadable, Value, error_value
+from fgpcore.formulas.parser import SENSES
+from fgpcore.formulas.tokens import ambiguous_number, with_decimal_points
+from fgpcore.model.schema import read_number
+
+Record = dict[str, Cell]
+DIRECTIONS = {
+    f"{short}{ending}": f"{short}imize"
+    for short in ("max", "min")
+    for ending in ("imize", "imise", "imum", "")
+}
+COMPARISONS = SENSES | {"at most": "<=", "at least": ">=", "equals": "=", "le": "<=", "ge": ">=", "eq": "="}
+_YES_NO = dict.fromkeys(
+    ("yes", "y", "true", "1", "x", "integer", "wahr", "vrai", "ja", "oui", "sí"), "yes"
+) | dict.fromkeys(("no", "n", "false", "0", "continuous", "falsch", "faux", "nein", "non"), "no")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_DATE_TEXT = re.compile(
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{2,4}}( [\d:]+)?|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d", re.IGNORECASE
+)
+_ERROR_TEXT = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|N/A|NUM!|#+)")
+_CALLS = re.compile(r"(tri|trap|lr)\s*\([^();]*\)", re.IGNORECASE)
+_COULD_BE_GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
+
+
+def _surely_decimal(mark: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w.,])(0[{mark}]\d+|\d+[{mark}](\d\d?|\d{{4,}})|\d{{4,}}[{mark}]\d+)(?![\d.,])")
+
+
+@contextmanager
+def located(cell: Cell) -> Iterator[None]:
+    """An error raised inside gains the cell's place."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(cell.place) from None
+
+
+def text_of(cell: Cell | None) -> str:
+    if cell is None or cell.value is None:
+        return ""
+    value = (
+        error_value(cell.value)
+        if isinstance(cell.value, str) and _ERROR_TEXT.fullmatch(cell.value)
+        else cell.value
+    )
+    if isinstance(value, Unreadable):
+        raise InputError(value.cause, value.remedy, cell.place)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else exact(value)
+
+
+def choice_of(cell: Cell, choices: Mapping[str, str]) -> str:
+    word = keyword(plain_mathematics(text_of(cell))).lstrip("'")
+    if word not in choices:
+        cause = f"{quote(text_of(cell))} is not a known choice" if word else "this is empty"
+        raise InputError(cause, suggest(word, dict.fromkeys(choices.values())), cell.place)
+    return choices[word]
+
+
+def is_yes(cell: Cell) -> bool:
+    return choice_of(cell, _YES_NO) == "yes"
+
+
+@dataclass(frozen=True)
+class Locale:
+    """How a file writes decimals, as far as its own numbers show."""
+
+    decimal_comma: bool = False
+    doubtful_point: bool = False  # 1.500 might be fifteen hundred
+
+    @classmethod
+    def of(cls, values: Iterable[Value], semicolons: bool = False) -> Locale:
+        texts = [value for value in values if isinstance(value, str)]
+        numbers = "\n".join(text for text in texts if len(text) < 30 and re.fullmatch(r"[-−+\d., %]+", text))
+        formulas = "\n".join(text[:2000] for text in texts if re.search(r"[*=≤≥]", text[:2000]))
+        comma, point = _surely_decimal(","), _surely_decimal(".")
+        commas = bool(comma.search(numbers) or comma.search(_CALLS.sub("", formulas))) and not point.search(
+            numbers
+        )
+        return cls(commas, (commas or semicolons) and not point.search(numbers + "\n" + formulas))
+
+    def number(self, cell: Cell) -> float:
+        text = self._checked(cell)
+        with located(cell):
+            return read_number(cell.value if isinstance(cell.value, float) else text, self.decimal_comma)
+
+    def formula(self, cell: Cell) -> str:
+        """A number or a formula, as text with decimal points."""
+        text = self._checked(cell)
+        if isinstance(cell.value, float) or re.fullmatch(
+            r"[-−+]?[$€£]?\d[\d.,'’ \u00a0\u202f]* ?[%$€£]?", text
+        ):
+            return exact(self.number(cell))
+        with located(cell):
+            return with_decimal_points(text, self.decimal_comma)
+
+    def _checked(self, cell: Cell) -> str:
+        text = text_of(cell)
+        if isinstance(cell.value, str):
+            if _DATE_TEXT.fullmatch(text) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", text):
+                raise InputError(*DATE, cell.place)
+            if self.doubtful_point and (found := _COULD_BE_GROUPED.search(text)):
+                raise ambiguous_number(found[0]).at(cell.place)
+        return text.removeprefix("'")

@@ -1,0 +1,206 @@
+"""Finds the tables in sheets by their headings, under whatever titles and empty rows."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, listing, quote, suggest
+from fgpcore.basics.spelling import keyword
+from fgpcore.formats.spreadsheets.cells import Record, text_of
+from fgpcore.formats.spreadsheets.sheets import (
+    Cell,
+    Line,
+    Sheet,
+    column_letters,
+    columns_within,
+    lines_within,
+)
+from fgpcore.formats.spreadsheets.tables import (
+    ALL_HEADINGS,
+    CONTINUED,
+    MATRIX_HEADINGS,
+    TABLES,
+    Table,
+    table_named,
+)
+
+_MOST_HEADINGS = 14
+_SHARED_ACROSS = ("min", "max", "low", "likely", "high", "below", "above", "best", "worst")
+_ROW_LIMITS = {
+    "constraints": size_limits.CONSTRAINTS,
+    "variables": size_limits.VARIABLES,
+    "goals": size_limits.GOALS,
+}
+
+
+@dataclass
+class Block:
+    """A header and the lines under it. With no table, it is a coefficient matrix."""
+
+    sheet: Sheet
+    table: Table | None
+    header: Line
+    lines: list[Line] = field(default_factory=list)
+
+    def check_under_headings(self, line: Line, allowed: set[int]) -> None:
+        if stray := line.cells.keys() - allowed:
+            raise InputError(
+                "this cell is under no heading",
+                "Move or delete it. In a CSV file, put quotes around a value that holds a comma.",
+                self.sheet.place(line.number, min(stray)),
+            )
+
+    def spread_merges(self, across: Collection[int]) -> None:
+        """A merged cell counts in each row that it covers, and in each of the columns `across`."""
+        for merge in self.sheet.merges:
+            lines, first = lines_within(self.lines, merge.rows), merge.columns[0]
+            if lines and lines[0].number == merge.rows[0] and first in lines[0].cells:
+                columns = columns_within(across, merge.columns) if first in across else [first]
+                for line in lines:
+                    line.cells.update(dict.fromkeys(columns, lines[0].cells[first]))
+
+    def hidden_parts(self) -> Iterator[str]:
+        """A sentence for whatever is read here though the sheet's author may not see it."""
+        sheet, title = self.sheet, f"sheet {quote(self.sheet.name)}"
+        if sheet.is_hidden:
+            yield f"The hidden {title} is part of the problem. Delete it if it should not be."
+        rows = [
+            f"{line.number} ({quote(next(iter(line.cells.values())), 30)})"
+            for line in self.lines
+            if line.number in sheet.hidden_rows
+        ]
+        columns = [
+            f"{column_letters(at)} ({quote(self.header.cells[at], 30)})"
+            for span in sheet.hidden_columns
+            for at in columns_within(self.header.cells, span)
+        ]
+        for kind, found in (("row", rows), ("column", columns)):
+            if found:
+                subject = f"{kind}s {listing(found)} are" if found[1:] else f"{kind} {found[0]} is"
+                yield f"In {title}, the hidden {subject} part of the problem. Delete what should not be."
+
+    def records(self) -> Iterator[Record]:
+        assert self.table is not None
+        columns, key = self._columns(self.table), self.table.columns[0]
+        self.spread_merges({at for at, name in columns.items() if name in _SHARED_ACROSS})
+        rows = [line for line in self.lines if CONTINUED not in line.cells.values()]
+        size_limits.check_count(len(rows), _ROW_LIMITS.get(self.table.key, len(rows)), self.table.key)
+        last: Record = {}
+        for line in self.lines:
+            self.check_under_headings(line, set(columns))
+            record = {name: self.sheet.cell(line, at) for at, name in columns.items() if name != "notes"}
+            if last and record[key].value == CONTINUED:
+                for name, cell in record.items():
+                    if name != key and cell.value is not None:
+                        last[name] = Cell(text_of(last[name]) + text_of(cell), last[name].place)
+            elif any(cell.value is not None for cell in record.values()):
+                yield (last := record)
+
+    def _columns(self, table: Table) -> dict[int, str]:
+        columns: dict[int, str] = {}
+        for at, value in self.header.cells.items():
+            name, place = table.headings.get(keyword(value)), self.sheet.place(self.header.number, at)
+            if name is None:
+                remedy = (
+                    f"{suggest(str(value), table.columns + table.also)} Head a column of remarks “Notes”."
+                )
+                raise InputError(f"{quote(value)} is not a heading of {table.title}", remedy, place)
+            if name in columns.values() and name != "notes":
+                raise InputError(f"there are two columns for {quote(name)}", "Remove one.", place)
+            columns[at] = name
+        if table.columns[0] not in columns.values():
+            raise InputError(
+                f"{table.title} has no column {quote(table.columns[0].capitalize())}",
+                "Add it, with a name in each row.",
+                self.sheet.place(self.header.number),
+            )
+        return columns
+
+
+def find_blocks(sheet: Sheet, notes: list[str]) -> list[Block]:
+    blocks: list[Block] = []
+    current: Block | None = None
+    expected, skipped = table_named(sheet.name), list[Line]()
+    for at, line in enumerate(sheet.lines):
+        if (title := _section_title(line, sheet.lines[at + 1 : at + 4])) is not None:
+            _check_nothing_lost(sheet, expected, skipped)
+            current, expected, skipped = None, table_named(title), []
+        elif found := _as_header(sheet, line, expected, strict=current is not None):
+            blocks.append(current := found)
+            expected, skipped = None, []
+        elif current is not None:
+            current.lines.append(line)
+        else:
+            skipped.append(line)
+    _check_nothing_lost(sheet, expected, skipped)
+    if not blocks and sheet.lines and sheet.name and sheet.name != "Read me":
+        notes.append(f"Sheet {quote(sheet.name)} has no known headings, and was left out.")
+    return blocks
+
+
+def _check_nothing_lost(sheet: Sheet, expected: Table | None, skipped: list[Line]) -> None:
+    wide = [line for line in skipped if len(line.cells) > 1]
+    if expected and (wide or any("=" in str(line.cells) for line in skipped[1:])):
+        raise InputError(
+            f"the headings of {expected.title} were not found",
+            f"Put a row with {listing(quote(column.capitalize()) for column in expected.columns)} above the "
+            "entries.",
+            sheet.place((wide or skipped)[0].number),
+        )
+
+
+def _section_title(line: Line, following: list[Line]) -> str | None:
+    text = next(iter(line.cells.values()))
+    if len(line.cells) > 1 or not isinstance(text, str) or len(text) > 40:
+        return None
+    table = table_named(text)
+    if text.startswith("[") and text.endswith("]"):
+        return text if table or keyword(text) == "[matrix]" else None
+    return text if table and any(_fit(table, _words(other)) for other in following) else None
+
+
+def _words(line: Line) -> list[str]:
+    return [
+        keyword(value) if isinstance(value, str) and len(value) < 30 else "?" for value in line.cells.values()
+    ]
+
+
+def _fit(table: Table, words: list[str]) -> int:
+    """How many of the words head a column of the table; 0 unless they include its first."""
+    known = {table.headings[word] for word in words if word in table.headings}
+    return len(known) if table.columns[0] in known else 0
+
+
+def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -> Block | None:
+    """Inside a table (`strict`), only a row made of nothing but headings starts another."""
+    if strict and not all(isinstance(value, str) for value in line.cells.values()):
+        return None
+    words = _words(line)
+    if ALL_HEADINGS.isdisjoint(words):
+        return None
+    if len(words) <= _MOST_HEADINGS and words != ["name"]:
+        table = max(TABLES.values(), key=lambda t: (_fit(t, words), t is expected))
+        table = expected if expected and _fit(expected, words) >= min(2, len(words)) else table
+        fit = _fit(table, words)
+        is_matrix = "sense" in map(MATRIX_HEADINGS.get, words) and "formula" not in map(
+            table.headings.get, words
+        )
+        if (
+            not is_matrix
+            and fit >= (len(words) if strict else min(2, len(words)))
+            and (fit > 1 or table is expected)
+        ):
+            return Block(sheet, table, line)
+    if (
+        expected
+        and not strict
+        and sum(word in expected.headings for word in words) >= 2
+        and "sense" not in words
+    ):
+        return Block(
+            sheet, expected, line
+        )  # its first heading is wrong or missing, which reading it will say
+    roles = {MATRIX_HEADINGS.get(word) for word in words}
+    return Block(sheet, None, line) if {"sense", "right side"} <= roles else None

@@ -1,0 +1,97 @@
+"""A problem as a workbook or as one CSV file, and the templates that explain themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.formats.spreadsheets.tables import CONTINUED, TABLES, Rows, Table, to_tables
+from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
+from fgpcore.model.problem import Problem
+
+_CELL_CHARACTERS = 32_000  # a spreadsheet cell holds 32,767
+_READ_ME = SheetToWrite(
+    "Read me",
+    "",
+    ["How to use this workbook"],
+    [
+        ["Replace the entries with your own, save, and upload the file in FGP Planner."],
+        ["Each sheet says in its first row what it holds. Keep the headings; add or delete rows freely."],
+        [
+            "Names of variables and parameters start with a letter. Formulas use them with + - * / ^ and "
+            "brackets."
+        ],
+        ["Do not start a formula with =. It is text for FGP Planner, not a spreadsheet formula."],
+        [
+            "A roughly known number has a low, a likely and a high value. Inside a formula, write tri(low, "
+            "likely, high)."
+        ],
+        ["A goal may be a sum, a quadratic, or one of these over another. Constraints are linear."],
+        ["If something is wrong, the upload names the sheet and the cell."],
+    ],
+)
+_MATRIX_EXAMPLE = SheetToWrite(
+    "Matrix",
+    "Variables across; goals and constraints down. A blank is 0. The numbers are illustrative.",
+    ["Name", "Type", "Decision maker", "wheat", "vegetables", "Constant", "Sense", "Right side"],
+    [
+        ["Decision maker", None, None, "Authority", "Farmers"],
+        ["Max", None, None, 80, 60],
+        ["Unit", None, None, "ha", "ha"],
+        ["food_per_water", "numerator", "Authority", 6, 2, None, "maximize"],
+        ["food_per_water", "denominator", "Authority", 3, 7, 50],
+        ["income", "numerator", "Farmers", 1, 4, None, "maximize"],
+        ["land", "constraint", None, 1, 1, None, "<=", 100],
+        ["water", "constraint", None, 3, "tri(6, 7, 8)", None, "<=", "tri(360, 420, 520)"],
+        ["jobs", "constraint", None, 1, 3, None, ">=", 60],
+    ],
+)
+
+
+def write_xlsx(problem: Problem) -> bytes:
+    tables = to_tables(problem)
+    sheets = [
+        SheetToWrite(t.title, t.note, _headings(t), list(_rows(t, tables[t.key]))) for t in TABLES.values()
+    ]
+    return write_workbook([_READ_ME, *sheets])
+
+
+def matrix_template() -> bytes:
+    makers = TABLES["makers"]
+    levels = SheetToWrite(makers.title, makers.note, _headings(makers), [["Authority", 1], ["Farmers", 2]])
+    return write_workbook([_READ_ME, levels, _MATRIX_EXAMPLE])
+
+
+def write_sections(problem: Problem) -> bytes:
+    tables, lines = to_tables(problem), []
+    for table in TABLES.values():
+        if tables[table.key]:
+            lines += [[f"[{table.title}]"], _headings(table), *_rows(table, tables[table.key]), []]
+    return write_csv(lines)
+
+
+def _headings(table: Table) -> list[Any]:
+    return [column.capitalize() for column in table.columns]
+
+
+def _rows(table: Table, rows: Rows) -> Iterator[list[Any]]:
+    """Text too long for a cell goes on in the rows below."""
+    for row in rows:
+        pieces = [_pieces(row.get(column)) for column in table.columns]
+        for depth in range(max(map(len, pieces))):
+            cells = [parts[depth] if depth < len(parts) else None for parts in pieces]
+            yield [CONTINUED, *cells[1:]] if depth else cells
+
+
+def _pieces(value: Any) -> list[Any]:
+    if not isinstance(value, str):
+        return [value]
+    pieces, start = [], 0
+    while len(value) - start > _CELL_CHARACTERS:
+        # Readers trim cells, so cut between two characters that are not spaces where there are any.
+        ends = range(start + _CELL_CHARACTERS, start + _CELL_CHARACTERS - 200, -1)
+        end = next((at for at in ends if not (value[at - 1].isspace() or value[at].isspace())), ends[0])
+        pieces.append(value[start:end])
+        start = end
+    return [*pieces, value[start:]]

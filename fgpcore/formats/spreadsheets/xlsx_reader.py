@@ -1,0 +1,150 @@
+"""Reads the cells of an .xlsx file.
+
+The XML is read directly: libraries hide formulas with no stored value and error cells, or take
+seconds to reach the row that is one too many.
+"""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Iterator
+from string import ascii_uppercase
+from typing import IO, Any, NamedTuple
+from xml.etree.ElementTree import iterparse
+from zipfile import ZipFile
+
+from fgpcore.formats.spreadsheets.sheets import (
+    DATE,
+    DURATION,
+    NO_STORED_VALUE,
+    UNKNOWN_FORMULA,
+    Merge,
+    Sheet,
+    Unreadable,
+    Value,
+    as_time,
+    column_number,
+    error_value,
+    joined_runs,
+)
+
+_BUILT_IN_TIMES = dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59)], DATE) | dict.fromkeys(
+    [*range(18, 22), *range(45, 48)], DURATION
+)
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+
+
+def read_xlsx(archive: ZipFile) -> list[Sheet]:
+    """The caller has screened the archive for size, and for entity declarations."""
+    links = list(_elements(archive, "xl/_rels/workbook.xml.rels", "Relationship"))
+    paths = {
+        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target")))[1:] for link in links
+    }
+    parts = {link.get("Type").rpartition("/")[2]: paths[link.get("Id")] for link in links}
+    strings = (
+        [_text(item) for item in _elements(archive, parts["sharedStrings"], "si")]
+        if "sharedStrings" in parts
+        else []
+    )
+    times = _time_styles(archive, parts["styles"]) if "styles" in parts else {}
+    # Libraries that cannot calculate store 0 for each formula, and ask for a calculation on opening.
+    is_uncalculated = any(
+        _is_set(entry, "fullCalcOnLoad") for entry in _elements(archive, "xl/workbook.xml", "calcPr")
+    )
+    book, sheets = _Book(strings, times, is_uncalculated), []
+    for entry in _elements(archive, "xl/workbook.xml", "sheet"):
+        sheets.append(Sheet(entry.get("name"), is_hidden=entry.get("state", "visible") != "visible"))
+        link = next(value for key, value in entry.items() if key.endswith("}id"))
+        with archive.open(paths[link]) as stream:
+            _fill(sheets[-1], stream, book)
+    return sheets
+
+
+class _Book(NamedTuple):
+    strings: list[str]
+    times: dict[str, Unreadable]  # by style
+    is_uncalculated: bool
+
+
+def _fill(sheet: Sheet, stream: IO[bytes], book: _Book) -> None:
+    number = 0
+    for _, element in iterparse(stream):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "row":
+            number, column = int(element.get("r", number + 1)), -1
+            cells: dict[int, Value] = {}
+            formulas = {}
+            for cell in element:
+                column, parts = _column(cell.get("r", "")) if cell.get("r") else column + 1, _children(cell)
+                cells[column] = _value(cell, parts, book)
+                if "f" in parts:
+                    formulas[column] = parts["f"].text or UNKNOWN_FORMULA
+            sheet.add(number, cells, formulas, _is_set(element, "hidden") or element.get("ht") == "0")
+            element.clear()
+        elif tag == "col" and (_is_set(element, "hidden") or element.get("width") == "0"):
+            sheet.hidden_columns.append(range(int(element.get("min", 1)) - 1, int(element.get("max", 1))))
+        elif tag == "mergeCell" and ":" in element.get("ref", ""):
+            first, last = element.get("ref", "").split(":")
+            rows = range(int(first.lstrip(ascii_uppercase)), int(last.lstrip(ascii_uppercase)) + 1)
+            sheet.merges.append(Merge(rows, range(_column(first), _column(last) + 1)))
+
+
+def _is_set(element: Any, flag: str) -> bool:
+    return element.get(flag) in ("1", "true")
+
+
+def _elements(archive: ZipFile, path: str, tag: str) -> Iterator[Any]:
+    with archive.open(path) as stream:
+        yield from (element for _, element in iterparse(stream) if element.tag.endswith(f"}}{tag}"))
+
+
+def _children(element: Any) -> dict[str, Any]:
+    return {child.tag.rpartition("}")[2]: child for child in element}
+
+
+def _column(reference: str) -> int:
+    return column_number(reference.rstrip("0123456789"))
+
+
+def _text(item: Any) -> str:
+    """Plain or rich text. A phonetic guide is no part of it."""
+    runs = []
+    for child in item:
+        if child.tag.endswith("}t"):
+            runs.append((child.text or "", False))
+        elif child.tag.endswith("}r"):
+            is_raised = any(part.get("val") == "superscript" for part in child.iter())
+            runs.append((_children(child)["t"].text or "", is_raised))
+    text = runs[0][0] if len(runs) == 1 and not runs[0][1] else joined_runs(runs)
+    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+
+
+def _time_styles(archive: ZipFile, path: str) -> dict[str, Unreadable]:
+    codes = {item.get("numFmtId"): item.get("formatCode", "") for item in _elements(archive, path, "numFmt")}
+    numbers = [style.get("numFmtId", "0") for table in _elements(archive, path, "cellXfs") for style in table]
+    kinds = (
+        as_time(codes[number]) if number in codes else _BUILT_IN_TIMES.get(int(number)) for number in numbers
+    )
+    return {str(at): kind for at, kind in enumerate(kinds) if kind}
+
+
+def _value(cell: Any, parts: dict[str, Any], book: _Book) -> Value:
+    kind = cell.get("t", "n")
+    if "is" in parts:
+        return _text(parts["is"])
+    stored: str | None = parts["v"].text if "v" in parts else None
+    if stored is None:
+        is_empty_text = kind == "str" and "v" in parts and not book.is_uncalculated
+        return NO_STORED_VALUE if "f" in parts and not is_empty_text else None
+    if book.is_uncalculated and "f" in parts and stored == "0":
+        return NO_STORED_VALUE
+    if kind == "d" or (kind == "n" and cell.get("s", "0") in book.times):
+        return book.times.get(cell.get("s", "0"), DATE)
+    if kind == "e":
+        return error_value(stored)
+    if kind == "s":
+        return book.strings[int(stored)]
+    if kind == "b":
+        return stored == "1"
+    return float(stored) if kind == "n" else stored

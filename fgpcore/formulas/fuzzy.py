@@ -1,0 +1,136 @@
+"""Fuzzy numbers, and coefficients that are built from them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import exact
+
+SHAPES = {"tri": "low, likely, high", "trap": "a, b, c, d", "lr": "likely, left spread, right spread"}
+_MOST_CORNER_FACTORS = 8
+_serials = itertools.count()
+
+
+class Cut(NamedTuple):
+    """A coefficient at one α: its interval, and its value with every fuzzy number at one end."""
+
+    low: float
+    high: float
+    at_low: float
+    likely: float
+    at_high: float
+
+
+@dataclass(frozen=True)
+class FuzzyNumber:
+    """A trapezoid; a triangle has a core of one point."""
+
+    low: float
+    core_low: float
+    core_high: float
+    high: float
+
+    @classmethod
+    def of(cls, shape: str, values: Sequence[float]) -> FuzzyNumber:
+        written = f"{shape}({', '.join(map(exact, values))})"
+        if shape == "lr":
+            likely, left, right = values
+            if min(left, right) < 0:
+                raise InputError(f"{written} has a negative spread", "Spreads are distances: use 0 or more.")
+            return cls(likely - left, likely, likely, likely + right)
+        if list(values) != sorted(values):
+            raise InputError(
+                f"the numbers in {written} are out of order",
+                f"Write them from smallest to largest: {shape}({SHAPES[shape]}).",
+            )
+        return cls(values[0], values[1], values[-2], values[-1])
+
+    @property
+    def likely(self) -> float:
+        return (self.core_low + self.core_high) / 2
+
+    def cut(self, alpha: float) -> Cut:
+        low = self.core_low - (1 - alpha) * (self.core_low - self.low)
+        high = self.core_high + (1 - alpha) * (self.high - self.core_high)
+        return Cut(low, high, low, self.likely, high)
+
+    def __str__(self) -> str:
+        if self.core_low == self.core_high:
+            return f"tri({exact(self.low)}, {exact(self.core_low)}, {exact(self.high)})"
+        return f"trap({', '.join(map(exact, (self.low, self.core_low, self.core_high, self.high)))})"
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """One uncertain quantity: a fuzzy number where it was written, or 1 over a fuzzy coefficient."""
+
+    source: FuzzyNumber | Coefficient
+    name: str = ""
+    serial: int = field(default_factory=lambda: next(_serials))
+
+    def __lt__(self, other: Factor) -> bool:
+        return self.serial < other.serial
+
+    @cached_property
+    def depth(self) -> int:
+        if isinstance(self.source, FuzzyNumber):
+            return 0
+        return 1 + max(factor.depth for factor in self.source.factors)
+
+    def cut(self, alpha: float) -> Cut:
+        cut = self.source.cut(alpha)
+        if isinstance(self.source, FuzzyNumber):
+            return cut
+        return Cut(1 / cut.high, 1 / cut.low, 1 / cut.at_low, 1 / cut.likely, 1 / cut.at_high)
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficient:
+    """A sum of products of uncertain factors, each product with a crisp multiplier."""
+
+    products: Mapping[tuple[Factor, ...], float]
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list(dict.fromkeys(factor for product in self.products for factor in product))
+
+    def cut(self, alpha: float) -> Cut:
+        if len(self.products) == 1:
+            ((product, multiplier),) = self.products.items()
+            if len(product) == 1:  # nearly every coefficient, so worth a short way
+                low, high, at_low, likely, at_high = [multiplier * end for end in product[0].cut(alpha)]
+                return Cut(min(low, high), max(low, high), at_low, likely, at_high)
+        cuts = {factor: factor.cut(alpha) for factor in self.factors}
+        at_low, likely, at_high = (self._at({f: cut[end] for f, cut in cuts.items()}) for end in (2, 3, 4))
+        return Cut(*self._interval(cuts), at_low, likely, at_high)
+
+    def _at(self, values: Mapping[Factor, float]) -> float:
+        return sum(times * math.prod(values[f] for f in product) for product, times in self.products.items())
+
+    def _interval(self, cuts: Mapping[Factor, Cut]) -> tuple[float, float]:
+        if len(cuts) <= _MOST_CORNER_FACTORS and all(len(set(p)) == len(p) for p in self.products):
+            # Multilinear, so the extremes lie at corners: price - price*tax is not widened.
+            corners = itertools.product(*(cut[:2] for cut in cuts.values()))
+            values = [self._at(dict(zip(cuts, corner, strict=True))) for corner in corners]
+            return min(values), max(values)
+        low = high = 0.0
+        for product, multiplier in self.products.items():
+            ends = [multiplier]
+            for factor in dict.fromkeys(product):
+                cut, power = cuts[factor], product.count(factor)
+                bases = (cut.low, cut.high, min(max(0.0, cut.low), cut.high))
+                ends = [end * math.prod([base] * power) for end in (min(ends), max(ends)) for base in bases]
+            low, high = low + min(ends), high + max(ends)
+        return low, high
+
+
+def cut_of(coefficient: float | Coefficient, alpha: float) -> Cut:
+    if isinstance(coefficient, Coefficient):
+        return coefficient.cut(alpha)
+    return Cut(coefficient, coefficient, coefficient, coefficient, coefficient)

@@ -1,0 +1,216 @@
+"""Reads formulas into trees. Nothing here evaluates text as code."""
+
+from __future__ import annotations
+
+import itertools
+import re
+
+import numpy as np
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, quote, suggest
+from fgpcore.basics.spelling import Names, is_name, plain_mathematics
+from fgpcore.formulas.fuzzy import SHAPES
+from fgpcore.formulas.tokens import TOKEN, with_decimal_points
+from fgpcore.formulas.tree import Fuzzy, Node, Power, Product, Relation, Sum
+
+SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_ENDS_PRODUCT = {"", "+", "-", ",", "<", ">", *SENSES, *_CLOSERS.values()}
+_END = ""
+_TOO_DEEP = (f"the nesting is deeper than the limit of {size_limits.NESTING}", "Remove some brackets.")
+
+
+def parse_formula(text: str, names: Names) -> Node:
+    parser = _Parser(text, names)
+    node = parser.sum()
+    if parser.token in SENSES:
+        raise parser.error(
+            f"{quote(parser.token)} does not belong in this formula",
+            "Give the expression alone; comparisons go under constraints.",
+        )
+    parser.finish()
+    return node
+
+
+def parse_relation(text: str, names: Names) -> Relation:
+    parser = _Parser(text, names)
+    left = parser.sum()
+    if parser.token == _END:
+        raise InputError("nothing is compared", "Add <=, >= or = and a right side, as in x + y <= 10.")
+    if parser.token not in SENSES:
+        parser.finish()
+    relation = Relation(left, SENSES[parser.take()], parser.sum())
+    if parser.token in SENSES:
+        raise parser.error("there is a second comparison", "Write it as a constraint of its own.")
+    parser.finish()
+    return relation
+
+
+def check_nesting(text: str) -> None:
+    """The parser's own refusal, found without parsing."""
+    if text.count("(") > size_limits.NESTING:
+        codes = np.frombuffer(text.encode("utf-8", "replace"), np.uint8)
+        steps = np.where(
+            codes[(codes == ord("(")) | (codes == ord(")"))] == ord("("), np.int8(1), np.int8(-1)
+        )
+        if steps.cumsum(dtype=np.int32).max() > size_limits.NESTING:
+            raise InputError(*_TOO_DEEP)
+
+
+def _is_number(token: str) -> bool:
+    return token[:1].isdecimal() or (token[:1] == "." and len(token) > 1)
+
+
+class _Parser:
+    def __init__(self, text: str, names: Names) -> None:
+        size_limits.check_count(len(text), size_limits.FORMULA_CHARACTERS, "characters in it")
+        self.text = with_decimal_points(plain_mathematics(text))
+        self.names = names
+        self.tokens = [*TOKEN.findall(self.text), _END]
+        self.at = self.depth = 0
+        self.token: str = self.tokens[0]
+        self.second_half: str | None = None  # of a name that was split in two
+        if self.token == _END:
+            raise InputError("the formula is empty", "Write one, such as 3*x + 2*y.")
+
+    def take(self) -> str:
+        token = self.token
+        self.at += 1
+        self.token = self.tokens[self.at]
+        return token
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        match = next(itertools.islice(TOKEN.finditer(self.text), self.at, None), None)
+        start = match.start() if match else len(self.text)
+        nearby = self.text[max(0, start - 15) : start + 15].strip()
+        return InputError(cause, remedy, f"character {start + 1} (near {quote(nearby)})")
+
+    def finish(self) -> None:
+        if self.token in ("<", ">"):
+            raise self.error(
+                f"a strict {quote(self.token)} has no best plan", f"Write {self.token}= instead."
+            )
+        if self.token in _CLOSERS.values():
+            raise self.error(f"{quote(self.token)} closes no bracket", "Remove it, or add the opening one.")
+        if self.token != _END:
+            raise self.error(f"{quote(self.token)} is not expected here", "Remove it.")
+
+    def sum(self) -> Node:
+        terms = [(self.sign(), self.product())]
+        while self.token in ("+", "-"):
+            terms.append((self.sign(), self.product()))
+        return terms[0][1] if len(terms) == 1 and terms[0][0] > 0 else Sum(terms)
+
+    def sign(self) -> int:
+        sign = 1
+        while self.token in ("+", "-"):
+            sign *= -1 if self.take() == "-" else 1
+        return sign
+
+    def product(self) -> Node:
+        factors = [("*", self.factor())]
+        while self.token not in _ENDS_PRODUCT:
+            if len(factors) > size_limits.FACTORS:
+                raise self.error(
+                    f"more than {size_limits.FACTORS} factors are multiplied",
+                    "Check for missing + or - signs.",
+                )
+            if self.token in ("*", "/") and self.second_half is None:
+                factors.append((self.take(), self.factor()))
+                continue
+            if _is_number(self.token):
+                raise self.error(
+                    f"the number {quote(self.token)} follows with no sign before it",
+                    "Put *, ^, + or - before it, and write numbers without spaces.",
+                )
+            if factors[-1][0] == "/" and (self.token in _CLOSERS or is_name(self.token)):
+                raise self.error(
+                    "a product right after a division is ambiguous: 1/2x could mean (1/2)*x or 1/(2*x)",
+                    "Add brackets to say which.",
+                )
+            factors.append(("*", self.factor()))
+        return factors[0][1] if len(factors) == 1 else Product(factors)
+
+    def factor(self) -> Node:
+        sign = self.sign()
+        if _is_number(self.token):
+            node: Node = self.number()
+        elif self.token in _CLOSERS:
+            node = self.bracketed(_CLOSERS[self.token], many=False)[0]
+        else:
+            node = self.name()
+        if self.token in ("^", "**"):
+            self.descend()
+            node = Power(node, self.factor())
+            self.depth -= 1
+        return node if sign > 0 else Sum([(-1, node)])
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > size_limits.NESTING:
+            raise self.error(*_TOO_DEEP)
+        self.take()
+
+    def bracketed(self, closer: str, many: bool) -> list[Node]:
+        self.descend()
+        nodes = [self.sum()]
+        while many and self.token == ",":
+            self.take()
+            nodes.append(self.sum())
+        if self.token != closer:
+            raise self.error("a bracket is still open", f"Close it with {quote(closer)}.")
+        self.take()
+        self.depth -= 1
+        return nodes
+
+    def number(self) -> float:
+        value = float(self.token)
+        if value > size_limits.MAGNITUDE:
+            raise self.error(f"{quote(self.token)} is too large", "Use a larger unit; the limit is 1e18.")
+        if "e" in self.token or "E" in self.token:
+            name = re.findall(r"[eE]\d*", self.token)[0]
+            if name in self.names.known:
+                raise self.error(
+                    f"{quote(self.token)} could be one number, or a product with {quote(name)}",
+                    "Write the number in full, or put * before the name.",
+                )
+        self.take()
+        return value
+
+    def name(self) -> Node:
+        token = self.token
+        shape = token.lower()
+        if shape in SHAPES and self.tokens[self.at + 1] == "(":
+            return self.fuzzy(shape)
+        found = self.names.find(token) if self.second_half is None else self.second_half
+        if found is not None:
+            self.second_half = None
+            self.take()
+            return found
+        if not is_name(token):
+            cause = f"{quote(token)} is not expected here" if token else "the formula ends too early"
+            raise self.error(cause, "Put a number, a name or a bracket here.")
+        if halves := self.names.split(token):
+            self.second_half = halves[1]  # the token stays, and is read again as its second half
+            return halves[0]
+        if shape in ("nan", "inf", "infinity"):
+            raise self.error(f"{quote(token)} is not a finite number", "Write an ordinary number.")
+        if self.tokens[self.at + 1] == "(":
+            remedy = suggest(token, [*SHAPES, *self.names.known], "The only functions are tri, trap and lr.")
+            raise self.error(f"{quote(token)} is not a known function or name", remedy)
+        remedy = suggest(token, self.names.known, "Give it to a decision maker, or list it as a parameter.")
+        raise self.error(f"{quote(token)} is not a known variable or parameter", remedy)
+
+    def fuzzy(self, shape: str) -> Fuzzy:
+        start = self.at
+        self.take()
+        arguments = self.bracketed(")", many=True)
+        wanted = SHAPES[shape].count(",") + 1
+        if len(arguments) != wanted:
+            self.at = start
+            raise self.error(
+                f"{shape} takes {wanted} numbers, not {len(arguments)}",
+                f"Write {shape}({SHAPES[shape]}), with decimal points and no thousands separators.",
+            )
+        return Fuzzy(shape, arguments)

@@ -1,0 +1,52 @@
+"""Splits a formula into tokens, and settles what its commas mean."""
+
+import re
+
+from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.spelling import NAME
+
+TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|\*\*|<=|>=|=<|=>|==|\S")
+_CALL = re.compile(r"((?<![^\W\d])(?:tri|trap|lr)\s*\((?:[^()]|\([^()]*\))*\))", re.IGNORECASE)
+_COMMA_NUMBER = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+)+")
+_COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def ambiguous_number(text: str) -> InputError:
+    whole, fraction = re.split("[.,]", text)
+    return InputError(
+        f"{quote(text)} could mean {whole}{fraction} or {whole}.{fraction}",
+        f"Write {whole}{fraction}, or {text}0 for the decimal.",
+    )
+
+
+def read_separators(text: str, decimal_comma: bool = False) -> str:
+    """Digits with commas or points in any locale, as Python spells them.
+
+    `decimal_comma` says that the rest of the file is known to write decimals with a comma.
+    """
+    if _COULD_BE_THOUSANDS.fullmatch(text) and ("," in text) != decimal_comma:
+        raise ambiguous_number(text)
+    for group, point in ((",", "."), (".", ",")):
+        grouped = re.fullmatch(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{point}\d+)?", text)
+        if grouped and len(re.findall("[.,]", text)) > 1:
+            return text.replace(group, "").replace(point, ".")
+    return text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
+
+
+def with_decimal_points(text: str, decimal_comma: bool = False) -> str:
+    """A formula with decimal commas turned to points; commas between arguments stay."""
+    if "," not in text and ";" not in text:
+        return text
+
+    def numbers(part: str) -> str:
+        return _COMMA_NUMBER.sub(
+            lambda match: read_separators(match[0], decimal_comma) if "," in match[0] else match[0], part
+        )
+
+    def call(part: str) -> str:
+        wanted = 3 if part[:4].lower() == "trap" else 2
+        if ";" in part or (part.count(",") > wanted and len(re.findall(r",\s", part)) == wanted):
+            return ",".join(map(numbers, re.split(r";|,(?=\s)", part)))
+        return part
+
+    return "".join(call(part) if at % 2 else numbers(part) for at, part in enumerate(_CALL.split(text)))

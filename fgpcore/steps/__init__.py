@@ -1,0 +1,1 @@
+"""What all methods share: optima, limits, memberships, stages and the result."""

@@ -1,0 +1,65 @@
+"""Raises the goals themselves while none falls, whatever their limits say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fgpcore.basics import tolerances
+from fgpcore.model.functions import Vector
+from fgpcore.solvers.faces import Face
+from fgpcore.solvers.outcome import Budget, Outcome
+from fgpcore.solvers.search import break_ties
+from fgpcore.solvers.space import Space
+from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.steps.ranges import GoalRange
+
+_MOST_ROUNDS = 5
+_FAR = 1e5  # units; a goal that gains this much at no cost will gain without limit
+_NEARLY_ALL = 0.999
+
+
+def improve(
+    space: Space,
+    ranges: Sequence[GoalRange],
+    bests: Sequence[float],
+    x: Vector,
+    budget: Budget,
+    face: Face | None = None,
+) -> Outcome:
+    """A plan that is no worse than `x` on any goal, and that no such plan beats.
+
+    A goal that could gain for ever at no cost has no efficient plan, so it counts only up to its `bests`.
+    """
+    endless: set[int] = set()
+    for _ in range(_MOST_ROUNDS):
+        units, criteria = [entry.unit_near(x) for entry in ranges], []
+        for at, (entry, unit) in enumerate(zip(ranges, units, strict=True)):
+            ratio, sign = entry.goal.ratio, entry.goal.sign
+            room = max(0.0, sign * (bests[at] - ratio(x)) / unit) if at in endless else _room(entry, x, unit)
+            criteria.append(Criterion(((ratio - ratio(x)) * (sign / unit),), floor=0.0, cap=room))
+        criteria = [replace(criterion, floor=min(0.0, criterion.pieces[0](x))) for criterion in criteria]
+        found = break_ties(Subproblem(space, criteria), x, budget, thorough=False, face=face)
+        runaways = {
+            at
+            for at, criterion in enumerate(criteria)
+            if ranges[at].top.ray is not None and 0 < _NEARLY_ALL * criterion.cap <= criterion(found.x)
+        }
+        if runaways - endless:
+            endless |= runaways
+            continue
+        x = found.x
+        if all(
+            unit <= tolerances.LOOSE * entry.unit_near(x) for unit, entry in zip(units, ranges, strict=True)
+        ):
+            break
+    return found
+
+
+def _room(entry: GoalRange, x: Vector, unit: float) -> float:
+    """How many units the goal could still gain, at most."""
+    room = (entry.top.value - entry.goal.sign * entry.goal.ratio(x)) / unit
+    if not entry.top.proven or math.isinf(room):
+        return _FAR
+    return max(0.0, room) * (1.0 if entry.top.ray is None else _NEARLY_ALL)

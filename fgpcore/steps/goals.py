@@ -1,0 +1,223 @@
+"""Fuzzy goals and decisions: limits, and the satisfaction between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import quote
+from fgpcore.basics.numbers import short
+from fgpcore.diagnosis.finding import NoPlan, Remedy, gave_up
+from fgpcore.model.changes import change
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.steps.optima import Optima
+from fgpcore.steps.ranges import GoalRange
+
+
+@dataclass(frozen=True, eq=False)
+class FuzzyGoal:
+    range: GoalRange
+    find_optimum: Callable[[], Vector]
+    best: float
+    worst: float
+    weight: float | None
+    at_least: float
+
+    @property
+    def name(self) -> str:
+        return self.range.goal.name
+
+    @property
+    def owner(self) -> DecisionMaker:
+        return self.range.goal.owner
+
+    @property
+    def ratio(self) -> Ratio:
+        return self.range.goal.ratio
+
+    @property
+    def optimum(self) -> Vector:
+        """An efficient plan at which this goal is at its best."""
+        return self.find_optimum()
+
+    @property
+    def is_held(self) -> bool:
+        """With equal limits there is nothing to trade: the goal is held at that value."""
+        return self.best == self.worst
+
+    @cached_property
+    def _span(self) -> float:
+        if self.is_held:
+            return self.range.goal.sign * self.range.unit_near(self.range.top.x)
+        return self.best - self.worst
+
+    @cached_property
+    def membership(self) -> Ratio:
+        """Unclipped. For a held goal, 0 at its value and positive beyond."""
+        rounding = self.range.goal.sign * tolerances.CANCELLED * abs(self.worst) * self.is_held
+        return (self.ratio - (self.worst - rounding)) * (1 / self._span)
+
+    @cached_property
+    def surplus(self) -> Ratio:
+        """The unclipped membership minus 1."""
+        return (self.ratio - self.best) * (1 / self._span)
+
+    @property
+    def is_limited_by_worst(self) -> bool:
+        """False if every plan is known to reach the worst value."""
+        bottom = self.range.bottom
+        margin = self.range.goal.sign * (self.range.worst - self.worst)
+        return not (bottom.proven and margin >= -self.range.noise(bottom.x))
+
+    @property
+    def hold(self) -> list[Ratio]:
+        """The condition that holds the goal, unless every plan meets it anyway."""
+        return [self.membership] if self.is_held and self.is_limited_by_worst else []
+
+    def satisfaction(self, x: Vector) -> float:
+        if self.is_held:
+            return float(self.membership(x) >= -tolerances.GOAL_KEPT or self.is_fully_met(x))
+        return float(satisfaction_of(self.ratio(x), self.best, self.worst))
+
+    def is_fully_met(self, x: Vector) -> bool:
+        return self.range.goal.sign * (self.best - self.ratio(x)) <= self.range.noise(x)
+
+    def unit_near(self, x: Vector) -> float:
+        """What a gain is measured against: the limits, unless they are far wider than the stake at `x`."""
+        span, near = abs(self._span), self.range.unit_near(x)
+        return near if span > 2 * near else max(span, near)
+
+    def may_hide_gains(self, x: Vector) -> bool:
+        """Whether the goal could gain a real amount that its satisfaction would hardly show."""
+        entry = self.range
+        if entry.top.proven and entry.goal.sign * (entry.best - self.ratio(x)) <= entry.noise(x):
+            return False
+        is_capped = self.is_held or self.surplus(x) >= -tolerances.NEGLIGIBLE
+        return (is_capped and self.best != entry.best) or self.unit_near(x) < abs(self._span)
+
+
+def satisfaction_of(value: float | Vector, best: float, worst: float) -> Vector:
+    if best == worst:
+        return np.ones_like(value, float)
+    return np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
+
+
+@dataclass(frozen=True)
+class Decision:
+    """An upper level's choice for a variable, and how far lower levels may move it. None: any distance."""
+
+    name: str
+    index: int
+    value: float
+    below: float | None
+    above: float | None
+
+    def offset(self, size: int, sign: float = 1.0) -> Quadratic:
+        """sign * (x - value)."""
+        return (Quadratic.variable(self.index, size) - self.value) * sign
+
+    def pieces(self, size: int) -> tuple[Ratio, ...]:
+        sides = ((self.below, 1.0), (self.above, -1.0))
+        return tuple(Ratio.whole(self.offset(size, sign / room) + 1.0) for room, sign in sides if room)
+
+    @property
+    def lowest(self) -> float:
+        return -math.inf if self.below is None else self.value - self.below
+
+    @property
+    def highest(self) -> float:
+        return math.inf if self.above is None else self.value + self.above
+
+    def narrowed_to(self, at: float) -> Decision:
+        """With tolerances that allow just the values which satisfy it as well as `at` does."""
+        used = abs(at - self.value) / room if (room := self.below if at < self.value else self.above) else 0.0
+        used += tolerances.ROUNDING
+        return replace(self, below=self.below and self.below * used, above=self.above and self.above * used)
+
+    def satisfaction(self, at: float) -> float:
+        room = self.below if at < self.value else self.above
+        if room is None or math.isclose(
+            at, self.value, rel_tol=tolerances.NO_GAIN, abs_tol=tolerances.SETTLED
+        ):
+            return 1.0
+        return max(0.0, 1 - abs(at - self.value) / room) if room else 0.0
+
+
+def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[FuzzyGoal]:
+    """Each goal with its limits. `messages` gains a sentence for each limit that is not the plain one."""
+    goals = []
+    for at, entry in enumerate(optima.ranges):
+        chosen = problem.goal_preference(entry.goal.name)
+        best, worst = _limits(problem, optima, at, messages)
+        if best == worst and len(optima.ranges) > 1:
+            messages.append(
+                f"Goal {quote(entry.goal.name)} has no room between its limits, so it is held at "
+                f"{short(best)} or better, and counts as fully met."
+            )
+        goals.append(
+            FuzzyGoal(entry, partial(optima.point, at), best, worst, chosen.weight, chosen.at_least or 0.0)
+        )
+    return goals
+
+
+def _limits(problem: Problem, optima: Optima, at: int, messages: list[str]) -> tuple[float, float]:
+    """The best and the worst. A limit that the user stated is never changed."""
+    entry = optima.ranges[at]
+    name, chosen = entry.goal.name, problem.goal_preference(entry.goal.name)
+    if entry.top.ray is not None and math.isfinite(entry.best):
+        messages.append(f"Goal {quote(name)} approaches {short(entry.best, 6)} but never reaches it.")
+    if chosen.best is not None and chosen.worst is not None:
+        return chosen.best, chosen.worst
+    best = chosen.best
+    if best is None:
+        best = entry.best if math.isfinite(entry.best) else optima.targets[at]
+    worst = _default_worst(problem, optima, at, messages) if chosen.worst is None else chosen.worst
+    room, noise = entry.goal.sign * (best - worst), entry.noise(entry.top.x)
+    if chosen.best is not None:  # then the computed worst alone carries noise
+        noise = min(noise, entry.noise(entry.bottom.x))
+    if room > noise:
+        return best, worst
+    if chosen.worst is None:
+        return best, best
+    if math.isinf(entry.best):
+        return worst + entry.goal.sign * entry.unit_near(entry.top.x), worst
+    if room >= -noise:
+        return worst, worst
+    if not entry.top.proven:
+        raise gave_up(f"looking for a plan that gives goal {quote(name)} its worst value", optima.budget)
+    raise NoPlan(
+        "infeasible",
+        f"The worst value that goal {quote(name)} accepts, {short(worst)}, is better than any plan gives: at "
+        f"best it reaches {short(best)}.",
+        remedies=[
+            Remedy(text="Use the computed worst value.", changes=[change("goals", name, "worst", to=None)])
+        ],
+        conflict=[name],
+    )
+
+
+def _default_worst(problem: Problem, optima: Optima, at: int, messages: list[str]) -> float:
+    entry = optima.ranges[at]
+    name = quote(entry.goal.name)
+    if problem.preferences.limits == "range":
+        if math.isfinite(entry.worst):
+            if entry.bottom.ray is not None:
+                messages.append(
+                    f"Goal {name} approaches its worst value, {short(entry.worst)}, but never reaches it."
+                )
+            elif not (entry.bottom.proven or entry.needs_bottom):
+                messages.append(
+                    f"The worst value of goal {name} is only the worst seen; the plan does not depend on it."
+                )
+            return entry.worst
+        messages.append(
+            f"The worst value of goal {name} is unbounded, so its worst in the payoff table is used."
+        )
+    column = optima.payoff[:, at]
+    return float(column.min() if entry.goal.maximize else column.max())

@@ -1,0 +1,254 @@
+"""Each goal's best and worst over the region. Those that the plan depends on get the time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import quote
+from fgpcore.diagnosis.finding import NoPlan, gave_up, zero_denominator
+from fgpcore.diagnosis.infeasible import explain_infeasible
+from fgpcore.diagnosis.unbounded import explain_unbounded
+from fgpcore.model.cut import Goal, cut
+from fgpcore.model.functions import Ratio, Vector
+from fgpcore.model.problem import Problem
+from fgpcore.solvers.denominators import check_denominator
+from fgpcore.solvers.extremes import highest
+from fgpcore.solvers.outcome import Budget, Outcome, SolverError
+from fgpcore.solvers.space import Space
+from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
+
+
+class Needs(NamedTuple):
+    """What a method takes from the individual optima, beside the limits."""
+
+    optima: bool = False  # each goal's best plan
+    worsts: bool = False  # each goal's true worst value
+    finite_bests: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class GoalRange:
+    """`top` maximised the goal times its sign, and `bottom` the opposite. The denominator is positive."""
+
+    goal: Goal
+    space: Space
+    top: Outcome
+    bottom: Outcome
+    needs_top: bool  # whether the plan depends on it
+    needs_bottom: bool
+
+    @property
+    def best(self) -> float:
+        return self.goal.sign * self.top.value + 0.0
+
+    @property
+    def worst(self) -> float:
+        return -self.goal.sign * self.bottom.value + 0.0
+
+    @property
+    def extremes(self) -> tuple[float | None, float | None]:
+        """The minimum and the maximum, where they are reached, and either proven or in use."""
+        best = self.best if self.top.ray is None and (self.top.proven or self.needs_top) else None
+        worst = self.worst if self.bottom.ray is None and (self.bottom.proven or self.needs_bottom) else None
+        return (worst, best) if self.goal.maximize else (best, worst)
+
+    @property
+    def needed(self) -> list[Outcome]:
+        return [self.top] * self.needs_top + [self.bottom] * self.needs_bottom
+
+    def noise(self, x: Vector) -> float:
+        """Two values of the goal near `x` that differ by less cannot be told apart."""
+        ratio = self.goal.ratio
+        accuracy = tolerances.SETTLED if ratio.is_linear_ratio else tolerances.SETTLED_LOCAL
+        return accuracy * min(
+            self.space.stake(ratio, x), self._spread
+        ) + 2 * tolerances.ROUNDING * ratio.magnitude(x)
+
+    def unit_near(self, x: Vector) -> float:
+        """The goal's spread, unless a loose bound or a penalty makes that dwarf what is at stake at `x`."""
+        return min(self._spread, tolerances.LOOSE * self.space.stake(self.goal.ratio, x))
+
+    @cached_property
+    def _spread(self) -> float:
+        """Infinite where it is unknown, or is no more than rounding."""
+        spread, ratio = abs(self.best - self.worst), self.goal.ratio
+        rounding = tolerances.SETTLED * self.space.stake(
+            ratio, self.top.x
+        ) + 2 * tolerances.ROUNDING * ratio.magnitude(self.top.x)
+        is_known = (self.top.proven or self.needs_top) and (self.bottom.proven or self.needs_bottom)
+        return spread if is_known and spread > rounding else math.inf
+
+    def is_exceeded_at(self, x: Vector, sign: float) -> bool:
+        """Whether a feasible plan lies beyond the top (`sign` 1) or the bottom (-1), which disproves it."""
+        extreme = self.top if sign > 0 else self.bottom
+        beyond = sign * self.goal.sign * self.goal.ratio(x) - extreme.value
+        allowed = extreme.gap if extreme.proven else 0.0
+        return (
+            beyond > allowed
+            and beyond
+            > allowed + self.noise(x) + tolerances.NEGLIGIBLE * self.unit_near(x) / tolerances.LOOSE
+        )
+
+
+def uses_payoff_table(problem: Problem) -> bool:
+    return problem.preferences.limits == "payoff" and any(
+        problem.goal_preference(name).worst is None for name in problem.goals
+    )
+
+
+def find_ranges(
+    problem: Problem, needs: Needs, budget: Budget, known: Sequence[Vector] = ()
+) -> list[GoalRange]:
+    """`known` are feasible plans from an earlier try. No extreme is left that one of them exceeds."""
+    crisp = cut(problem)
+    space = Space(crisp.region)
+    budget.report("Looking for a feasible plan")
+    anywhere = recall(problem, ("anywhere", crisp.region.key), lambda: space.anywhere(budget))
+    if anywhere.status == "infeasible":
+        raise explain_infeasible(problem, crisp.region, budget)
+    if anywhere.point is None:
+        raise gave_up("looking for any feasible plan", budget)
+    checks = [_checked_denominator(problem, space, goal, anywhere.x, budget) for goal in crisp.goals]
+    goals = [
+        _with_positive_denominator(goal, check.value) for goal, check in zip(crisp.goals, checks, strict=True)
+    ]
+    # A curved ratio is often near its best where its denominator is least.
+    starts = [check.x for check in checks if check.point is not None]
+    return _Extremes(problem, space, goals, needs, [anywhere.x, *starts], known).find(budget)
+
+
+def _checked_denominator(
+    problem: Problem, space: Space, goal: Goal, start: Vector, budget: Budget
+) -> Outcome:
+    bottom = goal.ratio.denominator
+    check = partial(check_denominator, space, bottom, start, budget)
+    found = recall(problem, ("denominator", space.region.key, bottom.key), check)
+    if found.status == "undefined":
+        raise zero_denominator(goal.name, space.region, found.x)
+    if not found.proven:
+        raise NoPlan(
+            "stopped",
+            f"It could not be proven that the denominator of goal {quote(goal.name)} stays away from zero. "
+            f"Give its variables realistic bounds{', or raise the time limit' * budget.is_spent}.",
+        )
+    return found
+
+
+def _with_positive_denominator(goal: Goal, nearest: float) -> Goal:
+    sign = math.copysign(1.0, nearest)
+    return replace(
+        goal, ratio=Ratio(goal.ratio.numerator * sign, goal.ratio.denominator * sign, abs(nearest))
+    )
+
+
+class _Extremes:
+    """An end is a goal's position, with 1 for its top or -1 for its bottom."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        space: Space,
+        goals: list[Goal],
+        needs: Needs,
+        starts: list[Vector],
+        known: Sequence[Vector],
+    ) -> None:
+        self.problem, self.space, self.goals, self.needs = problem, space, goals, needs
+        self.starts, self.known = starts, known
+        self.found: dict[tuple[int, float], Outcome] = {}
+        chosen = [problem.goal_preference(goal.name) for goal in goals]
+        uses_tops = needs.optima or uses_payoff_table(problem)
+        # A lone goal ends at its best, whatever its worst, unless something else stands in the way.
+        self.has_trade_off = (
+            len(goals) > 1 or bool(problem.preferences.decisions) or chosen[0].best is not None
+        )
+        uses_bottoms = problem.preferences.limits == "range" and self.has_trade_off
+        self.needed = [(at, 1.0) for at, own in enumerate(chosen) if uses_tops or own.best is None]
+        self.needed += [
+            (at, -1.0)
+            for at, own in enumerate(chosen)
+            if needs.worsts or (uses_bottoms and own.worst is None)
+        ]
+
+    def find(self, budget: Budget) -> list[GoalRange]:
+        later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
+        later_steps += len(self.goals) * uses_payoff_table(self.problem) * (len(self.goals) > 1)
+        runaways: list[tuple[Goal, Outcome]] = []
+        for done, (at, sign) in enumerate(self.needed):
+            goal, word = self.goals[at], "best" if sign > 0 else "worst"
+            if runaways and sign < 0:
+                break
+            budget.report(f"Finding the {word} value of {goal.name}")
+            # Once one goal runs away there will be no plan, so the rest are only screened.
+            share = (
+                budget.without_proofs() if runaways else budget.one_of(len(self.needed) - done + later_steps)
+            )
+            found = self._solve(at, sign, share)
+            if found.status == "stopped":
+                raise gave_up(f"finding the {word} value of goal {quote(goal.name)}", share)
+            is_endless = sign > 0 and found.ray is not None and self.needs.finite_bests
+            if is_endless and self.problem.goal_preference(goal.name).best is None:
+                runaways.append((goal, found))
+        if runaways:
+            raise explain_unbounded(self.space.region, runaways)
+        ends = [(at, sign) for sign in (1.0, -1.0) for at in range(len(self.goals))]
+        unused = [end for end in ends if end not in self.found]
+        brief = budget.briefly(len(unused))
+        for at, sign in unused:
+            self._try_briefly(at, sign, brief)
+        self._challenge(replace(budget.one_of(later_steps + 1), is_careful=True))
+        return [self._range(at) for at in range(len(self.goals))]
+
+    def _range(self, at: int) -> GoalRange:
+        ends = (at, 1.0), (at, -1.0)
+        top, bottom = (self.found[end] for end in ends)
+        return GoalRange(self.goals[at], self.space, top, bottom, *(end in self.needed for end in ends))
+
+    def _solve(self, at: int, sign: float, budget: Budget, start: Vector | None = None) -> Outcome:
+        """With a `start`, what is remembered is wrong, and is replaced."""
+        goal, space = self.goals[at], self.space
+        ratio = goal.ratio * (goal.sign * sign)
+
+        def solve(earlier: Outcome | None) -> Outcome:
+            tries = [earlier.x] if earlier else self.starts
+            if start is not None:
+                tries = [start]
+            x = tries[0] if ratio.is_linear_ratio else max(tries, key=ratio)
+            search = partial(highest, space, ratio, x, budget)
+            return warm_started(self.problem, space, (goal.name, sign), search)
+
+        key = ("extreme", space.region.key, ratio.key, budget.gap)
+        self.found[at, sign] = recall_even_unproven(self.problem, key, budget, solve, start is not None)
+        return self.found[at, sign]
+
+    def _try_briefly(self, at: int, sign: float, budget: Budget) -> None:
+        with suppress(SolverError):
+            if self._solve(at, sign, budget).status != "stopped":
+                return
+        goal, start = self.goals[at], self.starts[0]
+        self.found[at, sign] = Outcome("feasible", start, goal.sign * sign * goal.ratio(start))
+
+    def _challenge(self, budget: Budget) -> None:
+        """Each plan found for one goal is a free test of every other goal's extremes."""
+        points = np.array([*self.starts, *self.known, *(outcome.x for outcome in self.found.values())])
+        for at, goal in enumerate(self.goals):
+            values, entry = goal.sign * goal.ratio.values(points), self._range(at)
+            for sign in (1.0, -1.0):
+                rival = points[np.argmax(sign * values)]
+                if not entry.is_exceeded_at(rival, sign):
+                    continue
+                if self.found[at, sign].proven and (at, sign) in self.needed:
+                    self._solve(at, sign, budget, rival)
+                else:
+                    timed_out = self.found[at, sign].timed_out
+                    self.found[at, sign] = Outcome(
+                        "feasible", rival, float(max(sign * values)), timed_out=timed_out
+                    )

@@ -1,0 +1,117 @@
+"""Measures any method's plan in one way, and says honestly how far it is proven."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing, quote
+from fgpcore.model.functions import Vector
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.steps.checks import disproven_limits
+from fgpcore.steps.goals import FuzzyGoal
+from fgpcore.steps.result import DecisionResult, GoalResult, MakerResult, Plan, StageResult
+from fgpcore.steps.stages import Run
+
+_NEARLY_OUT = 0.1  # of the time limit
+
+
+def named(problem: Problem, region: Region, x: Vector) -> Plan:
+    """In the order in which the problem lists its variables."""
+    order = problem.cuts.recall(
+        (problem.model_key, "order"), lambda: np.array([region.index[name] for name in problem.variables])
+    )
+    return dict(zip(problem.variables, x[order].tolist(), strict=True))
+
+
+def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, GoalResult]:
+    return {
+        goal.name: GoalResult(
+            value=None if x is None else goal.ratio(x) + 0.0,
+            satisfaction=None if x is None else goal.satisfaction(x),
+            best=goal.best,
+            worst=goal.worst,
+            min=goal.range.extremes[0],
+            max=goal.range.extremes[1],
+        )
+        for goal in goals
+    }
+
+
+def stage_results(run: Run) -> list[StageResult]:
+    return [
+        StageResult(
+            level=stage.level,
+            variables=named(run.problem, run.region, stage.outcome.x),
+            values={goal.name: goal.ratio(stage.outcome.x) for goal in run.goals},
+        )
+        for stage in run.stages
+    ]
+
+
+def measure(run: Run, x: Vector) -> dict[str, Any]:
+    """The fields of a Result that follow from a plan."""
+    met = {goal.name: goal.satisfaction(x) for goal in run.goals}
+    return {
+        "variables": named(run.problem, run.region, x),
+        "goals": goal_results(run.goals, x),
+        "min_satisfaction": min(met.values()),
+        "distance": run.distance(x),
+        "decision_makers": {
+            maker.name: MakerResult(
+                level=maker.level, satisfaction=min(met[g] for g in run.problem.goals_of(maker.name))
+            )
+            for maker in run.problem.decision_makers
+        },
+        "decisions": {
+            d.name: DecisionResult(
+                value=d.value, below=d.below, above=d.above, satisfaction=d.satisfaction(x[d.index])
+            )
+            for stage in run.stages[-1:]
+            for d in stage.decisions
+        },
+        "binding": run.region.binding(x),
+    }
+
+
+def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
+    """The status and gap of a run that has a plan, and what is left unproven."""
+    doubts, optima, disproven = [], run.optima, disproven_limits(run)
+    rough = [
+        quote(entry.goal.name)
+        for entry in optima.ranges
+        if entry.goal.name in disproven or not all(outcome.proven for outcome in entry.needed)
+    ]
+    if rough:
+        doubts.append(f"the limits of {listing(rough)}")
+    if not all(outcome.proven for outcome in optima.chosen.values()):
+        doubts.append("the payoff table")
+    if unproven := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
+        doubts.append(f"the plan of level {listing(unproven)}")
+    gap = max(stage.outcome.gap for stage in run.stages)
+    fields = {
+        "status": "feasible" if doubts else "optimal",
+        "gap": gap if math.isfinite(gap) and not rough else None,
+    }
+    if not doubts:
+        return fields, []
+    is_late = run.budget.proof_seconds <= _NEARLY_OUT * run.problem.preferences.time_limit
+    if is_late or any(outcome.timed_out for outcome in optima.in_use):
+        cause, advice = "Not proven in the time", "Raise the time limit"
+    else:
+        cause, advice = (
+            "Not proven, and more time would not help",
+            "Choose units that bring the numbers closer in size",
+        )
+    lower, upper = optima.space.implied_bounds
+    advice += (
+        ""
+        if (upper - lower).max() < tolerances.TAME_SIZE
+        else ", or give every variable a realistic upper bound"
+    )
+    return fields, [f"This is the best plan found so far. {cause}: {'; '.join(doubts)}. {advice}."]

@@ -1,1 +1,0 @@
-"""Saved studies, their rounds and roles, and solves in the background."""

@@ -1,1 +1,0 @@
-"""Results in; figures, typeset mathematics and reports out."""

@@ -1,0 +1,117 @@
+"""Step 2: α, and what it does to the numbers and the region."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.figures.membership_figures import MOST_PANELS, fuzzy_number_figure
+from fgpapp.figures.region_marks import Marks
+from fgpapp.text import typeset
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import READINGS
+from fgpapp.widgets import inputs
+from fgpapp.widgets.drawing import chart, heading, next_step, search_box, slot
+from fgpapp.widgets.region import region
+from fgpapp.widgets.visit import Visit, doing
+from fgpcore.model.changes import change
+from fgpcore.model.cut import cut
+from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    if not problem.is_fuzzy:
+        heading(
+            "uncertainty",
+            "Every number in this problem is known exactly (it is crisp), so there is nothing to set here.",
+            "nobody",
+            "what each goal could get alone",
+        )
+        region(visit, problem, Marks(), "crisp", height=420)
+        next_step("optima")
+        return
+    who = (
+        "anyone may propose α, and the facilitator sets it"
+        if visit.overview.is_shared
+        else "all levels together"
+    )
+    heading(
+        "uncertainty",
+        "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α "
+        "= 1, only its likeliest value.",
+        who,
+        "what each goal could get alone",
+    )
+    has_fuzzy_rows = any(constraint.is_fuzzy for constraint in problem.constraints)
+    setting, picture = st.columns(2, gap="large")
+    with setting:
+        inputs.slider(visit, ("alpha",), "Least plausibility (α)")
+        _proposals(visit)
+        if has_fuzzy_rows:
+            inputs.choice(
+                visit,
+                ("reading",),
+                "How to read a constraint with rough numbers",
+                {key: words[0] for key, words in READINGS.items()},
+            )
+            st.caption(READINGS[problem.preferences.reading][1])
+        _numbers(visit)
+    with picture:
+        region(visit, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
+        if has_fuzzy_rows:
+            st.markdown(
+                f"The region {'shrinks' if problem.preferences.reading == 'optimistic' else 'grows'} as α "
+                f"rises. At α = {problem.preferences.alpha:g}, the constraints are:"
+            )
+            st.latex(typeset.aligned(typeset.region_rows(cut(problem).region, problem.variables)))
+        if any(objective.is_fuzzy for objective in problem.objectives):
+            st.caption(
+                "A goal with rough numbers counts three times from here on: at its low, likely and high "
+                "values."
+            )
+    next_step("optima")
+
+
+def _numbers(visit: Visit) -> None:
+    numbers = fuzzy_numbers(visit.problem)
+    if len(numbers) > MOST_PANELS:
+        wanted = search_box(f"{len(numbers):,} rough numbers", visit.key("numbers")).casefold()
+        numbers = [entry for entry in numbers if wanted in entry.label.casefold()][:MOST_PANELS]
+    if numbers:
+        st.caption("Each shape shows how plausible a value is. The bar is what counts (the α‑cut).")
+        chart(
+            fuzzy_number_figure(numbers, visit.problem.preferences.alpha, min(2, len(numbers))),
+            visit.key("fuzzy"),
+        )
+
+
+def _proposals(visit: Visit) -> None:
+    proposed = visit.overview.state.proposed_alpha
+    with slot("propose"):
+        if visit.role.kind == "maker":
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                key = visit.key("own alpha")
+                st.number_input("Your α", 0.0, 1.0, visit.problem.preferences.alpha, 0.05, key=key, width=150)
+                st.button(
+                    "Propose",
+                    on_click=doing(
+                        lambda: visit.study.propose_alpha(visit.role.maker, round(st.session_state[key], 6))
+                    ),
+                )
+    with slot("proposals"):
+        for maker, alpha in proposed.items():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"{markdown(maker)} proposes α = {alpha:g}", width="content")
+                if visit.role.is_facilitator and alpha != visit.problem.preferences.alpha:
+                    inputs.button(
+                        visit.key("set alpha", maker),
+                        "Set it",
+                        partial(visit.apply, [change("alpha", to=alpha)]),
+                        inputs.settings_now(visit, [("alpha",)]) | {"proposed": alpha},
+                    )
+
+
+shell.run(__file__, show)

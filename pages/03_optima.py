@@ -1,0 +1,91 @@
+"""Step 3: what each goal could get alone, and which goals conflict."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.result_figures import payoff_figure
+from fgpapp.text import tables
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.drawing import chart, heading, next_step, paragraphs, table
+from fgpapp.widgets.region import region
+from fgpapp.widgets.remedies import no_plan, plan_notes
+from fgpapp.widgets.visit import Visit
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.individual import Individual, for_optima
+from fgpcore.basics.numbers import percent
+
+_MOST_CONFLICTS = 3
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    heading(
+        "optima",
+        "What each goal could get if it alone counted. Satisfaction runs from 0% at a goal's worst value to "
+        "100% at its best.",
+        "nobody yet; these are the facts to bargain over",
+        "each level sets its terms",
+    )
+    next_step("levels")
+    optima: Individual | None = answer(visit, "individual", for_optima(problem))
+    if optima is None:
+        return
+    if optima.failure:
+        no_plan(visit, optima.failure, problem)
+        return
+    if not optima.proven:
+        advice = " Raise the time limit on the next page." * optima.timed_out
+        st.warning(f"These are the best values found so far; not all are proven.{advice}")
+    if optima.remedies:
+        plan_notes(visit, optima.messages, optima.remedies, problem)
+    elif optima.messages:
+        st.info(paragraphs(optima.messages[:5]))
+    wide = len(optima.goals) > 8
+    payoff, picture = (st.container(), st.container()) if wide else st.columns(2, gap="large")
+    with payoff:
+        st.subheader("What one goal's best plan does to the others")
+        chart(payoff_figure(problem, optima), visit.key("payoff"))
+        _conflicts(optima)
+    with picture:
+        st.subheader("Where the best plans lie")
+        region(visit, problem, Marks(optima=optima.best_plans), "optima")
+    st.subheader("Each goal's best and worst")
+    table(tables.extremes_table(problem, optima), "extremes")
+    if (
+        len(problem.variables) > 3
+        and (details := st.expander("The plans in full", key=visit.key("plans"), on_change="rerun")).open
+    ):
+        with details:
+            goal = st.selectbox("Goal", list(optima.goals), key=visit.key("plans of"))
+            table(
+                tables.plan_table(
+                    problem,
+                    {
+                        "At its best": optima.best_plans[goal],
+                        "At its worst": optima.worst_plans.get(goal, {}),
+                    },
+                ),
+                "plans",
+            )
+
+
+def _conflicts(optima: Individual) -> None:
+    conflicts = optima.conflicts()[:_MOST_CONFLICTS]
+    if not conflicts:
+        st.markdown("No two goals conflict: for every pair, one plan fully satisfies both.")
+    for at, pair in enumerate(conflicts):
+        first, second = markdown(pair.first), markdown(pair.second)
+        st.markdown(
+            f"**{first}** and **{second}** conflict{'' if at else ' most'}: the best plan for the first "
+            "leaves "
+            f"the second at {percent(pair.second_gets)}, and the reverse leaves {percent(pair.first_gets)}."
+        )
+    st.caption(
+        "The figure is the payoff table. Each row is one goal's best plan; darker means more satisfied."
+    )
+
+
+shell.run(__file__, show)

@@ -1,0 +1,207 @@
+"""Step 4: each level, from the top, answers the plan proposed to it and sets its terms."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.figures.membership_figures import membership_figure
+from fgpapp.studies.overview import seen_from_above
+from fgpapp.text import tables
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import AGGREGATES, LIMITS
+from fgpapp.widgets import controls, inputs
+from fgpapp.widgets.drawing import chart, heading, maker_title, plan_line, slot, table
+from fgpapp.widgets.remedies import no_plan, plan_notes
+from fgpapp.widgets.visit import Visit, go_after
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.individual import (
+    Individual,
+    decisions_of,
+    for_optima,
+    suggest_bounds,
+    suggest_tolerances,
+)
+from fgpcore.basics.errors import listing
+from fgpcore.methods.catalogue import METHODS, method_of, objection
+from fgpcore.model.problem import DecisionMaker
+from fgpcore.steps.result import Result
+
+_PROGRESS = {
+    "waiting": "",
+    "done": "has passed the plan on",
+    "out of date": "out of date: something above has changed since they passed the plan on",
+}
+_MARKS = {"waiting": "", "done": " :material/check:", "out of date": " :material/update:"}
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    level = _level(visit)
+    makers, lower = problem.makers_on(level), [other for other in problem.levels if other > level]
+    heading(
+        "levels",
+        "From the top down, each level sees the plan proposed to it, says what would satisfy it, and how "
+        "far those below may move its decisions.",
+        markdown(listing(maker.name for maker in makers)),
+        f"level {lower[0]}" if lower else "the compromise",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _level_buttons(visit, level)
+        st.space("stretch")
+        _method_settings(visit)
+    optima: Individual | None = answer(visit, "individual", for_optima(problem))
+    result: Result | None = answer(visit, "solve", problem, level, topic="proposal") if optima else None
+    with slot("proposed"):
+        if result and not result.has_plan:
+            no_plan(visit, result, problem)
+        elif result:
+            _proposal(visit, result)
+    for maker in makers:
+        with st.container(border=True):
+            _terms(visit, maker, result, optima)
+    _finish(visit, makers, lower)
+
+
+def _level(visit: Visit) -> int:
+    """From the address; otherwise the visitor's own level, or the one whose turn it is."""
+    by_name = {maker.name: maker.level for maker in visit.problem.decision_makers}
+    stated = next(
+        (level for level in visit.problem.levels if str(level) == st.query_params.get("level")), None
+    )
+    level = (
+        stated
+        or by_name.get(visit.role.maker)
+        or by_name.get(next(iter(visit.overview.unfinished), ""), visit.problem.levels[0])
+    )
+    if not stated:
+        _open_level(level)
+    return level
+
+
+def _open_level(level: int) -> None:
+    st.query_params["level"] = str(level)
+
+
+def _level_buttons(visit: Visit, shown: int) -> None:
+    for level in visit.problem.levels:
+        makers = [maker.name for maker in visit.problem.makers_on(level)]
+        states = {visit.overview.progress_of(maker) for maker in makers}
+        mark = next(_MARKS[state] for state in ("out of date", "waiting", "done") if state in states)
+        label = f"{level}\\. {markdown(listing(makers, 2))}{mark}"
+        st.button(
+            label,
+            f"level-{level}",
+            on_click=partial(_open_level, level),
+            type="primary" if level == shown else "secondary",
+        )
+
+
+def _method_settings(visit: Visit) -> None:
+    problem = visit.problem
+    method = method_of(problem)
+    panel = st.popover(
+        f"Method: {method.title}", icon=":material/tune:", key="method-panel", on_change="rerun"
+    )
+    if not panel.open:
+        return
+    with panel:
+        offered = {
+            name: entry.title
+            for name, entry in METHODS.items()
+            if entry is method or not objection(problem, name)
+        }
+        inputs.choice(visit, ("method",), "Method", offered, width=380)
+        st.caption(method.summary)
+        if method.aggregates:
+            either = {"": "Whichever model comes closer"} if method.tries_every_aggregate else {}
+            inputs.choice(
+                visit,
+                ("aggregate",),
+                "What makes a compromise best",
+                either | {key: AGGREGATES[key] for key in method.aggregates},
+            )
+        inputs.choice(visit, ("limits",), "Where a goal is not met at all, unless you say", LIMITS)
+        inputs.number(visit, ("time_limit",), "Time limit for a solve (seconds)")
+
+
+def _proposal(visit: Visit, result: Result) -> None:
+    if len(result.variables) <= controls.MOST_ROWS:
+        st.markdown(f"Proposed to this level: &nbsp; {plan_line(visit.problem, result.variables)}")
+    elif (
+        details := st.expander(
+            "The plan proposed to this level, in full", key=visit.key("proposal"), on_change="rerun"
+        )
+    ).open:
+        with details:
+            table(tables.plan_table(visit.problem, {"Proposed": result.variables}), "proposal")
+    plan_notes(visit, result.messages, result.remedies, visit.problem)
+
+
+def _terms(visit: Visit, maker: DecisionMaker, result: Result | None, optima: Individual | None) -> None:
+    problem, plan = visit.problem, result.variables if result else {}
+    goals = (result.goals if result else None) or (optima.goals if optima else {})
+    decision_fields = controls.usable(visit, maker, controls.DECISION_FIELDS)
+    has_tolerances = any(field.key == "below" for field in decision_fields)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        progress = _PROGRESS[visit.overview.progress_of(maker.name)]
+        by_proxy = " (entered by the facilitator)" * (maker.name in visit.overview.state.passed_on_for)
+        maker_title(problem, maker.name, progress + by_proxy)
+        rests_on = controls.tolerances_now(visit, maker.controls)
+        locked = not (optima and optima.goals and visit.role.speaks_for(maker.name))
+        if has_tolerances and maker.controls:
+            inputs.button(
+                visit.key("suggest", maker.name),
+                "Suggest tolerances",
+                lambda: visit.apply(suggest_tolerances(problem, optima or Individual(), maker.name, plan)),
+                rests_on,
+                help="Wide enough to reach every goal's best plan.",
+                disabled=locked or not plan,
+            )
+        elif method_of(problem).steers_by_bounds and maker.controls:
+            inputs.button(
+                visit.key("suggest", maker.name),
+                "Suggest bounds",
+                lambda: visit.apply(suggest_bounds(problem, optima or Individual(), maker.name)),
+                rests_on,
+                help="From the individual optima.",
+                disabled=locked,
+            )
+    controls.goal_settings(visit, maker, controls.usable(visit, maker, controls.GOAL_FIELDS), goals)
+    controls.decision_settings(visit, maker, decision_fields, plan)
+    own = {name: goals[name] for name in problem.goals_of(maker.name) if name in goals}
+    if own:
+        values = {name: goal.value for name, goal in own.items() if goal.value is not None}
+        decisions = decisions_of(problem, maker.name, plan) if has_tolerances else []
+        chart(
+            membership_figure(problem, own, values, decisions, plan, 3), visit.key("memberships", maker.name)
+        )
+        st.caption(
+            "How satisfied each value leaves them (the membership functions). The star is the proposed plan."
+        )
+
+
+def _finish(visit: Visit, makers: list[DecisionMaker], lower: list[int]) -> None:
+    own = [maker.name for maker in makers if visit.role.speaks_for(maker.name)]
+    seen = {name: seen_from_above(visit.problem, name) for name in own}
+
+    def pass_on() -> None:
+        for name in own:
+            visit.study.pass_on(name, seen[name])
+        if lower:
+            _open_level(lower[0])
+        else:
+            go_after("compromise")
+
+    with st.bottom, st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+        st.caption("Changes are saved as you make them. An empty box keeps the value shown in grey.")
+        label = (
+            f"{'Accept and pass' if own else 'Go'} on to {f'level {lower[0]}' if lower else 'the compromise'}"
+        )
+        options = {"type": "primary", "icon": ":material/arrow_forward:", "icon_position": "right"}
+        inputs.button(visit.key("pass on", makers[0].level), label, pass_on, seen, **options)
+
+
+shell.run(__file__, show)

@@ -1,0 +1,134 @@
+"""Step 5: the plan on the table. Each level accepts it, or relaxes and re-solves."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.studies.records import Round
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import status_sentence
+from fgpapp.widgets import controls, inputs
+from fgpapp.widgets.drawing import heading, slot
+from fgpapp.widgets.maker_card import maker_card
+from fgpapp.widgets.plan_view import plan_details, plan_figures
+from fgpapp.widgets.remedies import no_plan
+from fgpapp.widgets.reports import report_downloads
+from fgpapp.widgets.services import dispatcher
+from fgpapp.widgets.visit import Visit, doing
+from fgpapp.widgets.waiting import progress
+from fgpcore.basics.errors import listing
+from fgpcore.model.problem import Problem
+
+
+def show(visit: Visit) -> None:
+    overview = visit.overview
+    entry, solved = overview.round, overview.round_problem
+    heading(
+        "compromise",
+        "Accept this plan, or give the others more room and re-solve. It is agreed when everyone accepts "
+        "the same round.",
+        "every decision maker",
+        "download the agreed plan",
+    )
+    with slot("state"):
+        _state(visit)
+    if entry and solved:
+        _round(visit, entry, solved, overview.earlier)
+    _solve_bar(visit)
+
+
+def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
+    with slot("outcome"):
+        if entry.result.has_plan:
+            plan_figures(visit, entry, solved, earlier)
+        else:
+            no_plan(visit, entry.result, solved, then_solve=True)
+    makers = visit.problem.decision_makers
+    across = (
+        3
+        if len(makers) % 3 == 0 and all(len(m.controls) <= controls.MOST_ROWS for m in makers)
+        else min(2, len(makers))
+    )
+    for start in range(0, len(makers), across):
+        for column, maker in zip(st.columns(across), makers[start : start + across], strict=False):
+            with column, st.container(border=True, height="stretch"):
+                maker_card(visit, maker, entry, across < 3)
+    if entry.result.has_plan:
+        plan_details(visit, entry, solved, earlier)
+
+
+def _state(visit: Visit) -> None:
+    overview, job = visit.overview, dispatcher().round_job(visit.overview.study_id)
+    if job and job.is_running:
+        progress(
+            job, "round", doing(dispatcher().cancel_round, visit.study) if visit.role.takes_part else None
+        )
+    elif job and job.state == "failed":
+        st.error(markdown(job.error))
+    elif overview.round is None:
+        if _may_solve_unasked(visit) and job is None:
+            visit.solve_round()
+            st.rerun()
+        st.info(f"No plan is on the table yet. Turn: {markdown(overview.turn)}.")
+    elif overview.is_agreed:
+        entered = [
+            verdict.maker
+            for verdict in overview.round.latest_verdicts.values()
+            if verdict.by != verdict.maker
+        ]
+        by_proxy = f" The facilitator answered for {markdown(listing(entered, 4))}." * bool(entered)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.success(
+                f"**The plan is agreed.** Everyone accepted round {overview.round.number}.{by_proxy}",
+                icon=":material/handshake:",
+            )
+            report_downloads(visit)
+
+
+def _may_solve_unasked(visit: Visit) -> bool:
+    """Alone, arriving is asking. In a shared study the first round waits for every level."""
+    return visit.role.takes_part and not (visit.overview.is_shared and visit.overview.unfinished)
+
+
+def _solve_bar(visit: Visit) -> None:
+    overview, entry, key = visit.overview, visit.overview.round, visit.key("comment")
+    is_due = entry is None or overview.is_out_of_date or entry.result.status in ("feasible", "stopped")
+
+    def solve() -> None:
+        visit.solve_round(inputs.take_note(key))
+
+    with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        if entry and overview.is_out_of_date:
+            changes = listing((edit.text for edit in overview.state.pending[-2:]), 2)
+            st.markdown(
+                f":orange-badge[Out of date] Since round {entry.number}: {markdown(changes)}.",
+                width="stretch",
+            )
+        else:
+            st.markdown(
+                f"{':green-badge[Agreed] ' * overview.is_agreed}**Round {entry.number}.** "
+                + status_sentence(entry.result)
+                if entry
+                else "No round yet.",
+                width="stretch",
+            )
+        locked = not visit.role.takes_part
+        inputs.note_box(
+            key,
+            "Comment",
+            placeholder="Comment (optional)",
+            label_visibility="collapsed",
+            width=220,
+            disabled=locked,
+        )
+        st.button(
+            "Re-solve" if entry else "Find the compromise",
+            "solve",
+            type="primary" if is_due else "secondary",
+            on_click=solve,
+            disabled=locked,
+        )
+
+
+shell.run(__file__, show)

@@ -1,0 +1,31 @@
+"""What a concession or a different number would buy, before anyone commits to it."""
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.what_if import risk, scenarios, sweep, trade_off
+from fgpapp.widgets.drawing import heading
+from fgpapp.widgets.visit import Visit
+
+_TABS = {
+    "Sweep a setting": sweep.show,
+    "Trade-off": trade_off.show,
+    "Risk": risk.show,
+    "Scenarios": scenarios.show,
+}
+
+
+def show(visit: Visit) -> None:
+    heading(
+        "what-if",
+        "See what a change would buy before anyone makes it. Nothing changes until a point is adopted.",
+    )
+    for tab, draw in zip(
+        st.tabs(list(_TABS), key="tab", on_change="rerun", bind="query-params"), _TABS.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                draw(visit)
+
+
+shell.run(__file__, show)

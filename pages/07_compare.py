@@ -1,0 +1,160 @@
+"""Every method that applies, side by side."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.figures.membership_figures import approximation_figure
+from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.result_figures import parallel_figure
+from fgpapp.text import tables
+from fgpapp.text.escape import markdown
+from fgpapp.widgets import inputs
+from fgpapp.widgets.drawing import chart, heading, table
+from fgpapp.widgets.published import published_answer
+from fgpapp.widgets.region import region
+from fgpapp.widgets.remedies import no_plan
+from fgpapp.widgets.visit import Visit
+from fgpapp.widgets.waiting import watch
+from fgpcore.analysis.compare import Entry
+from fgpcore.methods.catalogue import METHODS
+from fgpcore.model.changes import change
+from fgpcore.steps.result import Result
+
+
+def show(visit: Visit) -> None:
+    problem = visit.problem
+    heading(
+        "compare",
+        "The published procedures beside the exact method, all measured on the true goals and the same "
+        "limits.",
+    )
+    job = watch(visit, "compare", problem.preferring(method="exact"))
+    entries: list[Entry] = job.items
+    results = {entry.method: entry.result for entry in entries if entry.result and entry.result.has_plan}
+    if not results:
+        if not job.is_running and entries and entries[0].result:
+            no_plan(visit, entries[0].result, problem)
+        return
+    table(tables.comparison_table(entries), "comparison")
+    st.caption(
+        "Distance is from full satisfaction of every goal; less is better. A plan is dominated if another "
+        "feasible plan is no worse "
+        "on any goal and better on one. Optimal refers to each method's own model; the exact one also "
+        "weighs the tolerances. Times leave out the shared individual optima."
+    )
+    if reasons := [
+        f"- **{entry.method}** does not apply: {markdown(entry.objection)}."
+        for entry in entries
+        if entry.objection
+    ]:
+        st.markdown("\n".join(reasons))
+    if job.is_running:
+        return
+    lines, picture = st.columns(2, gap="large")
+    with lines:
+        st.subheader("Satisfaction, goal by goal")
+        chart(
+            parallel_figure({method: result.satisfactions for method, result in results.items()}),
+            visit.key("parallel"),
+        )
+    with picture:
+        st.subheader("The plans in the feasible region")
+        region(
+            visit,
+            problem,
+            Marks(plans={method: result.variables for method, result in results.items()}),
+            "compare",
+            height=400,
+        )
+    _one_method(visit, {entry.method: entry for entry in entries if entry.result})
+    if "stackelberg" in results and "exact" in results:
+        _cooperation(results["stackelberg"], results["exact"])
+    with st.columns(2, gap="large")[0]:
+        published_answer(visit)
+
+
+def _one_method(visit: Visit, entries: dict[str, Entry]) -> None:
+    problem = visit.problem
+    st.subheader("One method in detail")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = st.selectbox(
+            "Method",
+            list(entries),
+            min(1, len(entries) - 1),
+            lambda name: METHODS[name].title,
+            key=visit.key("detail"),
+            width=380,
+        )
+        locked = not visit.role.is_facilitator or method == problem.preferences.method
+        inputs.button(
+            visit.key("use", method),
+            "Use it for the walk",
+            partial(visit.apply, [change("method", to=method)]),
+            inputs.settings_now(visit, [("method",)]),
+            disabled=locked,
+        )
+    entry = entries[method]
+    assert entry.result is not None
+    st.markdown(markdown(" ".join([METHODS[method].summary, *entry.result.messages])))
+    if entry.approximations:
+        chart(approximation_figure(problem, entry.approximations), visit.key("approximations"))
+        st.caption(
+            "True satisfaction (solid) and what the method believes it to be (dashed), along a straight "
+            "line from where the tangent was taken."
+        )
+    if entry.dominance and entry.dominance.dominated:
+        st.warning(
+            "This plan is dominated: the one beside it is feasible, no worse on any goal, and better on at "
+            "least one."
+        )
+        plan, goals = st.columns(2, gap="large")
+        with plan:
+            table(
+                [
+                    row[:3]
+                    for row in tables.plan_table(
+                        problem,
+                        {"Its plan": entry.result.variables, "Better plan": entry.dominance.variables},
+                    )
+                ],
+                "better",
+            )
+        with goals:
+            rows = [
+                [name, met, entry.dominance.satisfactions[name]]
+                for name, met in entry.result.satisfactions.items()
+            ]
+            table(
+                [["Satisfaction of", "Its plan", "Better plan"], *rows],
+                "better goals",
+                shares=("Its plan", "Better plan"),
+            )
+
+
+def _cooperation(alone: Result, together: Result) -> None:
+    st.subheader("What the compromise gains or costs each side")
+    rows = [
+        [
+            name,
+            maker.satisfaction,
+            together.decision_makers[name].satisfaction,
+            f"{100 * (together.decision_makers[name].satisfaction - maker.satisfaction):+.1f} points",
+        ]
+        for name, maker in alone.decision_makers.items()
+    ]
+    table(
+        [["Decision maker", "With no cooperation", "In the compromise", "Change"], *rows],
+        "cooperation",
+        shares=("With no cooperation", "In the compromise"),
+    )
+    st.caption(
+        "With no cooperation the leader moves first, and the follower replies in its own interest alone "
+        "(the Stackelberg solution)."
+    )
+
+
+shell.run(__file__, show)

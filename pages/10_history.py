@@ -1,0 +1,115 @@
+"""The rounds so far, the way back to any of them, and the record to take away."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.figures.result_figures import rounds_figure
+from fgpapp.studies import archive
+from fgpapp.studies.records import Round
+from fgpapp.text import tables
+from fgpapp.text.wording import answer_text
+from fgpapp.widgets import inputs, routes
+from fgpapp.widgets.drawing import chart, download, heading, table
+from fgpapp.widgets.reports import report_downloads
+from fgpapp.widgets.services import store
+from fgpapp.widgets.visit import Visit, go_after
+
+
+def show(visit: Visit) -> None:
+    heading("history", "Every re-solve is a round: who changed what, the result, and who accepted it.")
+    rounds = {entry.number: entry for entry in visit.study.rounds()}
+    with st.container(horizontal=True):
+        if visit.overview.round:
+            report_downloads(visit)
+        help_text = (
+            "The whole study with its history, and without its links. Upload it on the first page of any "
+            "FGP Planner."
+        )
+        download(
+            "Export the study",
+            lambda: visit.study.export().to_bytes(),
+            visit.overview.title,
+            archive.SUFFIX,
+            help=help_text,
+        )
+    if not rounds:
+        st.info("There is no round yet. The first is solved on the Compromise page.")
+        return
+    chart(
+        rounds_figure(visit.problem, {number: entry.result for number, entry in rounds.items()}),
+        visit.key("rounds"),
+    )
+    head = ["Round", "From", "Changes", "Comment", "Least satisfaction", "Answers", "Solved by"]
+    table(
+        [
+            head,
+            *(_row(entry, entry.number == visit.overview.state.round) for entry in reversed(rounds.values())),
+        ],
+        "rounds",
+    )
+    if len(rounds) > 1:
+        comparing, returning = st.columns([3, 2], gap="large")
+        with comparing:
+            _compare(visit, rounds)
+        with returning:
+            _go_back(visit, rounds)
+
+
+def _row(entry: Round, is_current: bool) -> list[object]:
+    answers = [
+        f"{v.maker} {answer_text(v.accepted, v.origin)}{f': {v.comment}' if v.comment else ''}"
+        for v in entry.latest_verdicts.values()
+    ]
+    return [
+        f"{entry.number}{' (current)' * is_current}",
+        str(entry.parent or "–"),
+        "\n".join(f"{edit.who}: {edit.text}" for edit in entry.edits),
+        entry.comment,
+        entry.result.min_satisfaction,
+        "\n".join(answers) if entry.result.has_plan else f"No plan: {entry.result.status}",
+        f"{entry.author}\n{entry.time[:16]} UTC",
+    ]
+
+
+def _compare(visit: Visit, rounds: dict[int, Round]) -> None:
+    st.subheader("Compare two rounds")
+    with st.container(horizontal=True):
+        pair = [
+            st.selectbox(title, list(rounds), len(rounds) - back, key=visit.key("compare", title))
+            for title, back in (("Round", 2), ("With round", 1))
+        ]
+    table(tables.side_by_side({f"Round {number}": rounds[number].result for number in pair}), "two rounds")
+
+
+def _go_back(visit: Visit, rounds: dict[int, Round]) -> None:
+    st.subheader("Return to a round")
+    number = st.selectbox("Round to return to", list(rounds), key=visit.key("return"))
+    st.caption(
+        "Going back puts that round on the table again, and drops changes that have not been solved. Later "
+        "rounds are kept; the next re-solve starts a branch."
+    )
+
+    def go_back() -> None:
+        visit.study.go_back(number)
+        go_after("compromise")
+
+    with st.container(horizontal=True):
+        state = visit.overview.state
+        rests_on: dict[Hashable, Any] = {"round": state.round, "edits": state.pending}
+        inputs.button(
+            visit.key("back", number),
+            "Go back to it",
+            go_back,
+            rests_on,
+            disabled=not visit.role.is_facilitator,
+        )
+        if st.button("Branch into a new study"):
+            routes.go("compromise", store().copy(visit.study, number).token)
+
+
+shell.run(__file__, show)

@@ -1,0 +1,149 @@
+"""Figures, the working and reports: well formed, true to the run, and safe with any name."""
+
+import html
+import io
+import json
+import re
+import shutil
+import subprocess
+
+import openpyxl
+import plotly.graph_objects as go
+import pytest
+
+import fgpcore
+from benchmarks.problems import LinearRatios
+from fgpapp.figures import membership_figures, result_figures, whatif_figures
+from fgpapp.figures.region_figure import region_figure
+from fgpapp.figures.region_marks import Marks
+from fgpapp.reports.latex_document import latex_document
+from fgpapp.reports.report import Report
+from fgpapp.reports.working import working
+from fgpcore.analysis import sweep
+from fgpcore.analysis.axes import parse_axis
+from fgpcore.analysis.compare import compare
+from fgpcore.analysis.executors import executor_for
+from fgpcore.analysis.frontier import Side, frontier
+from fgpcore.analysis.geometry import shape_of
+from fgpcore.analysis.individual import decisions_of, individual
+from fgpcore.analysis.risk import goal_risk
+from fgpcore.methods.catalogue import METHODS, objection
+from fgpcore.methods.solving import solve_fully
+from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+from tests.support import AWKWARD, single, toml
+
+
+def steps_of(problem, method="exact"):
+    problem = problem.preferring(method=method)
+    return working(problem, solve_fully(problem))
+
+
+def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
+    problem = toml(AWKWARD)
+    result, optima, entries = fgpcore.solve(problem), individual(problem), list(compare(problem))
+    axes = [
+        parse_axis(problem, "alpha", "0:1:1"),
+        parse_axis(problem, "rhs", "[link](x)=-50:10:60"),
+    ]
+    with executor_for(None, 1) as executor:
+        line, grid = (
+            list(sweep.sweep(problem, axes[1:], executor)),
+            list(sweep.sweep(problem, axes, executor)),
+        )
+    sides, maker = [Side(kind="goal", name=name) for name in problem.goals], problem.decision_makers[0].name
+    marks = Marks(optima.best_plans, {"<b>m</b>": result.variables}, result, result.variables)
+    figures = [
+        *(
+            region_figure(problem, names, shape_of(problem, names, result.variables)[0], marks, contours=True)
+            for names in (["x", "y"], ["x", "y", "z"])
+        ),
+        membership_figures.fuzzy_number_figure(fuzzy_numbers(problem), 0.5, 2),
+        membership_figures.membership_figure(
+            problem,
+            result.goals,
+            result.stages[0].values,
+            decisions_of(problem, maker, result.variables),
+            result.variables,
+            3,
+        ),
+        membership_figures.approximation_figure(problem, entries[1].approximations),
+        membership_figures.risk_figure(problem, [goal_risk(o, result.variables) for o in problem.objectives]),
+        result_figures.satisfaction_figure(problem, result.satisfactions, result.satisfactions),
+        result_figures.payoff_figure(problem, optima),
+        result_figures.parallel_figure({"<i>one</i>": result.satisfactions}),
+        result_figures.rounds_figure(problem, {1: result, 2: result}),
+        whatif_figures.sweep_figure(problem, axes[1], line, result),
+        whatif_figures.sweep_panels(problem, axes[1], line, of_goals=True),
+        whatif_figures.heat_map(axes, grid, {1: 0.5}, "<i>title</i>", True),
+        whatif_figures.frontier_figure(problem, sides, list(frontier(problem, *sides, steps=3)), result),
+    ]
+    for figure in figures:
+        assert go.Figure(figure).data
+        assert not re.search("<i>|<img|<b>m|<script", json.dumps(figure, allow_nan=False))
+
+
+@pytest.mark.parametrize("constraints", [("x + y = 4",), ("x = 1", "y = 1"), ("x >= y",), ("x <= -1",)])
+def test_flat_open_and_empty_regions_have_finite_axes(constraints):
+    for names in ("x y", "x y z"):
+        problem = single("x", *constraints, names=names)
+        figure = region_figure(problem, names.split(), shape_of(problem, names.split())[0], Marks())
+        low, high = figure["layout"].get("scene", figure["layout"])["xaxis"]["range"]
+        assert go.Figure(figure).data and low < high < 1e3
+
+
+def test_the_working_shows_the_numbers_that_were_solved():
+    text = {
+        step.title: " ".join([step.text, *step.displays]) for step in steps_of(fgpcore.load("osman"), "osman")
+    }
+    assert r"3\,x_{1} + 5\,x_{2} + x_{3} \le 35" in text["Write the crisp constraints"]
+    assert "best 2.7347" in text["Level 1: substitute y = t·x"]
+    assert (
+        "0.12236" in text["Level 3: the solution"] and "y_{x_{1}} = 0.154" in text["Level 3: the goal model"]
+    )
+    models = [
+        step for step in steps_of(fgpcore.load("pramanik-dey"), "pramanik-dey") if "goal model" in step.title
+    ]
+    assert len(models) == 2 and "0.198" in models[0].displays[0] and r"\lambda" in models[0].displays[0]
+
+
+def test_large_models_are_abridged():
+    problem = LinearRatios.random(300, goals=30).problem(fuzzy=True)
+    text = latex_document("Large", steps_of(problem, "baky-2"))
+    assert "more rows" in text and len(text) < 150_000
+
+
+@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="no LaTeX compiler")
+def test_the_latex_download_compiles(tmp_path):
+    problems = [toml(AWKWARD), fgpcore.load("saraj-sadeghi")]
+    steps = [
+        step
+        for problem in problems
+        for method in METHODS
+        if not objection(problem, method)
+        for step in steps_of(problem, method)
+    ]
+    (tmp_path / "working.tex").write_text(latex_document(problems[0].title, steps), encoding="utf-8")
+    run = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "working.tex"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    assert run.returncode == 0, re.findall(r"^!.*\n.*\n.*", run.stdout, re.MULTILINE)[:3]
+
+
+def test_reports_keep_names_as_text_and_numbers_as_numbers():
+    problem = toml(AWKWARD)
+    result = fgpcore.solve(problem)
+    report = Report(problem.title, problem, result)
+    page = report.html().decode().split("<script>")[0]
+    assert html.escape("<b>Boss</b>") in page and "<b>Boss" not in page and "<img" not in page
+    assert not re.search(r"<(link|script)[^>]*(src|href)", page)
+    book = openpyxl.load_workbook(io.BytesIO(report.workbook()))
+    assert [cell.data_type for cell in book["Goals"][2]] == ["s", "s", *"nnnnnn"]
+    assert [cell.value for cell in book["Goals"][2]][:3] == [
+        "=1+1",
+        "<b>Boss</b>",
+        result.goals["=1+1"].value,
+    ]

@@ -1,0 +1,118 @@
+"""What format 1 stored still opens; what a newer version stored, or a failing disk, is explained."""
+
+import os
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import fgpcore
+from fgpapp.studies import database
+from fgpapp.studies.archive import read_study_file
+from fgpapp.studies.database import FILE_NAME, StorageError
+from fgpapp.studies.store import Store
+from fgpcore.model.changes import change
+from tests.support import FIXTURES
+
+AGREED_PLAN = {"wheat": 71.476, "vegetables": 17.691}
+
+
+def assert_is_the_stored_study(study):
+    first, second = study.rounds()
+    overview = study.overview()
+    assert (
+        overview.is_agreed
+        and overview.state.proposed_alpha == {"Farmers": 0.3}
+        and overview.unfinished == ["Farmers"]
+    )
+    assert (
+        first.latest_verdicts["Farmers"].comment == "Too few vegetables"
+        and second.comment == "More room for the farmers"
+    )
+    for result in (second.result, fgpcore.solve(overview.problem)):
+        assert result.variables == approx(AGREED_PLAN, abs=1e-3)
+    assert [scenario.name for scenario in study.scenarios()] == [
+        "Agreed"
+    ] and study.draft().problem().title == "Next season"
+
+
+@pytest.fixture
+def schema_1(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as connection:
+        connection.executescript((FIXTURES / "database-schema-1.sql").read_text(encoding="utf-8"))
+    return tmp_path
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".xlsx", ".csv"])
+def test_problem_files_of_format_1(suffix):
+    assert fgpcore.solve(fgpcore.load(FIXTURES / f"problem-format-1{suffix}")).variables == approx(
+        AGREED_PLAN, abs=1e-3
+    )
+
+
+def test_a_study_file_of_format_1(store):
+    assert_is_the_stored_study(
+        store.restore(read_study_file((FIXTURES / "study-format-1.fgpstudy").read_bytes(), "a"))
+    )
+
+
+def test_a_database_of_schema_1(schema_1):
+    store = Store(schema_1)
+    assert_is_the_stored_study(store.open("fixture-facilitator"))
+    assert store.open("fixture-makerFarmers").overview().role.maker == "Farmers"
+
+
+def test_a_migration_runs_whole_or_not_at_all(schema_1, monkeypatch):
+    released, step = database.MIGRATIONS, "ALTER TABLE studies ADD COLUMN extra TEXT"
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, (step, "NOT SQL")])
+    with pytest.raises(sqlite3.OperationalError):
+        Store(schema_1)
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, (step,)])
+    assert_is_the_stored_study(Store(schema_1).open("fixture-facilitator"))
+    with closing(sqlite3.connect(schema_1 / FILE_NAME)) as connection:
+        assert connection.execute(
+            "SELECT extra, user_version FROM studies, pragma_user_version"
+        ).fetchall() == [(None, len(released) + 1)]
+
+
+def test_a_newer_database_is_refused_untouched(schema_1):
+    with closing(sqlite3.connect(schema_1 / FILE_NAME)) as connection:
+        connection.execute("PRAGMA user_version = 99")
+    before = {path.name: path.read_bytes() for path in schema_1.iterdir()}
+    with pytest.raises(StorageError, match="newer version"):
+        Store(schema_1)
+    assert {path.name: path.read_bytes() for path in schema_1.iterdir()} == before
+
+
+def test_a_full_disk_gives_a_message_and_loses_nothing(store, roles):
+    def allow_pages(count):
+        with store.database.transaction() as connection:
+            connection.execute(f"PRAGMA max_page_count = {count}")
+
+    before, long = roles[0].overview(), [change("constraints", "land", to="wheat <= 90" + " + 0" * 5000)]
+    allow_pages(1)
+    with pytest.raises(StorageError, match="full"):
+        roles[0].change(long)
+    assert roles[0].overview() == before
+    allow_pages(10**6)
+    roles[0].change(long)
+    assert roles[0].overview().revision == before.revision + 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
+@pytest.mark.parametrize("has_database", [False, True])
+def test_a_read_only_folder_gives_a_message(has_database):
+    problem, user = fgpcore.load("baky"), os.geteuid()
+    with tempfile.TemporaryDirectory() as name:
+        if has_database:
+            Store(Path(name)).database.close()
+        os.chmod(name, 0o555)
+        os.seteuid(user or 65534)  # root may write anywhere
+        try:
+            with pytest.raises(StorageError, match="read-only"):
+                Store(Path(name)).create(problem)
+        finally:
+            os.seteuid(user)

@@ -1,0 +1,95 @@
+"""Loose bounds, big-M rows, penalties, offsets and mixed units: every status is true."""
+
+import pytest
+from pytest import approx
+
+import fgpcore
+from tests.awkward_models import judge
+from tests.support import FIXTURES
+
+ANSWERS = FIXTURES / "answers"
+# By file: the plan, the goals' values, and their satisfactions.
+RIGHT = {
+    "bigm-fraction.toml": ({"make": 5, "open": 1}, {"profit": 30}, {}),
+    "bigm-plan-breaks-row.toml": ({"make": 10, "open": 1}, {"cost": 274}, {}),
+    "bigm-wrong-best.toml": ({}, {}, {}),
+    "convex-161.lp": ({}, {"objective": approx(-35.8396, abs=1e-4)}, {}),
+    "dominated-past-best.toml": ({"x": 10, "y": 5, "z": 5}, {}, {}),
+    "false-unbounded.toml": ({"x": 1_000_000, "y": 0}, {}, {}),
+    "false-undefined.toml": ({"v": 100_005}, {"fit": 1}, {}),
+    "feasible-lost.lp": ({}, {"objective": 0}, {}),
+    "offset-goal-held.toml": ({"x": approx(5, abs=1e-4)}, {}, {"value": 0.5, "use": 0.5}),
+    "open-big-stopped.toml": ({}, {}, {}),
+    "open-mixed-units.toml": ({"x0": 65 / 6e-9, "x1": 0}, {"g0": 260 / 3}, {}),
+    "penalty-false-infeasible.toml": ({"coal": 50, "gas": 50, "short": 0}, {}, {"cost": 0.5, "co2": 0.5}),
+    "penalty-hides-objective.toml": ({"x": 100}, {"profit": 100}, {}),
+    "quadratic-far-from-zero.toml": (
+        {"v": approx(1_000_013.531, abs=1e-3)},
+        {},
+        {"miss": 0.6765, "store": 0.6765},
+    ),
+    "quadratic-loose-bound.toml": ({"x": 11, "y": 21}, {"miss": 2}, {}),
+    "quadratic-loose-payoff.toml": (
+        {"x": approx(20.056, abs=1e-3), "y": approx(12.458, abs=1e-3)},
+        {},
+        {"a": 0.7496, "b": 0.7496},
+    ),
+    "stackelberg-open.toml": ({"quota": 2, "catch": 5}, {"pressure": 7}, {}),
+    "stated-limits-dropped.toml": ({"coal": 50, "gas": 50}, {}, {"cost": 0.5, "co2": 0.5}),
+    "tiny-denominator.toml": ({"x": 12, "y": 0}, {"r": 3.1e10}, {}),
+}
+
+
+def solved(name, **preferences):
+    return fgpcore.solve(fgpcore.load(ANSWERS / name), **preferences)
+
+
+def close_to(expected):
+    return {
+        name: approx(value, rel=1e-9, abs=1e-7) if isinstance(value, int | float) else value
+        for name, value in expected.items()
+    }
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_each_file_gets_its_right_answer(name):
+    result, (plan, values, satisfactions) = solved(name), RIGHT[name]
+    assert result.status == "optimal"
+    assert {key: result.variables[key] for key in plan} == close_to(plan)
+    assert {key: result.goals[key].value for key in values} == close_to(values)
+    assert {key: result.satisfactions[key] for key in satisfactions} == approx(satisfactions, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "goal", "best", "worst"),
+    [
+        ("bigm-wrong-best.toml", "g0", 166, 455),
+        ("quadratic-far-from-zero.toml", "miss", 0, 225),
+        ("quadratic-loose-payoff.toml", "a", 2, 625),
+        ("quadratic-loose-payoff.toml", "b", 0, 617),
+        ("stated-limits-dropped.toml", "cost", 200, 500),
+        ("open-big-stopped.toml", "g2", 0, 4 * 3.48e9),
+    ],
+)
+def test_limits(name, goal, best, worst):
+    found = solved(name).goals[goal]
+    assert (found.best, found.worst) == approx((best, worst), abs=1e-6)
+
+
+def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
+    from fgpcore.diagnosis import infeasible
+    from fgpcore.solvers.outcome import SolverError
+
+    explained = solved("infeasible-lost.lp")
+    assert explained.status == "infeasible" and "r8" in explained.conflict
+
+    def fail(*_):
+        raise SolverError("a stand-in for numerical trouble")
+
+    monkeypatch.setattr(infeasible, "least_shifts", fail)
+    assert solved("infeasible-lost.lp").status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_random_models_agree_with_exact_truth(seed):
+    assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
