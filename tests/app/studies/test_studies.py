@@ -161,7 +161,7 @@ def test_saving_at_once_keeps_both_or_tells_the_later(tmp_path, roles):
     facilitator, authority, farmers, _ = roles
 
     def save_often(study, goal):
-        own_connection = Store(tmp_path / "data").study(study.token)
+        own_connection = Store(tmp_path / "data").open(study.token)
         for weight in range(2, 22):
             own_connection.change([change("goals", goal, "weight", to=weight)])
 
