@@ -15,9 +15,9 @@ from fgpapp.widgets.services import dispatcher, store
 from fgpapp.widgets.visit import doing
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.bundled import FIRST_LESSON, sample_paths
+from fgpcore.formats.bundled import FIRST_LESSON, sample_groups, sample_paths
 from fgpcore.formats.files import READABLE, load
-from fgpcore.formats.spreadsheets.table_writer import matrix_template, write_xlsx
+from fgpcore.formats.spreadsheets.table_writer import matrix_template, tables_template, write_xlsx
 from fgpcore.model.problem import Problem
 
 _READING_SECONDS = 120
@@ -53,17 +53,20 @@ def _sample_list() -> None:
         st.caption(markdown(lesson.document.description))
         if st.button("Start the first lesson", type="primary"):
             routes.go("problem", store().create(lesson).token)
-    for name, sample in _samples().items():
-        if name != FIRST_LESSON:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                size = f"{count(len(sample.levels), 'level')}, {count(len(sample.variables), 'variable')}"
-                st.markdown(
-                    f"{markdown(sample.title)}  "
-                    f"\n:small[:gray[{markdown(sample.document.source or 'Illustrative')} · {size}]]",
-                    width="stretch",
-                )
-                if st.button("Open", f"open-{name}"):
-                    routes.go("problem", store().create(sample).token)
+    groups = sample_groups()
+    for tab, names in zip(st.tabs(list(groups)), groups.values(), strict=True):
+        with tab:
+            for name in (name for name in names if name != FIRST_LESSON):
+                _sample(name, _samples()[name])
+
+
+def _sample(name: str, sample: Problem) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        size = f"{count(len(sample.levels), 'level')}, {count(len(sample.variables), 'variable')}"
+        about = f"{markdown(sample.document.source or 'Illustrative')} · {size}"
+        st.markdown(f"{markdown(sample.title)}  \n:small[:gray[{about}]]", width="stretch")
+        if st.button("Open", f"open-{name}"):
+            routes.go("problem", store().create(sample).token)
 
 
 def _own_problem() -> None:
@@ -86,6 +89,7 @@ def _own_problem() -> None:
             routes.go("editor", store().create(None).token)
         with st.popover("Templates", icon=":material/table:"):
             download("One formula a row", lambda: write_xlsx(_samples()[FIRST_LESSON]), "template", ".xlsx")
+            download("Data in tables", tables_template, "tables template", ".xlsx")
             download("A coefficient matrix", matrix_template, "matrix template", ".xlsx")
 
 

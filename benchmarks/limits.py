@@ -44,17 +44,17 @@ def _oversized() -> Iterator[tuple[str, bytes]]:
     def total(count: int) -> str:
         return " + ".join(f"x{at}" for at in range(count))
 
-    rows, row = [[f"c{at}", "x + y <= 1"] for at in range(20_001)], f"{total(40)} <= 1"
+    rows, row = [[f"c{at}", "x + y <= 1"] for at in range(200_001)], f"{total(40)} <= 1"
     yield "21 MB.toml", b"#" * 21 * 2**20
     yield "201 MB unpacked.xlsx", _zip_of_blanks()
-    yield "20,001 variables.toml", _toml(20_001, constraints=(row,) * 20_000)
-    yield "20,001 constraints.toml", _toml(40, constraints=(row,) * 20_001)
+    yield "200,001 variables.toml", _toml(200_001, constraints=(row,) * 20_000)
+    yield "200,001 constraints.toml", _toml(40, constraints=(f"{total(12)} <= 1",) * 200_001)
     yield (
-        "20,001 constraints.xlsx",
+        "200,001 constraints.xlsx",
         write_workbook([SheetToWrite("Constraints", "", ["Constraint", "Formula"], rows)]),
     )
-    yield "20,001 constraints.csv", "\n".join(map(",".join, [["Constraint", "Formula"], *rows])).encode()
-    yield "20,001 constraints.lp", "\n".join(["max", "x", "st", *map(": ".join, rows), "end"]).encode()
+    yield "200,001 constraints.csv", "\n".join(map(",".join, [["Constraint", "Formula"], *rows])).encode()
+    yield "200,001 constraints.lp", "\n".join(["max", "x", "st", *map(": ".join, rows), "end"]).encode()
     yield "101 goals.toml", _toml(5000, (total(5000),) * 101)
     yield (
         "deep nesting.toml",
@@ -63,6 +63,8 @@ def _oversized() -> Iterator[tuple[str, bytes]]:
     yield "a huge power.toml", _toml(goals=("9^9^9^9*x0",))
     yield "one huge square.toml", _toml(20_000, (f"({total(20_000)})^2",))
     yield "many large squares.toml", _toml(600, tuple(f"({total(600)} + {at})^2" for at in range(100)))
+    wide = "".join(f"{name} = {{ from = 1, to = 100000 }}\n" for name in "abc")
+    yield "a product of sets.toml", f'[sets]\n{wide}[variables]\n"x0[a, b, c]" = {{}}\n'.encode() + _toml()
     yield "a 19 MB sum.toml", _toml(goals=("x0+" * 6_500_000 + "x1",))
     yield "a 19 MB product.toml", _toml(goals=("x0 " * 6_500_000,))
 

@@ -1,9 +1,10 @@
 """Fuzzy goal programming for decision makers on several levels. Only the names below are public."""
 
+from fgpcore.analysis.public import compare, sweep
 from fgpcore.basics.errors import InputError
 from fgpcore.formats.files import load
 from fgpcore.methods.solving import solve
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
-__all__ = ["InputError", "Problem", "Result", "load", "solve"]
+__all__ = ["InputError", "Problem", "Result", "compare", "load", "solve", "sweep"]

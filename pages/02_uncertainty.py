@@ -16,9 +16,18 @@ from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import chart, heading, next_step, search_box, slot
 from fgpapp.widgets.region import region
 from fgpapp.widgets.visit import Visit, doing
+from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.model.changes import change
-from fgpcore.model.cut import cut
 from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+
+_PLAUSIBLE = (
+    "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α = 1, "
+    "only its likeliest value."
+)
+_EXPECTED = (
+    "How surely must the constraints hold? At α = 0.5 each rough number counts at its expected value; a "
+    "higher α is more careful."
+)
 
 
 def show(visit: Visit) -> None:
@@ -33,6 +42,7 @@ def show(visit: Visit) -> None:
         region(visit, problem, Marks(), "crisp", height=420)
         next_step("optima")
         return
+    is_expected = problem.preferences.reading == "expected"
     who = (
         "anyone may propose α, and the facilitator sets it"
         if visit.overview.is_shared
@@ -40,34 +50,36 @@ def show(visit: Visit) -> None:
     )
     heading(
         "uncertainty",
-        "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α "
-        "= 1, only its likeliest value.",
+        _EXPECTED if is_expected else _PLAUSIBLE,
         who,
         "what each goal could get alone",
     )
-    has_fuzzy_rows = any(constraint.is_fuzzy for constraint in problem.constraints)
+    has_fuzzy_rows = problem.layout.has_fuzzy_rows
     setting, picture = st.columns(2, gap="large")
     with setting:
-        inputs.slider(visit, ("alpha",), "Least plausibility (α)")
+        inputs.slider(visit, ("alpha",), "How surely (α)" if is_expected else "Least plausibility (α)")
         _proposals(visit)
+        readings = {key: words[0] for key, words in READINGS.items()}
         if has_fuzzy_rows:
-            inputs.choice(
-                visit,
-                ("reading",),
-                "How to read a constraint with rough numbers",
-                {key: words[0] for key, words in READINGS.items()},
-            )
+            inputs.choice(visit, ("reading",), "How to read a constraint with rough numbers", readings)
             st.caption(READINGS[problem.preferences.reading][1])
+        else:
+            split = "optimistic" if is_expected else problem.preferences.reading
+            ways = {split: "Three times: low, likely and high", "expected": "Once, at its expected value"}
+            inputs.choice(visit, ("reading",), "How to count a goal with rough numbers", ways)
         _numbers(visit)
     with picture:
         region(visit, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
         if has_fuzzy_rows:
             st.markdown(
-                f"The region {'shrinks' if problem.preferences.reading == 'optimistic' else 'grows'} as α "
-                f"rises. At α = {problem.preferences.alpha:g}, the constraints are:"
+                "The region "
+                f"{'shrinks' if is_expected or problem.preferences.reading == 'optimistic' else 'grows'} as "
+                "α "
+                f"rises. At α = {problem.preferences.alpha:g}, the constraints "
+                f"{'with rough numbers begin' if problem.sets else 'are'}:"
             )
-            st.latex(typeset.aligned(typeset.region_rows(cut(problem).region, problem.variables)))
-        if any(objective.is_fuzzy for objective in problem.objectives):
+            st.latex(typeset.aligned(typeset.crisp_rows(as_drawn(problem))))
+        if not is_expected and any(objective.is_fuzzy for objective in problem.objectives):
             st.caption(
                 "A goal with rough numbers counts three times from here on: at its low, likely and high "
                 "values."
@@ -81,9 +93,13 @@ def _numbers(visit: Visit) -> None:
         wanted = search_box(f"{len(numbers):,} rough numbers", visit.key("numbers")).casefold()
         numbers = [entry for entry in numbers if wanted in entry.label.casefold()][:MOST_PANELS]
     if numbers:
-        st.caption("Each shape shows how plausible a value is. The bar is what counts (the α‑cut).")
+        is_expected = visit.problem.preferences.reading == "expected"
+        bar = "what is to be expected (the expected interval)" if is_expected else "what counts (the α‑cut)"
+        st.caption(f"Each shape shows how plausible a value is. The bar is {bar}.")
         chart(
-            fuzzy_number_figure(numbers, visit.problem.preferences.alpha, min(2, len(numbers))),
+            fuzzy_number_figure(
+                numbers, 0.5 if is_expected else visit.problem.preferences.alpha, min(2, len(numbers))
+            ),
             visit.key("fuzzy"),
         )
 

@@ -10,12 +10,14 @@ from fgpapp.figures.result_figures import payoff_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.drawing import chart, heading, next_step, paragraphs, table
+from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import Individual, for_optima
 from fgpcore.basics.numbers import percent
+from fgpcore.model.problem import Problem
 
 _MOST_CONFLICTS = 3
 
@@ -48,18 +50,32 @@ def show(visit: Visit) -> None:
     with payoff:
         st.subheader("What one goal's best plan does to the others")
         chart(payoff_figure(problem, optima), visit.key("payoff"))
-        _conflicts(optima)
+        _conflicts(problem, optima)
     with picture:
-        st.subheader("Where the best plans lie")
-        region(visit, problem, Marks(optima=optima.best_plans), "optima")
+        if has_grids(problem):
+            st.subheader("Each goal's best plan")
+            goal = st.selectbox(
+                "Goal",
+                list(optima.goals),
+                format_func=problem.goal_title,
+                key=visit.key("plans of"),
+                label_visibility="collapsed",
+            )
+            whole_plan(visit, problem, {"At its best": optima.best_plans[goal]}, "optima")
+        else:
+            st.subheader("Where the best plans lie")
+            region(visit, problem, Marks(optima=optima.best_plans), "optima")
     st.subheader("Each goal's best and worst")
     table(tables.extremes_table(problem, optima), "extremes")
     if (
         len(problem.variables) > 3
+        and not has_grids(problem)
         and (details := st.expander("The plans in full", key=visit.key("plans"), on_change="rerun")).open
     ):
         with details:
-            goal = st.selectbox("Goal", list(optima.goals), key=visit.key("plans of"))
+            goal = st.selectbox(
+                "Goal", list(optima.goals), format_func=problem.goal_title, key=visit.key("plans of")
+            )
             table(
                 tables.plan_table(
                     problem,
@@ -72,12 +88,12 @@ def show(visit: Visit) -> None:
             )
 
 
-def _conflicts(optima: Individual) -> None:
+def _conflicts(problem: Problem, optima: Individual) -> None:
     conflicts = optima.conflicts()[:_MOST_CONFLICTS]
     if not conflicts:
         st.markdown("No two goals conflict: for every pair, one plan fully satisfies both.")
     for at, pair in enumerate(conflicts):
-        first, second = markdown(pair.first), markdown(pair.second)
+        first, second = (markdown(problem.goal_title(name)) for name in (pair.first, pair.second))
         st.markdown(
             f"**{first}** and **{second}** conflict{'' if at else ' most'}: the best plan for the first "
             "leaves "

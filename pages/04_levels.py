@@ -7,13 +7,14 @@ from functools import partial
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.figures.membership_figures import membership_figure
+from fgpapp.figures.membership_figures import membership_figure, soft_figure
 from fgpapp.studies.overview import seen_from_above
-from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import AGGREGATES, LIMITS
 from fgpapp.widgets import controls, inputs
-from fgpapp.widgets.drawing import chart, heading, maker_title, plan_line, slot, table
+from fgpapp.widgets.drawing import chart, heading, maker_title, plan_line, slot
+from fgpapp.widgets.finer_terms import can_soften, priorities_and_shapes, soft_constraints
+from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
@@ -62,6 +63,18 @@ def show(visit: Visit) -> None:
     for maker in makers:
         with st.container(border=True):
             _terms(visit, maker, result, optima)
+    if can_soften(problem):
+        panel = st.expander(
+            "Constraints that may be broken a little",
+            bool(problem.soft_rows),
+            key=visit.key("soft"),
+            on_change="rerun",
+        )
+        if panel.open:
+            with panel:
+                soft_constraints(visit, result)
+                if result and result.soft_constraints:
+                    chart(soft_figure(problem, result.soft_constraints), visit.key("soft figure"))
     _finish(visit, makers, lower)
 
 
@@ -123,12 +136,15 @@ def _method_settings(visit: Visit) -> None:
                 "What makes a compromise best",
                 either | {key: AGGREGATES[key] for key in method.aggregates},
             )
+        if problem.preferences.aggregate == "blend":
+            about = "At 0 only the total counts (the weighted sum); at 1 only the worst-off goal (max-min)."
+            inputs.slider(visit, ("fairness",), "Fairness", help=about)
         inputs.choice(visit, ("limits",), "Where a goal is not met at all, unless you say", LIMITS)
         inputs.number(visit, ("time_limit",), "Time limit for a solve (seconds)")
 
 
 def _proposal(visit: Visit, result: Result) -> None:
-    if len(result.variables) <= controls.MOST_ROWS:
+    if len(result.variables) <= controls.MOST_ROWS and not has_grids(visit.problem):
         st.markdown(f"Proposed to this level: &nbsp; {plan_line(visit.problem, result.variables)}")
     elif (
         details := st.expander(
@@ -136,7 +152,7 @@ def _proposal(visit: Visit, result: Result) -> None:
         )
     ).open:
         with details:
-            table(tables.plan_table(visit.problem, {"Proposed": result.variables}), "proposal")
+            whole_plan(visit, visit.problem, {"Proposed": result.variables}, "proposal")
     plan_notes(visit, result.messages, result.remedies, visit.problem)
 
 
@@ -149,7 +165,7 @@ def _terms(visit: Visit, maker: DecisionMaker, result: Result | None, optima: In
         progress = _PROGRESS[visit.overview.progress_of(maker.name)]
         by_proxy = " (entered by the facilitator)" * (maker.name in visit.overview.state.passed_on_for)
         maker_title(problem, maker.name, progress + by_proxy)
-        rests_on = controls.tolerances_now(visit, maker.controls)
+        rests_on = controls.tolerances_now(visit, controls.decision_names(problem, maker))
         locked = not (optima and optima.goals and visit.role.speaks_for(maker.name))
         if has_tolerances and maker.controls:
             inputs.button(
@@ -181,6 +197,7 @@ def _terms(visit: Visit, maker: DecisionMaker, result: Result | None, optima: In
         st.caption(
             "How satisfied each value leaves them (the membership functions). The star is the proposed plan."
         )
+    priorities_and_shapes(visit, maker)
 
 
 def _finish(visit: Visit, makers: list[DecisionMaker], lower: list[int]) -> None:

@@ -47,7 +47,7 @@ def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -
     makers = visit.problem.decision_makers
     across = (
         3
-        if len(makers) % 3 == 0 and all(len(m.controls) <= controls.MOST_ROWS for m in makers)
+        if len(makers) % 3 == 0 and all(len(m.groups) <= controls.MOST_ROWS for m in makers)
         else min(2, len(makers))
     )
     for start in range(0, len(makers), across):

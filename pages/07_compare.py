@@ -58,7 +58,7 @@ def show(visit: Visit) -> None:
     with lines:
         st.subheader("Satisfaction, goal by goal")
         chart(
-            parallel_figure({method: result.satisfactions for method, result in results.items()}),
+            parallel_figure(problem, {method: result.satisfactions for method, result in results.items()}),
             visit.key("parallel"),
         )
     with picture:
@@ -125,7 +125,7 @@ def _one_method(visit: Visit, entries: dict[str, Entry]) -> None:
             )
         with goals:
             rows = [
-                [name, met, entry.dominance.satisfactions[name]]
+                [problem.goal_title(name), met, entry.dominance.satisfactions[name]]
                 for name, met in entry.result.satisfactions.items()
             ]
             table(

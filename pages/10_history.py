@@ -83,7 +83,10 @@ def _compare(visit: Visit, rounds: dict[int, Round]) -> None:
             st.selectbox(title, list(rounds), len(rounds) - back, key=visit.key("compare", title))
             for title, back in (("Round", 2), ("With round", 1))
         ]
-    table(tables.side_by_side({f"Round {number}": rounds[number].result for number in pair}), "two rounds")
+    table(
+        tables.side_by_side(visit.problem, {f"Round {number}": rounds[number].result for number in pair}),
+        "two rounds",
+    )
 
 
 def _go_back(visit: Visit, rounds: dict[int, Round]) -> None:

@@ -145,6 +145,11 @@ def sweep(
         list[str] | None, option("Sweep a variable's tolerance, on both sides.", _RANGE)
     ] = None,
     weight: Annotated[list[str] | None, option("Sweep a goal's weight.", _RANGE)] = None,
+    table: Annotated[list[str] | None, option("Sweep a multiple of a whole table.", _RANGE)] = None,
+    share: Annotated[list[str] | None, option("Sweep a tolerance, as a share of the value.", _RANGE)] = None,
+    soft: Annotated[list[str] | None, option("Sweep how far a constraint may be broken.", _RANGE)] = None,
+    target: Annotated[list[str] | None, option("Sweep a target's value.", _RANGE)] = None,
+    fairness: Annotated[str | None, option("Sweep the blend from sum to max-min.", "START:STOP:STEP")] = None,
     method: Method = None,
     reading: Reading = None,
     aggregate: Aggregate = None,
@@ -175,6 +180,11 @@ def sweep(
         "rhs": rhs,
         "tolerance": tolerance,
         "weight": weight,
+        "table": table,
+        "share": share,
+        "soft": soft,
+        "target": target,
+        "fairness": [fairness] if fairness else None,
     }
     axes = [parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()]
     total, points, lost = len(settings_of(problem, axes)), [], None

@@ -6,6 +6,8 @@ from fgpapp.figures.style import faded, maker_colour
 from fgpcore.basics.errors import listing
 from fgpcore.model.problem import DecisionMaker, Problem
 
+_WISHES = {"maximize": "more", "minimize": "less", "target": "the right"}
+
 
 def hierarchy(problem: Problem) -> str:
     link = (
@@ -23,10 +25,9 @@ def hierarchy(problem: Problem) -> str:
 
 def _card(problem: Problem, maker: DecisionMaker) -> str:
     colour = maker_colour(problem, maker.name)
-    controls = escape(listing(maker.controls, 7)) or "nothing"
-    goals = listing(
-        (f"{'more' if o.maximize else 'less'} {o.name}" for o in problem.objectives if o.owner == maker), 5
-    )
+    controls = escape(listing(map(problem.variable_title, maker.groups), 7)) or "nothing"
+    own = (objective for objective in problem.objectives if objective.owner.name == maker.name)
+    goals = listing((f"{_WISHES[o.direction]} {problem.goal_title(o.name)}" for o in own), 5)
     return (
         f'<div style="flex:1 1 10em;max-width:30em;border:2px solid {colour};border-radius:.5em;'
         f'background:{faded(colour, 0.1)};padding:.45em .8em;overflow-wrap:anywhere;break-inside:avoid">'

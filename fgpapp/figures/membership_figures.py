@@ -19,13 +19,14 @@ from fgpapp.figures.style import (
     panels,
 )
 from fgpapp.text.escape import label
+from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.compare import Approximation
 from fgpcore.analysis.risk import GoalRisk
 from fgpcore.basics.numbers import percent, short
 from fgpcore.model.fuzzy_numbers import Placed
 from fgpcore.model.problem import Problem
-from fgpcore.steps.goals import Decision, satisfaction_of
-from fgpcore.steps.result import GoalResult, Plan
+from fgpcore.steps.goals import Decision
+from fgpcore.steps.result import GoalResult, Plan, SoftResult
 
 MOST_PANELS = 12
 _UNIT_AXIS = {"range": [-0.1, 1.16], "tickvals": [0, 0.5, 1]}
@@ -92,10 +93,17 @@ def membership_figure(
     columns: int,
 ) -> Figure:
     """`values` and `plan` may be empty, where there is no plan to mark."""
-    names, decisions = list(goals)[:MOST_PANELS], decisions[: max(2, MOST_PANELS - len(goals))]
-    titles = [f"Goal <b>{label(name, 26)}</b>" for name in names] + [
-        f"Decision <b>{label(d.name, 22)}</b>" for d in decisions
-    ]
+    most_moved: dict[str, Decision] = {}
+    for d in sorted(
+        decisions, key=lambda d: d.satisfaction(plan.get(d.name, d.value)) - 2 * bool(d.below or d.above)
+    ):
+        most_moved.setdefault(
+            next(iter(problem.layout.variables.grouped([d.name]))), d
+        )  # stands for its family
+    names = list(goals)[:MOST_PANELS]
+    decisions = [d for d in decisions if d in most_moved.values()][: max(2, MOST_PANELS - len(goals))]
+    titles = [f"Goal <b>{label(goal_with_unit(problem, name), 30)}</b>" for name in names]
+    titles += [f"Decision <b>{label(problem.variable_title(d.name), 28)}</b>" for d in decisions]
     references, layout = panels(titles, min(columns, len(titles)), 160)
     traces = []
     for name, where in zip(names, references, strict=False):
@@ -104,15 +112,14 @@ def membership_figure(
             goal_colour(problem, name),
             [values[name]] if name in values else [],
         )
-        span = abs(goal.best - goal.worst) or abs(goal.best) or 1.0
-        ends = [goal.best, goal.worst, *marked]
-        xs = sorted([min(ends) - 0.15 * span, goal.best, goal.worst, max(ends) + 0.15 * span])
-        traces.append(
-            _line(xs, [float(satisfaction_of(x, goal.best, goal.worst)) for x in xs], colour, where)
-        )
+        corners = goal.points or sorted([(goal.worst, float(goal.best == goal.worst)), (goal.best, 1.0)])
+        span = corners[-1][0] - corners[0][0] or abs(goal.best) or 1.0
+        ends = [corners[0][0], corners[-1][0], *marked]
+        xs = [min(ends) - 0.15 * span, *(x for x, _ in corners), max(ends) + 0.15 * span]
+        traces.append(_line(xs, [corners[0][1], *(y for _, y in corners), corners[-1][1]], colour, where))
         if floor := problem.goal_preference(name).at_least:
             traces.append(_line([xs[0], xs[-1]], [floor, floor], NEUTRAL, where, False, dash="dot"))
-        traces += [_plan_mark(x, float(satisfaction_of(x, goal.best, goal.worst)), where) for x in marked]
+        traces += [_plan_mark(x, float(goal.satisfaction_at(x)), where) for x in marked]
     for decision, where in zip(decisions, references[len(names) :], strict=True):
         at, value = plan.get(decision.name), decision.value
         reach = (
@@ -137,10 +144,25 @@ def membership_figure(
     return figure(traces, **each_y_axis(layout, **_UNIT_AXIS, tickformat=".0%"))
 
 
+def soft_figure(problem: Problem, rows: Mapping[str, SoftResult]) -> Figure:
+    """Satisfaction against how far a constraint is broken. Of a family, the row that is broken most."""
+    groups = problem.layout.rows.grouped(rows).values()
+    names = [min(own, key=lambda name: rows[name].satisfaction) for own in groups][:MOST_PANELS]
+    titles = [f"<b>{label(problem.constraint_title(name), 26)}</b>, broken by" for name in names]
+    references, layout = panels(titles, min(3, len(names)), 160)
+    traces = []
+    for name, where in zip(names, references, strict=True):
+        row, owner = rows[name], problem.layout.by_row[name].owner
+        xs = [share * row.tolerance for share in (-0.3, 0, 1, 1.3)]
+        traces.append(_line(xs, [1, 1, 0, 0], maker_colour(problem, owner.name if owner else ""), where))
+        traces.append(_plan_mark(row.broken_by, row.satisfaction, where))
+    return figure(traces, **each_y_axis(layout, **_UNIT_AXIS, tickformat=".0%"))
+
+
 def approximation_figure(problem: Problem, curves: Sequence[Approximation]) -> Figure:
     curves = curves[:MOST_PANELS]
     references, layout = panels(
-        [f"<b>{label(curve.goal, 26)}</b>" for curve in curves], min(3, len(curves)), 190
+        [f"<b>{label(problem.goal_title(curve.goal), 26)}</b>" for curve in curves], min(3, len(curves)), 190
     )
     traces = []
     for curve, where in zip(curves, references, strict=True):
@@ -157,7 +179,9 @@ def approximation_figure(problem: Problem, curves: Sequence[Approximation]) -> F
 
 def risk_figure(problem: Problem, risks: Sequence[GoalRisk]) -> Figure:
     risks = risks[:MOST_PANELS]
-    references, layout = panels([f"<b>{label(risk.name, 26)}</b>" for risk in risks], min(3, len(risks)), 170)
+    references, layout = panels(
+        [f"<b>{label(goal_with_unit(problem, risk.name), 30)}</b>" for risk in risks], min(3, len(risks)), 170
+    )
     for risk, where in zip(risks, references, strict=True):
         if risk.low and risk.low[0] == risk.high[0]:
             reach = abs(risk.low[0]) / 10 or 1.0

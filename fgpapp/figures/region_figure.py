@@ -30,6 +30,8 @@ def region_figure(
 ) -> Figure:
     """`outlines` are the region at other α. Contours need the whole region or a slice, not a projection."""
     solid, outlines = len(axes) == 3, outlines or {}
+    faces = [face.model_copy(update={"name": problem.constraint_title(face.name)}) for face in shape.faces]
+    shape = shape.model_copy(update={"faces": faces})
     traces = _solid(shape) if solid else _flat(shape)
     for (title, outline), (dash, colour) in zip(outlines.items(), _OUTLINES, strict=False):
         edges = _edges(solid, [face for face in outline.faces if face.name != OPEN])

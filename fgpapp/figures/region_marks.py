@@ -144,7 +144,7 @@ def markers(problem: Problem, axes: Sequence[str], marks: Marks) -> list[Trace]:
 
     traces = [
         marker(
-            f"Best for {goal}",
+            f"Best for {problem.goal_title(goal)}",
             plan,
             {"symbol": SYMBOLS[goal_rank(problem, goal)], "size": 13, "color": goal_colour(problem, goal)},
             len(marks.optima) <= 4 and not marks.result,

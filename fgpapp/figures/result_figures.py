@@ -21,6 +21,7 @@ from fgpapp.figures.style import (
     maker_colour,
 )
 from fgpapp.text.escape import label
+from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.individual import Individual
 from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
@@ -99,7 +100,7 @@ def satisfaction_figure(
             fixedrange=True,
             showgrid=True,
         ),
-        yaxis=_named_axis(names, range=[len(names) - 0.4, -0.6]),
+        yaxis=_named_axis([*map(problem.goal_title, names)], range=[len(names) - 0.4, -0.6]),
     )
 
 
@@ -108,7 +109,8 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
     values = [[short(value) for value in row] for row in optima.payoff]
     hover = [
         [
-            f"Best plan for {label(row)}<br>{label(column)} = {values[i][j]}, "
+            f"Best plan for {label(problem.goal_title(row))}<br>{label(goal_with_unit(problem, column))} = "
+            f"{values[i][j]}, "
             f"{percent(optima.satisfaction[i][j])} satisfied"
             for j, column in enumerate(names)
         ]
@@ -135,7 +137,8 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
     }
     ticks = {
         "ticktext": [
-            f'<span style="color:{goal_colour(problem, name)}">●</span> {label(name, 20)}' for name in names
+            f'<span style="color:{goal_colour(problem, name)}">●</span> {label(problem.goal_title(name), 20)}'
+            for name in names
         ]
     }
     across = _named_axis(names, side="top") | ticks | {"title": {"text": "…gives this goal"}}
@@ -143,7 +146,7 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
     return figure([trace], min(640, max(260, 130 + 32 * len(names))), xaxis=across, yaxis=down)
 
 
-def parallel_figure(lines: Mapping[str, Mapping[str, float]]) -> Figure:
+def parallel_figure(problem: Problem, lines: Mapping[str, Mapping[str, float]]) -> Figure:
     """Parallel coordinates: an axis for each goal, and a line for each plan."""
     names = list(dict.fromkeys(name for met in lines.values() for name in met))
     traces = [
@@ -157,7 +160,7 @@ def parallel_figure(lines: Mapping[str, Mapping[str, float]]) -> Figure:
         }
         for at, (title, met) in enumerate(lines.items())
     ]
-    across = _named_axis(names, range=[-0.3, len(names) - 0.7]) | {
+    across = _named_axis([*map(problem.goal_title, names)], range=[-0.3, len(names) - 0.7]) | {
         "showgrid": True,
         "gridcolor": faded(NEUTRAL, 0.6),
     }

@@ -24,7 +24,7 @@ from fgpapp.figures.style import (
     panels,
 )
 from fgpapp.text.escape import label
-from fgpapp.text.wording import variable_title
+from fgpapp.text.wording import goal_with_unit, variable_title
 from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.frontier import FrontierPoint, Side
 from fgpcore.analysis.sweep import Point
@@ -90,14 +90,16 @@ def sweep_figure(problem: Problem, swept: Axis, points: Sequence[Point], baselin
     met = [point.satisfactions(baseline) for point in points]
     traces = [
         _series(points, [one.get(goal) for one in met], goal_colour(problem, goal), goal_rank(problem, goal))
-        | {"name": label(goal, 26), "hovertemplate": "%{y:.1%} at %{x}"}
+        | {"name": label(problem.goal_title(goal), 26), "hovertemplate": "%{y:.1%} at %{x}"}
         for goal in problem.goals
     ]
     margin = (abs(swept.values[-1] - swept.values[0]) or 1.0) * 0.04
     return figure(
         traces + _no_plan(points),
         300,
-        xaxis=axis(label(swept.title), range=[min(swept.values) - margin, max(swept.values) + margin]),
+        xaxis=axis(
+            label(swept.title_in(problem)), range=[min(swept.values) - margin, max(swept.values) + margin]
+        ),
         yaxis=axis(f"Satisfaction ({'fixed' if baseline else 'moving'} yardstick)", **SATISFACTION_AXIS),
         shapes=_stretches(swept, points, {"xaxis": "x", "yaxis": "y"}),
         showlegend=len(problem.goals) <= 12,
@@ -117,7 +119,10 @@ def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goal
 
     names = list(problem.goals if of_goals else problem.variables)
     names = names if len(names) <= _MOST_PANELS else sorted(names, key=movement, reverse=True)[:_MOST_PANELS]
-    titles = [f"<b>{label(name if of_goals else variable_title(problem, name), 34)}</b>" for name in names]
+    titles = [
+        f"<b>{label((goal_with_unit if of_goals else variable_title)(problem, name), 34)}</b>"
+        for name in names
+    ]
     references, layout = panels(titles, min(3, len(names)), 180)
     traces, shapes = [], []
     for name, where in zip(names, references, strict=True):
@@ -129,7 +134,12 @@ def sweep_panels(problem: Problem, swept: Axis, points: Sequence[Point], of_goal
 
 
 def heat_map(
-    axes: Sequence[Axis], points: Sequence[Point], values: Mapping[int, float], title: str, is_share: bool
+    problem: Problem,
+    axes: Sequence[Axis],
+    points: Sequence[Point],
+    values: Mapping[int, float],
+    title: str,
+    is_share: bool,
 ) -> Figure:
     """`values` holds what to show, by the index of each point that has a plan."""
     across, down = axes
@@ -172,8 +182,8 @@ def heat_map(
     return figure(
         traces + _no_plan(points),
         420,
-        xaxis=axis(label(across.title)),
-        yaxis=axis(label(down.title)),
+        xaxis=axis(label(across.title_in(problem))),
+        yaxis=axis(label(down.title_in(problem))),
         hoverdistance=40,
     )
 
@@ -215,6 +225,6 @@ def frontier_figure(
     frames = []
     for side in sides:
         colour = goal_colour(problem, side.goals(problem)[0])
-        title = f'<span style="color:{colour}">●</span> Satisfaction of {label(side.name, 40)}'
+        title = f'<span style="color:{colour}">●</span> Satisfaction of {label(side.title(problem), 40)}'
         frames.append(axis(title, **SATISFACTION_AXIS))
     return figure(traces, 420, xaxis=frames[0], yaxis=frames[1], showlegend=True)

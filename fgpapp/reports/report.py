@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -14,13 +14,17 @@ from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
 from fgpapp.text import tables
+from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
-from fgpapp.text.wording import answer_text, status_sentence
+from fgpapp.text.wording import answer_text, binding_text, status_sentence
 from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
 from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import short
+from fgpcore.basics.numbers import percent, short
+from fgpcore.formats.spreadsheets.tables import to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
+from fgpcore.formulas.sets import join_key, split_key
+from fgpcore.model.entries import table_entry
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
@@ -81,26 +85,45 @@ class Report:
             ["Problem", problem.title],
             ["Agreement", self.agreement],
             ["Solver status", status_sentence(result)],
-            ["Method", result.method + (f", {chosen.aggregate}" if chosen.aggregate else "")],
+            [
+                "Method",
+                result.method
+                + (f", {chosen.aggregate}" if chosen.aggregate else "")
+                + f", fairness {chosen.fairness:g}" * (chosen.aggregate == "blend"),
+            ],
             ["α", result.alpha],
             ["Reading of fuzzy constraints", chosen.reading if problem.is_fuzzy else "none is fuzzy"],
             ["Least satisfaction", result.min_satisfaction],
             ["Distance from the ideal", result.distance],
-            ["Binding constraints", listing(result.binding, 30) or "none"],
+            ["Binding constraints", binding_text(problem, result, 30) or "none"],
         ]
         sections = {"Summary": summary}
         if result.has_plan:
             terms: Table = [
-                ["Weight", "At least"],
-                *([p.weight, p.at_least] for p in map(problem.goal_preference, result.goals)),
+                ["Weight", "At least", "Priority", "Satisfaction through"],
+                *(
+                    [
+                        p.weight,
+                        p.at_least,
+                        p.priority,
+                        "; ".join(f"{short(v)}: {percent(s)}" for v, s in goal.points or ()),
+                    ]
+                    for p, goal in zip(
+                        map(problem.goal_preference, result.goals), result.goals.values(), strict=True
+                    )
+                ),
             ]
+            if not any(row[2] or row[3] for row in terms[1:]):
+                terms = [row[:2] for row in terms]
             goals = [
                 [*row, *more] for row, more in zip(tables.goal_table(problem, result), terms, strict=True)
             ]
             sections |= {
-                "Plan": tables.plan_table(problem, {"Value": result.variables}),
+                "Plan": tables.plan_table(problem, {"Value": result.variables}, singles_only=True),
+                **{f"Plan: {title}": grid for title, grid in plan_grids(problem, result.variables).items()},
                 "Goals": goals,
-                "Tolerances": tables.decision_table(result),
+                "Tolerances": tables.decision_table(problem, result),
+                "Soft constraints": tables.soft_table(problem, result),
             }
         sections["Rounds"] = [
             ["Round", "From", "Time", "Solved by", "Changes", "Comment", "Status", "Least satisfaction"],
@@ -126,23 +149,7 @@ class Report:
                 for a in r.verdicts
             ),
         ]
-        sections["Problem"] = [
-            ["Name", "Kind", "Formula"],
-            *(
-                [o.name, f"{o.owner.name} {'maximizes' if o.maximize else 'minimizes'}", o.text]
-                for o in problem.objectives
-            ),
-            *([name, "constraint", text] for name, text in problem.document.constraints.items()),
-            *([name, "parameter", text] for name, text in problem.document.parameters.items()),
-            *(
-                [
-                    name,
-                    "whole number" if v.integer else "variable",
-                    f"from {short(v.min, 8)} to {short(v.max, 8)}".removesuffix(" to inf"),
-                ]
-                for name, v in problem.variables.items()
-            ),
-        ]
+        sections["Problem"] = [["Name", "Kind", "Formula"], *_problem_rows(problem)]
         return {title: table for title, table in sections.items() if len(table) > 1}
 
     def figures(self) -> dict[str, list[tuple[str, Figure]]]:
@@ -156,7 +163,7 @@ class Report:
                     satisfaction_figure(problem, result.satisfactions),
                 )
             ]
-        if result.has_plan and len(problem.variables) <= _MOST_DRAWN_VARIABLES:
+        if result.has_plan and not problem.sets and len(problem.variables) <= _MOST_DRAWN_VARIABLES:
             axes, whole = list(problem.variables)[:2], len(problem.variables) <= 2
             shape = shape_of(problem, axes, marks=[result.variables])[0]
             caption = "The feasible region" + ("." if whole else f", projected on {listing(axes)}.")
@@ -199,7 +206,10 @@ class Report:
         )
         return template.render(
             report=self,
-            sections={title: tables.without_empty_columns(table) for title, table in self.sections().items()},
+            sections={
+                title: table if title.startswith("Plan:") else tables.without_empty_columns(table)
+                for title, table in self.sections().items()
+            },
             figures=self.figures(),
             sentences=[*sentences, *result.messages],
             hierarchy=hierarchy(problem),
@@ -212,8 +222,37 @@ class Report:
         sections["Summary"] += [["Message", message] for message in self.result.messages]
         if self.rounds:
             sections["Round by round"] = tables.side_by_side(
-                {f"Round {r.number}": r.result for r in self.rounds}
+                self.problem, {f"Round {r.number}": r.result for r in self.rounds}
             )
         return write_workbook(
             SheetToWrite(title, "", table[0], table[1:]) for title, table in sections.items()
         )
+
+
+def _problem_rows(problem: Problem) -> Iterator[list[str]]:
+    rows = to_tables(problem)
+    verbs = {"maximize": "maximizes", "minimize": "minimizes", "target": "aims at"}
+    for row in rows["goals"]:
+        yield [
+            row["label"] or row["goal"],
+            f"{row['decision maker']} {verbs[row['direction']]}",
+            row["formula"],
+        ]
+    for row in rows["constraints"]:
+        sets = split_key(row["constraint"])[1] if problem.sets else ()
+        title = join_key(row["label"], sets) if row["label"] else row["constraint"]
+        yield [title, "constraint", row["formula"] + f", where {row['where']}" * bool(row["where"])]
+    for key, entry in problem.document.parameters.items():
+        values = table_entry(entry).values
+        yield [key, "parameter", values if isinstance(values, str) else "a table"]
+    yield from ([row["set"], "set", row["members"]] for row in rows["sets"])
+    for row in rows["variables"]:
+        low, high = (
+            end if isinstance(end, str) else short(end, 8) for end in (row["min"] or 0.0, row["max"])
+        )
+        span = f"from {low}" + f" to {high}" * (row["max"] is not None)
+        yield [
+            row["variable"],
+            "whole number" if row["integer"] else "variable",
+            "0 or 1" if row["binary"] else span,
+        ]

@@ -8,11 +8,15 @@ import numpy as np
 
 from fgpapp.text import typeset
 from fgpapp.text.typeset import name, number, words
+from fgpcore.model.preferences import Preferences
 from fgpcore.solvers.program import Column, Program
 from fgpcore.solvers.subproblem import Subproblem
+from fgpcore.steps.aggregates import by_priority
 from fgpcore.steps.stages import Run, Stage
 
 _DEVIATIONS = {"n": "d^{-}", "p": "d^{+}", "λ": r"\lambda"}
+_SHORTFALLS = "Each d is a shortfall from full satisfaction, and is 0 or more."
+_MOST_LISTED = 6
 Rows = list[tuple[str, str]]
 
 
@@ -23,7 +27,12 @@ def membership_symbol(subject: str) -> str:
 def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
     """A sentence, and the display."""
     model = stage.model
-    text, objective, rows = _program(model) if isinstance(model, Program) else _subproblem(run, stage, model)
+    if isinstance(model, Program):
+        text, objective, rows = _program(run, model)
+    elif stage.memberships:
+        text, objective, rows = _aggregate(run, stage, model)
+    else:
+        text, objective, rows = _subproblem(run, stage, model)
     rows = rows[: typeset.MOST_LINES] + typeset.more(len(rows) - typeset.MOST_LINES, "rows")
     if stage.transformed is not None:
         rows += [
@@ -35,19 +44,19 @@ def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
     return text, typeset.aligned([objective, (words("subject to"), rows[0][1]), *rows[1:]])
 
 
-def _column(column: Column) -> str:
+def _column(run: Run, column: Column) -> str:
     return _DEVIATIONS.get(column.symbol, column.symbol) + (
-        f"_{{{name(column.subject)}}}" if column.subject else ""
+        f"_{{{name(run.problem.goal_title(column.subject))}}}" if column.subject else ""
     )
 
 
-def _program(program: Program) -> tuple[str, tuple[str, str], Rows]:
+def _program(run: Run, program: Program) -> tuple[str, tuple[str, str], Rows]:
     names, rows = program.space.region.names, []
     for row in program.rows[: typeset.MOST_LINES]:
         constant = row.body.constant if row.body else 0.0
         body = typeset.quadratic(row.body - constant, names) if row.body and row.body.degree else ""
         helpers = (
-            typeset.terms((_column(column), value) for (column,), value in row.helpers.items())
+            typeset.terms((_column(run, column), value) for (column,), value in row.helpers.items())
             if row.helpers
             else ""
         )
@@ -60,7 +69,7 @@ def _program(program: Program) -> tuple[str, tuple[str, str], Rows]:
             )
         )
     rows += [("", "")] * (len(program.rows) - len(rows))
-    objective = typeset.terms((_column(column), cost) for column, cost in program.cost.items())
+    objective = typeset.terms((_column(run, column), cost) for column, cost in program.cost.items())
     return (
         "Shortfalls and deviations are 0 or more, and only they are penalised.",
         (words("minimize"), objective),
@@ -70,11 +79,10 @@ def _program(program: Program) -> tuple[str, tuple[str, str], Rows]:
 
 def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
     names, rows = subproblem.space.region.names, []
-    goals = {goal.name for goal in run.goals}
     if any(criterion.cap == math.inf for criterion in subproblem.criteria):
         leader, follower = (
             typeset.terms(
-                (membership_symbol(a.name), a.weight)
+                (membership_symbol(run.problem.goal_title(a.name)), a.weight)
                 for a in subproblem.criteria
                 if (run.problem.goals[a.name].owner.level == stage.level) == is_follower
             )
@@ -87,36 +95,58 @@ def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tu
         )
         return text, (words("maximize"), leader), [("", reply)]
     for criterion in subproblem.criteria[: typeset.MOST_LINES]:
-        is_plain_goal = criterion.name in goals and criterion.floor > -math.inf
-        for piece in criterion.pieces:
-            membership = (
-                membership_symbol(criterion.name)
-                if is_plain_goal
-                else typeset.ratio(piece - (criterion.cap - 1), names)
-            )
-            floor = (
-                rf", \quad {membership} \ge {number(criterion.floor + 1 - criterion.cap)}"
-                if is_plain_goal
-                else ""
-            )
-            rows.append(("", rf"{membership} + d_{{{name(criterion.name)}}} \ge 1{floor}"))
-    rows += [("", "")] * sum(len(criterion.pieces) for criterion in subproblem.criteria[typeset.MOST_LINES :])
+        shortfall = f"d_{{{name(run.problem.goal_title(criterion.name))}}}"
+        rows += [("", rf"{typeset.ratio(piece, names)} + {shortfall} \ge 1") for piece in criterion.pieces]
+    rows += [("", "")] * len(subproblem.criteria[typeset.MOST_LINES :])
     rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
-    shortfalls = [
-        (f"d_{{{name(criterion.name)}}}" + "^2" * (stage.measure == "squares"), criterion.weight)
-        for criterion in subproblem.criteria
+    shortfalls = [(f"d_{{{name(run.problem.goal_title(c.name))}}}", c.weight) for c in subproblem.criteria]
+    return _SHORTFALLS, (words("minimize"), typeset.terms(shortfalls)), rows
+
+
+def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
+    problem, names = run.problem, subproblem.space.region.names
+    titles = {m: problem.variable_title(m.name) for m in stage.memberships}
+    titles |= {m: problem.constraint_title(m.name) for m in run.soft}
+    titles |= {goal.as_membership: problem.goal_title(goal.name) for goal in run.goals}
+    weighed, rows = [m for m in stage.memberships if m.sides], Rows()
+    for m in weighed[: typeset.MOST_LINES]:
+        shortfall, symbol = f"d_{{{name(titles[m])}}}", membership_symbol(titles[m])
+        if m.at_least is not None:
+            rows.append(("", rf"{symbol} + {shortfall} \ge 1, \quad {symbol} \ge {number(m.at_least)}"))
+        else:
+            rows += [("", rf"{typeset.ratio(side - -1.0, names)} + {shortfall} \ge 1") for side in m.sides]
+    rows += [("", "")] * sum(len(m.sides) for m in weighed[typeset.MOST_LINES :])
+    rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
+    groups, text = by_priority(weighed), _SHORTFALLS
+    objectives = [
+        _objective(problem.preferences, [(f"d_{{{name(titles[m])}}}", m.weight) for m in g]) for g in groups
     ]
-    text = "Each d is a shortfall from full satisfaction, and is 0 or more."
-    if stage.measure != "lowest":
-        return text, (words("minimize"), typeset.terms(shortfalls)), rows
-    listed = [typeset.terms([pair]) for pair in shortfalls[: typeset.MOST_TERMS]] + [r"\ldots"] * (
-        len(shortfalls) > typeset.MOST_TERMS
-    )
-    text += (
-        " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of "
-        "satisfactions."
-    )
-    return text, (words("minimize"), rf"\max({', '.join(listed) or 0})"), rows
+    if len(groups) > 1:
+        text += " Each priority is served in turn, and keeps what it has reached."
+    if not all(m.is_straight for m in weighed):
+        text += " Where a membership bends upwards, its pieces are searched by branch and bound."
+    if stage.measure == "lowest":
+        text += " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of "
+        text += "satisfactions."
+    return text, (words("minimize"), rf" \\[0.2em] {words('and then')} & ".join(objectives)), rows
+
+
+def _objective(chosen: Preferences, shortfalls: list[tuple[str, float]]) -> str:
+    def largest(pairs: list[tuple[str, float]]) -> str:
+        listed = [typeset.terms([pair]) for pair in pairs[:_MOST_LISTED]] + [r"\ldots"] * (
+            len(pairs) > _MOST_LISTED
+        )
+        return rf"\max({', '.join(listed) or 0})"
+
+    if chosen.aggregate == "blend":
+        share = (1 - chosen.fairness) / (sum(weight for _, weight in shortfalls) or 1.0)
+        least = [(largest([(symbol, 1.0) for symbol, _ in shortfalls]), chosen.fairness)]
+        return typeset.terms(least + [(symbol, share * weight) for symbol, weight in shortfalls])
+    if chosen.aggregate in ("sum", "distance"):
+        return typeset.terms(
+            (symbol + "^2" * (chosen.aggregate == "distance"), w) for symbol, w in shortfalls
+        )
+    return largest(shortfalls)
 
 
 def _bounds(run: Run, stage: Stage) -> Rows:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fgpapp.text import tables
-from fgpapp.text.wording import status_sentence
+from fgpapp.text.grids import plan_grids
+from fgpapp.text.wording import binding_text, status_sentence
 from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.compare import Entry
 from fgpcore.analysis.sweep import Point
@@ -20,15 +21,22 @@ def result_text(problem: Problem, result: Result) -> str:
     blocks = [f"{problem.title}\nMethod {result.method}{setting}. {status_sentence(result)}"]
     if result.has_plan:
         blocks += [
-            tables.as_text(tables.plan_table(problem, {"Value": result.variables})),
-            tables.as_text(tables.goal_table(problem, result)),
+            f"{title}\n{tables.as_text(grid)}"
+            for title, grid in plan_grids(problem, result.variables).items()
         ]
-        blocks += [tables.as_text(tables.decision_table(result))] if result.decisions else []
+        shown = [
+            tables.plan_table(problem, {"Value": result.variables}, singles_only=True),
+            tables.goal_table(problem, result),
+            tables.decision_table(problem, result),
+            tables.soft_table(problem, result),
+        ]
+        blocks += [tables.as_text(table) for table in shown if len(table) > 1]
         summary = [
             f"Least satisfaction {result.min_satisfaction:.4f}; distance from the ideal "
             f"{result.distance:.4f}."
         ]
-        summary += [f"Binding constraints: {listing(result.binding, 20)}."] if result.binding else []
+        binding = binding_text(problem, result, 20)
+        summary += [f"Binding constraints: {binding}."] * bool(binding)
         blocks.append(
             "\n".join(
                 [
@@ -49,7 +57,8 @@ def comparison_text(problem: Problem, entries: Sequence[Entry]) -> str:
     ]
     if results:
         rows = [
-            [goal, *(result.satisfactions[goal] for result in results.values())] for goal in problem.goals
+            [problem.goal_title(goal), *(result.satisfactions[goal] for result in results.values())]
+            for goal in problem.goals
         ]
         blocks.append(tables.as_text([["Satisfaction", *results], *rows]))
     notes = []
@@ -81,7 +90,13 @@ def sweep_text(
         ]
         for p in points
     ]
-    headings = [*(axis.title for axis in axes), "Status", "Least (moving)", "Least (fixed)", "Plan"]
+    headings = [
+        *(axis.title_in(problem) for axis in axes),
+        "Status",
+        "Least (moving)",
+        "Least (fixed)",
+        "Plan",
+    ]
     return (
         f"{problem.title}\nPlans list "
         f"{listing(problem.variables, 6)}.\n\n{tables.as_text([headings, *rows])}\n\n"

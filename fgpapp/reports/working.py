@@ -9,7 +9,7 @@ from typing import TypeVar
 from fgpapp.reports.stage_models import goal_model, membership_symbol
 from fgpapp.text import typeset
 from fgpapp.text.typeset import aligned, name, number, point, words
-from fgpapp.text.wording import READINGS, status_sentence
+from fgpapp.text.wording import READINGS, goal_with_unit, status_sentence
 from fgpcore.basics.numbers import short
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import Solved
@@ -23,6 +23,10 @@ from fgpcore.steps.stages import Rewriting, Run, Stage
 
 T = TypeVar("T")
 _MOST_GOALS = 12
+_EXPECTED = (
+    "Its ends are those of the cuts, averaged over α. A goal takes its middle. A constraint takes the point "
+    "that lies α of the way towards its unfavourable end."
+)
 _REWRITINGS = {
     "taylor": (
         "Replace each membership by its tangent",
@@ -67,7 +71,10 @@ def working(problem: Problem, solved: Solved) -> list[Step]:
         steps += [*_cut(run), *_limits(run), *_stages(run)]
     if not result.has_plan:
         return [*steps, Step(title="No plan", text=" ".join(result.messages))]
-    rows = [[goal, short(g.value, 5), short(g.satisfaction)] for goal, g in _few(list(result.goals.items()))]
+    rows = [
+        [goal_with_unit(problem, goal), short(g.value, 5), short(g.satisfaction)]
+        for goal, g in _few(list(result.goals.items()))
+    ]
     assert run is not None
     return [
         *steps,
@@ -108,24 +115,29 @@ def _cut(run: Run) -> Iterator[Step]:
     problem, chosen = run.problem, run.problem.preferences
     if not problem.is_fuzzy:
         return
-    numbers = fuzzy_numbers(problem)
+    numbers, is_expected = fuzzy_numbers(problem), chosen.reading == "expected"
     rows = [
         (words(entry.label), rf"{words(entry.number)} \;\to\; [{number(cut.low)},\ {number(cut.high)}]")
         for entry in numbers[: typeset.MOST_LINES]
-        if (cut := entry.number.cut(chosen.alpha))
+        if (cut := entry.number.cut(0.5 if is_expected else chosen.alpha))
     ]
     yield Step(
-        title=f"Cut each fuzzy number at α = {chosen.alpha:g}",
-        text="The cut keeps the values whose plausibility is α or more, which is an interval.",
+        title="Take each fuzzy number's expected interval"
+        if is_expected
+        else f"Cut each fuzzy number at α = {chosen.alpha:g}",
+        text=_EXPECTED
+        if is_expected
+        else "The cut keeps the values whose plausibility is α or more, which is an interval.",
         displays=[aligned(rows + typeset.more(len(numbers) - len(rows), "numbers"))],
     )
-    if run.region.row_names:
+    if run.region.row_names and (problem.layout.has_fuzzy_rows or not problem.sets):
         yield Step(
             title="Write the crisp constraints",
-            text=f"The reading is {chosen.reading}. {READINGS[chosen.reading][1]}",
-            displays=[aligned(typeset.region_rows(run.region, problem.variables))],
+            text=f"The reading is {chosen.reading}. {READINGS[chosen.reading][1]}"
+            + " Each family's first row is shown." * bool(problem.sets),
+            displays=[aligned(typeset.crisp_rows(problem))],
         )
-    if split := [goal for goal in run.goals if problem.goals[goal.name].is_fuzzy]:
+    if split := [goal for goal in run.goals if problem.goals[goal.name].is_fuzzy and not is_expected]:
         yield Step(
             title="Split each fuzzy objective into three goals",
             text=(
@@ -134,7 +146,10 @@ def _cut(run: Run) -> Iterator[Step]:
             ),
             displays=[
                 aligned(
-                    [(name(goal.name), typeset.ratio(goal.ratio, run.region.names)) for goal in _few(split)]
+                    [
+                        (name(run.problem.goal_title(goal.name)), typeset.ratio(goal.ratio, run.region.names))
+                        for goal in _few(split)
+                    ]
                 )
             ],
         )
@@ -144,8 +159,8 @@ def _limits(run: Run) -> Iterator[Step]:
     goals = _few(run.goals)
     rows = [
         (
-            name(goal.name),
-            rf"{_range(goal)}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
+            name(run.problem.goal_title(goal.name)),
+            rf"{_range(run, goal)}, \quad {words('best at')}\ {_plan(run, goal.optimum)}",
         )
         for goal in goals
     ]
@@ -156,26 +171,42 @@ def _limits(run: Run) -> Iterator[Step]:
         displays=[f"x = {typeset.variables(run.problem.variables)}", aligned(rows)],
     )
     table = [
-        [goal.name, *(short(value) for value in values[:_MOST_GOALS])]
+        [run.problem.goal_title(goal.name), *(short(value) for value in values[:_MOST_GOALS])]
         for goal, values in zip(goals, run.optima.payoff, strict=False)
     ]
     yield Step(
         title="Fill the payoff table",
         text=f"Each row takes one goal's optimum, and gives every goal's value there. {_left_out(run)}",
-        table=[["Optimum of", *(goal.name for goal in goals)], *table],
+        table=[["Optimum of", *(run.problem.goal_title(goal.name) for goal in goals)], *table],
     )
-    rows = [(membership_symbol(goal.name), _membership(goal)) for goal in goals]
+    rows = [(membership_symbol(run.problem.goal_title(goal.name)), _membership(run, goal)) for goal in goals]
     yield Step(
         title="Turn each goal into a satisfaction",
         text=(
             "The membership function μ rises in a straight line from 0 at the worst value to 1 at the "
-            f"best, and is clipped there. {_left_out(run)}"
+            "best, and is clipped "
+            f"there{', unless it is given other points' * any(g.points for g in goals)}. "
+            f"{_left_out(run)}"
         ),
         displays=[aligned(rows)],
     )
+    if rooms := run.problem.soft_rows:
+        rows = [
+            (
+                membership_symbol(run.problem.constraint_title(m.name)),
+                rf"= 1 - \dfrac{{{words('broken by')}}}{{{number(rooms[m.name].tolerance or 0.0)}}}",
+            )
+            for m in _few(run.soft)
+        ]
+        yield Step(
+            title="Turn each soft constraint into a satisfaction",
+            text="It is 1 while the constraint holds, and 0 once it is broken by its whole tolerance. The "
+            "ranges above allow that much.",
+            displays=[aligned(rows + typeset.more(len(run.soft) - len(rows), "constraints"))],
+        )
 
 
-def _range(goal: FuzzyGoal) -> str:
+def _range(run: Run, goal: FuzzyGoal) -> str:
     """An end that is neither proven nor in use is left out."""
     entry = goal.range
     ends = [
@@ -186,13 +217,15 @@ def _range(goal: FuzzyGoal) -> str:
         )
     ]
     low, high = ends if entry.goal.maximize else ends[::-1]
-    return r" \le ".join(filter(None, [low, name(goal.name), high]))
+    return r" \le ".join(filter(None, [low, name(run.problem.goal_title(goal.name)), high]))
 
 
-def _membership(goal: FuzzyGoal) -> str:
+def _membership(run: Run, goal: FuzzyGoal) -> str:
+    if goal.points:
+        return rf"{words('runs straight through')}\ " + r",\ ".join(map(point, goal.points))
     if goal.is_held:
         return rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
-    reached = typeset.terms([(name(goal.name), 1), ("", -goal.worst)])
+    reached = typeset.terms([(name(run.problem.goal_title(goal.name)), 1), ("", -goal.worst)])
     whole = typeset.terms([("", goal.best), ("", -goal.worst)])
     return rf"= \dfrac{{{reached}}}{{{whole}}}"
 
@@ -218,7 +251,10 @@ def _stages(run: Run) -> Iterator[Step]:
 
 
 def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
-    body, goal = typeset.quadratic(entry.function, stage.model.space.region.names), entry.goal.name
+    body, goal = (
+        typeset.quadratic(entry.function, stage.model.space.region.names),
+        run.problem.goal_title(entry.goal.name),
+    )
     if entry.limits is not None:
         return [
             (name(goal), body),
@@ -245,7 +281,11 @@ def _solution(run: Run, stage: Stage, subject: str) -> Step:
     if any(stage is other for other in run.discarded):
         text += f" Its true distance is {short(run.distance(stage.outcome.x))}, and it is not the one kept."
     rows = [
-        [g.name, short(g.ratio(stage.outcome.x), 5), short(g.satisfaction(stage.outcome.x))]
+        [
+            goal_with_unit(run.problem, g.name),
+            short(g.ratio(stage.outcome.x), 5),
+            short(g.satisfaction(stage.outcome.x)),
+        ]
         for g in _few(run.goals_down_to(stage.level))
     ]
     return Step(

@@ -15,17 +15,18 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
 from fgpcore.model.build import build
 from fgpcore.model.document import Document
+from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Record, Result
 
 SUFFIX = ".fgpstudy"
-FORMAT = 1
+FORMAT = 2  # the newest that can be read; a study is written in the oldest that holds it
 MOST_BYTES = size_limits.UNPACKED_BYTES
 
 
 class StudyFile(Record):
     kind: Literal["fgp-study"] = "fgp-study"
-    format: int = FORMAT
+    format: int = 1
     title: str
     state: State
     models: dict[str, Document]
@@ -35,8 +36,11 @@ class StudyFile(Record):
 
     def to_bytes(self) -> bytes:
         content = json.loads(self.model_dump_json(exclude_defaults=True))
+        parts: list[Document | Preferences] = [*self.models.values(), self.state.preferences]
+        parts += [snapshot.preferences for snapshot in (*self.rounds, *self.scenarios)]
+        oldest = max(2 if self.draft and self.draft.data else 1, *(part.oldest_format for part in parts))
         return json.dumps(
-            {"kind": self.kind, "format": self.format} | content, ensure_ascii=False, indent=1
+            {"kind": self.kind, "format": oldest} | content | {"format": oldest}, ensure_ascii=False, indent=1
         ).encode()
 
     def problem_of(self, snapshot: Snapshot | State) -> Problem:

@@ -2,25 +2,39 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import itertools
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 
-from fgpcore.basics.errors import InputError
+from fgpapp.studies.renaming import Rename, Renaming, renames_between
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, Mistakes, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.numbers import exact
-from fgpcore.formats.spreadsheets.cells import Locale
-from fgpcore.formats.spreadsheets.sheets import Cell
-from fgpcore.formats.spreadsheets.table_reader import read_records
+from fgpcore.basics.spelling import folded
+from fgpcore.formats.spreadsheets.cells import Locale, Record
+from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title
+from fgpcore.formats.spreadsheets.data_reader import DataReader, DataTable
+from fgpcore.formats.spreadsheets.data_writer import data_tables
+from fgpcore.formats.spreadsheets.set_cells import read_set, set_text
+from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
+from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records
 from fgpcore.formats.spreadsheets.tables import TABLES, Rows, to_tables
 from fgpcore.formats.toml_files import read_toml, write_toml
+from fgpcore.formulas.sets import element_name, join_key
 from fgpcore.methods.catalogue import objection
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Problem
+from fgpcore.model.schema import later
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
-
+_MOST_MISTAKES = 20
 _checked = Memo(8)
 
 
@@ -30,6 +44,8 @@ class Draft(BaseModel):
     tables: dict[str, Rows]
     text: str | None = None
     based_on: str | None = None  # the study's model when the draft began
+    data: dict[str, list[list[str]]] = later({})  # by table: each filled cell, after its members
+    renames: list[Rename] = later([])  # since the draft began
 
     @classmethod
     def blank(cls) -> Draft:
@@ -40,16 +56,25 @@ class Draft(BaseModel):
         tables = to_tables(problem.with_preferences(Preferences()))
         for position, row in enumerate(tables["makers"], 1):
             row["level"] = row["level"] or position
-        return cls(
-            tables={
-                key: [{c: _text(v) for c, v in row.items()} for row in tables[key]]
-                for key in ("settings", *EDITED_TABLES)
-            }
-        )
+        data = {}
+        for name, own, cells in data_tables(problem):
+            labels = itertools.product(*(problem.sets.members[each] for each in own))
+            data[name] = [
+                [*members, _text(cell)] for members, cell in zip(labels, cells, strict=True) if cell != ""
+            ]
+        kept = ("settings", *["sets"] * bool(problem.sets), *EDITED_TABLES)
+        return cls(tables={key: _texts(key, tables[key]) for key in kept}, data=data)
+
+    def rows(self, table: str) -> Rows:
+        return self.tables.get(table, [])
 
     @property
     def is_blank(self) -> bool:
-        return self.text is None and not any(self.tables[key] for key in EDITED_TABLES)
+        return self.text is None and not any(self.rows(key) for key in ("sets", *EDITED_TABLES))
+
+    @property
+    def has_sets(self) -> bool:
+        return any(row.get("set", "").strip() for row in self.rows("sets"))
 
     @property
     def unstarted(self) -> str | None:
@@ -69,16 +94,104 @@ class Draft(BaseModel):
         return self.with_table("settings", [*others, {"setting": key, "value": value}])
 
     def with_table(self, key: str, rows: Rows) -> Draft:
-        return Draft(tables=self.tables | {key: [{c: _text(v) for c, v in row.items()} for row in rows]})
+        """A name that has changed in it is changed wherever it is used."""
+        rows = _texts(key, rows)
+        edited = self.model_copy(update={"tables": self.tables | {key: rows}, "text": None})
+        for rename in renames_between(key, self.rows(key), rows):
+            renaming = self._renaming(rename)
+            changed = {"tables": renaming.tables(edited.tables), "data": renaming.cells(edited.data)}
+            edited = edited.model_copy(update=changed | {"renames": [*edited.renames, rename]})
+        return edited
+
+    def _renaming(self, rename: Rename) -> Renaming:
+        titles = (
+            read_title(row.get(TABLES[t].columns[0]))
+            for t in ("variables", "parameters")
+            for row in self.rows(t)
+        )
+        entries = {row.get("set", ""): read_set(row.get("members", "")) for row in self.rows("sets")}
+        roots = {name: entry for name, entry in entries.items() if isinstance(entry, str)}
+        return Renaming(rename, {title.name: title.sets for title in titles if title}, roots)
 
     def with_text(self, text: str) -> Draft:
         """The tables follow the text whenever it is valid."""
+        with suppress(InputError):
+            return self.holding(read_toml(text)).model_copy(update={"text": text})
+        return self.model_copy(update={"text": text})
+
+    def holding(self, problem: Problem) -> Draft:
+        return Draft.of(problem).model_copy(update={"renames": self.renames})
+
+    def data_titles(self) -> list[Title]:
+        """The tables that are filled in cell by cell: parameters with sets, and with no formula."""
+        titles = (
+            read_title(row.get("parameter"))
+            for row in self.rows("parameters")
+            if not row.get("likely", "").strip()
+        )
+        return list({title.name: title for title in titles if title and title.sets}.values())
+
+    def members(self) -> dict[str, list[str]]:
+        """Of each set that can be read."""
+        with suppress(InputError):
+            return data_reader({"sets": self._records("sets")}, []).members
+        return {}
+
+    def with_cells(self, name: str, cells: Mapping[tuple[str, ...], str]) -> Draft:
+        known = {tuple(cell[:-1]): cell[-1] for cell in self.data.get(name, [])} | dict(cells)
+        kept = [[*members, text.strip()] for members, text in known.items() if text.strip()]
+        return self.model_copy(update={"data": self.data | {name: kept}, "text": None})
+
+    def with_pasted(self, key: str, pasted: str) -> Draft:
+        """Adds or replaces a table. Labels that are new become members of its sets."""
+        title = read_title(key)
+        if title is None or not title.sets:
+            raise InputError(
+                f"{quote(key)} does not name a table's sets",
+                "Write them in brackets, as in cost[plant, market].",
+            )
+        size_limits.check_file_size(len(pasted))
+        sheet, before = Sheet(""), self.members()
+        delimiter = next((mark for mark in "\t;," if mark in pasted), "\t")
+        for number, line in enumerate(
+            csv.reader(io.StringIO(pasted.replace("\r", "")), delimiter=delimiter), 1
+        ):
+            sheet.add(number, dict(enumerate(line)))
+        reader = DataReader(self.members(), (), {}, {}, [])
         try:
-            return Draft(tables=Draft.of(read_toml(text)).tables, text=text)
-        except InputError:
-            return Draft(tables=self.tables, text=text)
+            if sheet.lines:
+                reader.read(Segment(sheet, title, sheet.lines))
+        except InputError as error:
+            raise error.at("the pasted table") from None
+        table = reader.tables.get(folded(title.name)) or DataTable(title.name, title.sets, "")
+        locale = Locale.of(value for line in sheet.lines for value in line.cells.values())
+        cells = [[*members, _text(table.value(members, locale))] for members in table.cells]
+        sets = [row for row in self.rows("sets") if any(row.values())]
+        for name in dict.fromkeys([*table.sets, *reader.members]):
+            listed = {"set": name, "members": set_text(reader.members.get(name, []))}
+            at = next((at for at, row in enumerate(sets) if row["set"].strip() == name), None)
+            if at is None:
+                sets.append(listed)
+            elif reader.members.get(name) != before.get(name) and not isinstance(
+                read_set(sets[at]["members"]), str
+            ):
+                sets[at] = listed
+        rows = [row for row in self.rows("parameters") if any(row.values())]
+        is_own = [(read_title(row["parameter"]) or Title("")).name == title.name for row in rows]
+        entry = dict.fromkeys(TABLES["parameters"].columns, "") | {
+            "parameter": join_key(title.name, table.sets)
+        }
+        rows = [row | entry if own else row for row, own in zip(rows, is_own, strict=True)]
+        if not any(is_own):  # before the formulas, which may use it
+            rows.insert(sum(not row["likely"] for row in rows), entry)
+        tables = self.tables | {"sets": sets, "parameters": rows}
+        return self.model_copy(
+            update={"tables": tables, "data": self.data | {title.name: cells}, "text": None}
+        )
 
     def checked(self) -> tuple[Problem | None, InputError | None]:
+        """The error lists the other mistakes too."""
+
         def check() -> tuple[Problem | None, InputError | None]:
             try:
                 return self.problem(), None
@@ -87,30 +200,63 @@ class Draft(BaseModel):
 
         return _checked.recall(fingerprint(self.model_dump_json()), check)
 
+    def _records(self, key: str) -> list[Record]:
+        table = TABLES[key]
+        return [
+            {
+                column: Cell(
+                    row.get(column, "").strip() or None,
+                    f"{table.title}, row {number}, column {column.capitalize()}",
+                )
+                for column in table.columns_for([row])
+            }
+            for number, row in enumerate(self.rows(key), 1)
+            if any(value.strip() for value in row.values())
+        ]
+
     def problem(self) -> Problem:
         """Raises an InputError that names the row and column, or the line."""
+        mistakes = Mistakes(_MOST_MISTAKES)
         if self.text is not None:
-            return read_toml(self.text)
-        records = {
-            key: [
-                {
-                    column: Cell(
-                        row.get(column, "").strip() or None,
-                        f"{TABLES[key].title}, row {number}, column {column.capitalize()}",
+            return read_toml(self.text, mistakes=mistakes)
+        records = {key: self._records(key) for key in self.tables}
+        reader = data_reader(records, []) if self.has_sets else None
+        for title in self.data_titles() if reader else ():
+            assert reader is not None
+            table = reader.tables[folded(title.name)] = DataTable(
+                title.name, title.sets, f"Table {title.name}"
+            )
+            known = [set(reader.members.get(name, ())) for name in title.sets]
+            for *members, text in self.data.get(title.name, []):
+                # The cells of a member that has been removed are kept, in case it comes back.
+                if len(members) == len(known) and all(map(set.__contains__, known, members)):
+                    table.add(
+                        tuple(members),
+                        "likely",
+                        Cell(text, f"{table.place}, cell {element_name('', members)}"),
                     )
-                    for column in TABLES[key].columns
-                }
-                for number, row in enumerate(rows, 1)
-                if any(value.strip() for value in row.values())
-            ]
-            for key, rows in self.tables.items()
-        }
-        return read_records(records, Locale())
+        return read_records(records, Locale(has_sets=self.has_sets), reader, mistakes=mistakes)
+
+    def carried(self, preferences: Preferences) -> dict[str, Any]:
+        """The preferences under the names that the draft has given things."""
+        stated = preferences.stated()
+        for rename in self.renames:
+            stated = Renaming(rename, {}, {}).preferences(stated)
+        return stated
 
 
 def as_text(problem: Problem) -> str:
     """The problem for the text tab. Preferences are set in the walk, so they are left out."""
     return write_toml(problem.with_preferences(Preferences()).document)
+
+
+def _texts(key: str, rows: Rows) -> Rows:
+    """A rare column is kept only where it is filled."""
+    table = TABLES[key]
+    return [
+        {c: text for c in (*table.columns, *table.rare) if (text := _text(row.get(c))) or c in table.columns}
+        for row in rows
+    ]
 
 
 def _text(value: Any) -> str:
@@ -121,31 +267,36 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else exact(value)
 
 
-def keeping_preferences(edited: Problem, before: Problem) -> tuple[Problem, list[str]]:
+def keeping_preferences(
+    edited: Problem, before: Problem, draft: Draft | None = None
+) -> tuple[Problem, list[str]]:
     """The edited problem with those preferences that still apply, and the names of those that do not."""
-    old, dropped = before.preferences.stated(), []
+    old, dropped = draft.carried(before.preferences) if draft else before.preferences.stated(), []
     directions = [
-        {name: o.maximize for o in p.objectives for name in (o.name, *o.goal_names)} for p in (before, edited)
+        [o.direction for o in before.objectives_under(name)][:1] for name in before.preferences.goals
     ]
     goals = {}
-    for name, setting in old.get("goals", {}).items():
-        if name not in directions[1]:
+    for (name, setting), was in zip(old.get("goals", {}).items(), directions, strict=False):
+        now = edited.objectives_under(name) or edited.objectives_under(name.replace(", ", ","))
+        directed = setting.keys() - {"weight", "at_least", "priority"}
+        if not now:
             dropped.append(f"the settings of goal {name}")
-        elif directions[0][name] != directions[1][name] and setting.keys() & {"best", "worst"}:
+        elif [now[0].direction] != was and directed:
             dropped.append(f"the limits of goal {name}")
-            goals[name] = {key: value for key, value in setting.items() if key not in ("best", "worst")}
+            goals[name] = {key: value for key, value in setting.items() if key not in directed}
         else:
             goals[name] = setting
-    decisions = {
-        name: setting for name, setting in old.get("decisions", {}).items() if name in edited.variables
-    }
-    dropped += [
-        f"the settings of variable {name}" for name in old.get("decisions", {}) if name not in decisions
-    ]
-    kept = edited.preferring(**(old | {"goals": goals, "decisions": decisions} | edited.preferences.stated()))
-    if objection(kept, kept.preferences.method):
-        dropped.append(f"the method {kept.preferences.method}")
-        kept = kept.preferring(method="exact")
-    if kept.model_key != before.model_key and kept.document.published == before.document.published:
-        kept = replace(kept, document=kept.document.model_copy(update={"published": None}))
-    return kept, dropped
+    kept: dict[str, Any] = {"goals": goals, "decisions": {}, "constraints": {}}
+    for table, names in (("decisions", edited.layout.variables), ("constraints", edited.layout.rows)):
+        for name, setting in old.get(table, {}).items():
+            try:
+                kept[table][names.resolve(name)] = setting
+            except InputError:
+                dropped.append(f"the settings of {names.kind} {name}")
+    problem = edited.preferring(**(old | kept | edited.preferences.stated()))
+    if objection(problem, problem.preferences.method):
+        dropped.append(f"the method {problem.preferences.method}")
+        problem = problem.preferring(method="exact")
+    if problem.model_key != before.model_key and problem.document.published == before.document.published:
+        problem = replace(problem, document=problem.document.model_copy(update={"published": None}))
+    return problem, dropped

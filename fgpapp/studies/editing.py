@@ -54,7 +54,7 @@ class Editing(Access):
                 )
             before = rows.problem(state.model, state.preferences) if state.model else None
             if before:
-                edited, dropped = keeping_preferences(edited, before)
+                edited, dropped = keeping_preferences(edited, before, seen_draft)
             if before is None or rows.heading()[0] == before.title:
                 rows.rename(edited.title)
             edit = Edit(

@@ -25,7 +25,7 @@ from fgpapp.studies.records import (
 )
 from fgpcore.basics.errors import listing, quote
 from fgpcore.methods.catalogue import require_method
-from fgpcore.model.changes import MODEL_TABLES, Change, apply_changes, owner_of, value_at
+from fgpcore.model.changes import Change, apply_changes, owner_of, value_at
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.schema import plain_text
 from fgpcore.steps.result import Result
@@ -42,10 +42,13 @@ class Negotiation(Access):
                 saved = value_at(problem, item.path)
                 if not may_change(role, problem, item.path):
                     owner = owner_of(problem, item.path) or "the facilitator"
-                    raise NoAccess(f"only {owner} may change {item.subject}", "Ask them to make the change.")
+                    raise NoAccess(
+                        f"only {owner} may change {item.subject(problem)}", "Ask them to make the change."
+                    )
                 if seen and item.path in seen and saved not in (seen[item.path], item.value):
                     raise Conflict(
-                        f"someone else has just changed {item.subject}, so your change was not saved",
+                        f"someone else has just changed {item.subject(problem)}, so your change was not "
+                        "saved",
                         "Look at the new value, and make yours again if it still applies.",
                     )
             real = [item for item in changes if item.value != value_at(problem, item.path)]
@@ -54,11 +57,7 @@ class Negotiation(Access):
                 require_method(changed)
             texts = [item.describe(problem) for item in real]
             texts = texts if len(texts) <= _MOST_LISTED_CHANGES else [listing(texts, 4)]
-            model = (
-                rows.save_model(changed)
-                if any(item.path[0] in MODEL_TABLES for item in real)
-                else state.model
-            )
+            model = rows.save_model(changed) if any(item.edits_model for item in real) else state.model
             edits = [Edit(who=role.name, time=now(), text=text) for text in texts]
             rows.save_state(
                 state, model=model, preferences=changed.preferences, pending=state.pending + edits

@@ -90,8 +90,10 @@ def seen_from_above(problem: Problem, maker: str) -> str:
     decisions = sorted(
         (name, d.model_dump_json())
         for name, d in chosen.decisions.items()
-        if problem.owners[name].level < level
+        if any(problem.owners[single].level < level for single in problem.layout.variables.elements(name))
     )
+    # Only where they are set, so that the fingerprints in stored studies stay valid.
+    finer = chosen.model_dump(include={"fairness", "constraints"}, exclude_defaults=True)
     return fingerprint(
         problem.model_key,
         chosen.alpha,
@@ -101,4 +103,5 @@ def seen_from_above(problem: Problem, maker: str) -> str:
         chosen.aggregate,
         above,
         decisions,
+        *finer.items(),
     )

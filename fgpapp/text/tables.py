@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.compare import Entry
 from fgpcore.analysis.individual import Individual
 from fgpcore.basics import tolerances
 from fgpcore.basics.numbers import short
+from fgpcore.model.document import VariableEntry
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 Table = list[list[Any]]  # the first row is the headings
 
 
-def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Table:
+def plan_table(
+    problem: Problem, plans: Mapping[str, Mapping[str, float]], singles_only: bool = False
+) -> Table:
     """A column for each plan. Columns with nothing in them are left out."""
     rows = [
         [
@@ -26,16 +31,25 @@ def plan_table(problem: Problem, plans: Mapping[str, Mapping[str, float]]) -> Ta
             problem.owners[name].name,
         ]
         for name, entry in problem.variables.items()
+        if not (singles_only and problem.layout.variables.family_of(name))
     ]
     return without_empty_columns([["Variable", *plans, "Unit", "Meaning", "Decided by"], *rows])
 
 
 def variable_table(problem: Problem) -> Table:
     table = [["Variable", "Meaning", "Range", "Unit"]]
-    for name, entry in problem.variables.items():
-        span = f"{short(entry.min, 6)} to {short(entry.max, 6)}".replace("-inf to inf", "any")
-        span = span.replace(" to inf", " or more").replace("-inf to", "up to")
-        table.append([name, entry.label, span + ", whole" * entry.integer, entry.unit])
+    for (kind, name), key in problem.layout.keys.items():
+        if kind != "variables":
+            continue
+        entry, family = (
+            problem.document.variables.get(key, VariableEntry()),
+            problem.layout.variables.by_name.get(name),
+        )
+        low, high = (end if isinstance(end, str) else short(end, 6) for end in (entry.min, entry.max))
+        span = f"{low} to {high}".replace("-inf to inf", "any").replace("-inf to", "up to")
+        span = "0 or 1" if entry.binary else re.sub(" to inf$", " or more", span) + ", whole" * entry.integer
+        title = f"{key} ({len(family.elements):,})" if family else name
+        table.append([title, entry.label, span, entry.unit])
     return without_empty_columns(table)
 
 
@@ -49,18 +63,22 @@ def extremes_table(problem: Problem, optima: Individual) -> Table:
     rows = []
     for name, goal in optima.goals.items():
         best, worst = (goal.max, goal.min) if problem.goals[name].maximize else (goal.min, goal.max)
+        if problem.goals[name].is_target:
+            best, worst = goal.best, goal.worst
         rows.append(
             [
-                name,
+                goal_with_unit(problem, name),
                 problem.goals[name].owner.name,
                 best,
                 plan_text(optima.best_plans[name]),
                 worst,
                 plan_text(optima.worst_plans.get(name, {}))
-                or ("not proven, and not used" if name in optima.unknown_worsts else "never reached"),
+                or ("not proven, and not used" if name in optima.unknown_worsts else "never reached")
+                * (not problem.goals[name].is_target),
             ]
         )
-    return [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
+    table: Table = [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
+    return [[row[at] for at in (0, 1, 2, 4)] for row in table] if problem.sets else table
 
 
 def goal_table(problem: Problem, result: Result, before: Result | None = None) -> Table:
@@ -80,7 +98,7 @@ def goal_table(problem: Problem, result: Result, before: Result | None = None) -
         old = before.goals.get(name) if before else None
         table.append(
             [
-                name,
+                goal_with_unit(problem, name),
                 problem.goals[name].owner.name,
                 old and old.value,
                 goal.value,
@@ -93,15 +111,45 @@ def goal_table(problem: Problem, result: Result, before: Result | None = None) -
     return table if before else [[row[at] for at in (0, 1, 3, 5, 6, 7)] for row in table]
 
 
-def decision_table(result: Result) -> Table:
-    rows: Table = [
-        [name, d.value, d.below, d.above, result.variables[name], d.satisfaction]
-        for name, d in result.decisions.items()
-    ]
+def decision_table(problem: Problem, result: Result) -> Table:
+    """Of a family, only the variable that has used most of its tolerance."""
+    groups = problem.layout.variables.grouped(result.decisions).values()
+    rows: Table = []
+    for names in groups:
+        name = min(names, key=lambda name: result.decisions[name].satisfaction)
+        d, among = result.decisions[name], f", the most moved of {len(names):,}" * (len(names) > 1)
+        rows.append(
+            [
+                problem.variable_title(name) + among,
+                d.value,
+                d.below,
+                d.above,
+                result.variables[name],
+                d.satisfaction,
+            ]
+        )
     return [["Decision", "Preferred", "May fall by", "May rise by", "In the plan", "Satisfaction"], *rows]
 
 
-def side_by_side(results: Mapping[str, Result]) -> Table:
+def soft_table(problem: Problem, result: Result) -> Table:
+    """Of a family, only the rows that are broken."""
+    rows: Table = [
+        [
+            problem.constraint_title(name),
+            row.tolerance,
+            row.broken_by,
+            problem.layout.by_row[name].statement.unit,
+            row.satisfaction,
+        ]
+        for name, row in result.soft_constraints.items()
+        if row.broken_by or not problem.layout.rows.family_of(name)
+    ]
+    return without_empty_columns(
+        [["Soft constraint", "May be broken by", "Broken by", "Unit", "Satisfaction"], *rows]
+    )
+
+
+def side_by_side(problem: Problem, results: Mapping[str, Result]) -> Table:
     """A column for each result; they may come from different versions of the problem."""
     shown = list(results.values())
     goals = dict.fromkeys(name for result in shown for name in result.goals)
@@ -110,14 +158,18 @@ def side_by_side(results: Mapping[str, Result]) -> Table:
         ["Least satisfaction", *(result.min_satisfaction for result in shown)],
     ]
     rows += [
-        [f"{name}: satisfaction", *(result.satisfactions.get(name) for result in shown)] for name in goals
-    ]
-    rows += [
-        [f"{name}: value", *(r.goals[name].value if name in r.goals else None for r in shown)]
+        [f"{problem.goal_title(name)}: satisfaction", *(result.satisfactions.get(name) for result in shown)]
         for name in goals
     ]
     rows += [
-        [name, *(r.variables.get(name) for r in shown)]
+        [
+            f"{goal_with_unit(problem, name)}: value",
+            *(r.goals[name].value if name in r.goals else None for r in shown),
+        ]
+        for name in goals
+    ]
+    rows += [
+        [problem.variable_title(name), *(r.variables.get(name) for r in shown)]
         for name in dict.fromkeys(n for r in shown for n in r.variables)
     ]
     return [["", *results], *rows]
@@ -138,7 +190,11 @@ def comparison_table(entries: Sequence[Entry]) -> Table:
         for e in entries
         if e.result
     ]
-    return [["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"], *rows]
+    table: Table = [
+        ["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"],
+        *rows,
+    ]
+    return [row[:-1] for row in table] if any(e.result and e.result.families for e in entries) else table
 
 
 def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 from fgpapp.text import escape
 from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import exact, short
-from fgpcore.formulas.parser import parse_formula, parse_relation
-from fgpcore.formulas.tree import Fuzzy, Node, Power, Product, Relation, Sum
+from fgpcore.basics.spelling import is_name
+from fgpcore.formulas.sets import split_key
+from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total, children
+from fgpcore.model.cut import cut
+from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
 from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 
 MOST_TERMS = 8
 MOST_LINES = 24
+_MOST_SUBSCRIPTED = 120  # characters of LaTeX
 SENSES = {"<=": r"\le", ">=": r"\ge", "=": "="}
 
 
@@ -31,9 +36,10 @@ def name(text: str) -> str:
         if found[2]:
             return f"{found[1]}_{{{found[2]}}}"
         return words(text) if "_" in text else text
-    if found := re.fullmatch(r"y\[(.+)\]", text):
+    if found := re.fullmatch(r"y\[([^,\[]+|\w+\[.*\])\]", text):
         return f"y_{{{name(found[1])}}}"
-    return words(text)
+    base, items = split_key(text)
+    return f"{{{name(base)}}}_{{{words(', '.join(items))}}}" if items and is_name(base) else words(text)
 
 
 def number(value: float, digits: int = 5) -> str:
@@ -70,6 +76,10 @@ def formula(node: Node | Relation) -> str:
             return f"{inner}^{{{formula(exponent)}}}"
         case Fuzzy(shape, arguments):
             return rf"\mathrm{{{shape}}}({', '.join(map(formula, arguments))})"
+        case Indexed(base, items):
+            return f"{{{name(base)}}}_{{{words(', '.join(items))}}}"
+        case Total(body, over):
+            return rf"\textstyle\sum_{{{words(', '.join(over))}}} {_factor(body)}"
         case str():
             return name(node)
     return exact(node) if len(exact(node)) < 12 else number(node)
@@ -86,7 +96,10 @@ def _product(factors: Sequence[Node]) -> str:
     for before, factor in pairwise(factors[:MOST_TERMS]):
         shown = _factor(factor)
         # A dot keeps two words, or a factor and a number, from running together.
-        runs_on = shown[0].isdigit() or (isinstance(before, str) and r"\text" in name(before) + shown)
+        runs_on = shown[0].isdigit() or (
+            isinstance(before, str | Indexed) and r"\text" in formula(before) + shown
+        )
+        text = rf"\left({text}\right)" if isinstance(before, Total) else text
         text += (r" \cdot " if runs_on else r"\,") + shown
     return text + r" \cdots" * (len(factors) > MOST_TERMS)
 
@@ -95,7 +108,8 @@ def terms(pairs: Iterable[tuple[str, float]]) -> str:
     """A sum of coefficients, each with its typeset factor ('' for a constant)."""
     pairs = [pair for pair in pairs if pair[1]]
     shown = []
-    for factor, value in pairs[: _shown(len(pairs))]:
+    is_wordy = sum(len(factor) for factor, _ in pairs[:MOST_TERMS] if "}_{" in factor) > _MOST_SUBSCRIPTED
+    for factor, value in pairs[: 2 if is_wordy else _shown(len(pairs))]:
         size = number(abs(value))
         body = factor if size == "1" and factor else r"\,".join(filter(None, [size, factor]))
         shown.append(f"{'-' if value < 0 else '+'} {body}")
@@ -144,7 +158,9 @@ def _vector(shown: list[str], count: int) -> str:
     return "(" + r",\ ".join(shown + [r"\ldots"] * (len(shown) < count)) + ")"
 
 
-def region_rows(region: Region, order: Iterable[str], most: int = MOST_LINES) -> list[tuple[str, str]]:
+def region_rows(
+    region: Region, order: Iterable[str], most: int = MOST_LINES, titled: Callable[[str], str] = str
+) -> list[tuple[str, str]]:
     """With the terms in the `order` of their variables."""
     rows, matrix, rank = [], region.matrix, {region.index[variable]: at for at, variable in enumerate(order)}
     for row, title in enumerate(region.row_names[:most]):
@@ -152,8 +168,20 @@ def region_rows(region: Region, order: Iterable[str], most: int = MOST_LINES) ->
             range(matrix.indptr[row], matrix.indptr[row + 1]), key=lambda at: rank[matrix.indices[at]]
         )
         left = terms((name(region.names[matrix.indices[at]]), matrix.data[at]) for at in entries)
-        rows.append((words(title), f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}"))
+        rows.append(
+            (words(titled(title)), f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}")
+        )
     return rows + more(len(region.row_names) - len(rows), "rows")
+
+
+def crisp_rows(problem: Problem) -> list[tuple[str, str]]:
+    """The constraints at the problem's α. With sets, the first row of each family that has rough numbers."""
+    region = cut(problem).strict
+    if problem.sets:
+        fuzzy = problem.layout.rows.grouped(row.name for row in problem.constraints if row.is_fuzzy)
+        firsts = {names[0] for names in fuzzy.values()}
+        region = region.with_rows([at for at, name in enumerate(region.row_names) if name in firsts])
+    return region_rows(region, problem.variables, titled=problem.constraint_title)
 
 
 def more(count: int, what: str) -> list[tuple[str, str]]:
@@ -169,28 +197,101 @@ def aligned(rows: Sequence[tuple[str, str]]) -> str:
 
 def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
     """The problem as it was written: a heading and a display for each part that matches `search`."""
-    names, wanted = problem.formula_names(), search.casefold()
+    wanted, document = search.casefold(), problem.document
 
-    def found(title: str, text: str) -> bool:
-        return wanted in title.casefold() or wanted in text.casefold()
+    def found(*texts: str) -> bool:
+        return any(wanted in text.casefold() for text in texts)
 
-    parts, room = [], MOST_LINES
-    for maker in problem.decision_makers:
-        own = [o for o in problem.objectives if o.owner == maker and found(o.name, o.text)]
+    parts = []
+    for _, maker in sorted(enumerate(document.decision_makers, 1), key=lambda item: item[1].level or item[0]):
+        goals = [(way, key, statement(entry)) for way, key, entry in maker.goals]
+        own = [(way, key, entry) for way, key, entry in goals if found(key, entry.formula, entry.label)]
         rows = [
-            (
-                words("maximize" if o.maximize else "minimize"),
-                f"{name(o.name)} = {formula(parse_formula(o.text, names))}",
-            )
-            for o in own[: max(1, room // len(problem.decision_makers))]
+            row
+            for goal in own[: max(1, MOST_LINES // len(document.decision_makers))]
+            for row in _goal(problem, maker.each, *goal)
         ]
-        parts += [(maker.name, aligned(rows + more(len(own) - len(rows), "goals")))] if own else []
-    for title, table in (
-        ("Shared constraints", problem.document.constraints),
-        ("Named numbers", problem.document.parameters),
-    ):
-        entries = [(key, text) for key, text in table.items() if found(key, text)]
-        read = parse_relation if table is problem.document.constraints else parse_formula
-        rows = [(words(key), formula(read(text, names))) for key, text in entries[:room]]
-        parts += [(title, aligned(rows + more(len(entries) - len(rows), "rows")))] if entries else []
-    return parts
+        shown = sum(bool(title) for title, _ in rows)
+        parts += (
+            [
+                (
+                    f"Each {maker.each}" if maker.each else maker.name,
+                    aligned(rows + more(len(own) - shown, "goals")),
+                )
+            ]
+            if own
+            else []
+        )
+    stated = ((key, statement(entry)) for key, entry in document.constraints.items())
+    constraints = [(key, entry) for key, entry in stated if found(key, entry.formula, entry.label)]
+    numbers = [
+        (key, table_entry(entry))
+        for key, entry in document.parameters.items()
+        if found(key, entry if isinstance(entry, str) else "")
+    ]
+    sets = [(name, members) for name, members in problem.sets.members.items() if found(name)]
+    sections: list[tuple[str, int, list[tuple[str, str]]]] = [
+        (
+            "Shared constraints",
+            len(constraints),
+            [row for each in constraints[:MOST_LINES] for row in _constraint(problem, *each)],
+        ),
+        (
+            "Named numbers",
+            len(numbers),
+            [(words(key), _parameter(problem, key, entry)) for key, entry in numbers[:MOST_LINES]],
+        ),
+        (
+            "Sets",
+            len(sets),
+            [(words(name), words(listing(members, 6))) for name, members in sets[:MOST_LINES]],
+        ),
+    ]
+    return parts + [
+        (title, aligned(rows + more(total - MOST_LINES, "rows"))) for title, total, rows in sections if total
+    ]
+
+
+def _over_sets(problem: Problem, node: Node, fixed: Sequence[str]) -> Node:
+    """With each sum saying what it adds up over."""
+    for child in children(node) if problem.sets else ():
+        _over_sets(problem, child, fixed)
+    if isinstance(node, Total):
+        node.over = problem.layout.scope.summed_sets(node, fixed)
+    return node
+
+
+def _small(text: str) -> list[tuple[str, str]]:
+    return [("", rf"\quad\footnotesize{words(text)}")] if text else []
+
+
+def _goal(problem: Problem, each: str, direction: str, key: str, entry: Statement) -> list[tuple[str, str]]:
+    family, own = problem.sets.declared(key)
+    node = _over_sets(
+        problem, problem.parse(entry.formula), [*own, *([problem.sets.require(each)] if each else [])]
+    )
+    title = words(entry.label) if entry.label else name(family)
+    row = (words("aim at" if direction == "target" else direction), f"{title} = {formula(node)}")
+    return [row, *_small(f"for each {listing(own)}" * bool(own))]
+
+
+def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str, str]]:
+    family = problem.layout.rows.family_of(split_key(key)[0])
+    relation, own = problem.parse_relation(entry.formula), family.sets if family else ()
+    for side in (relation.left, relation.right):
+        _over_sets(problem, side, own)
+    is_family = family is not None and problem.layout.keys["constraints", family.name] == key
+    title = family.name if family and is_family else key
+    soft = problem.preferences.constraint(title).tolerance
+    notes = [f"for each {listing(own)}"] * is_family + [f"where {entry.where}"] * bool(entry.where)
+    notes += [f"may be broken by {short(soft)} {entry.unit}".strip()] * bool(soft)
+    return [(words(problem.constraint_title(title)), formula(relation)), *_small(", ".join(notes))]
+
+
+def _parameter(problem: Problem, key: str, entry: TableEntry) -> str:
+    name, own = problem.sets.declared(key)
+    times = rf" \quad \times\, {number(entry.times)}" * (entry.times != 1)
+    if isinstance(entry.values, str) and entry.values:
+        return formula(_over_sets(problem, problem.parse(entry.values), own)) + times
+    table = problem.layout.scope.tables[name]
+    return words(f"a table of {int(table.has_value.sum()):,} {'rough ' * table.is_fuzzy}numbers") + times

@@ -1,5 +1,6 @@
 """Plain words for the settings and statuses, with the field's term second."""
 
+from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
@@ -14,11 +15,22 @@ READINGS = {
         "Three-point",
         "A constraint must be met with all its numbers low, all likely, and all high.",
     ),
+    "expected": (
+        "Expected",
+        "Each rough number counts at what is to be expected of it. Here α is how surely a constraint must "
+        "hold, and 0.5 is neutral.",
+    ),
 }
 AGGREGATES = {
     "maxmin": "Protect the worst-off goal (max-min)",
     "sum": "Most satisfaction in total (sum)",
     "distance": "Closest to everyone's ideal (distance)",
+    "blend": "Between the total and the worst-off (blend)",
+}
+SHAPES = {
+    "": "Evenly",
+    "diminishing": "Quickly at first (diminishing returns)",
+    "s-curve": "Most in the middle (S-curve)",
 }
 LIMITS = {
     "range": "Its worst over all plans (range)",
@@ -50,7 +62,24 @@ def answer_text(accepted: bool, origin: str) -> str:
 
 def variable_title(problem: Problem, name: str) -> str:
     entry = problem.variables[name]
-    return (entry.label or name) + (f" ({entry.unit})" if entry.unit else "")
+    title = problem.variable_title(name) if problem.layout.variables.family_of(name) else entry.label
+    return (title or name) + (f" ({entry.unit})" if entry.unit else "")
+
+
+def goal_with_unit(problem: Problem, name: str) -> str:
+    unit = "".join(objective.statement.unit for objective in problem.objectives_under(name)[:1])
+    return problem.goal_title(name) + f" ({unit})" * bool(unit)
+
+
+def binding_text(problem: Problem, result: Result, most: int) -> str:
+    """Equalities are always binding, so in a family they are not worth naming."""
+    rows = problem.layout.rows
+    names = (
+        name
+        for name in result.binding
+        if problem.layout.by_row[name].sense != "=" or not rows.family_of(name)
+    )
+    return listing(rows.summary(names, 2, problem.constraint_title), most)
 
 
 def count(number: int, noun: str) -> str:

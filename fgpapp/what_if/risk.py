@@ -6,6 +6,7 @@ import streamlit as st
 
 from fgpapp.figures.membership_figures import risk_figure
 from fgpapp.text.escape import markdown
+from fgpapp.text.wording import goal_with_unit
 from fgpapp.widgets.drawing import chart, table
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit
@@ -29,7 +30,9 @@ def show(visit: Visit) -> None:
         return
     if risks := constraint_risks(problem, result.variables):
         st.subheader("If the numbers turn out badly")
-        exposed = [f"{risk.name} by {percent(risk.share)}" for risk in risks if risk.worst]
+        exposed = [
+            f"{problem.constraint_title(risk.name)} by {percent(risk.share)}" for risk in risks if risk.worst
+        ]
         outcome = f"could break {listing(exposed, 5)}" if exposed else "meets every constraint"
         st.markdown(
             markdown(
@@ -37,7 +40,7 @@ def show(visit: Visit) -> None:
                 f"{outcome}."
             )
         )
-        rows = [[risk.name, risk.likely, risk.worst, risk.share] for risk in risks]
+        rows = [[problem.constraint_title(risk.name), risk.likely, risk.worst, risk.share] for risk in risks]
         table(
             [
                 ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Share of its limit"],
@@ -72,7 +75,7 @@ def _price_of_caution(visit: Visit) -> None:
             return
     rows = [
         [
-            name,
+            goal_with_unit(visit.problem, name),
             goal.value,
             safe.goals[name].value,
             f"{(safe.goals[name].value - goal.value) / abs(goal.value):+.1%}" if goal.value else "–",

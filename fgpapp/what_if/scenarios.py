@@ -52,10 +52,12 @@ def show(visit: Visit) -> None:
     if results := {name: saved[name].result for name in chosen if name in saved}:
         numbers, lines = st.columns(2, gap="large")
         with numbers:
-            table(tables.side_by_side(results), "scenarios")
+            table(tables.side_by_side(visit.problem, results), "scenarios")
         with lines:
             chart(
-                parallel_figure({name: result.satisfactions for name, result in results.items()}),
+                parallel_figure(
+                    visit.problem, {name: result.satisfactions for name, result in results.items()}
+                ),
                 visit.key("scenario lines"),
             )
             st.caption("Each scenario is measured on its own limits.")

@@ -15,19 +15,26 @@ from fgpapp.widgets.drawing import chart, download
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
 from fgpcore.analysis import sweep
-from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, settings_of, sweepable
+from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, name_title, settings_of, sweepable
 from fgpcore.analysis.sweep import Point
 from fgpcore.basics.errors import listing
 from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.methods.catalogue import method_of
 from fgpcore.model.changes import apply_changes
+from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 _KINDS = {
     "alpha": "Plausibility (α)",
     "parameter": "A named number",
+    "table": "A whole table",
     "rhs": "A right side",
     "tolerance": "A tolerance",
+    "share": "A tolerance, as a share",
+    "soft": "How far a limit may be broken",
     "weight": "A weight",
+    "target": "A target",
+    "fairness": "Fairness",
 }
 _YARDSTICKS = {
     "Moving": (
@@ -43,9 +50,7 @@ def show(visit: Visit) -> None:
     problem = visit.problem
     asked = [Axis(**axis) for axis in visit.question("sweep") or ()]
     asked = (
-        asked
-        if all(axis.kind == "alpha" or axis.name in sweepable(problem, axis.kind) for axis in asked)
-        else []
+        asked if all(not axis.name or axis.name in sweepable(problem, axis.kind) for axis in asked) else []
     )
     now: Result | None = answer(visit, "solve", problem)
     _form(visit, asked, now)
@@ -82,7 +87,13 @@ def _form(visit: Visit, asked: Sequence[Axis], now: Result | None) -> None:
 
 def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> Axis:
     problem, last = visit.problem, asked[at] if at < len(asked) else None
-    kinds = [k for k in get_args(Kind) if (problem.is_fuzzy if k == "alpha" else sweepable(problem, k))]
+    is_exact = "soft" in method_of(problem).uses
+    unnamed = {"alpha": problem.is_fuzzy, "fairness": is_exact and len(problem.goals) > 1}
+    kinds = [
+        k
+        for k in get_args(Kind)
+        if unnamed.get(k, k != "soft" or is_exact) and (k in unnamed or sweepable(problem, k, 1))
+    ]
     first = kinds.index(last.kind) if last and last.kind in kinds else min(at, len(kinds) - 1)
     kind = st.selectbox(
         "And vary" if at else "Vary", kinds, first, _KINDS.__getitem__, key=visit.key("kind", at), width=170
@@ -93,6 +104,7 @@ def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> A
             "Which",
             names,
             names.index(last.name) if last and last.name in names else 0,
+            partial(name_title, problem, kind),
             key=visit.key("name", at, kind),
             width=160,
         )
@@ -114,8 +126,10 @@ def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> A
     return Axis(kind=kind, name=name, values=evenly(start, stop, count))
 
 
-def _setting_text(axes: Sequence[Axis], point: Point) -> str:
-    return listing(f"{axis.title} = {value:g}" for axis, value in zip(axes, point.setting, strict=True))
+def _setting_text(problem: Problem, axes: Sequence[Axis], point: Point) -> str:
+    return listing(
+        f"{axis.title_in(problem)} = {value:g}" for axis, value in zip(axes, point.setting, strict=True)
+    )
 
 
 def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Result | None) -> None:
@@ -124,7 +138,7 @@ def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Resul
     def adopt(index: int) -> None:
         point = by_index[index]
         visit.apply(changes_for(problem, axes, point.setting))
-        notify(f"Adopted {_setting_text(axes, point)}. The new plan is on the Compromise page.")
+        notify(f"Adopted {_setting_text(problem, axes, point)}. The new plan is on the Compromise page.")
         visit.solve_round("Adopted from a sweep")
 
     may_adopt = all(
@@ -155,13 +169,15 @@ def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Resul
         st.caption(
             markdown(
                 f"{len(failed)} of {len(points)} settings have no plan, and are marked ×. At "
-                f"{_setting_text(axes, failed[0])}: {failed[0].result.messages[0]}"
+                f"{_setting_text(problem, axes, failed[0])}: {failed[0].result.messages[0]}"
             )
         )
     if unproven := sum(point.result.status == "feasible" for point in points):
         st.caption(f"{unproven} of these plans are the best found in the time, and are not proven best.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        usable = {_setting_text(axes, point): point.index for point in points if point.result.has_plan}
+        usable = {
+            _setting_text(problem, axes, point): point.index for point in points if point.result.has_plan
+        }
         if usable and may_adopt:
             chosen = visit.key("point")
             st.selectbox("Or choose a point here", list(usable), key=chosen, width=320)
@@ -188,9 +204,15 @@ def _heat_map(
     shown = st.selectbox(
         "Show",
         sweep.quantities(visit.problem),
-        format_func=lambda quantity: quantity.title,
+        format_func=lambda quantity: quantity.title(visit.problem),
         key=visit.key("quantity"),
         width=320,
     )
     values = {point.index: shown.at(point, baseline) for point in points if point.result.has_plan}
-    chart(whatif_figures.heat_map(axes, points, values, shown.title, shown.is_share), key, on_click)
+    chart(
+        whatif_figures.heat_map(
+            visit.problem, axes, points, values, shown.title(visit.problem), shown.is_share
+        ),
+        key,
+        on_click,
+    )

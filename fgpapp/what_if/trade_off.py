@@ -26,7 +26,7 @@ def show(visit: Visit) -> None:
         if len(problem.decision_makers) > 1
     ]
     offered = {
-        f"{side.name} ({'goal' if side.kind == 'goal' else 'decision maker'})": side
+        f"{side.title(problem)} ({'goal' if side.kind == 'goal' else 'decision maker'})": side
         for side in [*makers, *(Side(kind="goal", name=goal) for goal in problem.goals)]
     }
     with st.container(horizontal=True):

@@ -25,7 +25,7 @@ def advice(visit: Visit, entry: Round, solved: Problem) -> None:
             goal = st.selectbox(
                 "The goal that should get more",
                 own,
-                format_func=lambda g: f"{g} (now {percent(met.get(g))})",
+                format_func=lambda g: f"{solved.goal_title(g)} (now {percent(met.get(g))})",
                 key=visit.key("advice goal"),
                 width=320,
             )
@@ -54,7 +54,8 @@ def advice(visit: Visit, entry: Round, solved: Problem) -> None:
     found: Advice | None = answer(visit, "advice", solved, request.goal, request.wanted)
     if found is None:
         return
-    asked = f"{solved.goals[found.goal].owner.name} asked for {percent(found.wanted)} on {found.goal}."
+    asker = solved.goals[found.goal].owner.name
+    asked = f"{asker} asked for {percent(found.wanted)} on {solved.goal_title(found.goal)}."
     most = (
         f"The most that {'can be had' if entry.result.status == 'optimal' else 'was found in the time'} is "
         f"{found.offers[-1].satisfactions[found.goal]:.1%}."
@@ -85,10 +86,11 @@ def advice(visit: Visit, entry: Round, solved: Problem) -> None:
 
 def _suggestion(visit: Visit, solved: Problem, found: Advice, suggestion: Suggestion, key: str) -> None:
     gain = (
-        f"{found.goal} goes from {found.now[found.goal]:.1%} to {suggestion.satisfactions[found.goal]:.1%}."
+        f"{solved.goal_title(found.goal)} goes from {found.now[found.goal]:.1%} to "
+        f"{suggestion.satisfactions[found.goal]:.1%}."
     )
     payers = [
-        f"{solved.goals[goal].owner.name} ({goal}, {100 * loss:.1f} points)"
+        f"{solved.goals[goal].owner.name} ({solved.goal_title(goal)}, {100 * loss:.1f} points)"
         for goal, loss in found.payers(suggestion).items()
     ]
     cost = f"Paid by {listing(payers, 4)}." if payers else "No other goal loses."

@@ -17,8 +17,8 @@ from fgpapp.widgets.visit import Visit, act
 from fgpcore.analysis.individual import share_tolerances
 from fgpcore.basics.numbers import percent, short
 from fgpcore.methods.catalogue import method_of
-from fgpcore.model.changes import change, value_at
-from fgpcore.model.problem import DecisionMaker
+from fgpcore.model.changes import change, owner_of, value_at
+from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.result import GoalResult, Plan
 
 MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
@@ -38,19 +38,24 @@ GOAL_FIELDS = (
     Field("weight", "Weight", "How much a shortfall on this goal counts, against the others.", "weight", 0.0),
     Field("at_least", "At least (%)", "The least satisfaction that you will accept.", "at_least", 0.0),
 )
+TARGET_FIELDS = (
+    Field("value", "Aim at", "The value that satisfies you completely (the target)."),
+    Field("below", "Not met below by", "This far below the target, you are not satisfied at all.", "", 0.0),
+    Field("above", "Not met above by", "This far above the target, you are not satisfied at all.", "", 0.0),
+)
 DECISION_FIELDS = (
     Field("value", "Preferred", "Leave it empty to accept the proposed value.", "value"),
     Field(
         "below",
         "May fall by",
-        "How far lower levels may lower it (the tolerance). 0 forbids it.",
+        "How far lower levels may lower it (the tolerance): an amount, or a share such as 20%. 0 forbids it.",
         "tolerance",
         0.0,
     ),
     Field(
         "above",
         "May rise by",
-        "How far lower levels may raise it (the tolerance). 0 forbids it.",
+        "How far lower levels may raise it (the tolerance): an amount, or a share such as 20%. 0 forbids it.",
         "tolerance",
         0.0,
     ),
@@ -74,37 +79,76 @@ def goal_settings(
     goals: Mapping[str, GoalResult],
     compact: bool = False,
 ) -> None:
-    rows = {}
-    for name in visit.problem.goals_of(maker.name):
-        goal = goals.get(name)
-        hints = {
-            "weight": "1 / range" if method_of(visit.problem).weighs_by_range else "1",
-            "at_least": "0",
-        }
-        hints |= {"best": short(goal.best), "worst": short(goal.worst)} if goal else {}
-        note = (
-            f"{short(goal.value)}, {percent(goal.satisfaction)} met"
-            if goal and goal.value is not None
-            else ""
+    problem = visit.problem
+    plain, targets = dict[str, _Row](), dict[str, _Row]()
+    for name in problem.goals_of(maker.name):
+        goal, objective = goals.get(name), problem.goals[name]
+        hints = {"weight": "1 / range" if method_of(problem).weighs_by_range else "1", "at_least": "0"}
+        hints |= (
+            {"best": short(goal.best), "worst": short(goal.worst), "value": short(goal.best)} if goal else {}
         )
-        rows[name] = _Row(note, hints)
-    _settings(visit, "goals", "Goal", maker, rows, fields, compact)
+        for value, met in (goal.points or ()) if goal and objective.is_target else ():
+            assert goal is not None
+            hints |= {} if met else {"below" if value < goal.best else "above": short(abs(value - goal.best))}
+        note = ""
+        if goal and goal.value is not None:
+            note = (
+                f"{short(goal.value)} {objective.statement.unit}".strip()
+                + f", {percent(goal.satisfaction)} met"
+            )
+        (targets if objective.is_target else plain)[name] = _Row(problem.goal_title(name), note, hints)
+    shared = [field for field in fields if field.key not in ("best", "worst")]
+    if compact:
+        _settings(visit, "goals", "Target", maker, targets, TARGET_FIELDS[1:], compact)
+        _settings(visit, "goals", "Goal", maker, plain | targets, fields, compact)
+    else:
+        _settings(visit, "goals", "Goal", maker, plain, fields, compact)
+        _settings(visit, "goals", "Target", maker, targets, [*TARGET_FIELDS, *shared], compact)
+
+
+def decision_names(problem: Problem, maker: DecisionMaker) -> list[str]:
+    """Their variables by family, and any narrower part of a family that has settings of its own."""
+    own = (
+        name
+        for name in problem.preferences.decisions
+        if problem.sets and owner_of(problem, ("decisions", name, "")) == maker.name
+    )
+    return list(dict.fromkeys([*maker.groups, *own]))
 
 
 def decision_settings(
     visit: Visit, maker: DecisionMaker, fields: Sequence[Field], plan: Plan, compact: bool = False
 ) -> None:
-    rows = {}
-    for name in maker.controls:
-        value, unit = plan.get(name), visit.problem.variables[name].unit
+    problem, rows = visit.problem, {}
+    for name in decision_names(problem, maker):
+        singles, family = problem.layout.variables.elements(name), problem.layout.variables.family_of(name)
+        values, unit = (
+            [plan[single] for single in singles if single in plan],
+            problem.variables[singles[0]].unit,
+        )
+        note = (
+            f"{short(sum(values))} {unit}".strip() + f" in all {len(singles):,}" * (len(singles) > 1)
+            if values
+            else ""
+        )
         hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
-        rows[name] = _Row("" if value is None else f"{short(value)} {unit}".strip(), hints)
+        if family and family.name != name:  # what is set for the whole family holds here too
+            wider = problem.preferences.decision(family.name)
+            hints |= {key: short(value) for key, value in wider if key in hints and value is not None}
+            shares = {"below": wider.below_share, "above": wider.above_share}
+            hints |= {
+                side: inputs.tolerance_text(None, share)
+                for side, share in shares.items()
+                if share is not None
+            }
+        rows[name] = _Row(problem.variable_title(name), note, hints)
     shown = _settings(visit, "decisions", "Decision", maker, rows, fields, compact)
     if len(rows) > MOST_ROWS and any(field.key == "below" for field in fields):
         _in_bulk(visit, maker, shown, plan)
 
 
 class _Row(NamedTuple):
+    title: str
     note: str
     hints: dict[str, str]
 
@@ -133,7 +177,7 @@ def _settings(
             else:
                 st.caption(field.title, help=field.help)
         for name, row in rows.items():
-            breakable = escape(name).replace("_", "_<wbr>")
+            breakable = escape(row.title).replace("_", "_<wbr>")
             note = f'<span class="fgp-quiet">{escape(row.note)}</span>'
             st.html(f'<div class="fgp-name">{breakable}<br>{note}</div>')
             for field in fields:
@@ -142,7 +186,10 @@ def _settings(
                     "placeholder": row.hints.get(field.key),
                     "label_visibility": "collapsed",
                 }
-                inputs.number(visit, path, label, field.key == "at_least", **options)
+                if field.needs == "tolerance":
+                    inputs.tolerance(visit, name, field.key, label, **options)
+                else:
+                    inputs.number(visit, path, label, field.key == "at_least", **options)
     return list(rows)
 
 
@@ -154,14 +201,24 @@ def _grid(
     rows: Mapping[str, _Row],
     fields: Sequence[Field],
 ) -> list[str]:
-    key = visit.key("grid", table, maker.name)
+    key = visit.key("grid", table, maker.name, noun)
+    has_shares = any(
+        chosen.below_share or chosen.above_share for chosen in visit.problem.preferences.decisions.values()
+    )
+    if visit.problem.sets or has_shares:
+        shares = (
+            f._replace(key=f"{f.key}_share", title=f"{f.title} (%)") for f in fields if f.needs == "tolerance"
+        )
+        fields = [*fields, *shares]
     wanted = search_box(f"{len(rows):,} {table}", key).casefold()
-    names = [name for name in rows if wanted in name.casefold()]
-    scale = {field.key: 100 if field.key == "at_least" else 1 for field in fields}
+    names = [name for name in rows if wanted in f"{name} {rows[name].title}".casefold()]
+    scale = {field.key: 100 if field.key.endswith(("at_least", "share")) else 1 for field in fields}
     values = {
         field.key: [value_at(visit.problem, (table, name, field.key)) for name in names] for field in fields
     }
-    frame = pd.DataFrame({"name": names, "note": [rows[name].note for name in names]})
+    frame = pd.DataFrame(
+        {"name": [rows[name].title for name in names], "note": [rows[name].note for name in names]}
+    )
     if any(field.key == "best" for field in fields):
         frame["limits"] = [
             " to ".join(rows[name].hints.get(end, "–") for end in ("worst", "best")) for name in names

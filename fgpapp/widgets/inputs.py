@@ -13,6 +13,7 @@ from fgpapp.widgets.visit import Visit, act, doing, own_changes, refuse
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact, significant
 from fgpcore.model.changes import Change, value_at
+from fgpcore.model.preferences import GoalPreference, points_text
 from fgpcore.model.schema import read_number
 
 Draw = Callable[..., object]  # a widget, given its label, and by keyword its value, key and on_change
@@ -86,6 +87,48 @@ def number(visit: Visit, path: tuple[str, ...], label: str, in_percent: bool = F
         except InputError as error:
             raise error.at(label) from None
         return significant(value / times, 12)
+
+    _setting(visit, path, label, draw, store, options)
+
+
+def tolerance(visit: Visit, name: str, side: str, label: str, **options: Any) -> None:
+    """An amount, or with % a share of the value."""
+    paths = [("decisions", name, key) for key in (side, f"{side}_share")]
+
+    def draw(label: str, value: tuple[float | None, float | None], **more: Any) -> None:
+        st.text_input(label, tolerance_text(*value), autocomplete="off", **more)
+
+    def store(text: str) -> tuple[float | None, float | None]:
+        try:
+            room = significant(read_number(text), 12) if text.strip() else None
+        except InputError as error:
+            raise error.at(label) from None
+        return (None, room) if "%" in text else (room, None)
+
+    def save(value: tuple[Any, ...], seen: tuple[Any, ...]) -> None:
+        changes = [Change(path=path, value=part) for path, part in zip(paths, value, strict=True)]
+        visit.save(changes, dict(zip(paths, seen, strict=True)))
+
+    saved = tuple(value_at(visit.problem, path) for path in paths)
+    locked = not visit.overview.may_change(paths[0])
+    bound(
+        visit.key("setting", *paths[0]), label, saved, partial(draw, disabled=locked, **options), save, store
+    )
+
+
+def tolerance_text(amount: float | None, share: float | None) -> str:
+    if share is not None:
+        return f"{exact(significant(100 * share, 12))}%"
+    return "" if amount is None else exact(significant(amount, 12))
+
+
+def points(visit: Visit, path: tuple[str, ...], label: str, **options: Any) -> None:
+    def draw(label: str, value: str | None, **more: Any) -> None:
+        st.text_input(label, value or "", autocomplete="off", **more)
+
+    def store(text: str) -> str | None:
+        read = GoalPreference.read({"points": text}).points
+        return points_text(read) if read else None
 
     _setting(visit, path, label, draw, store, options)
 

@@ -69,7 +69,9 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> 
 def _terms(visit: Visit, maker: DecisionMaker, result: Result) -> None:
     decisions = controls.usable(visit, maker, controls.DECISION_FIELDS)
     tolerances = [field for field in decisions if field.key in ("below", "above")]
-    chosen = [visit.problem.preferences.decision(name) for name in maker.controls]
+    chosen = [
+        visit.problem.preferences.decision(name) for name in controls.decision_names(visit.problem, maker)
+    ]
     has_bounds = any(entry.min is not None or entry.max is not None for entry in chosen)
     bounds = decisions[-2:] if has_bounds or method_of(visit.problem).steers_by_bounds else []
     # One table can hold all four columns; rows of boxes take two at a time.

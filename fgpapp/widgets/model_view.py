@@ -1,5 +1,7 @@
 """The model, typeset."""
 
+from html import escape
+
 import streamlit as st
 
 from fgpapp.text import typeset
@@ -8,7 +10,8 @@ from fgpcore.model.problem import Problem
 
 
 def typeset_model(problem: Problem, key: str) -> None:
-    entries = max(len(problem.objectives), len(problem.constraints), len(problem.parameters))
+    document = problem.document
+    entries = max(len(problem.objectives), len(document.constraints), len(document.parameters))
     wanted = search_box("goals and constraints", key) if entries > typeset.MOST_LINES else ""
     makers = {maker.name for maker in problem.decision_makers}
     with st.container(gap="xsmall"):
@@ -16,5 +19,5 @@ def typeset_model(problem: Problem, key: str) -> None:
             if title in makers:
                 maker_title(problem, title)
             else:
-                st.html(f"<b>{title}</b>")
+                st.html(f"<b>{escape(title)}</b>")
             st.latex(display)

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import streamlit as st
 
+from fgpapp.figures.membership_figures import soft_figure
 from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import satisfaction_figure
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
+from fgpapp.text.wording import binding_text
 from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.advice import advice
 from fgpapp.widgets.drawing import chart, plan_line, table
+from fgpapp.widgets.finer_terms import can_soften, soft_constraints
+from fgpapp.widgets.plan_grid import has_grids, plan_grid
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import plan_notes
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import for_optima
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
-from fgpcore.basics.errors import listing
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
@@ -29,7 +32,7 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
     before_name = f"Round {earlier.number}" if earlier else ""
     bars, picture = st.columns(2, gap="large")
     with bars:
-        if len(result.variables) <= controls.MOST_ROWS:
+        if len(result.variables) <= controls.MOST_ROWS and not has_grids(solved):
             st.markdown(f"**The plan:** &nbsp; {plan_line(solved, result.variables)}")
         chart(
             satisfaction_figure(
@@ -40,14 +43,17 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
             ),
             visit.key("satisfaction"),
         )
-        binding = (
-            f"The plan is pressed against {listing(result.binding, 6)} (binding)."
-            if result.binding
-            else "No shared constraint is binding."
-        )
+        binding = "No shared constraint is binding."
+        if names := binding_text(solved, result, 6):
+            binding = f"The plan is pressed against {names} (binding)."
         st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
         plan_notes(visit, result.messages, result.remedies, solved, then_solve=True)
     with picture:
+        if has_grids(solved):
+            plan_grid(
+                visit, solved, result.variables, "plan", before.variables if before else None, before_name
+            )
+            return
         optima = answer(visit, "individual", for_optima(solved))
         same_variables = before and before.variables.keys() == result.variables.keys()
         marks = Marks(
@@ -60,17 +66,26 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
 
 
 def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
-    plan, help_tab, check = st.tabs(
-        ["The plan", "Advice: what would it take?", "The leader's check"], key="details", on_change="rerun"
-    )
+    titles = ["The plan", "Advice: what would it take?", "The leader's check"]
+    titles += ["Bend a constraint"] * can_soften(visit.problem)
+    plan, help_tab, check, *bending = st.tabs(titles, key="details", on_change="rerun")
     if plan.open:
         with plan:
-            rounds = [r for r in (earlier, entry) if r]
-            table(
-                tables.plan_table(solved, {f"Round {r.number}": r.result.variables for r in rounds}), "plan"
-            )
+            plans = {f"Round {r.number}": r.result.variables for r in (earlier, entry) if r}
             goals = tables.goal_table(solved, entry.result, earlier.result if earlier else None)
-            table(goals, "goals", shares=("Satisfaction", "Satisfaction before"))
+            shown = (
+                tables.plan_table(solved, plans, singles_only=True),
+                goals,
+                tables.soft_table(solved, entry.result),
+            )
+            for key, rows in zip(("plan", "goals", "soft"), shown, strict=True):
+                if len(rows) > 1:
+                    table(rows, key, shares=("Satisfaction", "Satisfaction before"))
+    for tab in (tab for tab in bending if tab.open):
+        with tab:
+            soft_constraints(visit, entry.result)
+            if entry.result.soft_constraints:
+                chart(soft_figure(solved, entry.result.soft_constraints), visit.key("soft"))
     if help_tab.open:
         with help_tab:
             advice(visit, entry, solved)

@@ -19,6 +19,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Plan
 
 _MOST_DRAWN_UNASKED = 200
+_MOST_OFFERED = 20_000
 _VIEWS = {
     "whole": "The whole region, in 3D",
     "projection": "Projection: every plan, seen on two axes",
@@ -32,7 +33,9 @@ def region(
 ) -> None:
     """`alphas` adds the region's outline at those α."""
     count = len(problem.variables)
-    if count > _MOST_DRAWN_UNASKED and not st.toggle("Draw the feasible region", key=visit.key("draw", key)):
+    if count > (3 if problem.sets else _MOST_DRAWN_UNASKED) and not st.toggle(
+        "Draw the feasible region", key=visit.key("draw", key)
+    ):
         return
     figure_place, anchor = st.container(), next(iter(marks.points), None)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -85,7 +88,7 @@ def region(
 
 
 def _choose_view(visit: Visit, problem: Problem, key: str, can_slice: bool) -> tuple[str, list[str]]:
-    names = list(problem.variables)
+    names = list(problem.variables)[:_MOST_OFFERED]
     views = (
         ["whole"] * (len(names) == 3)
         + ["projection"]

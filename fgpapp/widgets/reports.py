@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fgpapp.reports.report import Report
+from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import plan_table
 from fgpapp.widgets.drawing import download
 from fgpapp.widgets.visit import Visit
@@ -17,7 +18,10 @@ def report_downloads(visit: Visit) -> None:
 
     def plan() -> bytes:
         made = report()
-        return write_csv(plan_table(made.problem, {"Value": made.result.variables}))
+        singles = plan_table(made.problem, {"Value": made.result.variables}, singles_only=True)
+        grids = plan_grids(made.problem, made.result.variables) if made.result.has_plan else {}
+        blocks = [singles] * (len(singles) > 1) + [[[title], *grid] for title, grid in grids.items()]
+        return write_csv([row for block in blocks for row in ([], *block)][1:])
 
     title = visit.overview.title
     with st.container(horizontal=True, width="content"):

@@ -12,16 +12,18 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import attempt, budget_for, relax_until_solved
-from fgpcore.model.changes import Change, apply_changes, change, shift_right_side
+from fgpcore.model.changes import Change, apply_changes, change, scale_right_side, shift_right_side, value_at
+from fgpcore.model.cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
-from fgpcore.steps.goals import satisfaction_of
 from fgpcore.steps.result import Record, Result
 from fgpcore.steps.stages import Run
 
 MOST_LEVERS = 8  # of each kind
 _PRECISION = 1000
 _CONSTRAINT_STEP = 0.05
+_DECISION_KEYS = ("below", "above", "below_share", "above_share", "min", "max")
+Lever = tuple[str, list[Change]]
 
 
 class Suggestion(Record):
@@ -109,9 +111,11 @@ def confirm(
 def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Suggestion]:
     asker = problem.goals[goal].owner
     own: list[tuple[str, ...]] = [
-        ("goals", name, key) for name in problem.goals_of(asker.name) for key in ("at_least", "worst")
+        ("goals", name, key)
+        for name in problem.goals_of(asker.name)
+        for key in ("at_least", "worst", "below", "above")
     ]
-    own += [("decisions", name, key) for name in asker.controls for key in ("below", "above", "min", "max")]
+    own += [("decisions", name, key) for name in (*asker.groups, *asker.controls) for key in _DECISION_KEYS]
 
     def offer(level: float, relax: bool) -> Suggestion | None:
         demand = [change("goals", goal, "at_least", to=level)]
@@ -144,58 +148,84 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
 def _suggestion(title: str, changes: list[Change], result: Result, now: Result) -> Suggestion | None:
     if not result.has_plan:
         return None
-    met = {
-        name: float(satisfaction_of(result.goals[name].value or 0.0, g.best, g.worst))
-        for name, g in now.goals.items()
-    }
+    met = {name: float(g.satisfaction_at(result.goals[name].value or 0.0)) for name, g in now.goals.items()}
     return Suggestion(title=title, changes=changes, result=result, satisfactions=met)
 
 
-def _levers(run: Run, now: Result, goal: str) -> Iterator[tuple[str, list[Change]]]:
+def _levers(run: Run, now: Result, goal: str) -> Iterator[Lever]:
     """Tolerances that are in use, doubled; and binding constraints, loosened by 5%."""
-    problem, region, x = run.problem, run.region, run.stages[-1].outcome.x
-    stretched = [
-        (d.satisfaction, name, d)
-        for name, d in now.decisions.items()
-        if d.satisfaction < 1 or 0 in (d.below, d.above)
-    ]
-    for _, name, decision in sorted(stretched, key=lambda item: item[0])[:MOST_LEVERS]:
-        opening = significant(0.1 * (abs(decision.value) or 1.0), 2)
-        rooms = {side: room for side in ("below", "above") if (room := getattr(decision, side)) is not None}
-        yield (
-            f"Widen the tolerance of {name}",
-            [change("decisions", name, side, to=2 * room or opening) for side, room in rooms.items()],
-        )
-    for name, chosen in list(problem.preferences.decisions.items()):
+    for levers in (_tolerances(run.problem, now), _bounds(run.problem, now), _soft_rows(run.problem, now)):
+        yield from list(dict(levers).items())[:MOST_LEVERS]
+    yield from _constraints(run, goal)
+
+
+def _tolerances(problem: Problem, now: Result) -> Iterator[Lever]:
+    """A tolerance that covers a family comes up once for each of its variables, under one title."""
+    for name, decision in sorted(now.decisions.items(), key=lambda item: item[1].satisfaction):
+        if decision.satisfaction < 1 or 0 in (decision.below, decision.above):
+            paths = [problem.tolerance_path(name, side) for side in ("below", "above")]
+            rooms = {path: room for path in paths if (room := value_at(problem, path)) is not None}
+            amount = significant(0.1 * (abs(decision.value) or 1.0), 2)
+            changes = [
+                change(*path, to=2 * room or (0.1 if path[2].endswith("share") else amount))
+                for path, room in rooms.items()
+            ]
+            yield f"Widen the tolerance of {problem.variable_title(next(iter(rooms))[1])}", changes
+
+
+def _bounds(problem: Problem, now: Result) -> Iterator[Lever]:
+    for name, chosen in problem.preferences.decisions.items():
+        values = [now.variables[single] for single in problem.layout.variables.elements(name)]
         for side, sign in (("min", -1), ("max", 1)):
             bound = getattr(chosen, side)
-            if bound is not None and math.isclose(
-                now.variables[name], bound, abs_tol=tolerances.SETTLED_LOCAL
+            if bound is not None and any(
+                math.isclose(v, bound, abs_tol=tolerances.SETTLED_LOCAL) for v in values
             ):
+                looser = significant(bound + sign * 0.1 * (abs(bound) or 1.0))
                 yield (
-                    f"Loosen the bound on {name}",
-                    [
-                        change(
-                            "decisions", name, side, to=significant(bound + sign * 0.1 * (abs(bound) or 1.0))
-                        )
-                    ],
+                    f"Loosen the bound on {problem.variable_title(name)}",
+                    [change("decisions", name, side, to=looser)],
                 )
-    # With many binding rows, try those that stand most squarely in the goal's way.
-    slope = next(g for g in run.goals if g.name == goal).membership.tangent(x).linear
+
+
+def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
+    for name, row in sorted(now.soft_constraints.items(), key=lambda item: item[1].satisfaction):
+        if row.satisfaction < 1:
+            scope = next(
+                s for s in reversed(problem.soft_scopes[name]) if problem.preferences.constraints[s].tolerance
+            )
+            changes = [change("constraints", scope, "tolerance", to=2 * row.tolerance)]
+            yield f"Widen the tolerance of {problem.constraint_title(scope)}", changes
+
+
+def _constraints(run: Run, goal: str) -> Iterator[Lever]:
+    """With many binding rows, those that stand most squarely in the goal's way; and their whole families."""
+    problem, region, x = run.problem, cut(run.problem).strict, run.stages[-1].outcome.x
+    sides = next(g for g in run.goals if g.name == goal).as_membership.sides
+    slope = min(sides, key=lambda side: side(x)).tangent(x).linear if sides else np.zeros(region.size)
     rows = np.flatnonzero(
         (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
     )
-    steps = _CONSTRAINT_STEP * np.where(
-        region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x)
-    )
-    steps *= np.where(np.isfinite(region.row_upper), 1, -1)
+    sizes = np.where(region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x))
+    steps = _CONSTRAINT_STEP * sizes * np.where(np.isfinite(region.row_upper), 1, -1)
     promise = (
         steps * (region.matrix @ slope) / np.maximum(region.matrix.power(2).sum(axis=1), np.finfo(float).tiny)
     )
-    shifts = {
-        region.row_names[row]: significant(steps[row], 2)
-        for row in sorted(rows, key=lambda row: -promise[row])
-        if steps[row]
-    }
+    shifts: dict[str, float] = {}
+    for row in sorted(rows, key=lambda row: -promise[row]):
+        constraint, step = problem.layout.by_row[region.row_names[row]], steps[row]
+        if constraint.denominator is not None:
+            step = _CONSTRAINT_STEP * abs(constraint.limit) * (1 if constraint.sense == "<=" else -1)
+        shifts |= {constraint.name: significant(step, 2)} if step else {}
+    families = {name: own for name, own in problem.layout.rows.grouped(shifts).items() if own != [name]}
+    for name, own in list(families.items())[:MOST_LEVERS]:
+        times = 1 + math.copysign(_CONSTRAINT_STEP, shifts[own[0]])
+        yield (
+            f"Loosen all of {problem.constraint_title(name)} by {_CONSTRAINT_STEP:.0%}",
+            [scale_right_side(problem, name, times)],
+        )
     for name, shift in list(shifts.items())[:MOST_LEVERS]:
-        yield f"Loosen {name} by {short(abs(shift))}", [shift_right_side(problem, name, shift)]
+        yield (
+            f"Loosen {problem.constraint_title(name)} by {short(abs(shift))}",
+            [shift_right_side(problem, name, shift)],
+        )

@@ -4,33 +4,60 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from typing import Literal
 
-from fgpcore.basics import tolerances
+import numpy as np
+
+from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact, significant
 from fgpcore.basics.spelling import Names
+from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of
-from fgpcore.model.changes import Change, apply_changes, change, right_side, shift_right_side
+from fgpcore.formulas.scope import Points
+from fgpcore.formulas.sets import split_key
+from fgpcore.model.changes import (
+    Change,
+    apply_changes,
+    change,
+    right_side,
+    shift_right_side,
+    tolerance_changes,
+    value_at,
+)
+from fgpcore.model.entries import table_entry
 from fgpcore.model.problem import Problem
 from fgpcore.model.schema import read_number
 from fgpcore.steps.result import Record
 
-Kind = Literal["alpha", "parameter", "rhs", "tolerance", "weight"]
+Kind = Literal[
+    "alpha", "parameter", "table", "rhs", "tolerance", "share", "soft", "weight", "target", "fairness"
+]
 MOST_POINTS = 2500
+_MOST_LISTED = 500  # single cells, rows or variables of one family; any other can still be named in a command
 _TITLES = {
+    "alpha": "α",
     "parameter": "{}",
+    "table": "multiple of {}",
     "rhs": "right side of {}",
     "tolerance": "tolerance of {}",
+    "share": "tolerance of {}, as a share",
+    "soft": "tolerance of {}",
     "weight": "weight of {}",
-    "alpha": "α",
+    "target": "target for {}",
+    "fairness": "fairness",
 }
 _SUBJECTS = {
     "parameter": "parameter",
+    "table": "table",
     "rhs": "constraint",
     "tolerance": "variable of an upper level",
+    "share": "variable of an upper level",
+    "soft": "constraint",
     "weight": "goal",
+    "target": "target",
 }
 
 
@@ -43,30 +70,56 @@ class Axis(Record):
     def title(self) -> str:
         return _TITLES[self.kind].format(self.name)
 
+    def title_in(self, problem: Problem) -> str:
+        """With labels in place of names."""
+        if self.kind == "rhs" and self.name not in problem.layout.by_row:
+            return f"added to the right sides of {problem.constraint_title(self.name)}"
+        return _TITLES[self.kind].format(name_title(problem, self.kind, self.name))
+
     @property
     def key(self) -> str:
         return f"{self.kind}:{self.name}" if self.name else self.kind
 
+    def _path(self) -> tuple[str, ...]:
+        return {
+            "table": ("parameters", self.name, "times"),
+            "soft": ("constraints", self.name, "tolerance"),
+            "weight": ("goals", self.name, "weight"),
+            "target": ("goals", self.name, "value"),
+        }.get(self.kind, (self.kind,))
+
     def current(self, problem: Problem) -> float | None:
+        """For the right sides of a whole family it is 0, since the amount is added to each."""
         if self.kind == "parameter":
-            return cut_of(problem.parameters[self.name], 1.0).likely
+            return cut_of(_number(problem, self.name), 1.0).likely
         if self.kind == "rhs":
-            return right_side(next(c for c in problem.constraints if c.name == self.name))
-        if self.kind == "tolerance":
-            chosen = problem.preferences.decision(self.name)
-            return max((room for room in (chosen.below, chosen.above) if room is not None), default=None)
-        if self.kind == "weight":
-            weight = problem.goal_preference(self.name).weight
-            return 1.0 if weight is None else weight
-        return problem.preferences.alpha
+            return right_side(problem.layout.by_row[self.name]) if self.name in problem.layout.by_row else 0.0
+        if self.kind in ("tolerance", "share"):
+            chosen = problem.decision(self.name)
+            rooms = (
+                (chosen.below, chosen.above)
+                if self.kind == "tolerance"
+                else (chosen.below_share, chosen.above_share)
+            )
+            return max((room for room in rooms if room is not None), default=None)
+        value: float | None = value_at(problem, self._path())
+        return 1.0 if value is None and self.kind == "weight" else value
 
     def usual_range(self, problem: Problem, plan: dict[str, float]) -> tuple[float, float]:
         now = self.current(problem)
+        if self.kind in ("alpha", "fairness", "share", "weight"):
+            return 0.0, 4 * (now or 1.0) if self.kind == "weight" else 1.0
         if self.kind == "tolerance":
-            return 0.0, significant(3 * now if now else abs(plan.get(self.name, 0.0)) or 1.0, 2)
-        if self.kind in ("alpha", "weight"):
-            return 0.0, 1.0 if self.kind == "alpha" else 4 * (now or 1.0)
-        now, reach = now or 0.0, abs(now or 2.0) / 2
+            size = max(abs(plan.get(name, 0.0)) for name in problem.layout.variables.elements(self.name))
+            return 0.0, significant(3 * now if now else size or 1.0, 2)
+        if self.kind == "soft" or (self.kind == "rhs" and self.name not in problem.layout.by_row):
+            sides = [
+                abs(right_side(problem.layout.by_row[name]))
+                for name in problem.layout.rows.elements(self.name)
+            ]
+            reach = significant(3 * now if now else sum(sides) / max(1, len(sides)) / 5 or 1.0, 2)
+            return -reach if self.kind == "rhs" else 0.0, reach
+        now, reach = now or 0.0, abs(now or 2.0) / (5 if self.kind == "table" else 2)
         return significant(now - reach), significant(now + reach)
 
     def changes(self, problem: Problem, value: float) -> list[Change]:
@@ -75,20 +128,64 @@ class Axis(Record):
             return [change("parameters", self.name, to=_moved(problem, self.name, value))]
         if self.kind == "rhs":
             return [shift_right_side(problem, self.name, value - (self.current(problem) or 0.0))]
-        if self.kind == "tolerance":
-            return [change("decisions", self.name, side, to=value) for side in ("below", "above")]
-        return [change("goals", self.name, "weight", to=value) if self.name else change("alpha", to=value)]
+        if self.kind in ("tolerance", "share"):
+            is_share = self.kind == "share"
+            return [
+                c
+                for side in ("below", "above")
+                for c in tolerance_changes(problem, self.name, side, value, is_share)
+            ]
+        is_blended = self.kind != "fairness" or problem.preferences.aggregate == "blend"
+        return [change(*self._path(), to=value), *[change("aggregate", to="blend")] * (not is_blended)]
 
 
-def sweepable(problem: Problem, kind: str) -> list[str]:
-    """The names that an axis of this kind may have."""
-    if kind == "tolerance":
-        return [name for name, owner in problem.owners.items() if owner.level < problem.levels[-1]]
-    return list(
-        {"parameter": problem.parameters, "rhs": problem.document.constraints, "weight": problem.goals}.get(
-            kind, ()
+def name_title(problem: Problem, kind: str, name: str) -> str:
+    if kind in ("weight", "target"):
+        return problem.goal_title(name)
+    return problem.constraint_title(name) if kind in ("rhs", "soft") else problem.variable_title(name)
+
+
+def sweepable(problem: Problem, kind: str, most: int = _MOST_LISTED) -> list[str]:
+    """The names that an axis of this kind may have: families first, and up to `most` of each one's parts."""
+    layout, names = problem.layout, list[str]()
+    if kind in ("tolerance", "share"):
+        groups = [
+            g for maker in problem.decision_makers if maker.level < problem.levels[-1] for g in maker.groups
+        ]
+        families = (family.name for group in groups if (family := layout.variables.family_of(group)))
+        names = [
+            *families,
+            *groups,
+            *(n for group in groups for n in layout.variables.elements(group)[:most]),
+        ]
+    elif kind in ("rhs", "soft"):
+        groups = list(layout.rows.grouped(layout.by_row))
+        names = [*groups, *(name for group in groups for name in layout.rows.elements(group)[:most])]
+    elif kind in ("weight", "target"):
+        goals = {name: o for name, o in problem.goals.items() if kind == "weight" or o.is_target}
+        names = [*(o.family for o in goals.values() if o.fixed), *goals]
+    elif kind == "table":
+        names = list(layout.scope.tables)
+    elif kind == "parameter":
+        names = list(problem.parameters)
+        for name, table in layout.scope.tables.items():
+            if not isinstance(
+                table_entry(problem.document.parameters[layout.keys["parameters", name]]).values, str
+            ):
+                names += problem.sets.elements(name, table.sets, np.flatnonzero(table.has_value)[:most])
+    return list(dict.fromkeys(names))
+
+
+def axis_for(problem: Problem, kind: Kind, name: str, values: Sequence[float]) -> Axis:
+    """With the name checked, and spelled as the problem spells it."""
+    if kind in _SUBJECTS:
+        known = Names(sweepable(problem, kind, size_limits.CELLS))
+        name = known.find(name) or known.require(
+            re.sub(r"\s*([\[\],])\s*", r"\1", name), _SUBJECTS[kind], "This problem has no such name."
         )
-    )
+    if not len(values):
+        raise InputError("there are no values to sweep", "Give at least one.")
+    return Axis(kind=kind, name=name, values=tuple(map(read_number, values)))
 
 
 def evenly(start: float, stop: float, count: int) -> tuple[float, ...]:
@@ -99,12 +196,12 @@ def evenly(start: float, stop: float, count: int) -> tuple[float, ...]:
 
 
 def parse_axis(problem: Problem, kind: Kind, text: str) -> Axis:
-    """Reads START:STOP:STEP, after NAME= for anything but α. Both ends are included."""
+    """Reads START:STOP:STEP, after NAME= for a setting that has a name. Both ends are included."""
     name, _, numbers = text.rpartition("=")
     try:
-        if numbers.count(":") != 2 or bool(name) == (kind == "alpha"):
+        if numbers.count(":") != 2 or bool(name) != (kind in _SUBJECTS):
             raise InputError(
-                f"{quote(text)} is not a range", f"Write {'NAME=' * (kind != 'alpha')}START:STOP:STEP."
+                f"{quote(text)} is not a range", f"Write {'NAME=' * (kind in _SUBJECTS)}START:STOP:STEP."
             )
         start, stop, step = map(read_number, numbers.split(":"))
         if not (step and math.isfinite(start + stop + step) and abs(stop - start) / abs(step) < MOST_POINTS):
@@ -116,10 +213,7 @@ def parse_axis(problem: Problem, kind: Kind, text: str) -> Axis:
             round(significant(start + at * step, 12), 14)
             for at in range(math.ceil((stop - start) / step - tolerances.SETTLED))
         ]
-        name = name and Names(sweepable(problem, kind)).require(
-            name.strip(), _SUBJECTS[kind], "This problem has no such name."
-        )
-        return Axis(kind=kind, name=name, values=(*inner, stop))
+        return axis_for(problem, kind, name.strip(), (*inner, stop))
     except InputError as error:
         raise error.at(f"--{kind}") from None
 
@@ -143,18 +237,22 @@ def settings_of(problem: Problem, axes: Sequence[Axis]) -> list[tuple[float, ...
     return list(itertools.product(*(axis.values for axis in axes)))
 
 
+def _number(problem: Problem, name: str) -> float | Coefficient:
+    """A parameter, or one cell of a table."""
+    if name in problem.parameters:
+        return problem.parameters[name]
+    scope = problem.layout.scope
+    terms = Evaluation(scope, ())(problem.parse(name), Points())[0]
+    return scope.algebra.polynomials(terms, 1)[0].get((), 0.0)
+
+
 def _moved(problem: Problem, name: str, likely: float) -> str:
-    value = problem.parameters[name]
+    value, table = _number(problem, name), split_key(name)[0]
+    times = 1.0 if name in problem.parameters else value_at(problem, ("parameters", table, "times")) or 1.0
     if not isinstance(value, Coefficient):
-        return exact(likely)
-    shift, source = likely - value.cut(1.0).likely, value.factors[0].source
+        return exact(likely / times)
+    shift, source = (likely - value.cut(1.0).likely) / times, value.factors[0].source
     if isinstance(source, FuzzyNumber) and value.factors[0].name == name:
-        return str(
-            FuzzyNumber(
-                *(
-                    significant(end + shift, 12)
-                    for end in (source.low, source.core_low, source.core_high, source.high)
-                )
-            )
-        )
-    return f"{problem.document.parameters[name]} + {exact(shift)}"
+        ends = (source.low, source.core_low, source.core_high, source.high)
+        return str(FuzzyNumber(*(significant(end + shift, 12) for end in ends)))
+    return f"{value_at(problem, ('parameters', name))} + {exact(shift)}"

@@ -96,7 +96,7 @@ def dominance(run: Run) -> Dominance:
         found = replace(run, budget=budget).improve(run.goals, stage.decisions, x)
     except SolverError:
         return Dominance(dominated=None)
-    gains = [g.range.goal.sign * (g.ratio(found.x) - g.ratio(x)) / g.unit_near(x) for g in run.goals]
+    gains = [goal.gain(x, found.x) for goal in run.goals]
     if max(gains) <= tolerances.NOTICEABLE:
         return Dominance(dominated=False if found.proven else None)
     return Dominance(

@@ -10,7 +10,6 @@ from fgpcore.analysis.shapes import Shape
 from fgpcore.model.cut import cut
 from fgpcore.model.functions import Quadratic, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.steps.goals import satisfaction_of
 from fgpcore.steps.result import GoalResult, Plan
 
 _GRID = 60
@@ -37,9 +36,7 @@ def satisfaction_contours(
             top, bottom = (
                 _on_plane(f, base, columns, grid) for f in (goal.ratio.numerator, goal.ratio.denominator)
             )
-            lowest = np.minimum(
-                lowest, satisfaction_of(top / bottom, goals[goal.name].best, goals[goal.name].worst)
-            )
+            lowest = np.minimum(lowest, goals[goal.name].satisfaction_at(top / bottom))
         lines = {level: _inside(_crossings(grid, lowest - level), corners) for level in _LEVELS}
     return {level: segments for level, segments in lines.items() if len(segments)}
 

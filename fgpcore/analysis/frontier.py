@@ -13,12 +13,13 @@ from fgpcore.basics.errors import InputError
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods.solving import budget_for, prepare_in_full
 from fgpcore.model.changes import Change, change
-from fgpcore.model.functions import Vector
+from fgpcore.model.functions import Ratio, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, silent
+from fgpcore.solvers.outcome import Budget, Outcome, Report, silent
 from fgpcore.solvers.search import maximize
 from fgpcore.solvers.subproblem import Criterion, Subproblem
 from fgpcore.steps import scoring
+from fgpcore.steps.aggregates import Aggregate, raise_in_order
 from fgpcore.steps.result import Plan, Record
 from fgpcore.steps.stages import Run, holds
 
@@ -28,6 +29,9 @@ class Side(Record):
 
     kind: Literal["goal", "maker"]
     name: str
+
+    def title(self, problem: Problem) -> str:
+        return problem.goal_title(self.name) if self.kind == "goal" else self.name
 
     def goals(self, problem: Problem) -> list[str]:
         return [self.name] if self.kind == "goal" else problem.goals_of(self.name)
@@ -56,7 +60,7 @@ def frontier(
         run = prepare_in_full(problem, budget_for(problem, report))
     except NoPlan as failure:
         raise InputError("there is no trade-off to draw", failure.messages[0]) from None
-    across, up = (_criterion(run, side) for side in (first, second))
+    across, up = (_Party(run, side) for side in (first, second))
     subproblem = Subproblem(run.space(), (), holds(run.goals), run.optima.points)
     ends = [
         _lexicographic(run, subproblem, *order, floor)
@@ -87,27 +91,42 @@ def frontier(
                 return
 
 
-def _criterion(run: Run, side: Side) -> Criterion:
-    names = side.goals(run.problem)
-    pieces = tuple(goal.membership for goal in run.goals if goal.name in names and not goal.is_held)
-    if not pieces:
-        raise InputError(f"{side.name} is held at one value, so it has nothing to trade", "Choose another.")
-    return Criterion(pieces)
+class _Party:
+    """One side's goals, with their weights, priorities and minimums set aside."""
+
+    def __init__(self, run: Run, side: Side) -> None:
+        own = (goal.as_membership for goal in run.goals if goal.name in side.goals(run.problem))
+        self.memberships = [replace(m, weight=1.0, priority=1, at_least=None) for m in own if m.sides]
+        if not self.memberships:
+            raise InputError(
+                f"{side.name} is held at one value, so it has nothing to trade", "Choose another."
+            )
+
+    def __call__(self, x: Vector) -> float:
+        """Below 0 where a goal is beyond its worst."""
+        return min(m(x) or min(0.0, m.progress(x)) for m in self.memberships)
+
+    def reaching(self, level: float) -> list[Ratio]:
+        return [condition for m in self.memberships for condition in m.reaching(level)]
+
+    def raised(self, subproblem: Subproblem, budget: Budget) -> Outcome:
+        if all(m.is_straight for m in self.memberships):
+            criterion = Criterion(tuple(side for m in self.memberships for side in m.sides), cap=0.0)
+            return maximize(replace(subproblem, criteria=[criterion]), "lowest", budget)
+        return raise_in_order(subproblem, self.memberships, Aggregate(), maximize, budget)[0]
 
 
 def _lexicographic(
-    run: Run, subproblem: Subproblem, main: Criterion, then: Criterion, floor: float
+    run: Run, subproblem: Subproblem, main: _Party, then: _Party, floor: float
 ) -> tuple[Vector, bool] | None:
     """The most for `main` with `then` at `floor` or above; among ties, the most for `then`."""
     budget = budget_for(run.problem).share(0.1)
-    keep = [*subproblem.keep, *(piece - floor for piece in then.pieces if floor > -np.inf)]
-    best = maximize(replace(subproblem, criteria=[main], keep=keep), "lowest", budget)
+    keep = [*subproblem.keep, *(then.reaching(floor) if floor > -np.inf else ())]
+    best = main.raised(replace(subproblem, keep=keep), budget)
     if best.point is None or best.unique:
         return None if best.point is None else (best.point, best.proven)
-    keep = [*subproblem.keep, *(piece - main(best.x) for piece in main.pieces)]
-    tied = maximize(
-        replace(subproblem, criteria=[then], keep=keep, starts=[best.x], basis=best.basis), "lowest", budget
-    )
+    keep = [*subproblem.keep, *main.reaching(main(best.x))]
+    tied = then.raised(replace(subproblem, keep=keep, starts=[best.x], basis=best.basis), budget)
     gains = tied.point is not None and then(tied.x) > then(best.x) + budget.gap
     return tied.x if gains else best.x, best.proven and tied.proven
 

@@ -10,6 +10,7 @@ import numpy as np
 from fgpcore.analysis.shapes import EPSILON, OPEN, Face, Shape, Window, half_spaces, polygon_of, polytope_of
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.model.cut import region_at
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
@@ -33,7 +34,9 @@ def shape_of(
     With `through`, other variables are held at that plan (a slice); without, they are free (a projection).
     """
     chosen = problem.preferences
-    regions = [region_at(problem, alpha, chosen.reading).relaxed() for alpha in (chosen.alpha, *alphas)]
+    regions = [
+        region_at(as_drawn(problem), alpha, chosen.reading).relaxed() for alpha in (chosen.alpha, *alphas)
+    ]
     columns = [regions[0].index[name] for name in axes]
     if through is not None or len(axes) == regions[0].size:
         regions = [_sliced(region, columns, through) for region in regions]

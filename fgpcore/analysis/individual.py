@@ -10,8 +10,8 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.numbers import round_down, round_up
 from fgpcore.diagnosis.finding import NoPlan, Remedy
-from fgpcore.methods.solving import budget_for, failed, prepare_in_full
-from fgpcore.model.changes import Change, change
+from fgpcore.methods.solving import budget_for, failed, prepare_in_full, with_labels
+from fgpcore.model.changes import Change, change, tolerance_changes
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
 from fgpcore.steps import scoring
@@ -56,10 +56,13 @@ class Individual(Record):
 def for_optima(problem: Problem) -> Problem:
     """Without the preferences that have no bearing on individual optima."""
     goals = {
-        name: {"best": chosen.best, "worst": chosen.worst}
+        name: chosen.model_dump(exclude={"weight", "at_least", "priority"})
         for name, chosen in problem.preferences.goals.items()
     }
-    return problem.preferring(method="exact", aggregate=None, decisions={}, goals=goals, balance={})
+    soft = {name: {"tolerance": chosen.tolerance} for name, chosen in problem.preferences.constraints.items()}
+    return problem.preferring(
+        method="exact", aggregate=None, fairness=0.5, decisions={}, goals=goals, constraints=soft, balance={}
+    )
 
 
 def for_frontier(problem: Problem) -> Problem:
@@ -71,8 +74,8 @@ def for_frontier(problem: Problem) -> Problem:
 def decisions_of(problem: Problem, maker: str, proposal: Plan) -> list[Decision]:
     """A decision maker's tolerances, as they would stand if the proposal were passed on."""
     return [
-        Decision(name, 0, value, chosen.below, chosen.above)
-        for name, chosen in problem.preferences.decisions.items()
+        Decision(name, 0, value, *chosen.rooms(value))
+        for name, chosen in problem.decisions.items()
         if chosen.has_tolerance and problem.owners[name].name == maker
         if (value := proposal.get(name) if chosen.value is None else chosen.value) is not None
     ]
@@ -83,47 +86,43 @@ def individual(problem: Problem, report: Report = silent) -> Individual:
     try:
         run = prepare_in_full(problem, budget_for(problem, report))
     except NoPlan as failure:
-        return Individual(
-            failure=failed(
-                failure, {"method": problem.preferences.method, "alpha": problem.preferences.alpha}
-            )
-        )
+        fields = {"method": problem.preferences.method, "alpha": problem.preferences.alpha}
+        return Individual(failure=with_labels(problem, failed(failure, fields)))
     warnings, remedies = loose_limits(run)
     unknown = [goal.name for goal in run.goals if not (goal.range.bottom.proven or goal.range.needs_bottom)]
     return Individual(
         proven=run.optima.proven,
         timed_out=any(outcome.timed_out for outcome in run.optima.in_use),
         unknown_worsts=unknown,
-        remedies=remedies,
+        remedies=[r.model_copy(update={"text": problem.relabelled(r.text)}) for r in remedies],
         goals=scoring.goal_results(run.goals, None),
         best_plans={goal.name: scoring.named(problem, run.region, goal.optimum) for goal in run.goals},
         worst_plans={
             g.name: scoring.named(problem, run.region, g.range.bottom.x)
             for g in run.goals
-            if g.range.bottom.ray is None and g.name not in unknown
+            if g.range.bottom.ray is None and g.name not in unknown and not g.is_target
         },
         payoff=run.optima.payoff.tolist(),
         satisfaction=[[goal.satisfaction(x) for goal in run.goals] for x in run.optima.points],
-        messages=[*warnings, *run.messages],
+        messages=[problem.relabelled(text) for text in (*warnings, *run.messages)],
     )
 
 
 def suggest_tolerances(problem: Problem, optima: Individual, maker: str, proposal: Plan) -> list[Change]:
     """Wide enough to reach every individual optimum, so that each lower level has something to gain."""
     changes = []
-    for name in (name for name, owner in problem.owners.items() if owner.name == maker):
-        stated = problem.preferences.decision(name).value
-        centre = proposal[name] if stated is None else stated
-        values = np.array([centre, *(plan[name] for plan in optima.best_plans.values())])
-        least = _LEAST_TOLERANCE * (
-            np.ptp(values) if np.ptp(values) > tolerances.SETTLED else abs(centre) or 1.0
+    for group in next(entry for entry in problem.decision_makers if entry.name == maker).groups:
+        names = problem.layout.variables.elements(group)
+        centres = np.array(
+            [proposal[n] if problem.decision(n).value is None else problem.decision(n).value for n in names]
         )
-        for side, room in (("below", centre - values.min()), ("above", values.max() - centre)):
-            room = round_up(float(max(room, least)), 2)
-            changes.append(
-                change(
-                    "decisions", name, side, to=math.ceil(room) if problem.variables[name].integer else room
-                )
+        values = np.array([centres, *([plan[name] for name in names] for plan in optima.best_plans.values())])
+        spread = np.ptp(values, axis=0).max()
+        least = _LEAST_TOLERANCE * (spread if spread > tolerances.SETTLED else abs(centres).max() or 1.0)
+        for side, reach in (("below", (centres - values).max()), ("above", (values - centres).max())):
+            room = round_up(float(max(reach, least)), 2)
+            changes += tolerance_changes(
+                problem, group, side, math.ceil(room) if problem.variables[names[0]].integer else room
             )
     return changes
 
@@ -149,10 +148,15 @@ def share_tolerances(problem: Problem, names: list[str], proposal: Plan, share: 
     typical = float(np.mean([abs(value) for value in proposal.values() if value] or [1.0]))
     changes = []
     for name in names:
-        stated = problem.preferences.decision(name).value
+        if name not in problem.variables:  # a family, whose variables each get that share of their own value
+            changes += [
+                c for side in ("below", "above") for c in tolerance_changes(problem, name, side, share, True)
+            ]
+            continue
+        stated = problem.decision(name).value
         size = abs(proposal.get(name, 0.0) if stated is None else stated) or typical
-        changes += [
-            change("decisions", name, side, to=None if share is None else round_up(share * size, 3))
-            for side in ("below", "above")
-        ]
+        for side in ("below", "above"):
+            changes += tolerance_changes(
+                problem, name, side, None if share is None else round_up(share * size, 3)
+            )
     return changes

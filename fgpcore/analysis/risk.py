@@ -7,6 +7,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.model.changes import right_side
 from fgpcore.model.problem import Objective, Problem
 from fgpcore.steps.result import Plan, Record
 
@@ -55,8 +56,11 @@ def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     for constraint in (c for c in problem.constraints if c.is_fuzzy):
         low, likely, high = interval(constraint.body, plan, problem.preferences.alpha)
         signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
+        if constraint.denominator is not None:  # back from the multiplied-out row to the ratio's own unit
+            bottom = interval(constraint.denominator, plan, 1.0)[1] or 1.0
+            low, likely, high = low / bottom, likely / bottom, high / bottom
         terms = [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
-        size = abs(cut_of(constraint.body.get((), 0.0), 1.0).likely) or sum(map(abs, terms)) / 2 or 1.0
+        size = abs(right_side(constraint)) or sum(map(abs, terms)) / 2 or 1.0
         usual, worst = (
             max(0.0, *(sign * value for sign in signs for value in values))
             for values in ((likely,), (low, high))

@@ -12,8 +12,9 @@ from fgpcore.methods.solving import attempt, budget_for
 from fgpcore.model.build import problem_from_json, shared_json
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.problem import Problem
-from fgpcore.steps.goals import satisfaction_of
 from fgpcore.steps.result import Record, Result
+
+_MOST_OFFERED = 2000
 
 
 class Point(Record):
@@ -26,9 +27,7 @@ class Point(Record):
         if baseline is None or not self.result.has_plan:
             return self.result.satisfactions
         return {
-            name: float(
-                satisfaction_of(goal.value or 0.0, baseline.goals[name].best, baseline.goals[name].worst)
-            )
+            name: float(baseline.goals[name].satisfaction_at(goal.value or 0.0))
             for name, goal in self.result.goals.items()
         }
 
@@ -46,10 +45,10 @@ class Quantity(NamedTuple):
     kind: str
     name: str = ""
 
-    @property
-    def title(self) -> str:
-        return {"least": "Least satisfaction", "satisfaction": f"Satisfaction of {self.name}"}.get(
-            self.kind, f"Value of {self.name}"
+    def title(self, problem: Problem) -> str:
+        name = problem.variable_title(self.name) if self.kind == "variable" else problem.goal_title(self.name)
+        return {"least": "Least satisfaction", "satisfaction": f"Satisfaction of {name}"}.get(
+            self.kind, f"Value of {name}"
         )
 
     @property
@@ -70,7 +69,11 @@ class Quantity(NamedTuple):
 def quantities(problem: Problem) -> list[Quantity]:
     """All that a heat map of this problem's sweep could show."""
     of_goals = [Quantity(kind, name) for kind in ("satisfaction", "goal") for name in problem.goals]
-    return [Quantity("least"), *of_goals, *(Quantity("variable", name) for name in problem.variables)]
+    return [
+        Quantity("least"),
+        *of_goals,
+        *(Quantity("variable", name) for name in list(problem.variables)[:_MOST_OFFERED]),
+    ]
 
 
 def sweep(problem: Problem, axes: Sequence[Axis], executor: Executor) -> Iterator[Point]:

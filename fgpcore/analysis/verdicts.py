@@ -18,28 +18,36 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
     met = result.satisfactions
     lowest = min(met.values())
     if lowest > 0.995:
-        return ["Nobody gave up anything: every goal is fully met."]
+        return ["Nobody gave up anything: every goal is fully met.", *_broken_rows(problem, result)]
     worst_off = [name for name in met if met[name] <= lowest + 0.005]
     makers = list(dict.fromkeys(problem.goals[name].owner.name for name in worst_off))
+    titles = [problem.goal_title(name) for name in worst_off]
     if len(worst_off) == 1:
-        goal = result.goals[worst_off[0]]
+        goal, objective = result.goals[worst_off[0]], problem.goals[worst_off[0]]
+        unit, aim = objective.statement.unit, "target" if objective.is_target else "best"
         sentences = [
-            f"{makers[0]} gave up most: {worst_off[0]} is {short(goal.value)}, against a best of "
+            f"{makers[0]} gave up most: {titles[0]} is {short(goal.value)}{f' {unit}' * bool(unit)}, "
+            f"against a {aim} of "
             f"{short(goal.best)}, "
             f"which is {percent(lowest)} satisfied."
         ]
     else:
+        is_straight = not any(result.goals[name].points for name in worst_off)
+        reach = (
+            f"each go {percent(lowest)} of the way from worst to best"
+            if is_straight
+            else f"are each {percent(lowest)} satisfied"
+        )
         lead = (
             f"{listing(makers, 4)} gave up "
             f"{'most' if len(makers) < len(problem.decision_makers) or len(makers) == 1 else 'equally'}"
         )
-        sentences = [
-            f"{lead}: {listing(worst_off, 4)} each go {percent(lowest)} of the way from worst to best."
-        ]
+        sentences = [f"{lead}: {listing(titles, 4)} {reach}."]
     top = max(met, key=met.__getitem__)
     if met[top] > lowest + 0.005:
         sentences.append(
-            f"The goal that fares best is {top} ({problem.goals[top].owner.name}), at {percent(met[top])}."
+            f"The goal that fares best is {problem.goal_title(top)} ({problem.goals[top].owner.name}), at "
+            f"{percent(met[top])}."
         )
     if result.decisions:
         name, decision = min(result.decisions.items(), key=lambda item: item[1].satisfaction)
@@ -50,10 +58,23 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
                 else "all of the tolerance or more"
             )
             sentences.append(
-                f"{problem.owners[name].name} wanted {name} at {short(decision.value)}; it moved to "
+                f"{problem.owners[name].name} wanted {problem.variable_title(name)} at "
+                f"{short(decision.value)}; it moved to "
                 f"{short(result.variables[name])}, which uses {used}."
             )
-    return sentences
+    return sentences + _broken_rows(problem, result)
+
+
+def _broken_rows(problem: Problem, result: Result) -> list[str]:
+    parts = []
+    for name, row in sorted(result.soft_constraints.items(), key=lambda item: item[1].satisfaction):
+        if row.satisfaction < 1 - tolerances.SHOWN:
+            amount = f"{short(row.broken_by)} {problem.layout.by_row[name].statement.unit}".strip()
+            parts.append(
+                f"{problem.constraint_title(name)} by {amount} ({percent(1 - row.satisfaction)} of its "
+                "tolerance)"
+            )
+    return [f"The plan breaks {listing(parts, 3)}."] if parts else []
 
 
 def level_satisfactions(result: Result) -> dict[int, float]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 Path = tuple[str | int, ...]
@@ -13,12 +14,13 @@ class InputError(ValueError):
     """Bad input: where it is, what is wrong, and what to do about it.
 
     `path` locates the fault in the problem document, so that a reader can swap `place` for a
-    line or a cell.
+    line or a cell. `others` are further mistakes, where a reader was asked to look for them.
     """
 
     def __init__(self, cause: str, remedy: str = "", place: str = "", path: Path = ()) -> None:
         super().__init__(cause)
         self.cause, self.remedy, self.place, self.path = cause, remedy, place, path
+        self.others: list[InputError] = []
 
     def __str__(self) -> str:
         text = f"{self.place}: {self.cause}" if self.place else self.cause[:1].upper() + self.cause[1:]
@@ -31,6 +33,30 @@ class InputError(ValueError):
         """The same error, inside a wider place."""
         whole = ", ".join(part for part in (place, self.place) if part)
         return InputError(self.cause, self.remedy, whole, path or self.path)
+
+
+class Mistakes:
+    """Gathers errors, so that several can be shown at once. With room for one, it is raised straight away."""
+
+    def __init__(self, most: int = 1) -> None:
+        self.most, self.found = most, list[InputError]()
+
+    @contextmanager
+    def within(self, place: str = "", path: Path = ()) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error.at(place, error.path if error.path[: len(path)] == path else path))
+
+    def add(self, error: InputError) -> None:
+        self.found += [error] * (len(self.found) < self.most)
+        if len(self.found) >= self.most:
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self.found:
+            self.found[0].others = self.found[1:]
+            raise self.found[0] from None
 
 
 def quote(value: object, most: int = 60) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cached_property
 
 from fgpcore.basics.errors import InputError, quote, suggest
 
@@ -75,9 +76,13 @@ class Names:
         self.known = dict.fromkeys(known)
         self.notes = [] if notes is None else notes
         self._noted: set[str] = set()
-        self._folded: dict[str, list[str]] = {}
+
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        matches: dict[str, list[str]] = {}
         for name in self.known:
-            self._folded.setdefault(folded(name), []).append(name)
+            matches.setdefault(folded(name), []).append(name)
+        return matches
 
     def find(self, name: str) -> str | None:
         if name in self.known:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
-from fgpcore.model.changes import Change
+from fgpcore.model.changes import Change, merged
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.solvers.conflicts import minimal_conflict
 from fgpcore.solvers.outcome import Budget, SolverError
@@ -73,6 +73,10 @@ def _explanation(
             if demand.margin(nearest.x) < -tolerances.SETTLED
             for c in demand.relaxed_to(nearest.x)
         ]
+        # One tolerance may cover many variables, and must be wide enough for each.
+        changes = merged(
+            changes, sorted(changes, key=lambda c: c.value if isinstance(c.value, float) else 0.0)
+        )
         wording = "The smallest relaxation" if nearest.proven else "The smallest relaxation found in the time"
         remedies = [Remedy(text=wording, changes=changes)] if changes else []
         tight = [demand for demand in demands if demand.margin(nearest.x) < tolerances.NEGLIGIBLE]

@@ -10,12 +10,14 @@ import numpy as np
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
-from fgpcore.model.changes import change, shift_right_side
-from fgpcore.model.cut import region_at
+from fgpcore.formulas.sets import members_of
+from fgpcore.model.changes import change, right_side, shift_right_side
+from fgpcore.model.cut import crisp_function, region_at
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
 from fgpcore.solvers.outcome import Budget, SolverError
+from fgpcore.solvers.space import Space
 
 _ALPHA_STEPS = 1000
 _MOST_NAMED_BOUNDS = 300  # each costs a solve to rule out
@@ -37,9 +39,10 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     proof = least_shifts(region.relaxed(), budget) if region.integer.any() and not fractions_help else repair
     subject = region if fractions_help else region.relaxed()
     constraints, bounds = _conflict(subject, proof[1] if proof else list(region.row_names), budget)
-    parts = [f"constraint{'s' * (len(constraints) > 1)} {listing(map(quote, constraints), 20)}"] * bool(
-        constraints
+    named = listing(
+        (_rows_text(problem, *group) for group in problem.layout.rows.grouped(constraints).items()), 20
     )
+    parts = [f"constraint{'s' * (len(constraints) > 1)} {named}"] * bool(constraints)
     parts += [f"the bounds ({listing(bounds)})"] * bool(bounds)
     together = " together" if len(constraints) + len(bounds) > 1 else ""
     messages = [
@@ -48,10 +51,66 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     ]
     if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
-    remedies = [_repair(problem, repair[0])] if repair and repair[0] else []
+    shifts = _in_own_units(problem, region, repair[0], budget) if repair else {}
+    remedies = [_repair(problem, shifts)] if shifts else []
     if any(constraint.is_fuzzy for constraint in problem.constraints):
         remedies += _other_cut(problem, budget, messages)
+    remedies += _softening(problem, shifts, constraints)
     return NoPlan("infeasible", *messages, remedies=remedies, conflict=[*constraints, *bounds])
+
+
+def _rows_text(problem: Problem, group: str, rows: list[str]) -> str:
+    """A family once, with the members of its rows that are meant."""
+    if rows == [group]:
+        return quote(group)
+    members = [" / ".join(members_of(row)) for row in rows]
+    is_all = len(rows) == len(problem.layout.rows.elements(group)) > 1
+    return f"{quote(group)} ({f'all {len(rows):,} rows' if is_all else f'for {listing(members, 4)}'})"
+
+
+def _in_own_units(
+    problem: Problem, region: Region, shifts: dict[str, float], budget: Budget
+) -> dict[str, float]:
+    """A ratio constraint's row is multiplied out, so its shift is divided by the denominator again."""
+    ratios = {
+        name: bottom for name in shifts if (bottom := problem.layout.by_row[name].denominator) is not None
+    }
+    if not ratios:
+        return shifts
+    moved = np.array([shifts.get(name, 0.0) for name in region.row_names])
+    opened = replace(region, row_lower=region.row_lower + moved, row_upper=region.row_upper + moved)
+    x = Space(opened).anywhere(budget).point
+    sizes = {
+        name: 0.0 if x is None else crisp_function(bottom, region.index)(x) for name, bottom in ratios.items()
+    }
+    return (
+        {name: shift / sizes.get(name, 1.0) for name, shift in shifts.items()} if all(sizes.values()) else {}
+    )
+
+
+def _softening(problem: Problem, shifts: dict[str, float], conflict: list[str]) -> list[Remedy]:
+    """Twice the repair, so that a plan can half satisfy them. The others get as much, for their size."""
+    rows = problem.layout.by_row
+    if not shifts or any(rows[name].denominator is not None for name in shifts):
+        return []
+    share = max(
+        (abs(shift / size) for name, shift in shifts.items() if (size := right_side(rows[name]))), default=0
+    )
+    needed = {
+        name: share * abs(right_side(rows[name])) for name in conflict if rows[name].denominator is None
+    }
+    needed |= {name: abs(shift) for name, shift in shifts.items()}
+    rooms: dict[str, float] = {}
+    for group, names in problem.layout.rows.grouped(name for name in needed if needed[name]).items():
+        has_own = any(problem.soft_scopes.get(name, (group,)) != (group,) for name in names)
+        for name in names:
+            before = problem.soft_rows[name].tolerance or 0.0 if name in problem.soft_rows else 0.0
+            scope = name if has_own else group
+            rooms[scope] = max(rooms.get(scope, 0.0), round_up(before + 2 * needed[name], 2))
+    wording = listing(f"{quote(name)} by up to {short(room)}" for name, room in rooms.items())
+    changes = [change("constraints", name, "tolerance", to=room) for name, room in rooms.items()]
+    changes += [change("method", to="exact")] * (problem.preferences.method != "exact")
+    return [Remedy(text=f"Let them be broken a little (soft constraints): {wording}.", changes=changes)]
 
 
 def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list[str], list[str]]:
@@ -106,14 +165,14 @@ def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Re
     def works(step: int, how: str = reading) -> bool:
         return not is_empty(region_at(problem, step / _ALPHA_STEPS, how), budget) and budget.seconds > 0
 
-    # The optimistic region shrinks as α rises; under the other readings it grows.
-    optimistic = reading == "optimistic"
+    # The optimistic and expected regions shrink as α rises; under the other readings it grows.
+    optimistic = reading in ("optimistic", "expected")
     good = 0 if optimistic else _ALPHA_STEPS
     bad = math.ceil(alpha * _ALPHA_STEPS) if optimistic else math.floor(alpha * _ALPHA_STEPS)
     if not works(good):
         if budget.seconds > 0:
             messages.append(f"No α gives a plan under the {reading} reading.")
-        if not optimistic and works(round(alpha * _ALPHA_STEPS), "optimistic"):
+        if reading != "optimistic" and works(round(alpha * _ALPHA_STEPS), "optimistic"):
             return [
                 Remedy(
                     text="Read the constraints optimistically.", changes=[change("reading", to="optimistic")]

@@ -13,11 +13,14 @@ from fgpcore.basics.numbers import round_up, short, significant
 from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.model.changes import change
 from fgpcore.model.cut import Goal
+from fgpcore.model.families import Families
 from fgpcore.model.region import Region
 from fgpcore.solvers.outcome import Outcome
 
 
-def explain_unbounded(region: Region, runaways: Sequence[tuple[Goal, Outcome]]) -> NoPlan:
+def explain_unbounded(
+    variables: Families, region: Region, runaways: Sequence[tuple[Goal, Outcome]]
+) -> NoPlan:
     """Each outcome maximised the goal times its sign."""
     messages, bounds, targets = [], {}, []
     endless: dict[str, list[str]] = {}
@@ -27,7 +30,8 @@ def explain_unbounded(region: Region, runaways: Sequence[tuple[Goal, Outcome]]) 
         moving = np.flatnonzero(abs(outcome.ray) > tolerances.RAY_ENTRY).tolist()
         verb = "grow" if (outcome.ray[moving] > 0).all() else "move"
         how = (
-            f"{listing(region.names[at] for at in moving)} can {verb}{' together' * (len(moving) > 1)} "
+            f"{listing(variables.summary(region.names[at] for at in moving))} can "
+            f"{verb}{' together' * (len(moving) > 1)} "
             "without limit"
         )
         if math.isinf(outcome.value):
@@ -40,9 +44,9 @@ def explain_unbounded(region: Region, runaways: Sequence[tuple[Goal, Outcome]]) 
             near = limit - (limit - goal.ratio(outcome.x)) / 20
             targets.append(change("goals", goal.name, "best", to=significant(near, 6)))
         for at in moving:
-            bounds[region.names[at], "max" if outcome.ray[at] > 0 else "min"] = math.copysign(
-                reach, outcome.ray[at]
-            )
+            bounds[
+                next(iter(variables.grouped([region.names[at]]))), "max" if outcome.ray[at] > 0 else "min"
+            ] = math.copysign(reach, outcome.ray[at])
     messages += [
         f"There is no best value for {listing(names)} (unbounded): {how}." for how, names in endless.items()
     ]

@@ -8,8 +8,18 @@ APP = ROOT / "app.py"
 FIRST_LESSON = "first-lesson"
 
 
-def sample_paths() -> dict[str, Path]:
-    """The first lesson, the other planning cases, then the papers' examples."""
-    cases = [FIRST_LESSON, "water-and-crops", "two-divisions"]
+_GROUPS = {
+    "Lessons": (FIRST_LESSON, "zimmermann", "model-t"),
+    "Planning cases": ("water-and-crops", "two-divisions", "supply-network", "district-crops"),
+}
+
+
+def sample_groups() -> dict[str, dict[str, Path]]:
+    """Any sample that is not listed above is a paper's."""
     paths = {path.stem: path for path in sorted((ROOT / "sample_problems").glob("*.toml"))}
-    return {name: paths[name] for name in cases if name in paths} | paths
+    groups = {title: {name: paths.pop(name) for name in names} for title, names in _GROUPS.items()}
+    return groups | {"Papers": paths}
+
+
+def sample_paths() -> dict[str, Path]:
+    return {name: path for group in sample_groups().values() for name, path in group.items()}

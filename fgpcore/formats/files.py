@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
+from typing import Any
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote, suggest
 from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.decoding import decode
+from fgpcore.formats.frames import with_data
 from fgpcore.formats.lp.lp_files import read_lp, write_lp
 from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.csv_files import read_csv
@@ -18,6 +21,8 @@ from fgpcore.formats.spreadsheets.table_reader import read_sheets
 from fgpcore.formats.spreadsheets.table_writer import write_sections, write_xlsx
 from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
 from fgpcore.formats.toml_files import read_toml, write_toml
+from fgpcore.model.build import build
+from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 
 READABLE = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
@@ -29,14 +34,20 @@ _WRITERS: dict[str, Callable[[Problem], bytes]] = {
 }
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
-    """Reads a problem file in any supported format, or a sample by its name. Raises InputError."""
+def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, Any] | None = None) -> Problem:
+    """Reads a problem file in any supported format, a sample by its name, or a dict shaped like a TOML file.
+
+    `data` gives sets and parameters by name, as pandas objects, lists or numbers. Raises InputError.
+    """
+    amend: Amend = partial(with_data, data=data) if data else dict
+    if isinstance(path, Mapping):
+        return build(Document.read(with_data(path, data or {})))
     file, samples = Path(path), sample_paths()
     sample = samples.get(os.fspath(path).removesuffix(".toml"))
     if sample and not file.is_file():
         file = sample
     try:
-        return read_problem(read_bytes(file), file.name)
+        return read_problem(read_bytes(file), file.name, amend)
     except FileNotFoundError:
         remedy = suggest(file.stem, samples, "Check the path, or run “fgp samples” for the bundled problems.")
         raise InputError("there is no such file or sample", remedy, os.fspath(path)) from None
@@ -52,17 +63,17 @@ def read_bytes(file: Path) -> bytes:
         return stream.read(size_limits.FILE_BYTES + 1)
 
 
-def read_problem(data: bytes, name: str) -> Problem:
+def read_problem(data: bytes, name: str, amend: Amend = dict) -> Problem:
     notes: list[str] = []
     try:
         size_limits.check_file_size(len(data))
-        problem = _read(data, PurePath(name), notes)
+        problem = _read(data, PurePath(name), notes, amend)
     except InputError as error:
         raise error.at(name) from None
     return replace(problem, notes=(*notes, *problem.notes))
 
 
-def _read(data: bytes, name: PurePath, notes: list[str]) -> Problem:
+def _read(data: bytes, name: PurePath, notes: list[str], amend: Amend) -> Problem:
     suffix = name.suffix.lower()
     if suffix not in READABLE:
         raise InputError(
@@ -72,14 +83,15 @@ def _read(data: bytes, name: PurePath, notes: list[str]) -> Problem:
     if not data.strip():
         raise InputError("the file is empty", "Start from a sample or from the template.")
     if suffix in (".xlsx", ".xlsm", ".xls", ".ods") or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        return read_sheets(read_workbook(data), notes)
+        return read_sheets(read_workbook(data), notes, amend=amend)
     text = decode(data, notes)
     if suffix == ".toml":
-        return read_toml(text)
+        return read_toml(text, amend)
     if suffix in (".lp", ".mps"):
-        return read_lp(text, suffix, name.stem, notes)
+        problem = read_lp(text, suffix, name.stem, notes)
+        return problem if amend is dict else build(Document.read(amend(problem.document.stated())))
     sheet, delimiter = read_csv(text)
-    return read_sheets([sheet], notes, semicolons=delimiter == ";")
+    return read_sheets([sheet], notes, semicolons=delimiter == ";", amend=amend)
 
 
 def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None) -> bytes:

@@ -35,11 +35,35 @@ def _parts(problem: Problem) -> dict[str, object]:
     parts |= {f"decision maker {quote(m.name, 300)}": m.level for m in problem.decision_makers}
     parts |= {f"variable {quote(n, 300)}": (v, problem.owners[n].name) for n, v in problem.variables.items()}
     parts |= {f"parameter {quote(n, 300)}": meaning({(): value}) for n, value in problem.parameters.items()}
-    parts |= {f"constraint {quote(c.name, 300)}": (c.sense, meaning(c.body)) for c in problem.constraints}
-    return parts | {
-        f"goal {quote(o.name, 300)}": (o.owner.name, o.maximize, meaning(o.numerator), meaning(o.denominator))
-        for o in problem.objectives
+    scope = problem.layout.scope
+    parts |= {
+        f"set {quote(n, 300)}": (members, scope.sets.roots[n]) for n, members in scope.sets.members.items()
     }
+    for name, table in scope.tables.items():
+        cells = map(meaning, scope.algebra.polynomials(table.terms, len(table.faults)))
+        parts[f"table {quote(name, 300)}"] = (
+            table.sets,
+            table.has_value.tolist(),
+            (table.faults < 0).tolist(),
+            [*cells],
+        )
+    for c in problem.constraints:
+        said = (c.statement.label, c.statement.unit, c.owner and c.owner.name)
+        parts[f"constraint {quote(c.name, 300)}"] = (
+            c.sense,
+            meaning(c.body),
+            meaning(c.denominator or {}),
+            said,
+        )
+    for o in problem.objectives:
+        said = (o.statement.label, o.statement.unit, o.owner.name)
+        parts[f"goal {quote(o.name, 300)}"] = (
+            o.direction,
+            meaning(o.numerator),
+            meaning(o.denominator),
+            said,
+        )
+    return parts
 
 
 def crisp_differences(

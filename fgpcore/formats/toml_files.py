@@ -1,4 +1,4 @@
-"""The problem file: TOML, format 1."""
+"""The problem file: TOML."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from typing import Any
 import tomli
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, Path, quote
+from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.model.build import build
-from fgpcore.model.document import FORMAT, Document
+from fgpcore.model.document import DIRECTIONS, Amend, Document
 from fgpcore.model.problem import Problem
 
 # A whole string or comment, which repairs must leave alone; or else something to repair.
@@ -24,20 +24,21 @@ _PIECES = re.compile(
     r"""|(?P<word>[^\s=.,\[\]{}"'#“”„‘’\u200b\ufeff]+)"""
 )
 _HALF_CURLY = re.compile(r'(?m)^([^"\n]*)"([^"“”\n]*)”')
-_MOST_LINES = 400_000
+_MOST_LINES = 600_000
 
 
-def read_toml(text: str) -> Problem:
-    return located_in(text, parse_toml(text))
-
-
-def located_in(text: str, data: Mapping[str, Any]) -> Problem:
-    """Builds the problem; an error gains the line of `text` that it stems from."""
+def read_toml(text: str, amend: Amend = dict, mistakes: Mistakes | None = None) -> Problem:
+    """An error gains the line of `text` that it stems from."""
+    data = parse_toml(text)
     try:
-        return build(Document.read(data))
+        return build(Document.read(amend(data)), mistakes=mistakes)
     except InputError as error:
-        line = _line_of(text, error.path)
-        raise (error.at(f"line {line}") if line else error) from None
+        first, *others = (
+            each.at(f"line {line}") if (line := _line_of(text, each.path)) else each
+            for each in (error, *error.others)
+        )
+        first.others = others
+        raise first from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -103,18 +104,24 @@ def _line_of(text: str, path: Path) -> int | None:
 
 
 def write_toml(document: Document) -> str:
-    data: dict[str, Any] = {"format": FORMAT} | document.stated()
-    makers = data.get("decision_makers", ())
+    data: dict[str, Any] = {"format": 0} | document.stated() | {"format": document.oldest_format}
+    if "parameters" in data:
+        data["parameters"] = {name: _bare(entry) for name, entry in data["parameters"].items()}
     blocks = [list(_pairs({key: value for key, value in data.items() if isinstance(value, str | int)}))]
-    blocks += [[f"[{table}]", *_pairs(data[table])] for table in ("variables", "parameters") if table in data]
-    blocks += [["[[decision_makers]]", *_pairs(maker, ("maximize", "minimize"))] for maker in makers]
-    blocks += [["[constraints]", *_pairs(data["constraints"])]] if "constraints" in data else []
+    blocks += [[f"[{t}]", *_pairs(data[t])] for t in ("sets", "variables", "parameters") if t in data]
     blocks += [
-        [f"[{t}]", *_pairs(data[t], ("goals", "decisions"))]
-        for t in ("preferences", "published")
-        if t in data
+        ["[[decision_makers]]", *_pairs(maker, DIRECTIONS)] for maker in data.get("decision_makers", ())
     ]
+    blocks += [["[constraints]", *_pairs(data["constraints"])]] if "constraints" in data else []
+    settings = ("goals", "decisions", "constraints")
+    blocks += [[f"[{t}]", *_pairs(data[t], settings)] for t in ("preferences", "published") if t in data]
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _bare(entry: Any) -> Any:
+    """A table's cells alone, where it has no options and cannot be taken for a list of them."""
+    is_bare = isinstance(entry, dict) and len(entry) == 1 and "values" not in entry["values"]
+    return entry["values"] if is_bare else entry
 
 
 def _pairs(table: Mapping[str, Any], dotted: tuple[str, ...] = ()) -> Iterator[str]:
@@ -129,6 +136,8 @@ def _value(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{ {', '.join(_pairs(value))} }}"
     if isinstance(value, tuple | list):
+        if len(value) > 3 and isinstance(value[0], list):
+            return "[\n" + "".join(f"    {_value(row)},\n" for row in value) + "]"
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, bool):
         return str(value).lower()

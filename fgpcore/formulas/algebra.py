@@ -28,7 +28,7 @@ class Expander:
         self._terms_left = size_limits.EXPANDED_TERMS
 
     def define(self, name: str, node: Node) -> None:
-        self.parameters[name] = self._fuzzy(node, name) if isinstance(node, Fuzzy) else self.expand(node)[0]
+        self.parameters[name] = self.fuzzy(node, name) if isinstance(node, Fuzzy) else self.expand(node)[0]
 
     def measure_from(self, name: str, origin: float) -> None:
         """From here on the variable's name stands, in the expansion, for its distance from `origin`."""
@@ -53,7 +53,8 @@ class Expander:
             return self._sum(node)
         if isinstance(node, Power):
             return self._power(node)
-        return self._fuzzy(node), None
+        assert isinstance(node, Fuzzy), "formulas over sets are multiplied out in evaluation.py"
+        return self.fuzzy(node), None
 
     def _spend(self, terms: int) -> None:
         self._terms_left -= max(terms, 0)
@@ -79,7 +80,7 @@ class Expander:
             else:
                 parts.append(({key: sign * value for key, value in top.items()}, bottom))
                 if len(parts) > 2:
-                    raise _too_high()
+                    raise too_high()
         total: Fraction = (whole, None)
         for top, bottom in parts:
             numerator = dict(self._times(total[0], bottom))
@@ -90,7 +91,7 @@ class Expander:
     def _times(self, left: Expansion, right: Expansion) -> Expansion:
         if len(left) > 1 or len(right) > 1:
             if _degree(left) + _degree(right) > 2:
-                raise _too_high()
+                raise too_high()
             # Scaling a bracket once is as cheap as reading it, so it costs little of the allowance.
             size = len(left) * len(right)
             self._spend(size if min(len(left), len(right)) > 1 else size // 4)
@@ -100,9 +101,9 @@ class Expander:
                 monomial = names + more_names
                 if len(monomial) > 1:
                     if len(monomial) > 2:
-                        raise _too_high()
+                        raise too_high()
                     monomial = monomial if monomial[0] <= monomial[1] else monomial[::-1]
-                key = (monomial, _joined(factors, more_factors))
+                key = (monomial, joined(factors, more_factors))
                 product[key] = _finite(product.get(key, 0.0) + value * other)
         return {key: value for key, value in product.items() if value} if 0.0 in product.values() else product
 
@@ -124,12 +125,7 @@ class Expander:
         divisor = collect(top)[()]
         if not isinstance(divisor, Coefficient):
             return self._times(bottom, {_CONSTANT: _finite(1 / divisor)}), None
-        reciprocal, widest = Factor(divisor), divisor.cut(0)
-        if widest.low <= 0 <= widest.high:
-            raise InputError("it divides by a fuzzy number that can be zero", "Keep the divisor away from 0.")
-        if reciprocal.depth > _MOST_RECIPROCALS:
-            raise InputError("divisions by fuzzy numbers are nested too deeply", "Simplify the formula.")
-        return self._times(bottom, {((), (reciprocal,)): 1.0}), None
+        return self._times(bottom, {((), (reciprocal_of(divisor),)): 1.0}), None
 
     def _power(self, node: Power) -> Fraction:
         exponent = self._crisp(node.exponent, "a power")
@@ -143,12 +139,12 @@ class Expander:
             if value < 0 and exponent % 1:
                 raise InputError("it takes a root of a negative number", "Correct the base or the power.")
             if value and exponent * math.log10(abs(value)) > 30:
-                raise _overflow()
+                raise overflow()
             return self.expand(_finite(value**exponent))
         if exponent % 1:
             raise InputError(f"the power {exponent:g} is not a whole number", "Use the power 1 or 2.")
         if exponent * max(_degree(base[0]), _degree(base[1] or {})) > 2:
-            raise _too_high()
+            raise too_high()
         result: Fraction = ({_CONSTANT: 1.0}, None)
         for _ in range(int(exponent)):
             result = self._multiply(result, base)
@@ -160,9 +156,18 @@ class Expander:
             raise InputError(f"{role} must be a plain number", "Take variables and fuzzy numbers out of it.")
         return top.get(_CONSTANT, 0.0)
 
-    def _fuzzy(self, node: Fuzzy, name: str = "") -> Expansion:
+    def fuzzy(self, node: Fuzzy, name: str = "") -> Expansion:
         values = [self._crisp(argument, f"each part of {quote(node.shape)}") for argument in node.arguments]
         return {((), (Factor(FuzzyNumber.of(node.shape, values), name),)): 1.0}
+
+
+def reciprocal_of(divisor: Coefficient) -> Factor:
+    reciprocal, widest = Factor(divisor), divisor.cut(0)
+    if widest.low <= 0 <= widest.high:
+        raise InputError("it divides by a fuzzy number that can be zero", "Keep the divisor away from 0.")
+    if reciprocal.depth > _MOST_RECIPROCALS:
+        raise InputError("divisions by fuzzy numbers are nested too deeply", "Simplify the formula.")
+    return reciprocal
 
 
 def collect(expansion: Expansion) -> Polynomial:
@@ -202,7 +207,7 @@ def _multiple(wanted: Expansion, given: Expansion) -> float | None:
     return times if fits else None
 
 
-def _joined(left: tuple[Factor, ...], right: tuple[Factor, ...]) -> tuple[Factor, ...]:
+def joined(left: tuple[Factor, ...], right: tuple[Factor, ...]) -> tuple[Factor, ...]:
     if not (left and right):
         return left or right
     if len(left) + len(right) > _MOST_FACTORS:
@@ -218,15 +223,15 @@ def _degree(expansion: Expansion) -> int:
 
 def _finite(value: float) -> float:
     if not abs(value) <= size_limits.MAGNITUDE:
-        raise _overflow()
+        raise overflow()
     return value
 
 
-def _overflow() -> InputError:
+def overflow() -> InputError:
     return InputError("a number in it is too large once worked out", "Use a larger unit; the limit is 1e18.")
 
 
-def _too_high() -> InputError:
+def too_high() -> InputError:
     return InputError(
         "its degree is above 2",
         "Use a polynomial of degree 2 at most, or one such over another; split a sum of ratios into goals.",

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 
@@ -110,6 +112,14 @@ class Coefficient:
         at_low, likely, at_high = (self._at({f: cut[end] for f, cut in cuts.items()}) for end in (2, 3, 4))
         return Cut(*self._interval(cuts), at_low, likely, at_high)
 
+    @cached_property
+    def expected(self) -> tuple[float, float]:
+        """The ends of its cut, averaged over α: its expected interval."""
+        is_linear = all(len(p) < 2 for p in self.products) and not any(f.depth for f in self.factors)
+        nodes, weights = np.polynomial.legendre.leggauss(12) if not is_linear else ([0.0], [2.0])
+        cuts = [(self.cut((float(at) + 1) / 2), float(w) / 2) for at, w in zip(nodes, weights, strict=True)]
+        return sum(cut.low * w for cut, w in cuts), sum(cut.high * w for cut, w in cuts)
+
     def _at(self, values: Mapping[Factor, float]) -> float:
         return sum(times * math.prod(values[f] for f in product) for product, times in self.products.items())
 
@@ -134,3 +144,11 @@ def cut_of(coefficient: float | Coefficient, alpha: float) -> Cut:
     if isinstance(coefficient, Coefficient):
         return coefficient.cut(alpha)
     return Cut(coefficient, coefficient, coefficient, coefficient, coefficient)
+
+
+def expected_value(coefficient: float | Coefficient, towards_high: float = 0.5) -> float:
+    """A point of the expected interval; by default, its middle."""
+    if not isinstance(coefficient, Coefficient):
+        return coefficient
+    low, high = coefficient.expected
+    return low + towards_high * (high - low)

@@ -8,11 +8,12 @@ import re
 import numpy as np
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, quote, suggest
+from fgpcore.basics.errors import InputError, listing, quote, suggest
 from fgpcore.basics.spelling import Names, is_name, plain_mathematics
 from fgpcore.formulas.fuzzy import SHAPES
-from fgpcore.formulas.tokens import TOKEN, with_decimal_points
-from fgpcore.formulas.tree import Fuzzy, Node, Power, Product, Relation, Sum
+from fgpcore.formulas.sets import NO_SETS, Sets, split_items
+from fgpcore.formulas.tokens import HIDDEN, TOKEN, hide_brackets, show_brackets, with_decimal_points
+from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total
 
 SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -21,8 +22,8 @@ _END = ""
 _TOO_DEEP = (f"the nesting is deeper than the limit of {size_limits.NESTING}", "Remove some brackets.")
 
 
-def parse_formula(text: str, names: Names) -> Node:
-    parser = _Parser(text, names)
+def parse_formula(text: str, names: Names, sets: Sets = NO_SETS) -> Node:
+    parser = _Parser(text, names, sets)
     node = parser.sum()
     if parser.token in SENSES:
         raise parser.error(
@@ -33,8 +34,8 @@ def parse_formula(text: str, names: Names) -> Node:
     return node
 
 
-def parse_relation(text: str, names: Names) -> Relation:
-    parser = _Parser(text, names)
+def parse_relation(text: str, names: Names, sets: Sets = NO_SETS) -> Relation:
+    parser = _Parser(text, names, sets)
     left = parser.sum()
     if parser.token == _END:
         raise InputError("nothing is compared", "Add <=, >= or = and a right side, as in x + y <= 10.")
@@ -63,10 +64,11 @@ def _is_number(token: str) -> bool:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Names) -> None:
+    def __init__(self, text: str, names: Names, sets: Sets) -> None:
         size_limits.check_count(len(text), size_limits.FORMULA_CHARACTERS, "characters in it")
+        text, self.brackets = hide_brackets(text) if sets else (text, [])
         self.text = with_decimal_points(plain_mathematics(text))
-        self.names = names
+        self.names, self.sets, self.unread_brackets = names, sets, iter(self.brackets)
         self.tokens = [*TOKEN.findall(self.text), _END]
         self.at = self.depth = 0
         self.token: str = self.tokens[0]
@@ -83,7 +85,7 @@ class _Parser:
     def error(self, cause: str, remedy: str) -> InputError:
         match = next(itertools.islice(TOKEN.finditer(self.text), self.at, None), None)
         start = match.start() if match else len(self.text)
-        nearby = self.text[max(0, start - 15) : start + 15].strip()
+        nearby = show_brackets(self.text, self.brackets)[max(0, start - 15) : start + 15].strip()
         return InputError(cause, remedy, f"character {start + 1} (near {quote(nearby)})")
 
     def finish(self) -> None:
@@ -110,7 +112,7 @@ class _Parser:
 
     def product(self) -> Node:
         factors = [("*", self.factor())]
-        while self.token not in _ENDS_PRODUCT:
+        while self.token not in _ENDS_PRODUCT and not self.is_at_over():
             if len(factors) > size_limits.FACTORS:
                 raise self.error(
                     f"more than {size_limits.FACTORS} factors are multiplied",
@@ -131,6 +133,9 @@ class _Parser:
                 )
             factors.append(("*", self.factor()))
         return factors[0][1] if len(factors) == 1 else Product(factors)
+
+    def is_at_over(self) -> bool:
+        return bool(self.sets) and self.token in (";", "over") and self.token not in self.names.known
 
     def factor(self) -> Node:
         sign = self.sign()
@@ -183,11 +188,13 @@ class _Parser:
         shape = token.lower()
         if shape in SHAPES and self.tokens[self.at + 1] == "(":
             return self.fuzzy(shape)
+        if self.sets and shape in ("sum", "σ") and self.tokens[self.at + 1] == "(":
+            return self.total()
         found = self.names.find(token) if self.second_half is None else self.second_half
         if found is not None:
             self.second_half = None
             self.take()
-            return found
+            return self.indexed(found) if self.sets and self.token.startswith(HIDDEN) else found
         if not is_name(token):
             cause = f"{quote(token)} is not expected here" if token else "the formula ends too early"
             raise self.error(cause, "Put a number, a name or a bracket here.")
@@ -197,10 +204,43 @@ class _Parser:
         if shape in ("nan", "inf", "infinity"):
             raise self.error(f"{quote(token)} is not a finite number", "Write an ordinary number.")
         if self.tokens[self.at + 1] == "(":
-            remedy = suggest(token, [*SHAPES, *self.names.known], "The only functions are tri, trap and lr.")
+            functions = [*SHAPES, *["sum"] * bool(self.sets)]
+            remedy = suggest(
+                token, [*functions, *self.names.known], f"The only functions are {listing(functions)}."
+            )
+            if shape == "sum":
+                remedy = "It adds up over sets, and this problem has none: list them first."
             raise self.error(f"{quote(token)} is not a known function or name", remedy)
         remedy = suggest(token, self.names.known, "Give it to a decision maker, or list it as a parameter.")
         raise self.error(f"{quote(token)} is not a known variable or parameter", remedy)
+
+    def indexed(self, name: str) -> Indexed:
+        items = split_items(next(self.unread_brackets, "")[1:-1])
+        if not items:
+            raise self.error("these brackets are empty", "Name a member in them, or remove them.")
+        self.take()
+        return Indexed(name, items)
+
+    def total(self) -> Total:
+        self.take()
+        self.descend()
+        node = Total(self.sum(), [])
+        if self.token in (",", ";") and self.tokens[self.at + 1].lower() == "over":
+            self.take()
+        is_listing = self.token.lower() == "over"
+        while is_listing:
+            self.take()
+            if not is_name(self.token):
+                raise self.error("a set must follow", "Write it as in sum(ship, over market).")
+            node.over.append(self.sets.require(self.take()))
+            is_listing = self.token.lower() in (",", ";", "and")
+            if is_listing and self.tokens[self.at + 1].lower() == "over":
+                self.take()
+        if self.token != ")" or len(set(node.over)) < len(node.over):
+            raise self.error("this sum is not well closed", "Write sum(ship), or sum(ship, over market).")
+        self.take()
+        self.depth -= 1
+        return node
 
     def fuzzy(self, shape: str) -> Fuzzy:
         start = self.at

@@ -5,10 +5,28 @@ import re
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import NAME
 
-TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|\*\*|<=|>=|=<|=>|==|\S")
+HIDDEN = "\ue000"  # stands in for a name's brackets, whose members are not mathematics
+_BRACKETS = re.compile(rf"({NAME} ?)(\[[^\[\]]*\])?")
+TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|{HIDDEN}+|\*\*|<=|>=|=<|=>|==|\S")
 _CALL = re.compile(r"((?<![^\W\d])(?:tri|trap|lr)\s*\((?:[^()]|\([^()]*\))*\))", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+)+")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def hide_brackets(text: str) -> tuple[str, list[str]]:
+    """The text with the square brackets after each name blanked out, and those brackets."""
+    hidden: list[str] = []
+
+    def blanked(match: re.Match[str]) -> str:
+        hidden.extend(filter(None, [match[2]]))
+        return match[1] + HIDDEN * len(match[2] or "")
+
+    return _BRACKETS.sub(blanked, text.replace(HIDDEN, "?")) if "[" in text else text, hidden
+
+
+def show_brackets(text: str, hidden: list[str]) -> str:
+    brackets = iter(hidden)
+    return re.sub(f"{HIDDEN}+", lambda match: next(brackets, match[0]), text)
 
 
 def ambiguous_number(text: str) -> InputError:

@@ -29,7 +29,32 @@ class Fuzzy:
     arguments: list[Node]
 
 
-Node = float | str | Sum | Product | Power | Fuzzy
+@dataclass(slots=True)
+class Indexed:
+    name: str
+    items: tuple[str, ...]  # what stands in its brackets
+
+
+@dataclass(slots=True)
+class Total:
+    body: Node
+    over: list[str]  # if empty, every set that the row does not fix
+
+
+Node = float | str | Sum | Product | Power | Fuzzy | Indexed | Total
+
+
+def children(node: Node) -> list[Node]:
+    match node:
+        case Sum(parts) | Product(parts):
+            return [part for _, part in parts]
+        case Power(base, exponent):
+            return [base, exponent]
+        case Fuzzy(_, arguments):
+            return arguments
+        case Total(body, _):
+            return [body]
+    return []
 
 
 @dataclass(slots=True)
@@ -53,6 +78,10 @@ def to_text(node: Node | Relation) -> str:
             return "^".join(_inside(part, (Sum, Product, Power)) for part in (base, exponent))
         case Fuzzy(shape, arguments):
             return f"{shape}({', '.join(map(to_text, arguments))})"
+        case Indexed(name, items):
+            return f"{name}[{', '.join(items)}]" if items else name
+        case Total(body, over):
+            return f"sum({to_text(body)}{', over ' * bool(over)}{', '.join(over)})"
         case str():
             return node
     return exact(node)

@@ -1,66 +1,96 @@
 """The default method: the true memberships, with no linearisation.
 
-Stage L raises the goals of levels 1..L and the decisions of the levels above, by one of three
-aggregates. A second phase makes the plan efficient.
+Stage L raises the goals of levels 1..L and the decisions of the levels above, with any soft
+constraints, by an aggregate and in order of priority. A second phase makes the plan efficient.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
 from fgpcore.model.functions import Vector
+from fgpcore.model.preferences import AGGREGATES
 from fgpcore.solvers.outcome import Budget, Outcome, SolverError
 from fgpcore.solvers.search import break_ties, maximize
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers.subproblem import Measure, Subproblem
+from fgpcore.steps.aggregates import Aggregate, by_priority, raise_in_order
 from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.membership import STRAIGHT
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.reuse import recall, warm_started
 from fgpcore.steps.stages import Method, Run, Stage, holds, level_by_level
 
-_MEASURES: dict[str | None, Measure] = {
-    None: "lowest",
-    "maxmin": "lowest",
-    "sum": "total",
-    "distance": "squares",
-}
 _MOST_CLOSER_LOOKS = 5
 _CLOSER_LOOK_SECONDS = 2.0
 _LIGHT = 0.1  # of the heaviest weight; the gap says little about a lighter goal
 
 
 def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
-    """Each criterion is minus a shortfall, which keeps its digits where limits lie far apart."""
-    goals, space = run.goals_down_to(level), run.space(decisions)
-    criteria = [
-        Criterion((goal.surplus,), run.weight_of(goal), goal.at_least - 1, 0.0, goal.name)
-        for goal in goals
-        if not goal.is_held
-    ]
-    criteria += [
-        Criterion(tuple(piece - 1.0 for piece in pieces), cap=0.0, name=decision.name)
-        for decision in decisions
-        if (pieces := decision.pieces(space.size))
-    ]
+    goals, space, chosen = run.goals_down_to(level), run.space(decisions), run.problem.preferences
+    memberships, aggregate = (
+        run.memberships(level, decisions),
+        Aggregate(chosen.aggregate or "maxmin", chosen.fairness),
+    )
     # A level with one goal proposes its optimum, which should then be kind to the levels below.
     is_chosen = len(goals) == 1 or run.uses_payoff_table
-    optima = [goal.optimum if is_chosen else goal.range.top.x for goal in goals]
+    optima = [goal.optimum if is_chosen or goal.is_target else goal.range.top.x for goal in goals]
     starts = [*optima, *(stage.outcome.x for stage in run.stages[-1:]), np.mean(optima, axis=0)]
-    subproblem = Subproblem(space, criteria, holds(goals), starts)
-    measure = _MEASURES[run.problem.preferences.aggregate]
-    wishes = [(goal.ratio.key, goal.best, goal.worst, goal.weight, goal.at_least) for goal in goals]
-    settings = measure, run.budget.gap, run.budget.is_careful
-    key = fingerprint("exact", space.region.key, settings, wishes, decisions, *starts)
-    seeded = replace(subproblem, starts=[*starts, *run.earlier_plans]).with_relative_weights()
-    outcome = recall(run.problem, key, lambda: _compromise(run, level, seeded, measure, decisions))
+    subproblem = Subproblem(
+        space, aggregate.criteria(memberships), holds(goals), [*starts, *run.earlier_plans]
+    )
+    wishes = [
+        (g.ratio.key, g.best, g.worst, g.weight, g.at_least, g.priority, g.curve, g.rooms, g.is_target)
+        for g in goals
+    ]
+    soft = [(m.weight, m.priority, *(side.key for side in m.sides)) for m in run.soft]
+    settings = aggregate, run.budget.gap, run.budget.is_careful
+    key = fingerprint("exact", space.region.key, settings, wishes, soft, decisions, *starts)
+    if len(by_priority(memberships)) == 1 and all(m.is_straight for m in memberships):
+        solve = partial(_compromise, run, level, subproblem, aggregate.measure, decisions)
+    else:
+        solve = partial(_in_order, run, level, subproblem, aggregate, decisions)
+    outcome = recall(run.problem, key, solve)
     if outcome.point is None:
         raise run.failure(level, outcome, goals, decisions, minimums=True)
-    promises = [(goal.name, c) for goal in goals for c in goal.hold or [goal.membership - goal.at_least]]
-    return Stage(level, outcome, subproblem, measure, decisions, promises=promises)
+    promises = [(g.name, c) for g in goals for c in (*g.hold, *g.as_membership.reaching(g.at_least))]
+    return Stage(
+        level, outcome, subproblem, aggregate.measure, decisions, promises=promises, memberships=memberships
+    )
+
+
+def _in_order(
+    run: Run, level: int, base: Subproblem, aggregate: Aggregate, decisions: Sequence[Decision]
+) -> Outcome:
+    """With several priorities or with curves, it takes a series of solves."""
+    goals, memberships = run.goals_down_to(level), run.memberships(level, decisions)
+
+    def solve(subproblem: Subproblem, measure: Measure, budget: Budget) -> Outcome:
+        first = maximize(subproblem, measure, budget)
+        if (
+            first.point is None
+            or subproblem.space is not base.space
+            or not all(m.is_straight for m in memberships)
+        ):
+            return first
+        return replace(first, point=_look_closer(subproblem, first, measure, goals, budget)[1].x)
+
+    first, kept = raise_in_order(base, memberships, aggregate, solve, run.budget.share(0.8))
+    if first.point is None:
+        return first
+    criteria = [replace(m, curve=STRAIGHT).criterion() for m in memberships if m.sides]
+    criteria = [replace(c, floor=min(c.floor, c(first.x))) for c in criteria]
+    kept = [condition - min(0.0, condition(first.x)) for condition in kept]
+    found = break_ties(Subproblem(base.space, criteria, kept), first.x, run.budget)
+    is_proven = first.proven and found.proven
+    if any(goal.may_hide_gains(found.x) for goal in goals):
+        found = run.improve(goals, decisions, found.x)
+    return replace(first, point=found.x, status="optimal" if is_proven and found.proven else "feasible")
 
 
 def _compromise(
@@ -144,7 +174,7 @@ METHOD = Method(
     "Exact",
     "Solves the true ratios, with a proof that no plan is better.",
     lambda run: level_by_level(run, solve_stage),
-    frozenset({"weight", "at_least", "value", "tolerance"}),
-    aggregates=("maxmin", "sum", "distance"),
+    frozenset({"weight", "at_least", "value", "tolerance", "target", "shape", "priority", "soft"}),
+    aggregates=AGGREGATES,
     needs=Needs(),
 )

@@ -134,7 +134,7 @@ class _Transformed:
         lower, upper = np.full(size + 1, -math.inf), np.full(size + 1, math.inf)
         for stage in run.stages:
             for name in (name for maker in run.problem.makers_on(stage.level) for name in maker.controls):
-                at, value = run.region.index[name], run.problem.preferences.decision(name).value
+                at, value = run.region.index[name], run.problem.decision(name).value
                 if value is not None:
                     chosen.append(Decision(name, at, value, 0.0, 0.0))
                 elif stage.transformed is not None:

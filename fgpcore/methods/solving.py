@@ -11,6 +11,7 @@ from typing import Any
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
 from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
+from fgpcore.diagnosis.ratio_rows import with_signs
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods.catalogue import method_of, require_method, unused_preferences
 from fgpcore.model.changes import Change, apply_changes, merged
@@ -25,6 +26,7 @@ from fgpcore.steps.goals import fuzzy_goals
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.result import Result
+from fgpcore.steps.soft_rows import soft_memberships
 from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
@@ -47,7 +49,8 @@ class Solved:
 def solve(problem: Problem, **preferences: Any) -> Result:
     """Solves a problem. Each keyword replaces that preference of the file whole.
 
-    The keywords are method, alpha, reading, limits, aggregate, goals, decisions, time_limit and gap.
+    The keywords are method, alpha, reading, limits, aggregate, fairness, goals, decisions, constraints,
+    time_limit and gap.
     Bad input raises InputError; a problem with no plan gives a Result that says why.
     """
     return solve_fully(problem.preferring(**preferences)).result
@@ -79,7 +82,7 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
     """A plan from local solves alone, to show while a long proof runs. None where none is expected."""
     ratios = [goal.ratio for goal in cut(problem).goals]
-    is_summed = problem.preferences.aggregate in ("sum", "distance")
+    is_summed = problem.preferences.aggregate not in (None, "maxmin")
     if len(problem.variables) <= GLOBAL_TIES or all(
         r.is_linear if is_summed else r.is_linear_ratio for r in ratios
     ):
@@ -104,10 +107,11 @@ def relax_until_solved(
 def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = ()) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages: list[str] = []
-    method = method_of(problem)
+    method, problem = method_of(problem), with_signs(problem, budget)
     optima = individual_optima(problem, budget, method.needs, known)
     goals = fuzzy_goals(problem, optima, messages)
-    return Run(problem, method, optima, goals, budget, messages, earlier_plans=known)
+    soft = soft_memberships(problem, optima.space, optima.ranges[0].top.x, budget)
+    return Run(problem, method, optima, goals, budget, messages, soft, earlier_plans=known)
 
 
 def prepare_in_full(problem: Problem, budget: Budget) -> Run:
@@ -134,7 +138,15 @@ def attempt(
         solved = _later_if_no_worse(solved, once(budget, solved.plans))
     if solved.result.status in ("feasible", "stopped") and not budget.is_spent:
         solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
-    return solved
+    return replace(solved, result=with_labels(problem, solved.result))
+
+
+def with_labels(problem: Problem, result: Result) -> Result:
+    """Its messages speak of goals and constraints by their labels."""
+    remedies = [r.model_copy(update={"text": problem.relabelled(r.text)}) for r in result.remedies]
+    return result.model_copy(
+        update={"messages": [*map(problem.relabelled, result.messages)], "remedies": remedies}
+    )
 
 
 def _later_if_no_worse(earlier: Solved, later: Solved) -> Solved:
@@ -182,13 +194,13 @@ def _attempt_once(
 def _refuse_runaway_plans(run: Run) -> None:
     """A stage that chases a value which is only approached has no optimum, however small its gap."""
     for entry in run.optima.ranges:
-        is_approached = entry.top.ray is not None and math.isfinite(entry.best)
+        is_approached = entry.top.ray is not None and math.isfinite(entry.best) and not entry.goal.is_target
         if is_approached and any(
             abs(entry.goal.ratio(stage.outcome.x) - entry.best)
             < tolerances.NEGLIGIBLE * entry.unit_near(entry.top.x)
             for stage in run.stages
         ):
-            raise explain_unbounded(run.region, [(entry.goal, entry.top)])
+            raise explain_unbounded(run.problem.layout.variables, run.region, [(entry.goal, entry.top)])
 
 
 def failed(

@@ -37,7 +37,9 @@ def _run(run: Run) -> None:
     replies = np.array([run.problem.owners[name].level == bottom for name in run.region.names])
     subproblem = Subproblem(run.space(), criteria[top], starts=[goal.range.top.x for goal in run.goals])
     run.budget.report("Solving for the leader, given the follower's replies")
-    outcome = lead(subproblem, np.asarray(wish), replies, run.budget)
+    leaders = {c.name: None for c in run.problem.constraints if c.owner and c.owner.level == top}
+    shared = [at for at, name in enumerate(run.region.row_names) if name not in leaders]
+    outcome = lead(subproblem, np.asarray(wish), replies, shared, run.budget)
     if outcome.point is not None:
         run.goals = [_with_real_best(run, goal, outcome.x) for goal in run.goals]
         run.stages.append(
@@ -50,6 +52,13 @@ def _run(run: Run) -> None:
         )
     elif outcome.status == "stopped" or subproblem.space.anywhere(run.budget).status == "infeasible":
         raise run.failure(bottom, outcome, [], [])
+    elif outcome.status == "infeasible" and leaders:
+        raise NoPlan(
+            "infeasible",
+            "Whatever the leader chooses, the follower has no best reply that meets "
+            f"{listing(map(quote, leaders))}. Loosen that, or make it a shared constraint.",
+            conflict=list(leaders),
+        )
     else:
         side = (
             "The leader's objective"
@@ -61,7 +70,7 @@ def _run(run: Run) -> None:
 
 def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:
     """For a goal that only the other side's moves bound, its value in the plan stands in for a best."""
-    if math.isfinite(goal.range.best) or run.problem.goal_preference(goal.name).best is not None:
+    if math.isfinite(goal.range.best) or run.problem.goal_terms(goal.name).best is not None:
         return goal
     value, is_alone = goal.ratio(x), len(run.problem.goals_of(goal.owner.name)) == 1
     run.messages.append(
@@ -69,7 +78,7 @@ def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:
         f"counts as fully met.{' Set a best value to weigh it against the others.' * (not is_alone)}"
     )
     is_better = goal.range.goal.sign * (value - goal.worst) > 0
-    if is_better or run.problem.goal_preference(goal.name).worst is None:
+    if is_better or run.problem.goal_terms(goal.name).worst is None:
         return replace(goal, best=value, worst=goal.worst if is_better else value)
     return replace(goal, best=goal.worst)
 

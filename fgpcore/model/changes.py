@@ -10,14 +10,17 @@ from pydantic import BaseModel, ConfigDict
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact, short, significant
 from fgpcore.formulas.fuzzy import cut_of
-from fgpcore.formulas.parser import parse_relation
-from fgpcore.formulas.tree import Node, Sum, to_text
+from fgpcore.formulas.sets import split_key
+from fgpcore.formulas.tree import Node, Product, Sum, to_text
 from fgpcore.model.build import build
-from fgpcore.model.document import Document
-from fgpcore.model.preferences import Preferences
+from fgpcore.model.document import Document, VariableEntry
+from fgpcore.model.entries import statement, table_entry
+from fgpcore.model.parameters import cell_array
+from fgpcore.model.preferences import Preferences, points_text
 from fgpcore.model.problem import Constraint, Problem
 
-MODEL_TABLES = ("constraints", "variables", "parameters")
+_MODEL_TABLES = ("constraints", "variables", "parameters")
+_SETTINGS = ("goals", "decisions", "constraints")
 _WORDS = {
     "alpha": "α",
     "at_least": "minimum satisfaction",
@@ -26,6 +29,9 @@ _WORDS = {
     "value": "preferred value",
     "below": "tolerance below",
     "above": "tolerance above",
+    "below_share": "tolerance below",
+    "above_share": "tolerance above",
+    "times": "multiple",
     "min": "lower bound",
     "max": "upper bound",
     "time_limit": "time limit",
@@ -43,22 +49,27 @@ class Change(BaseModel):
     value: float | str | None
 
     @property
-    def subject(self) -> str:
+    def edits_model(self) -> bool:
+        """A constraint's text is part of the model; its tolerance, one step further, is a preference."""
+        return self.path[0] in _MODEL_TABLES and not (self.path[0] == "constraints" and len(self.path) > 2)
+
+    def subject(self, problem: Problem) -> str:
         match self.path:
             case ("constraints", name):
-                return f"constraint {name}"
+                return f"constraint {problem.constraint_title(name)}"
             case ("parameters", name):
                 return f"parameter {name}"
             case ("balance", key):
                 return f"the leader's check: {_WORDS.get(key, key)}"
-            case (_, name, key):
-                return f"{_WORDS.get(key, key)} of {name}"
+            case (table, name, key):
+                titles = {"goals": problem.goal_title, "constraints": problem.constraint_title}
+                return f"{_WORDS.get(key, key)} of {titles.get(table, problem.variable_title)(name)}"
         return _WORDS.get(self.path[0], self.path[0])
 
     def describe(self, before: Problem) -> str:
         old = value_at(before, self.path)
-        is_share = self.path[-1] == "at_least" and self.path[0] not in MODEL_TABLES
-        return f"{self.subject}: {_shown(old, is_share)} → {_shown(self.value, is_share)}"
+        is_share = self.path[-1] in ("at_least", "below_share", "above_share") and not self.edits_model
+        return f"{self.subject(before)}: {_shown(old, is_share)} → {_shown(self.value, is_share)}"
 
 
 def change(*path: str, to: float | str | None) -> Change:
@@ -66,56 +77,106 @@ def change(*path: str, to: float | str | None) -> Change:
 
 
 def value_at(problem: Problem, path: tuple[str, ...]) -> Any:
+    document, keys = problem.document, problem.layout.keys
     try:
         match path:
             case ("goals", name, key):
                 own = (
                     problem.goal_preference(name) if name in problem.goals else problem.preferences.goal(name)
                 )
-                return getattr(own, key)
+                value = getattr(own, key)
+                return points_text(value) if key == "points" and value else value
             case ("decisions", name, key):
                 return getattr(problem.preferences.decision(name), key)
+            case ("constraints", name, key):
+                return getattr(problem.preferences.constraint(name), key)
             case ("variables", name, key):
-                return getattr(problem.variables[name], key)
-            case ("constraints" | "parameters" as table, name):
-                return getattr(problem.document, table)[name]
+                return getattr(document.variables.get(keys["variables", name]) or VariableEntry(), key)
+            case ("constraints", name):
+                row = problem.layout.by_row.get(name)
+                return (
+                    row.statement if row else statement(document.constraints[keys[path[0], name]])
+                ).formula
+            case ("parameters", name, "times"):
+                return table_entry(document.parameters[keys["parameters", name]]).times
+            case ("parameters", name) if name in problem.parameters:
+                return document.parameters[keys["parameters", name]]
+            case ("parameters", name):
+                cells, at = _cell(problem, name)
+                return cells[at] if isinstance(cells[at], str) else exact(cells[at])
             case ("balance", key):
                 return getattr(problem.preferences.balance, key)
-            case (key,) if key not in ("goals", "decisions", "balance"):
+            case (key,) if key not in (*_SETTINGS, "balance"):
                 return getattr(problem.preferences, key)
     except (AttributeError, KeyError):
         pass
     raise InputError(f"{quote('.'.join(path))} is not part of this problem", "Reload the page and try again.")
 
 
+def _cell(problem: Problem, element: str) -> tuple[Any, tuple[int, ...]]:
+    """All the cells of a table as they are written, and the place of this one."""
+    name, items = split_key(element)
+    own = problem.layout.scope.tables[name].sets
+    picks = problem.sets.picks(name, own, items)
+    if any(pick.source for pick in picks):
+        raise KeyError(element)
+    entry = table_entry(problem.document.parameters[problem.layout.keys["parameters", name]])
+    return cell_array(entry.values, own, problem.sets), tuple(pick.offset for pick in picks)
+
+
 def owner_of(problem: Problem, path: tuple[str, ...]) -> str | None:
-    """The decision maker whose own setting this is; None for what all share."""
-    if path[0] == "decisions" and path[1] in problem.owners:
-        return problem.owners[path[1]].name
-    if path[0] == "goals":
-        return next((o.owner.name for o in problem.objectives if path[1] in (o.name, *o.goal_names)), None)
-    return None
+    """The decision maker whose own setting this is; None for what several share."""
+    owners: set[str | None] = set()
+    match path:
+        case ("decisions", name, _) if name in problem.layout.variables:
+            owners = {problem.owners[single].name for single in problem.layout.variables.elements(name)}
+        case ("goals", name, *_):
+            owners = {objective.owner.name for objective in problem.objectives_under(name)}
+        case ("constraints", name, _) if name in problem.layout.rows:
+            rows = (problem.layout.by_row[single] for single in problem.layout.rows.elements(name))
+            owners = {row.owner.name if row.owner else None for row in rows}
+    return owners.pop() if len(owners) == 1 else None
 
 
 def apply_changes(problem: Problem, changes: Iterable[Change]) -> Problem:
     preferences, model = problem.preferences.stated(), None
     for item in changes:
         value_at(problem, item.path)  # refuses an unknown path
-        table = preferences
-        if item.path[0] in MODEL_TABLES:
-            table = model = (
-                model or problem.document.model_copy(update={"variables": problem.variables}).stated()
-            )
-        for step in item.path[:-1]:
-            table = table.setdefault(step, {})
-        if item.value is not None:
-            table[item.path[-1]] = item.value
+        if item.edits_model:
+            model = model or problem.document.stated()
+            _edit_model(problem, model, item)
         else:
-            table.pop(item.path[-1], None)
+            _set(preferences, item.path, item.value)
     if model is None:
         return problem.with_preferences(Preferences.read(preferences, ("preferences",)))
-    model["variables"] = {name: entry for name, entry in model["variables"].items() if entry}
     return build(Document.read(model | {"preferences": preferences}), like=problem)
+
+
+def _set(table: dict[str, Any], path: tuple[str, ...], value: object) -> None:
+    for step in path[:-1]:
+        table = table.setdefault(step, {})
+    if value is not None:
+        table[path[-1]] = value
+    else:
+        table.pop(path[-1], None)
+
+
+def _edit_model(problem: Problem, model: dict[str, Any], item: Change) -> None:
+    """A single row of a family becomes an exception to it."""
+    table, name, *rest = item.path
+    is_cell = table == "parameters" and (table, name) not in problem.layout.keys
+    key = problem.layout.keys.get((table, split_key(name)[0] if is_cell else name), name)
+    entry = model.get(table, {}).get(key)
+    if table == "parameters" and (rest or is_cell):
+        model[table][key] = entry = entry if isinstance(entry, dict) else {"values": entry}
+    if is_cell:
+        own, at = problem.layout.scope.tables[split_key(name)[0]].sets, _cell(problem, name)[1]
+        cells = cell_array(entry["values"], own, problem.sets)
+        cells[at] = item.value
+        entry["values"] = cells.tolist()
+    else:
+        inner = ["formula"] if table == "constraints" and isinstance(entry, dict) else rest
+        _set(model, (table, key, *inner), item.value)
 
 
 def merged(*lists: Iterable[Change]) -> list[Change]:
@@ -123,13 +184,25 @@ def merged(*lists: Iterable[Change]) -> list[Change]:
     return list({item.path: item for changes in lists for item in changes}.values())
 
 
+def tolerance_changes(
+    problem: Problem, name: str, side: str, room: float | None, is_share: bool = False
+) -> list[Change]:
+    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way."""
+    key, other = (f"{side}_share", side) if is_share else (side, f"{side}_share")
+    is_given = value_at(problem, ("decisions", name, other)) is not None
+    return [change("decisions", name, key, to=room), *[change("decisions", name, other, to=None)] * is_given]
+
+
 def right_side(constraint: Constraint) -> float:
     """The likely constant of a constraint, once its variables are on the left."""
+    if constraint.denominator is not None:
+        return constraint.limit
     return 0.0 - cut_of(constraint.body.get((), 0.0), 1.0).likely
 
 
 def shift_right_side(problem: Problem, name: str, amount: float) -> Change:
-    relation = parse_relation(problem.document.constraints[name], problem.formula_names())
+    """`name` is a single constraint, or a whole family."""
+    relation = problem.parse_relation(value_at(problem, ("constraints", name)))
     terms: list[tuple[int, Node]] = (
         list(relation.right.terms) if isinstance(relation.right, Sum) else [(1, relation.right)]
     )
@@ -139,6 +212,15 @@ def shift_right_side(problem: Problem, name: str, amount: float) -> Change:
     if amount or not terms:
         terms.append((-1 if amount < 0 else 1, abs(float(amount))))
     relation.right = Sum(terms)
+    return change("constraints", name, to=to_text(relation))
+
+
+def scale_right_side(problem: Problem, name: str, times: float) -> Change:
+    relation = problem.parse_relation(value_at(problem, ("constraints", name)))
+    factors = relation.right.factors if isinstance(relation.right, Product) else [("*", relation.right)]
+    if isinstance(first := factors[0][1], float):
+        times, factors = significant(times * first, 12), factors[1:]
+    relation.right = Product([("*", times), *factors])
     return change("constraints", name, to=to_text(relation))
 
 

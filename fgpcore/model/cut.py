@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from fgpcore.formulas.algebra import Expander, Polynomial, collect
-from fgpcore.formulas.fuzzy import cut_of
-from fgpcore.formulas.parser import parse_formula
-from fgpcore.model.functions import Quadratic, Ratio
+from fgpcore.formulas.evaluation import Evaluation
+from fgpcore.formulas.fuzzy import Coefficient, expected_value
+from fgpcore.formulas.scope import Points
+from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.origins import natural_origin
+from fgpcore.model.preferences import GOAL_ENDS
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.region import Region
+
+Read = Callable[[float | Coefficient], float]
+_OPPOSITE = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,7 @@ class Goal:
     owner: DecisionMaker
     maximize: bool
     ratio: Ratio
+    is_target: bool = False
 
     @property
     def sign(self) -> float:
@@ -32,26 +39,34 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class CrispProblem:
-    region: Region
+    region: Region  # with each soft constraint broken by its whole tolerance
     goals: tuple[Goal, ...]
+    strict: Region  # the same rows, with none broken
 
 
 def cut(problem: Problem) -> CrispProblem:
     """The problem at its preferred α and reading."""
     chosen = problem.preferences
-    key = (problem.model_key, (chosen.alpha, chosen.reading) if problem.is_fuzzy else None)
+    key = (problem.model_key, (chosen.alpha, chosen.reading) if problem.is_fuzzy else None, softness(problem))
 
     def compute() -> CrispProblem:
         frame = _frame(problem)
         region = region_at(problem, chosen.alpha, chosen.reading)
+        strict = region_at(problem, chosen.alpha, chosen.reading, True) if problem.soft_rows else region
         goals = (
             _near_its_origin(problem, goal, region)
             for o in problem.objectives
-            for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, frame.index)
+            for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, chosen.reading, frame.index)
         )
-        return CrispProblem(region, tuple(goals))
+        return CrispProblem(region, tuple(goals), strict)
 
     return problem.cuts.recall(key, compute)
+
+
+def softness(problem: Problem) -> Hashable:
+    """What shapes the region, beside the model, α and the reading."""
+    soft = problem.preferences.constraints
+    return problem.flipped, frozenset((name, chosen.tolerance) for name, chosen in soft.items())
 
 
 class _Frame:
@@ -64,64 +79,93 @@ class _Frame:
         )
         self.index = index = {name: at for at, name in enumerate(self.names)}
         entries = [problem.variables[name] for name in self.names]
-        self.lower, self.upper = np.array([[entry.min, entry.max] for entry in entries]).T.copy()
-        self.integer = np.array([entry.integer for entry in entries])
-        self.goals = {o.name: list(_goals(o, 1.0, index)) for o in problem.objectives if not o.is_fuzzy}
-        self.rows = [
-            (
-                [index[m[0]] for m, value in c.body.items() if m and isinstance(value, float)],
-                [value for m, value in c.body.items() if m and isinstance(value, float)],
-                {m: value for m, value in c.body.items() if not (m and isinstance(value, float))},
-            )
-            for c in problem.constraints
-        ]
+        self.lower, self.upper, integer = np.array([entry[:3] for entry in entries], float).T.copy()
+        self.integer = integer > 0
+        self.goals = {o.name: list(_goals(o, 1.0, "", index)) for o in problem.objectives if not o.is_fuzzy}
+        self.rows = [self._split(constraint.body) for constraint in problem.constraints]
+
+    def _split(self, body: Polynomial) -> tuple[list[int], list[float], Polynomial]:
+        """The columns and values of the crisp terms; and the constant and fuzzy terms."""
+        columns, values, rest = [], [], {}
+        for monomial, value in body.items():
+            if monomial and isinstance(value, float):
+                columns.append(self.index[monomial[0]])
+                values.append(value)
+            else:
+                rest[monomial] = value
+        return columns, values, rest
 
 
 def _frame(problem: Problem) -> _Frame:
     return problem.cuts.recall(problem.model_key, lambda: _Frame(problem))
 
 
-def region_at(problem: Problem, alpha: float, reading: str) -> Region:
-    frame = _frame(problem)
+def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False) -> Region:
+    """Unless it is `strict`, each soft constraint may be broken by its whole tolerance."""
+    frame, soft = _frame(problem), problem.soft_rows
     starts, columns, values, lower, upper, row_names = [0], [], [], [], [], []
     for constraint, (crisp_columns, crisp_values, rest) in zip(problem.constraints, frame.rows, strict=True):
-        cuts = {monomial: cut_of(coefficient, alpha) for monomial, coefficient in rest.items()}
-        for end, sense in _readings(constraint, reading):
+        name = constraint.name
+        is_flipped = name in problem.flipped
+        written = _OPPOSITE[constraint.sense] if is_flipped else constraint.sense
+        for read, sense in _readings(constraint, written, alpha, reading, name in soft):
             columns += crisp_columns
             values += crisp_values
-            side = 0.0
-            for monomial, ends in cuts.items():
+            terms, side = [(monomial, read(coefficient)) for monomial, coefficient in rest.items()], 0.0
+            if name in soft and not strict:
+                room = (soft[name].tolerance or 0.0) * (1 if (sense == "<=") != is_flipped else -1)
+                terms += [(m, -room * _likely(c)) for m, c in (constraint.denominator or {(): 1.0}).items()]
+            for monomial, value in terms:
                 if not monomial:
-                    side -= getattr(ends, end)
-                elif value := getattr(ends, end):
+                    side -= value
+                elif value:
                     columns.append(frame.index[monomial[0]])
                     values.append(value)
             starts.append(len(values))
             lower.append(-math.inf if sense == "<=" else side)
             upper.append(math.inf if sense == ">=" else side)
-            row_names.append(constraint.name)
+            row_names.append(name)
     matrix = sparse.csr_array(
         (values, columns, starts), shape=(len(row_names), len(frame.names)), dtype=float
     )
-    matrix.sort_indices()
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
     sides = np.array(lower, float), np.array(upper, float)
     return Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
 
 
-def _readings(constraint: Constraint, reading: str) -> list[tuple[str, str]]:
-    """For each crisp row: which end of every cut it takes, and its sense."""
-    if not constraint.is_fuzzy:
-        return [("likely", constraint.sense)]
-    if reading == "three-point":
-        return [(end, constraint.sense) for end in ("at_low", "likely", "at_high")]
-    senses = ("<=", ">=") if constraint.sense == "=" else (constraint.sense,)
-    return [("low" if (sense == "<=") == (reading == "optimistic") else "high", sense) for sense in senses]
+def _likely(coefficient: float | Coefficient) -> float:
+    return coefficient if isinstance(coefficient, float) else coefficient.cut(1.0).likely
 
 
-def _quadratic(polynomial: Polynomial, alpha: float, end: str, index: Mapping[str, int]) -> Quadratic:
+def end_of_cut(alpha: float, end: str) -> Read:
+    return lambda number: number if isinstance(number, float) else getattr(number.cut(alpha), end)
+
+
+def _readings(
+    constraint: Constraint, sense: str, alpha: float, reading: str, is_soft: bool
+) -> list[tuple[Read, str]]:
+    """For each crisp row: how it reads a fuzzy coefficient, and its sense."""
+    senses = ("<=", ">=") if sense == "=" else (sense,)
+    if not constraint.is_fuzzy or reading == "three-point":
+        ends = (
+            [end_of_cut(alpha, end) for end in ("at_low", "likely", "at_high")]
+            if constraint.is_fuzzy
+            else [_likely]
+        )
+        return [(read, each) for read in ends for each in (senses if is_soft else (sense,))]
+    if reading == "expected":
+        sure = alpha / len(senses)
+        return [(partial(expected_value, towards_high=sure if s == "<=" else 1 - sure), s) for s in senses]
+    return [
+        (end_of_cut(alpha, "low" if (s == "<=") == (reading == "optimistic") else "high"), s) for s in senses
+    ]
+
+
+def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read = _likely) -> Quadratic:
     constant, linear, products = 0.0, np.zeros(len(index)), []
     for monomial, coefficient in polynomial.items():
-        value = coefficient if isinstance(coefficient, float) else getattr(coefficient.cut(alpha), end)
+        value = coefficient if isinstance(coefficient, float) else read(coefficient)
         if len(monomial) == 1:
             linear[index[monomial[0]]] = value
         elif not monomial:
@@ -133,16 +177,17 @@ def _quadratic(polynomial: Polynomial, alpha: float, end: str, index: Mapping[st
     return Quadratic(constant, linear, pairs, np.array([value for _, value in products], float))
 
 
-def _goals(objective: Objective, alpha: float, index: Mapping[str, int]) -> Iterator[Goal]:
-    ends = (
-        [("low", "high"), ("likely", "likely"), ("high", "low")] if objective.is_fuzzy else [("likely",) * 2]
-    )
-    for name, (top, bottom) in zip(objective.goal_names, ends, strict=True):
-        ratio = Ratio(
-            _quadratic(objective.numerator, alpha, top, index),
-            _quadratic(objective.denominator, alpha, bottom, index),
+def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str, int]) -> Iterator[Goal]:
+    reads: dict[str, tuple[Read, Read]] = {objective.name: (expected_value, expected_value)}
+    if objective.is_fuzzy and reading != "expected":
+        low, likely, high = (end_of_cut(alpha, end) for end in GOAL_ENDS)
+        reads = dict(zip(objective.goal_names, [(low, high), (likely, likely), (high, low)], strict=True))
+    for name, (top, bottom) in reads.items():
+        sides = (
+            crisp_function(objective.numerator, index, top),
+            crisp_function(objective.denominator, index, bottom),
         )
-        yield Goal(name, objective.owner, objective.maximize, ratio)
+        yield Goal(name, objective.owner, objective.maximize, Ratio(*sides), objective.is_target)
 
 
 def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
@@ -155,15 +200,28 @@ def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
     if objective.is_fuzzy:  # the cut of each coefficient is defined on the plain expansion
         moved = [side.seen_from(origin) for side in sides]
     else:
-        expander = Expander()
-        for name, value in problem.parameters.items():
-            expander.define(name, cut_of(value, 1.0).likely)
-        for at in np.flatnonzero(origin):
-            expander.measure_from(region.names[at], float(origin[at]))
-        top, bottom = expander.expand(parse_formula(objective.text, problem.formula_names()))
-        polynomials = map(collect, (top, bottom or expander.expand(1.0)[0]))
-        moved = [_quadratic(polynomial, 1.0, "likely", region.index) for polynomial in polynomials]
+        moved = [
+            crisp_function(side, region.index) for side in _measured_from(problem, objective, origin, region)
+        ]
     top_side, bottom_side = (
         replace(new, origin=origin) if new.degree == 2 else old for old, new in zip(sides, moved, strict=True)
     )
     return replace(goal, ratio=Ratio(top_side, bottom_side))
+
+
+def _measured_from(
+    problem: Problem, objective: Objective, origin: Vector, region: Region
+) -> list[Polynomial]:
+    """A crisp goal's numerator and denominator, over the variables' distances from `origin`."""
+    node, scope = problem.parse(objective.text), problem.layout.scope
+    if scope.sets:
+        origins = origin[[region.index[name] for name in scope.algebra.variables]]
+        points = Points(1, {name: np.array([at]) for name, at in objective.fixed.items()})
+        sides = Evaluation(scope, objective.fixed, origins)(node, points)
+        return [{(): 1.0} if side is None else scope.algebra.polynomials(side, 1)[0] for side in sides]
+    expander = Expander()
+    for name, value in problem.parameters.items():
+        expander.define(name, _likely(value))
+    for at in np.flatnonzero(origin):
+        expander.measure_from(region.names[at], float(origin[at]))
+    return [{(): 1.0} if side is None else collect(side) for side in expander.expand(node)]

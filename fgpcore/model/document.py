@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
-from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword, plain_label, plain_name
-from fgpcore.model.preferences import METHOD_NAMES, Preferences, check_order
-from fgpcore.model.schema import Bound, Label, Number, Part, Text, distinct_keys, one_of, read_number
+from fgpcore.model.entries import NumberOrName, Parameter, SetEntry, Stated, Statement
+from fgpcore.model.preferences import METHOD_NAMES, Preferences, check_order, with_shares
+from fgpcore.model.schema import Label, Number, Part, Text, distinct_keys, later, one_of
 
-FORMAT = 1
-
-
-def _formula_text(value: object) -> object:
-    return exact(read_number(value)) if isinstance(value, int | float) else value
-
-
-Formula = Annotated[Text, BeforeValidator(_formula_text)]
-Formulas = Annotated[dict[str, Formula], distinct_keys(plain_label)]
+FORMAT = 2  # the newest that can be read; a file is written in the oldest that holds it
+DIRECTIONS = ("maximize", "minimize", "target")
+Amend = Callable[[dict[str, Any]], dict[str, Any]]  # changes the plain data before it is read
+Formulas = Annotated[dict[str, Stated], distinct_keys(plain_label)]
 
 
 class VariableEntry(Part):
-    min: Bound = 0.0
-    max: Bound = math.inf
+    min: NumberOrName = 0.0
+    max: NumberOrName = math.inf
     integer: bool = False
     unit: Text = ""
     label: Text = ""
+    binary: bool = later(False)
+    where: Text = later("")
+    initial: NumberOrName | None = later(None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -39,16 +37,30 @@ class VariableEntry(Part):
             raise InputError(
                 "no number lies within these bounds", "Use min = -inf or max = inf for no bound."
             )
-        check_order(self.min, self.max, "min", "max")
+        if not isinstance(self.min, str) and not isinstance(self.max, str):
+            check_order(self.min, self.max, "min", "max")
         return self
 
 
 class DecisionMakerEntry(Part):
-    name: Label
+    name: Label = ""
+    each: Text = later("")  # a set: one decision maker for each member, named after it
     level: Annotated[int, Field(ge=1, le=1000)] | None = None
     controls: tuple[Annotated[Label, AfterValidator(plain_name)], ...] = ()
     maximize: Formulas = {}
     minimize: Formulas = {}
+    target: Formulas = later({})
+
+    @model_validator(mode="after")
+    def _named(self) -> Self:
+        if not self.name and not self.each:
+            raise InputError("their name is missing", "Add it.", path=("name",))
+        return self
+
+    @property
+    def goals(self) -> list[tuple[str, str, str | Statement]]:
+        """Each with its direction and name."""
+        return [(way, name, entry) for way in DIRECTIONS for name, entry in getattr(self, way).items()]
 
 
 class PublishedAnswer(Part):
@@ -60,12 +72,13 @@ class PublishedAnswer(Part):
 
 
 class Document(Part):
-    format: int = FORMAT
+    format: int = 1
     title: Text = ""
     description: Text = ""
     source: Text = ""
+    sets: Annotated[dict[str, SetEntry], distinct_keys(plain_name)] = later({})
     variables: Annotated[dict[str, VariableEntry], distinct_keys(plain_name)] = {}
-    parameters: Annotated[dict[str, Formula], distinct_keys(plain_name)] = {}
+    parameters: Annotated[dict[str, Parameter], distinct_keys(plain_name)] = {}
     decision_makers: tuple[DecisionMakerEntry, ...] = ()
     constraints: Formulas = {}
     preferences: Preferences = Preferences()
@@ -75,7 +88,25 @@ class Document(Part):
     def read(cls, data: object, within: tuple[str | int, ...] = ()) -> Self:
         if isinstance(data, Mapping):
             _screen({keyword(key): value for key, value in data.items()})
+            if data.get("sets") and isinstance(data.get("preferences"), Mapping):
+                data = {**data, "preferences": with_shares(data["preferences"])}
         return super().read(data, within)
+
+    @property
+    def oldest_format(self) -> int:
+        """The oldest format that can hold it."""
+        makers, variables = self.decision_makers, self.variables.values()
+        statements = [*self.constraints.values(), *(entry for maker in makers for _, _, entry in maker.goals)]
+        is_newer = (
+            self.sets
+            or any(maker.target for maker in makers)
+            or any(isinstance(entry, Statement) for entry in statements)
+            or any(
+                v.binary or v.where or v.initial is not None or str in (type(v.min), type(v.max))
+                for v in variables
+            )
+        )
+        return 2 if is_newer else self.preferences.oldest_format
 
     @field_validator("format")
     @classmethod
@@ -84,9 +115,9 @@ class Document(Part):
 
 
 def check_format(number: int) -> int:
-    if number != FORMAT:
-        remedy = "Update FGP Planner to open it." if number > FORMAT else f"Write format = {FORMAT}."
-        raise InputError(f"this is format {number}, and this version reads format {FORMAT}", remedy)
+    if not 1 <= number <= FORMAT:
+        remedy = "Update FGP Planner to open it." if number > FORMAT else "Remove that line."
+        raise InputError(f"this is format {number}, and this version reads up to format {FORMAT}", remedy)
     return number
 
 

@@ -195,6 +195,9 @@ class Ratio:
         value = self(x)
         return self.excess(value).tangent(x) * (1 / self.denominator(x)) + value
 
+    def widened(self, more: int) -> Ratio:
+        return Ratio(self.numerator.widened(more), self.denominator.widened(more), self.least)
+
     def __mul__(self, times: float) -> Ratio:
         return Ratio(self.numerator * times, self.denominator, self.least)
 

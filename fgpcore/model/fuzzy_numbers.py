@@ -23,8 +23,12 @@ def fuzzy_numbers(problem: Problem) -> list[Placed]:
             else:
                 found.setdefault(factor, Placed(factor.name or label, factor.source))
 
-    parts = [(c.name, c.body, "limit") for c in problem.constraints]
-    parts += [(o.name, side, "constant") for o in problem.objectives for side in (o.numerator, o.denominator)]
+    parts = [(problem.constraint_title(c.name), c.body, "limit") for c in problem.constraints if c.is_fuzzy]
+    parts += [
+        (problem.goal_title(o.name), side, "constant")
+        for o in problem.objectives
+        for side in (o.numerator, o.denominator)
+    ]
     for name, polynomial, constant in parts:
         for monomial, coefficient in polynomial.items():
             if isinstance(coefficient, Coefficient):

@@ -2,21 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+import math
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import plain_label, plain_name
-from fgpcore.model.schema import Amount, Number, Part, Share, between, distinct_keys, one_of
+from fgpcore.model.schema import (
+    Amount,
+    Number,
+    Part,
+    Share,
+    between,
+    distinct_keys,
+    later,
+    one_of,
+    read_number,
+)
 
 METHOD_NAMES: list[str] = []  # filled from the table in methods/catalogue.py
-READINGS = ("optimistic", "cautious", "three-point")
+READINGS = ("optimistic", "cautious", "three-point", "expected")
 LIMITS = ("range", "payoff")
-AGGREGATES = ("maxmin", "sum", "distance")
+AGGREGATES = ("maxmin", "sum", "distance", "blend")
+SHAPES = ("diminishing", "s-curve")
 GOAL_ENDS = ("low", "likely", "high")
+_MOST_POINTS = 30
 
 
 def check_order(low: float | None, high: float | None, low_key: str, high_key: str) -> None:
@@ -26,19 +42,110 @@ def check_order(low: float | None, high: float | None, low_key: str, high_key: s
         )
 
 
-class GoalPreference(Part):
+def _read_points(value: object) -> tuple[tuple[float, float], ...] | None:
+    """Pairs of a value and its satisfaction, as a list or as text such as `20: 0%; 50: 80%; 80: 100%`."""
+    if isinstance(value, str):
+        value = [pair.split(":") for pair in re.split(r";|,\s|\n", value) if pair.strip()] or None
+    if value is None:
+        return None
+    remedy = "Give values with satisfactions that rise from 0 to 1, as in 20: 0; 50: 0.8; 80: 1."
+    is_pairs = isinstance(value, list | tuple) and all(
+        isinstance(p, list | tuple) and len(p) == 2 for p in value
+    )
+    if not is_pairs or not isinstance(value, list | tuple) or not 2 <= len(value) <= _MOST_POINTS:
+        raise InputError(f"these are not 2 to {_MOST_POINTS} pairs of numbers", remedy)
+    points = [(read_number(at), read_number(met)) for at, met in value]
+    points = points[::-1] if points[0][1] > points[-1][1] else points
+    steps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(points)]
+    if (points[0][1], points[-1][1]) != (0, 1) or any(rise < 0 for _, rise in steps):
+        raise InputError("their satisfactions do not rise from 0 to 1", remedy)
+    if not all(math.isfinite(run) and run * steps[0][0] > 0 for run, _ in steps):
+        raise InputError("their values do not all rise, or all fall", remedy)
+    return tuple(points)
+
+
+def points_text(points: Sequence[tuple[float, float]]) -> str:
+    return "; ".join(f"{exact(at)}: {exact(met)}" for at, met in points)
+
+
+Priority = Annotated[int, Field(ge=1, le=100)]
+
+
+class Setting(Part):
+    """Keys in one group of `RIVALS` say the same thing in different ways, so one excludes the others."""
+
+    RIVALS: ClassVar[tuple[tuple[str, str], ...]] = ()
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        for first, second in self.RIVALS:
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise InputError(f"{first} and {second} are both given", "Clear one of them.", path=(second,))
+        return self
+
+    def under(self, own: Self) -> Self:
+        """These settings for a family, with a narrower name's `own` in place of them."""
+        stated = {key: value for key, value in own if value is not None}
+        cleared = {key: None for pair in self.RIVALS for key, other in (pair, pair[::-1]) if other in stated}
+        return self.model_copy(update=cleared | stated)
+
+
+class GoalPreference(Setting):
+    RIVALS = (("best", "points"), ("worst", "points"), ("shape", "points"))
+
     best: Number | None = None
     worst: Number | None = None
     weight: Amount | None = None
     at_least: Share | None = None
+    priority: Priority | None = later(None)
+    points: Annotated[tuple[tuple[float, float], ...] | None, BeforeValidator(_read_points)] = later(None)
+    shape: Annotated[str, one_of(SHAPES)] | None = later(None)
+    value: Number | None = later(None)  # these three are a target's
+    below: Amount | None = later(None)
+    above: Amount | None = later(None)
+
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """The stated best and worst, which points give too."""
+        return (self.points[-1][0], self.points[0][0]) if self.points else (self.best, self.worst)
+
+    def check_fits(self, direction: str) -> None:
+        is_target = direction == "target"
+        unfit = ("best", "worst", "points", "shape") if is_target else ("value", "below", "above")
+        if key := next((key for key in unfit if getattr(self, key) is not None), None):
+            raise InputError(
+                f"{key} does not apply to {'a target' if is_target else f'a goal to {direction}'}",
+                "Give it a value, with below and above."
+                if is_target
+                else "Give it a best and a worst value.",
+                path=(key,),
+            )
+        best, worst = self.limits
+        if (
+            best is not None
+            and worst is not None
+            and best != worst
+            and (best > worst) != (direction == "maximize")
+        ):
+            raise InputError(
+                f"best ({best:g}) is {'below' if best < worst else 'above'} worst ({worst:g}), "
+                f"but the goal is to be {direction}d",
+                "Swap or correct them.",
+                path=("points" if self.points else "best",),
+            )
 
 
-class DecisionPreference(Part):
+class DecisionPreference(Setting):
+    RIVALS = (("below", "below_share"), ("above", "above_share"))
+
     value: Number | None = None
     below: Amount | None = None
     above: Amount | None = None
     min: Number | None = None
     max: Number | None = None
+    below_share: Amount | None = later(None)  # of the preferred or proposed value
+    above_share: Amount | None = later(None)
+    priority: Priority | None = later(None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -47,7 +154,34 @@ class DecisionPreference(Part):
 
     @property
     def has_tolerance(self) -> bool:
-        return self.below is not None or self.above is not None
+        return self.rooms(0.0) != (None, None)
+
+    def rooms(self, value: float) -> tuple[float | None, float | None]:
+        """The tolerances below and above this value, as amounts."""
+        below = self.below if self.below_share is None else self.below_share * abs(value)
+        return below, self.above if self.above_share is None else self.above_share * abs(value)
+
+
+class ConstraintPreference(Setting):
+    tolerance: Amount | None = None
+    weight: Amount | None = None
+    priority: Priority | None = None
+
+
+def with_shares(preferences: Mapping[str, Any]) -> dict[str, Any]:
+    """In a problem with sets, a tolerance of "20%" is a share. Format 1 reads it as the amount 0.2."""
+    if not isinstance(preferences.get("decisions"), Mapping):
+        return dict(preferences)
+
+    def respelled(setting: Any) -> Any:
+        if not isinstance(setting, Mapping):
+            return setting
+        is_share = {
+            key: key in ("below", "above") and str(value).endswith("%") for key, value in setting.items()
+        }
+        return {f"{key}_share" if is_share[key] else key: value for key, value in setting.items()}
+
+    return {**preferences, "decisions": {n: respelled(s) for n, s in preferences["decisions"].items()}}
 
 
 class Balance(Part):
@@ -74,6 +208,23 @@ class Preferences(Part):
     goals: Annotated[dict[str, GoalPreference], distinct_keys(plain_label)] = {}
     decisions: Annotated[dict[str, DecisionPreference], distinct_keys(plain_name)] = {}
     balance: Balance = Balance()
+    fairness: Share = later(0.5)
+    constraints: Annotated[dict[str, ConstraintPreference], distinct_keys(plain_label)] = later({})
+
+    @property
+    def oldest_format(self) -> int:
+        newer = (
+            self.constraints,
+            self.fairness != 0.5,
+            self.aggregate == "blend",
+            self.reading == "expected",
+            any(g.stated().keys() - {"best", "worst", "weight", "at_least"} for g in self.goals.values()),
+            any(
+                d.stated().keys() & {"below_share", "above_share", "priority"}
+                for d in self.decisions.values()
+            ),
+        )
+        return 2 if any(newer) else 1
 
     @field_validator("goals", mode="before")
     @classmethod
@@ -97,5 +248,8 @@ class Preferences(Part):
     def goal(self, name: str) -> GoalPreference:
         return self.goals.get(name, _NO_GOAL)
 
+    def constraint(self, name: str) -> ConstraintPreference:
+        return self.constraints.get(name, _HARD)
 
-_NO_DECISION, _NO_GOAL = DecisionPreference(), GoalPreference()
+
+_NO_DECISION, _NO_GOAL, _HARD = DecisionPreference(), GoalPreference(), ConstraintPreference()

@@ -2,18 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import Coefficient
-from fgpcore.model.document import Document, VariableEntry
-from fgpcore.model.preferences import GOAL_ENDS, GoalPreference, Preferences
+from fgpcore.formulas.parser import parse_formula, parse_relation
+from fgpcore.formulas.scope import Scope
+from fgpcore.formulas.sets import Sets, members_of
+from fgpcore.formulas.tree import Node, Relation
+from fgpcore.model.document import Document
+from fgpcore.model.entries import Statement
+from fgpcore.model.families import Families
+from fgpcore.model.preferences import (
+    GOAL_ENDS,
+    ConstraintPreference,
+    DecisionPreference,
+    GoalPreference,
+    Preferences,
+    Setting,
+    with_shares,
+)
+
+S = TypeVar("S", bound=Setting)
+
+
+class Variable(NamedTuple):
+    min: float = 0.0
+    max: float = math.inf
+    integer: bool = False
+    unit: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -21,18 +47,33 @@ class DecisionMaker:
     name: str
     level: int
     controls: tuple[str, ...]
+    groups: tuple[str, ...]  # the same variables, with a family or a slice as one name
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """A goal's formula. With fuzzy coefficients it stands for three goals."""
+    """A goal's formula. With fuzzy coefficients it stands for three goals, except in the expected reading."""
 
     name: str
     owner: DecisionMaker
-    maximize: bool
-    text: str
+    direction: str  # "maximize", "minimize" or "target"
+    statement: Statement
     numerator: Polynomial
     denominator: Polynomial
+    family: str  # its name without any members
+    fixed: Mapping[str, int]  # the position of each of those members
+
+    @property
+    def text(self) -> str:
+        return self.statement.formula
+
+    @property
+    def maximize(self) -> bool:
+        return self.direction != "minimize"
+
+    @property
+    def is_target(self) -> bool:
+        return self.direction == "target"
 
     @cached_property
     def is_fuzzy(self) -> bool:
@@ -43,18 +84,40 @@ class Objective:
         return [f"{self.name}.{end}" for end in GOAL_ENDS] if self.is_fuzzy else [self.name]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Constraint:
-    """`body` (left side minus right side) compared with 0."""
+    """`body` (left side minus right side) compared with 0. A ratio's is multiplied by its denominator."""
 
     name: str
-    text: str
+    statement: Statement
     body: Polynomial
     sense: str
+    owner: DecisionMaker | None = None
+    denominator: Polynomial | None = None
+    limit: float = 0.0  # the likely right side of a ratio
+
+    @property
+    def text(self) -> str:
+        return self.statement.formula
 
     @cached_property
     def is_fuzzy(self) -> bool:
         return has_fuzzy(self.body)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How the single variables and rows are grouped, and where the document states each group."""
+
+    scope: Scope
+    variables: Families
+    rows: Families
+    keys: Mapping[tuple[str, str], str]  # by the document's table and a name: that name with its sets
+    by_row: Mapping[str, Constraint]
+
+    @cached_property
+    def has_fuzzy_rows(self) -> bool:
+        return any(row.is_fuzzy for row in self.by_row.values())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,16 +126,17 @@ class Problem:
 
     document: Document
     decision_makers: tuple[DecisionMaker, ...]
-    variables: Mapping[str, VariableEntry]
+    variables: Mapping[str, Variable]
     owners: Mapping[str, DecisionMaker]
-    parameters: Mapping[str, float | Coefficient]
+    parameters: Mapping[str, float | Coefficient]  # those without sets
     objectives: tuple[Objective, ...]
     constraints: tuple[Constraint, ...]
-    goals: Mapping[str, Objective]  # by goal name, so a fuzzy objective stands here three times
+    layout: Layout
     model_key: str  # the same for all preferences
     notes: tuple[str, ...] = ()  # what the reader had to assume
+    flipped: frozenset[str] = frozenset()  # ratio constraints whose denominator is shown to be negative
     # Both are shared with every variant of this problem, and keyed by content.
-    cuts: Memo = field(default_factory=lambda: Memo(8))
+    cuts: Memo = field(default_factory=lambda: Memo(12))
     solved: Memo = field(default_factory=lambda: Memo(1500))
 
     def __repr__(self) -> str:
@@ -87,25 +151,47 @@ class Problem:
         return self.document.preferences
 
     @property
+    def sets(self) -> Sets:
+        return self.layout.scope.sets
+
+    @property
     def levels(self) -> list[int]:
         return sorted({maker.level for maker in self.decision_makers})
 
     @property
     def is_fuzzy(self) -> bool:
-        return any(o.is_fuzzy for o in self.objectives) or any(c.is_fuzzy for c in self.constraints)
+        return any(o.is_fuzzy for o in self.objectives) or self.layout.has_fuzzy_rows
+
+    @cached_property
+    def goals(self) -> Mapping[str, Objective]:
+        """By goal name, so a fuzzy objective may stand here three times."""
+        is_split = self.preferences.reading != "expected"
+        return {name: o for o in self.objectives for name in (o.goal_names if is_split else [o.name])}
 
     @cached_property
     def key(self) -> str:
         """Equal for two problems that must give the same plan."""
-        chosen = self.preferences
-        general = chosen.model_dump_json(exclude={"balance", "goals", "decisions"})
+        tables = ("goals", "decisions", "constraints")
+        general = self.preferences.model_dump_json(exclude={"balance", *tables})
         return fingerprint(
-            self.model_key, general, sorted(chosen.goals.items()), sorted(chosen.decisions.items())
+            self.model_key, general, *(sorted(getattr(self.preferences, t).items()) for t in tables)
         )
 
     def formula_names(self) -> Names:
         """What its formulas may name. A new one each time, since it gathers notes."""
-        return Names([*self.variables, *self.parameters])
+        scope = self.layout.scope
+        variables = scope.variables if scope.sets else self.variables
+        return Names([*variables, *self.parameters, *scope.tables, *scope.sets.members])
+
+    def parse(self, text: str) -> Node:
+        return parse_formula(text, self._names, self.sets)
+
+    def parse_relation(self, text: str) -> Relation:
+        return parse_relation(text, self._names, self.sets)
+
+    @cached_property
+    def _names(self) -> Names:
+        return self.formula_names()
 
     def makers_on(self, level: int) -> list[DecisionMaker]:
         return [maker for maker in self.decision_makers if maker.level == level]
@@ -113,59 +199,154 @@ class Problem:
     def goals_of(self, maker: str) -> list[str]:
         return [name for name, objective in self.goals.items() if objective.owner.name == maker]
 
+    def goal_title(self, name: str) -> str:
+        """What people call a goal or an objective: its label, if it has one."""
+        objective = self._goal_scopes.get(name, [None])[0]
+        if objective is None or not objective.statement.label:
+            return name
+        is_single = name.startswith(objective.name)
+        end = name.removeprefix(objective.name if is_single else objective.family).replace(".", ", ")
+        return (
+            _with_members(objective.statement.label, objective.name * (is_single and bool(objective.fixed)))
+            + end
+        )
+
+    def constraint_title(self, name: str) -> str:
+        row, family = self.layout.by_row.get(name), self.layout.rows.family_of(name)
+        label = row.statement.label if row else family and family.label
+        return _with_members(label, name * bool(family)) if label else name
+
+    def variable_title(self, name: str) -> str:
+        """A family's label, with any members. A single variable keeps the name that formulas know it by."""
+        family = self.layout.variables.family_of(name)
+        return _with_members(family.label, name) if family and family.label else name
+
+    def relabelled(self, text: str) -> str:
+        """A message, with labels in place of the goals and constraints that it quotes."""
+
+        def title(match: re.Match[str]) -> str:
+            titles = {self.goal_title(match[1]), self.constraint_title(match[1])} - {match[1]}
+            is_both = match[1] in self._goal_scopes and match[1] in self.layout.by_row
+            return quote(titles.pop(), 120) if titles and not is_both else match[0]
+
+        return re.sub("“([^“”]*)”", title, text)
+
+    @cached_property
+    def _goal_scopes(self) -> dict[str, list[Objective]]:
+        """Every name that a goal's settings may have, and the objectives that it reaches."""
+        scopes: dict[str, list[Objective]] = {}
+        for o in self.objectives:
+            ends = ["", *(f".{end}" for end in GOAL_ENDS if o.is_fuzzy)]
+            for name in dict.fromkeys(base + end for base in (o.name, o.family) for end in ends):
+                scopes.setdefault(name, []).append(o)
+        return scopes
+
+    def objectives_under(self, name: str) -> list[Objective]:
+        return self._goal_scopes.get(name, [])
+
+    def _goal_chain(self, goal: str) -> list[str]:
+        objective = self.goals[goal]
+        end = goal.removeprefix(objective.name)
+        return list(dict.fromkeys([objective.family, objective.family + end, objective.name, goal]))
+
     def goal_preference(self, goal: str) -> GoalPreference:
-        """Settings for `profit` reach `profit.low` too, unless that has its own."""
-        own, shared = self.preferences.goal(goal), self.preferences.goal(self.goals[goal].name)
-        return own if own is shared else shared.model_copy(update=own.stated())
+        """Settings for `profit` reach `profit.low` and `profit[North]` too, unless those have their own."""
+        return _merged(self.preferences.goals, self._goal_chain(goal)) or self.preferences.goal(goal)
+
+    def goal_terms(self, goal: str) -> GoalPreference:
+        """The same, with the best and worst that any points give."""
+        chosen = self.goal_preference(goal)
+        best, worst = chosen.limits
+        return chosen.model_copy(update={"best": best, "worst": worst}) if chosen.points else chosen
+
+    @cached_property
+    def decision_scopes(self) -> dict[str, tuple[str, ...]]:
+        """For each variable with settings, the names that they were given under: the widest first."""
+        return self.layout.variables.reach(self.preferences.decisions)
+
+    @cached_property
+    def decisions(self) -> dict[str, DecisionPreference]:
+        """The settings of each single variable that has any."""
+        return _spread(self.preferences.decisions, self.decision_scopes)
+
+    def decision(self, variable: str) -> DecisionPreference:
+        return self.decisions.get(variable) or self.preferences.decision(variable)
+
+    def tolerance_path(self, variable: str, side: str) -> tuple[str, str, str]:
+        """Where the variable's tolerance on that side is set: perhaps on its family, and as a share."""
+        scopes = reversed(self.decision_scopes.get(variable, ()))
+        paths = (("decisions", scope, key) for scope in scopes for key in (side, f"{side}_share"))
+        is_set = (path for path in paths if getattr(self.preferences.decisions[path[1]], path[2]) is not None)
+        return next(is_set, ("decisions", variable, side))
+
+    @cached_property
+    def soft_scopes(self) -> dict[str, tuple[str, ...]]:
+        return self.layout.rows.reach(self.preferences.constraints)
+
+    @cached_property
+    def soft_rows(self) -> dict[str, ConstraintPreference]:
+        """The settings of each single constraint that may be broken a little."""
+        spread = _spread(self.preferences.constraints, self.soft_scopes)
+        return {name: chosen for name, chosen in spread.items() if chosen.tolerance}
 
     def preferring(self, **overrides: Any) -> Problem:
         """This problem, with each keyword replacing that preference whole."""
         if not overrides:
             return self
-        return self.with_preferences(
-            Preferences.read(self.preferences.stated() | overrides, ("preferences",))
-        )
+        stated = self.preferences.stated() | (with_shares(overrides) if self.sets else overrides)
+        return self.with_preferences(Preferences.read(stated, ("preferences",)))
 
     def with_preferences(self, preferences: Preferences) -> Problem:
-        goals = Names([*self.goals, *(objective.name for objective in self.objectives)])
+        goals = Families("goal", Sets({}), (), self._goal_scopes)
+        stated = {
+            re.sub(r"\s*([\[\],])\s*", r"\1", name)
+            if self.sets and name not in goals.singles
+            else name: chosen
+            for name, chosen in preferences.goals.items()
+        }
         resolved = {
-            "goals": _resolve(preferences.goals, goals, "goals", "goal"),
-            "decisions": _resolve(preferences.decisions, self._variable_names, "decisions", "variable"),
+            "goals": _resolve(stated, goals, "goals"),
+            "decisions": _resolve(preferences.decisions, self.layout.variables, "decisions"),
+            "constraints": _resolve(preferences.constraints, self.layout.rows, "constraints"),
         }
         document = self.document.model_copy(update={"preferences": preferences.model_copy(update=resolved)})
         problem = replace(self, document=document)
-        for goal in self.goals:
-            problem._check_limits(goal)
+        for goal, objective in problem.goals.items():
+            try:
+                problem.goal_preference(goal).check_fits(objective.direction)
+            except InputError as error:
+                key = next(name for name in reversed(problem._goal_chain(goal)) if name in resolved["goals"])
+                raise error.at(
+                    f"limits of goal {quote(goal)}", ("preferences", "goals", key, *error.path)
+                ) from None
         return problem
-
-    @cached_property
-    def _variable_names(self) -> Names:
-        return Names(self.variables)
-
-    def _check_limits(self, goal: str) -> None:
-        chosen, maximize = self.goal_preference(goal), self.goals[goal].maximize
-        if chosen.best is None or chosen.worst is None or chosen.best == chosen.worst:
-            return
-        if (chosen.best > chosen.worst) != maximize:
-            key = goal if goal in self.preferences.goals else self.goals[goal].name
-            raise InputError(
-                f"best ({chosen.best:g}) is {'below' if maximize else 'above'} worst ({chosen.worst:g}), "
-                f"but the goal is to be {'maximized' if maximize else 'minimized'}",
-                "Swap or correct them.",
-                f"limits of goal {quote(goal)}",
-                ("preferences", "goals", key, "best"),
-            )
 
 
 def has_fuzzy(polynomial: Polynomial) -> bool:
-    return any(isinstance(coefficient, Coefficient) for coefficient in polynomial.values())
+    return Coefficient in set(map(type, polynomial.values()))
 
 
-def _resolve(settings: Mapping[str, Any], names: Names, table: str, kind: str) -> dict[str, Any]:
+def _with_members(label: str, name: str) -> str:
+    return " · ".join([label, *members_of(name)])
+
+
+def _merged(settings: Mapping[str, S], chain: Sequence[str]) -> S | None:
+    merged: S | None = None
+    for name in (name for name in chain if name in settings):
+        merged = settings[name] if merged is None else merged.under(settings[name])
+    return merged
+
+
+def _spread(settings: Mapping[str, S], chains: Mapping[str, tuple[str, ...]]) -> dict[str, S]:
+    merged = {chain: _merged(settings, chain) for chain in set(chains.values())}
+    return {name: setting for name, chain in chains.items() if (setting := merged[chain]) is not None}
+
+
+def _resolve(settings: Mapping[str, Any], names: Families, table: str) -> dict[str, Any]:
     resolved = {}
     for name, setting in settings.items():
         try:
-            known = names.require(name, kind)
+            known = names.resolve(name)
             if known in resolved:
                 raise InputError(f"{quote(known)} is given twice", "Remove one.")
         except InputError as error:

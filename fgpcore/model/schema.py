@@ -8,7 +8,15 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Path, quote, suggest
@@ -83,7 +91,7 @@ def one_of(choices: Sequence[str]) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     if found := _UNPRINTABLE.search(text):
         raise InputError(f"it holds the control character U+{ord(found[0]):04X}", "Retype the text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").strip()
@@ -94,8 +102,8 @@ def plain_text(text: str, most: int) -> str:
     return _UNPRINTABLE.sub("", text).strip()[:most]
 
 
-def _label(text: str) -> str:
-    label = plain_label(_printable(text))
+def label_text(text: str) -> str:
+    label = plain_label(printable(text))
     if not 0 < len(label) <= 255:
         raise InputError("a name is empty or too long", "Use 1 to 255 characters.")
     return label
@@ -109,7 +117,7 @@ def distinct_keys(clean: Callable[[str], str]) -> BeforeValidator:
             return table
         cleaned = {}
         for key, value in table.items():
-            name = clean(_label(str(key)))
+            name = clean(label_text(str(key)))
             if name in cleaned:
                 raise InputError(f"{quote(name)} is given twice", "Rename or remove one.")
             cleaned[name] = value
@@ -122,8 +130,13 @@ Bound = Annotated[float, BeforeValidator(read_number)]
 Number = Annotated[float, between()]
 Amount = Annotated[float, between(0)]
 Share = Annotated[float, between(0, 1)]
-Text = Annotated[str, AfterValidator(_printable)]
-Label = Annotated[str, AfterValidator(_label)]
+Text = Annotated[str, AfterValidator(printable)]
+Label = Annotated[str, AfterValidator(label_text)]
+
+
+def later(default: Any) -> Any:
+    """A field that format 1 lacks. Left out at its default, so that stored fingerprints stay valid."""
+    return Field(default, exclude_if=lambda value: value == default)
 
 
 class Part(BaseModel):
@@ -153,18 +166,22 @@ class Part(BaseModel):
         try:
             return cls.model_validate(data)
         except ValidationError as failure:
-            first = failure.errors(include_url=False)[0]
-        path = within + first["loc"]
-        error = first.get("ctx", {}).get("error")
-        if not isinstance(error, InputError):
-            if first["type"] == "missing":
-                error = InputError("this is missing", "Add it.")
-            else:
-                remedy = _WANTED.get(first["type"].split("_")[0], f"{first['msg']}.")
-                error = InputError(f"{quote(first['input'])} does not fit here", remedy)
-        place = ".".join(f"#{step + 1}" if isinstance(step, int) else step for step in path)
-        raise error.at(place, path + error.path)
+            errors = [_explained(entry, within) for entry in failure.errors(include_url=False)[:20]]
+        errors[0].others = errors[1:]
+        raise errors[0]
 
     def stated(self) -> dict[str, Any]:
         """What differs from the defaults, as plain data."""
         return self.model_dump(exclude_defaults=True)
+
+
+def _explained(entry: Any, within: Path) -> InputError:
+    path, error = within + entry["loc"], entry.get("ctx", {}).get("error")
+    if not isinstance(error, InputError):
+        if entry["type"] == "missing":
+            error = InputError("this is missing", "Add it.")
+        else:
+            remedy = _WANTED.get(entry["type"].split("_")[0], f"{entry['msg']}.")
+            error = InputError(f"{quote(entry['input'])} does not fit here", remedy)
+    place = ".".join(f"#{step + 1}" if isinstance(step, int) else step for step in path)
+    return error.at(place, path + error.path)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from typing import Any
 
-from fgpcore.basics.numbers import exact, significant
-from fgpcore.formulas.fuzzy import Coefficient
-from fgpcore.formulas.parser import parse_formula, parse_relation
-from fgpcore.formulas.tree import Fuzzy, Node, Product, Sum, to_text
+from fgpcore.basics.numbers import significant
+from fgpcore.formulas.fuzzy import Coefficient, cut_of
+from fgpcore.formulas.tree import Fuzzy, Node, Product, Sum, Total, to_text
 from fgpcore.model.build import build
-from fgpcore.model.document import Document
+from fgpcore.model.document import DIRECTIONS, Document
 from fgpcore.model.problem import Problem
 
 
@@ -20,43 +21,68 @@ def uncertain_candidates(problem: Problem) -> Iterator[tuple[str, str]]:
         for name, value in problem.parameters.items()
         if not isinstance(value, Coefficient)
     )
-    for constraint in problem.constraints:
-        yield from (("right side", constraint.name), ("coefficients", constraint.name))
-    yield from (("goal", objective.name) for objective in problem.objectives)
+    yield from (("table", name) for name, table in problem.layout.scope.tables.items() if not table.is_fuzzy)
+    for name in problem.layout.rows.grouped(problem.layout.by_row):
+        yield from (("right side", name), ("coefficients", name))
+    yield from (
+        ("goal", name) for name in dict.fromkeys(objective.family for objective in problem.objectives)
+    )
 
 
 def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share: float) -> Problem:
     """Turns the chosen crisp numbers n into tri(n - share*n, n, n + share*n)."""
-    data, names = problem.document.stated(), problem.formula_names()
+    data, keys = problem.document.stated(), problem.layout.keys
+
+    def triangle(value: float) -> Fuzzy:
+        low, high = sorted(significant(value * (1 + side * share), 12) for side in (-1, 1))
+        return Fuzzy("tri", [low, value, high])
 
     def widened(node: Node) -> Node:
         if isinstance(node, float) and node:
-            return Fuzzy(
-                "tri", [significant(node * (1 - share), 12), node, significant(node * (1 + share), 12)]
-            )
+            return triangle(node)
         if isinstance(node, Sum):
             return Sum([(sign, widened(term)) for sign, term in node.terms])
         if isinstance(node, Product):
             return Product([(sign, widened(factor)) for sign, factor in node.factors])
-        return node
+        return Total(widened(node.body), node.over) if isinstance(node, Total) else node
+
+    def scaled(node: Node) -> Node:
+        return Product([("*", triangle(1.0)), ("*", node)])
+
+    def cells(content: Any) -> Any:
+        if isinstance(content, dict):
+            return {member: cells(inner) for member, inner in content.items()}
+        if isinstance(content, list):
+            return [cells(inner) for inner in content]
+        node = problem.parse(content) if content and isinstance(content, str) else content
+        return content and to_text(triangle(node) if isinstance(node, float) else scaled(node))
+
+    def rewrite(table: dict[str, Any], key: str, edit: Callable[[str], str]) -> None:
+        holder, field = (table[key], "formula") if isinstance(table[key], dict) else (table, key)
+        holder[field] = edit(holder[field])
+
+    def widened_side(side: str, text: str) -> str:
+        relation = problem.parse_relation(text)
+        node = getattr(relation, side)
+        is_named = side == "right" and bool(problem.sets) and widened(node) == node and node != 0.0
+        setattr(relation, side, scaled(node) if is_named else widened(node))
+        return to_text(relation)
 
     for kind, name in chosen:
         if kind == "parameter":
-            value = problem.parameters[name]
-            assert isinstance(value, float)
-            low, high = sorted(significant(value * (1 + side * share), 12) for side in (-1, 1))
-            data["parameters"][name] = f"tri({exact(low)}, {exact(value)}, {exact(high)})"
-        elif kind == "goal":
-            for goals in (
-                maker.get(way, {}) for maker in data["decision_makers"] for way in ("maximize", "minimize")
-            ):
-                if name in goals:
-                    goals[name] = to_text(widened(parse_formula(goals[name], names)))
-        else:
-            relation, side = (
-                parse_relation(data["constraints"][name], names),
-                "right" if kind == "right side" else "left",
+            data["parameters"][keys["parameters", name]] = to_text(
+                triangle(cut_of(problem.parameters[name], 1).likely)
             )
-            setattr(relation, side, widened(getattr(relation, side)))
-            data["constraints"][name] = to_text(relation)
+        elif kind == "table":
+            entry = data["parameters"][key := keys["parameters", name]]
+            data["parameters"][key] = (
+                entry | {"values": cells(entry["values"])} if isinstance(entry, dict) else cells(entry)
+            )
+        elif kind == "goal":
+            for goals in (maker.get(way, {}) for maker in data["decision_makers"] for way in DIRECTIONS):
+                for key in [key for key in goals if problem.sets.declared(key)[0] == name]:
+                    rewrite(goals, key, lambda text: to_text(widened(problem.parse(text))))
+        else:
+            side = "right" if kind == "right side" else "left"
+            rewrite(data["constraints"], keys["constraints", name], partial(widened_side, side))
     return build(Document.read(data))

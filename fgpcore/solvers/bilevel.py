@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.model.functions import Mask, Ratio, Vector
+from fgpcore.model.functions import Mask, Vector
 from fgpcore.model.region import Region
 from fgpcore.solvers.nonconvex import total_program
 from fgpcore.solvers.outcome import Budget, Outcome
@@ -19,14 +19,17 @@ from fgpcore.solvers.space import Space
 from fgpcore.solvers.subproblem import Subproblem
 
 
-def lead(subproblem: Subproblem, wish: Vector, replies: Mask, budget: Budget) -> Outcome:
-    """Maximises the subproblem's total, where the `replies` variables maximise wish·x given the others."""
+def lead(subproblem: Subproblem, wish: Vector, replies: Mask, shared: list[int], budget: Budget) -> Outcome:
+    """Maximises the subproblem's total, where the `replies` variables maximise wish·x given the others.
+
+    The follower sees only the `shared` rows. The leader must choose so that the reply meets the rest.
+    """
     region, size = subproblem.space.region, subproblem.space.size
-    rows, sides = _follower_rows(region, replies)
+    rows, sides = _follower_rows(region.with_rows(shared), replies)
     count = len(sides)
     conditions = Space(_with_conditions(region, rows, sides, wish, replies))
     criteria = [
-        replace(criterion, pieces=tuple(_widened(p, 2 * count) for p in criterion.pieces))
+        replace(criterion, pieces=tuple(p.widened(2 * count) for p in criterion.pieces))
         for criterion in subproblem.criteria
     ]
     program = total_program(
@@ -69,7 +72,3 @@ def _with_conditions(
     )
     balance = np.concatenate([sides, wish[own] / (abs(wish[own]).max(initial=0.0) or 1.0)])
     return wider.with_more_rows(added, balance, balance)
-
-
-def _widened(ratio: Ratio, more: int) -> Ratio:
-    return Ratio(ratio.numerator.widened(more), ratio.denominator.widened(more), ratio.least)

@@ -8,13 +8,15 @@ from functools import partial
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
-from fgpcore.basics.numbers import round_down, round_up, short
+from fgpcore.basics.numbers import round_down, round_up, short, significant
 from fgpcore.diagnosis.clash import Demand
 from fgpcore.model.changes import Change, change
 from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.preferences import points_text
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.space import Space
 from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.membership import Membership
 
 # Moving a worst value changes how satisfaction is measured, so it is the last resort.
 _RELUCTANCE_TO_MOVE_LIMITS = 10.0
@@ -22,14 +24,13 @@ _RELUCTANCE_TO_MOVE_LIMITS = 10.0
 
 def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]:
     for goal in goals:
-        if minimums and goal.at_least and not goal.is_held:
+        if minimums and goal.at_least:
             text = f"a minimum satisfaction of {100 * goal.at_least:g}% for {quote(goal.name)}"
-            yield Demand(
-                text,
-                ("goals", goal.name, "at_least"),
-                goal.membership - goal.at_least,
-                partial(_lower_minimum, goal),
-            )
+            for margin in goal.as_membership.reaching(goal.at_least):
+                yield Demand(text, ("goals", goal.name, "at_least"), margin, partial(_lower_minimum, goal))
+        if goal.is_target:
+            yield from _target_demands(goal)
+            continue
         if goal.is_limited_by_worst:
             text = f"a worst value of {short(goal.worst)} for {quote(goal.name)}"
             yield Demand(
@@ -41,7 +42,28 @@ def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]
             )
 
 
-def tolerance_demands(decisions: Sequence[Decision], space: Space) -> Iterator[Demand]:
+def _target_demands(goal: FuzzyGoal) -> Iterator[Demand]:
+    def widen(side: str, x: Vector) -> list[Change]:
+        return [change("goals", goal.name, side, to=round_up(abs(goal.ratio(x) - goal.best), 3))]
+
+    for side, room, sign in zip(("below", "above"), goal.rooms, (1.0, -1.0), strict=True):
+        if room is not None:
+            text = f"a tolerance of {short(room)} {side} {short(goal.best)} for {quote(goal.name)}"
+            margin = (goal.ratio - (goal.best - sign * room)) * (
+                sign / goal.range.unit_near(goal.range.top.x)
+            )
+            yield Demand(text, ("goals", goal.name, side), margin, partial(widen, side))
+
+
+def strict_demands(soft: Sequence[Membership]) -> Iterator[Demand]:
+    """For a method that holds soft constraints as if they were hard."""
+    for membership in soft:
+        text = f"this method's strict reading of {quote(membership.name)}"
+        for side in membership.sides:
+            yield Demand(text, ("method",), side, lambda _: [change("method", to="exact")])
+
+
+def tolerance_demands(problem: Problem, decisions: Sequence[Decision], space: Space) -> Iterator[Demand]:
     for decision in decisions:
         for side, room, sign in (("below", decision.below, 1.0), ("above", decision.above, -1.0)):
             if room is not None:
@@ -49,16 +71,12 @@ def tolerance_demands(decisions: Sequence[Decision], space: Space) -> Iterator[D
                     1 / _width(space, decision.index, abs(decision.value) + room)
                 )
                 text = f"a tolerance of {short(room)} {side} {short(decision.value)} for {decision.name}"
-                yield Demand(
-                    text,
-                    ("decisions", decision.name, side),
-                    Ratio.whole(margin),
-                    partial(_widen, decision, side),
-                )
+                path = problem.tolerance_path(decision.name, side)
+                yield Demand(text, path, Ratio.whole(margin), partial(_widen, decision, path))
 
 
 def bound_demands(problem: Problem, space: Space) -> Iterator[Demand]:
-    for name, chosen in problem.preferences.decisions.items():
+    for name, chosen in problem.decisions.items():
         at = space.region.index[name]
         for side, bound, sign in (("min", chosen.min, 1.0), ("max", chosen.max, -1.0)):
             if bound is not None:
@@ -89,11 +107,29 @@ def _lower_minimum(goal: FuzzyGoal, x: Vector) -> list[Change]:
 
 def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:
     rounded = round_down if goal.range.goal.maximize else round_up
-    return [change("goals", goal.name, "worst", to=rounded(goal.ratio(x), 5))]
+    worst = rounded(goal.ratio(x), 5)
+    if goal.has_points and goal.points:
+        inner = sorted(goal.points, key=lambda point: goal.range.goal.sign * point[0])[1:]
+        return [
+            change(
+                "goals",
+                goal.name,
+                "points",
+                to=points_text([(worst, 0.0), *((significant(v, 12), s) for v, s in inner)]),
+            )
+        ]
+    return [change("goals", goal.name, "worst", to=worst)]
 
 
-def _widen(decision: Decision, side: str, x: Vector) -> list[Change]:
-    return [change("decisions", decision.name, side, to=round_up(abs(x[decision.index] - decision.value), 3))]
+def _widen(decision: Decision, path: tuple[str, str, str], x: Vector) -> list[Change]:
+    moved, side = abs(x[decision.index] - decision.value), path[2].removesuffix("_share")
+    if path[2] == side:
+        return [change(*path, to=round_up(moved, 3))]
+    if moved < tolerances.LOOSE * abs(decision.value):
+        return [change(*path, to=round_up(moved / abs(decision.value), 3))]
+    # No share of nothing is room enough, so this one variable gets an amount.
+    own = ("decisions", decision.name)
+    return [change(*own, side, to=round_up(moved, 3)), *[change(*path, to=None)] * (path[:2] == own)]
 
 
 def _move_bound(name: str, at: int, side: str, x: Vector) -> list[Change]:

@@ -27,10 +27,12 @@ def improve(
     x: Vector,
     budget: Budget,
     face: Face | None = None,
+    others: Sequence[Criterion] = (),
 ) -> Outcome:
     """A plan that is no worse than `x` on any goal, and that no such plan beats.
 
     A goal that could gain for ever at no cost has no efficient plan, so it counts only up to its `bests`.
+    `others` are what has no direction of its own, such as a target; none of them may fall either.
     """
     endless: set[int] = set()
     for _ in range(_MOST_ROUNDS):
@@ -40,7 +42,8 @@ def improve(
             room = max(0.0, sign * (bests[at] - ratio(x)) / unit) if at in endless else _room(entry, x, unit)
             criteria.append(Criterion(((ratio - ratio(x)) * (sign / unit),), floor=0.0, cap=room))
         criteria = [replace(criterion, floor=min(0.0, criterion.pieces[0](x))) for criterion in criteria]
-        found = break_ties(Subproblem(space, criteria), x, budget, thorough=False, face=face)
+        kept = [replace(other, floor=other(x)) for other in others]
+        found = break_ties(Subproblem(space, [*criteria, *kept]), x, budget, thorough=False, face=face)
         runaways = {
             at
             for at, criterion in enumerate(criteria)

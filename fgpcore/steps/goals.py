@@ -7,17 +7,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-import numpy as np
-
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import short
 from fgpcore.diagnosis.finding import NoPlan, Remedy, gave_up
 from fgpcore.model.changes import change
 from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.preferences import GoalPreference
 from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import GoalRange
+from fgpcore.steps.result import satisfaction_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,10 @@ class FuzzyGoal:
     worst: float
     weight: float | None
     at_least: float
+    priority: int = 1
+    curve: Curve = STRAIGHT
+    has_points: bool = False  # its limits are the ends of a stated curve
+    rooms: tuple[float | None, float | None] = (None, None)  # of a target, below and above its best
 
     @property
     def name(self) -> str:
@@ -51,6 +56,33 @@ class FuzzyGoal:
         """With equal limits there is nothing to trade: the goal is held at that value."""
         return self.best == self.worst
 
+    @property
+    def is_target(self) -> bool:
+        return self.range.goal.is_target
+
+    @cached_property
+    def as_membership(self) -> Membership:
+        sides = tuple((self.ratio - self.best) * (sign / room) for room, sign in self._sides if room)
+        sides = sides if self.is_target or self.is_held else (self.surplus,)
+        weight = 1.0 if self.weight is None else self.weight
+        return Membership(self.name, sides, weight, self.priority, self.at_least, self.curve)
+
+    @property
+    def _sides(self) -> list[tuple[float | None, float]]:
+        return list(zip(self.rooms, (1.0, -1.0), strict=True))
+
+    @property
+    def points(self) -> list[tuple[float, float]] | None:
+        """Values with their satisfactions, in rising order of value. None for a straight line."""
+        if self.is_target:
+            below, above = (
+                [] if room is None else [(self.best - sign * room, 0.0)] for room, sign in self._sides
+            )
+            return [*below, (self.best, 1.0), *above]
+        if self.curve == STRAIGHT or self.is_held:
+            return None
+        return sorted((self.worst + share * (self.best - self.worst), met) for share, met in self.curve)
+
     @cached_property
     def _span(self) -> float:
         if self.is_held:
@@ -59,7 +91,7 @@ class FuzzyGoal:
 
     @cached_property
     def membership(self) -> Ratio:
-        """Unclipped. For a held goal, 0 at its value and positive beyond."""
+        """Straight from worst to best, unclipped. For a held goal, 0 at its value and positive beyond."""
         rounding = self.range.goal.sign * tolerances.CANCELLED * abs(self.worst) * self.is_held
         return (self.ratio - (self.worst - rounding)) * (1 / self._span)
 
@@ -78,15 +110,29 @@ class FuzzyGoal:
     @property
     def hold(self) -> list[Ratio]:
         """The condition that holds the goal, unless every plan meets it anyway."""
+        if self.is_target:
+            unit = self.range.unit_near(self.range.top.x)
+            return [(self.ratio - self.best) * (sign / unit) for room, sign in self._sides if room == 0]
         return [self.membership] if self.is_held and self.is_limited_by_worst else []
 
     def satisfaction(self, x: Vector) -> float:
+        if self.is_target:
+            return self.as_membership(x) * all(
+                condition(x) >= -tolerances.GOAL_KEPT for condition in self.hold
+            )
         if self.is_held:
             return float(self.membership(x) >= -tolerances.GOAL_KEPT or self.is_fully_met(x))
-        return float(satisfaction_of(self.ratio(x), self.best, self.worst))
+        return float(satisfaction_of(self.ratio(x), self.best, self.worst, self.points))
 
     def is_fully_met(self, x: Vector) -> bool:
-        return self.range.goal.sign * (self.best - self.ratio(x)) <= self.range.noise(x)
+        short_by = self.range.goal.sign * (self.best - self.ratio(x))
+        return (abs(short_by) if self.is_target else short_by) <= self.range.noise(x)
+
+    def gain(self, x: Vector, better: Vector) -> float:
+        """From one plan to another, in units of what is at stake."""
+        if self.is_target:
+            return self.satisfaction(better) - self.satisfaction(x)
+        return self.range.goal.sign * (self.ratio(better) - self.ratio(x)) / self.unit_near(x)
 
     def unit_near(self, x: Vector) -> float:
         """What a gain is measured against: the limits, unless they are far wider than the stake at `x`."""
@@ -96,16 +142,12 @@ class FuzzyGoal:
     def may_hide_gains(self, x: Vector) -> bool:
         """Whether the goal could gain a real amount that its satisfaction would hardly show."""
         entry = self.range
-        if entry.top.proven and entry.goal.sign * (entry.best - self.ratio(x)) <= entry.noise(x):
+        is_at_top = entry.top.proven and entry.goal.sign * (entry.best - self.ratio(x)) <= entry.noise(x)
+        if is_at_top or self.is_target:
             return False
         is_capped = self.is_held or self.surplus(x) >= -tolerances.NEGLIGIBLE
-        return (is_capped and self.best != entry.best) or self.unit_near(x) < abs(self._span)
-
-
-def satisfaction_of(value: float | Vector, best: float, worst: float) -> Vector:
-    if best == worst:
-        return np.ones_like(value, float)
-    return np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
+        is_coarse = self.curve != STRAIGHT or self.unit_near(x) < abs(self._span)
+        return (is_capped and self.best != entry.best) or is_coarse
 
 
 @dataclass(frozen=True)
@@ -117,14 +159,16 @@ class Decision:
     value: float
     below: float | None
     above: float | None
+    priority: int = 1
 
     def offset(self, size: int, sign: float = 1.0) -> Quadratic:
         """sign * (x - value)."""
         return (Quadratic.variable(self.index, size) - self.value) * sign
 
-    def pieces(self, size: int) -> tuple[Ratio, ...]:
-        sides = ((self.below, 1.0), (self.above, -1.0))
-        return tuple(Ratio.whole(self.offset(size, sign / room) + 1.0) for room, sign in sides if room)
+    def as_membership(self, size: int) -> Membership:
+        rooms = ((self.below, 1.0), (self.above, -1.0))
+        sides = tuple(Ratio.whole(self.offset(size, sign / room)) for room, sign in rooms if room)
+        return Membership(self.name, sides, priority=self.priority)
 
     @property
     def lowest(self) -> float:
@@ -153,23 +197,61 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
     """Each goal with its limits. `messages` gains a sentence for each limit that is not the plain one."""
     goals = []
     for at, entry in enumerate(optima.ranges):
-        chosen = problem.goal_preference(entry.goal.name)
+        chosen = problem.goal_terms(entry.goal.name)
+        goal = FuzzyGoal(
+            entry,
+            partial(optima.point, at),
+            0.0,
+            0.0,
+            chosen.weight,
+            chosen.at_least or 0.0,
+            chosen.priority or 1,
+        )
+        if entry.goal.is_target:
+            goals.append(_target(goal, optima.targets[at], chosen, messages))
+            continue
         best, worst = _limits(problem, optima, at, messages)
         if best == worst and len(optima.ranges) > 1:
             messages.append(
                 f"Goal {quote(entry.goal.name)} has no room between its limits, so it is held at "
                 f"{short(best)} or better, and counts as fully met."
             )
+        curve = tuple(((value - worst) / (best - worst) + 0.0, met) for value, met in chosen.points or ())
         goals.append(
-            FuzzyGoal(entry, partial(optima.point, at), best, worst, chosen.weight, chosen.at_least or 0.0)
+            replace(goal, best=best, worst=worst, curve=curve or CURVES[chosen.shape], has_points=bool(curve))
         )
     return goals
+
+
+def _target(goal: FuzzyGoal, value: float, chosen: GoalPreference, messages: list[str]) -> FuzzyGoal:
+    """A side that is not stated runs to the formula's extreme there."""
+    entry, rooms = goal.range, []
+    if chosen.value is None:
+        messages.append(
+            f"Target {quote(goal.name)} has no value yet, so {short(value)} stands in. Set the one you want."
+        )
+    for room, reach, side in (
+        (chosen.below, value - entry.worst, "below"),
+        (chosen.above, entry.best - value, "above"),
+    ):
+        if room is None and math.isinf(reach):
+            messages.append(
+                f"Target {quote(goal.name)} can lie any distance {side} {short(value)}, and that counts as "
+                "fully "
+                f"met. Set its tolerance {side}."
+            )
+        is_reached = entry.noise(entry.top.x) < reach < math.inf
+        rooms.append(reach if room is None and is_reached else room)
+    below, above = rooms
+    return replace(
+        goal, best=value, worst=value - below if below else value + (above or 0.0), rooms=(below, above)
+    )
 
 
 def _limits(problem: Problem, optima: Optima, at: int, messages: list[str]) -> tuple[float, float]:
     """The best and the worst. A limit that the user stated is never changed."""
     entry = optima.ranges[at]
-    name, chosen = entry.goal.name, problem.goal_preference(entry.goal.name)
+    name, chosen = entry.goal.name, problem.goal_terms(entry.goal.name)
     if entry.top.ray is not None and math.isfinite(entry.best):
         messages.append(f"Goal {quote(name)} approaches {short(entry.best, 6)} but never reaches it.")
     if chosen.best is not None and chosen.worst is not None:
@@ -219,5 +301,5 @@ def _default_worst(problem: Problem, optima: Optima, at: int, messages: list[str
         messages.append(
             f"The worst value of goal {name} is unbounded, so its worst in the payoff table is used."
         )
-    column = optima.payoff[:, at]
+    column = optima.values_in_table(at)
     return float(column.min() if entry.goal.maximize else column.max())

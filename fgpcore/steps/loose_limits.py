@@ -22,7 +22,9 @@ def loose_limits(run: Run, plan: Vector | None = None) -> tuple[list[str], list[
     suspects = [
         (at, goal)
         for at, goal in enumerate(run.goals)
-        if len(run.goals) > 1 and not goal.is_held and run.problem.goal_preference(goal.name).worst is None
+        if len(run.goals) > 1
+        and not (goal.is_held or goal.is_target)
+        and run.problem.goal_terms(goal.name).worst is None
     ]
     messages, offers = [], {}
     for at, goal in suspects:

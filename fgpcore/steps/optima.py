@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.model.cut import cut
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.search import break_ties, maximize
+from fgpcore.solvers.space import Space
 from fgpcore.solvers.subproblem import Criterion, Subproblem
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
@@ -33,7 +36,7 @@ class Optima:
         """An efficient optimum of one goal."""
         if at not in self.chosen:
             self.budget.report(f"Filling the payoff table: {self.ranges[at].goal.name}")
-            goals = [(entry.goal.ratio.key, entry.goal.sign, entry.top.value) for entry in self.ranges]
+            goals = [(entry.goal.ratio.key, _signs(entry), entry.top.value) for entry in self.ranges]
             key = fingerprint("payoff", self.space.region.key, self.budget.gap, self.targets, goals, at)
             share = self.budget.one_of(len(self.ranges) - len(self.chosen) + len(self.problem.levels))
             choose = partial(self._efficient_optimum, at, share)
@@ -50,10 +53,28 @@ class Optima:
         points = np.array(self.points)
         return np.column_stack([entry.goal.ratio.values(points) for entry in self.ranges])
 
+    @cached_property
+    def strict(self) -> Optima | None:
+        """The optima with no soft constraint broken, if there are any such plans (Werners' limits)."""
+        if not self.problem.soft_rows or Space(cut(self.problem).strict).anywhere(self.budget).point is None:
+            return None
+        return individual_optima(
+            self.problem.preferring(constraints={}), self.budget, Needs(True, False, False)
+        )
+
+    def values_in_table(self, at: int) -> Vector:
+        """One goal at every optimum."""
+        return np.append(self.payoff[:, at], self.strict.payoff[:, at] if self.strict else [])
+
     @property
     def in_use(self) -> list[Outcome]:
         """The answers that limits or plans rest on so far."""
-        return [*(outcome for entry in self.ranges for outcome in entry.needed), *self.chosen.values()]
+        return [*(outcome for entry in self.ranges for outcome in entry.needed), *self.in_table]
+
+    @property
+    def in_table(self) -> list[Outcome]:
+        strict = vars(self).get("strict")  # only if it has been asked for
+        return [*self.chosen.values(), *(strict.in_use if strict else ())]
 
     @property
     def proven(self) -> bool:
@@ -62,7 +83,11 @@ class Optima:
     def _target(self, entry: GoalRange) -> float:
         """The goal's optimum; where it has none, the user's best value stands in."""
         sign, ratio, top = entry.goal.sign, entry.goal.ratio, entry.top
-        stated = self.problem.goal_preference(entry.goal.name).best
+        if entry.goal.is_target:
+            value = self.problem.goal_terms(entry.goal.name).value
+            ends = [end for end in (entry.best, entry.worst) if math.isfinite(end)] or [0.0]
+            return sum(ends) / len(ends) if value is None else value
+        stated = self.problem.goal_terms(entry.goal.name).best
         if top.ray is None or (stated is not None and not math.isfinite(top.value)):
             return entry.best if top.ray is None or stated is None else stated
         if not math.isfinite(top.value):  # only for a method that needs no finite best
@@ -75,25 +100,38 @@ class Optima:
     def _efficient_optimum(self, at: int, budget: Budget, _: Outcome | None) -> Outcome:
         own, space = self.ranges[at], self.space
         x = own.top.x
-        if own.top.unique or (len(self.ranges) == 1 and own.top.ray is None):
+        is_at_top = own.top.ray is None and not own.goal.is_target
+        if (own.top.unique and not own.goal.is_target) or (len(self.ranges) == 1 and is_at_top):
             return Outcome("optimal", x)
         units = [entry.unit_near(x) for entry in self.ranges]
         closeness = [
-            (entry.goal.ratio - target) * (entry.goal.sign / unit)
+            Criterion(
+                tuple((entry.goal.ratio - target) * (sign / unit) for sign in _signs(entry)),
+                cap=0.0,
+            )
             for entry, target, unit in zip(self.ranges, self.targets, units, strict=True)
         ]
-        if own.top.ray is not None:
-            reached = maximize(
-                Subproblem(space, [Criterion((closeness[at],), cap=0.0)], starts=[x]), "lowest", budget
+        face, basis = (None, None) if own.goal.is_target else (own.top.face, own.top.basis)
+        is_proven = True
+        if not is_at_top:
+            reached = maximize(Subproblem(space, [closeness[at]], starts=[x]), "lowest", budget)
+            x, is_proven = (
+                x if reached.point is None else reached.point,
+                reached.proven or not own.goal.is_target,
             )
-            x = x if reached.point is None else reached.point
-        others = [Criterion((ratio,), cap=0.0) for index, ratio in enumerate(closeness) if index != at]
-        hold = closeness[at] - min(0.0, closeness[at](x))
-        subproblem = Subproblem(space, others, [hold], basis=own.top.basis)
-        found = break_ties(subproblem, x, budget, thorough=False, face=own.top.face)
+        others = [criterion for index, criterion in enumerate(closeness) if index != at]
+        hold = [piece - closeness[at](x) for piece in closeness[at].pieces]
+        found = break_ties(Subproblem(space, others, hold, basis=basis), x, budget, thorough=False, face=face)
         if _are_too_coarse(units, self.ranges, found.x):
-            return improve(space, self.ranges, self.targets, found.x, budget, own.top.face)
-        return found
+            directed = [index for index, entry in enumerate(self.ranges) if not entry.goal.is_target]
+            ranges, bests = [self.ranges[i] for i in directed], [self.targets[i] for i in directed]
+            targets = [criterion for index, criterion in enumerate(closeness) if index not in directed]
+            found = improve(space, ranges, bests, found.x, budget, face, targets)
+        return found if is_proven else replace(found, status="feasible")
+
+
+def _signs(entry: GoalRange) -> tuple[float, ...]:
+    return (1.0, -1.0) if entry.goal.is_target else (entry.goal.sign,)
 
 
 def _are_too_coarse(units: Sequence[float], ranges: Sequence[GoalRange], x: Vector) -> bool:

@@ -100,7 +100,7 @@ class GoalRange:
 
 def uses_payoff_table(problem: Problem) -> bool:
     return problem.preferences.limits == "payoff" and any(
-        problem.goal_preference(name).worst is None for name in problem.goals
+        problem.goal_terms(name).worst is None for name, o in problem.goals.items() if not o.is_target
     )
 
 
@@ -164,19 +164,22 @@ class _Extremes:
         self.problem, self.space, self.goals, self.needs = problem, space, goals, needs
         self.starts, self.known = starts, known
         self.found: dict[tuple[int, float], Outcome] = {}
-        chosen = [problem.goal_preference(goal.name) for goal in goals]
+        chosen = [problem.goal_terms(goal.name) for goal in goals]
         uses_tops = needs.optima or uses_payoff_table(problem)
         # A lone goal ends at its best, whatever its worst, unless something else stands in the way.
-        self.has_trade_off = (
-            len(goals) > 1 or bool(problem.preferences.decisions) or chosen[0].best is not None
-        )
+        is_contested = len(goals) > 1 or bool(problem.decisions or problem.soft_rows)
+        self.has_trade_off = is_contested or chosen[0].best is not None or goals[0].is_target
         uses_bottoms = problem.preferences.limits == "range" and self.has_trade_off
-        self.needed = [(at, 1.0) for at, own in enumerate(chosen) if uses_tops or own.best is None]
-        self.needed += [
-            (at, -1.0)
-            for at, own in enumerate(chosen)
-            if needs.worsts or (uses_bottoms and own.worst is None)
-        ]
+        tops, bottoms = [], []
+        for at, (goal, own) in enumerate(zip(goals, chosen, strict=True)):
+            if goal.is_target:  # a side that is not stated runs to the extreme
+                has_top, has_bottom = (None in (own.value, room) for room in (own.above, own.below))
+            else:
+                has_top = uses_tops or own.best is None
+                has_bottom = needs.worsts or (uses_bottoms and own.worst is None)
+            tops += [(at, 1.0)] * has_top
+            bottoms += [(at, -1.0)] * has_bottom
+        self.needed = tops + bottoms
 
     def find(self, budget: Budget) -> list[GoalRange]:
         later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
@@ -194,11 +197,11 @@ class _Extremes:
             found = self._solve(at, sign, share)
             if found.status == "stopped":
                 raise gave_up(f"finding the {word} value of goal {quote(goal.name)}", share)
-            is_endless = sign > 0 and found.ray is not None and self.needs.finite_bests
-            if is_endless and self.problem.goal_preference(goal.name).best is None:
+            is_endless = sign > 0 and found.ray is not None and self.needs.finite_bests and not goal.is_target
+            if is_endless and self.problem.goal_terms(goal.name).best is None:
                 runaways.append((goal, found))
         if runaways:
-            raise explain_unbounded(self.space.region, runaways)
+            raise explain_unbounded(self.problem.layout.variables, self.space.region, runaways)
         ends = [(at, sign) for sign in (1.0, -1.0) for at in range(len(self.goals))]
         unused = [end for end in ends if end not in self.found]
         brief = budget.briefly(len(unused))

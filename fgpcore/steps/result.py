@@ -2,11 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
+import re
+from collections.abc import Sequence
+from html import escape
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.numbers import short
+from fgpcore.basics.spelling import Names
 from fgpcore.diagnosis.finding import Remedy
+from fgpcore.formulas.sets import element_name
+from fgpcore.model.functions import Vector
+from fgpcore.model.schema import later
 from fgpcore.solvers.outcome import Status
 
 Plan = dict[str, float]
@@ -16,6 +28,19 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
+def satisfaction_of(
+    value: float | Vector, best: float, worst: float, points: Sequence[tuple[float, float]] | None = None
+) -> Vector:
+    if points:
+        values, met = np.array(points).T
+        return np.where(
+            np.isclose(value, best, rtol=tolerances.SETTLED, atol=0), 1.0, np.interp(value, values, met)
+        )
+    if best == worst:
+        return np.ones_like(value, float)
+    return np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
+
+
 class GoalResult(Record):
     value: float | None
     satisfaction: float | None
@@ -23,6 +48,16 @@ class GoalResult(Record):
     worst: float
     min: float | None
     max: float | None
+    points: list[tuple[float, float]] | None = later(None)  # of a target or a shape
+
+    def satisfaction_at(self, value: float | Vector) -> Vector:
+        return satisfaction_of(value, self.best, self.worst, self.points)
+
+
+class SoftResult(Record):
+    broken_by: float
+    tolerance: float
+    satisfaction: float
 
 
 class DecisionResult(Record):
@@ -62,6 +97,9 @@ class Result(Record):
     binding: list[str] = []
     conflict: list[str] = []
     remedies: list[Remedy] = []
+    soft_constraints: dict[str, SoftResult] = later({})
+    sets: dict[str, list[str]] = later({})  # the members of each set that a family of variables runs over
+    families: dict[str, list[str]] = later({})  # the sets of each such family
 
     @property
     def has_plan(self) -> bool:
@@ -73,3 +111,49 @@ class Result(Record):
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
+
+    def table(self, name: str) -> Any:
+        """A family of variables in pandas: a Series for one set, or a DataFrame with its last set across.
+
+        A variable that does not exist is NaN.
+        """
+        import pandas as pd
+
+        if not self.has_plan:
+            raise InputError(f"there is no plan ({self.status})", "Its messages say why.")
+        name = Names(self.families).require(name, "family of variables", "Single ones are in `variables`.")
+        sets = self.families[name]
+        members = [
+            [int(m) if re.fullmatch(r"0|-?[1-9]\d*", m) else m for m in self.sets[each]] for each in sets
+        ]
+        cells = itertools.product(*(self.sets[each] for each in sets))
+        values = np.array([self.variables.get(element_name(name, cell), np.nan) for cell in cells])
+        axes = [pd.Index(own, name=each) for each, own in zip(sets, members, strict=True)]
+        if len(axes) == 1:
+            return pd.Series(values, axes[0], name=name)
+        down = axes[0] if len(axes) == 2 else pd.MultiIndex.from_product(axes[:-1])
+        return pd.DataFrame(values.reshape(len(down), -1), down, axes[-1])
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        import pandas as pd
+
+        goals = {name: [g.value, g.satisfaction, g.worst, g.best] for name, g in self.goals.items()}
+        single = {
+            name: value
+            for name, value in self.variables.items()
+            if name.partition("[")[0] not in self.families
+        }
+        tables = {
+            "Goals": pd.DataFrame(
+                list(goals.values()), list(goals), ["value", "satisfaction", "worst", "best"]
+            ),
+            "Plan": pd.DataFrame({"value": single}),
+        } | {name: pd.DataFrame(self.table(name)) for name in self.families if self.has_plan}
+        parts = [f"<p>{escape(text)}</p>" for text in (f"{self.method}: {self.status}", *self.messages)]
+        parts += [
+            f"<b>{escape(title)}</b>{table.to_html(max_rows=30, max_cols=20, na_rep='', float_format=short)}"
+            for title, table in tables.items()
+            if len(table)
+        ]
+        return "".join(parts)

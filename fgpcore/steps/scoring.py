@@ -10,12 +10,14 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
+from fgpcore.model.cut import cut
 from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.steps.checks import disproven_limits
 from fgpcore.steps.goals import FuzzyGoal
-from fgpcore.steps.result import DecisionResult, GoalResult, MakerResult, Plan, StageResult
+from fgpcore.steps.membership import Membership
+from fgpcore.steps.result import DecisionResult, GoalResult, MakerResult, Plan, SoftResult, StageResult
 from fgpcore.steps.stages import Run
 
 _NEARLY_OUT = 0.1  # of the time limit
@@ -38,6 +40,7 @@ def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, Goal
             worst=goal.worst,
             min=goal.range.extremes[0],
             max=goal.range.extremes[1],
+            points=goal.points,
         )
         for goal in goals
     }
@@ -57,6 +60,7 @@ def stage_results(run: Run) -> list[StageResult]:
 def measure(run: Run, x: Vector) -> dict[str, Any]:
     """The fields of a Result that follow from a plan."""
     met = {goal.name: goal.satisfaction(x) for goal in run.goals}
+    families = run.problem.layout.variables.by_name.values()
     return {
         "variables": named(run.problem, run.region, x),
         "goals": goal_results(run.goals, x),
@@ -75,8 +79,18 @@ def measure(run: Run, x: Vector) -> dict[str, Any]:
             for stage in run.stages[-1:]
             for d in stage.decisions
         },
-        "binding": run.region.binding(x),
+        "binding": cut(run.problem).strict.binding(x),
+        "soft_constraints": {
+            m.name: _soft_result(m, run.problem.soft_rows[m.name].tolerance or 0.0, x) for m in run.soft
+        },
+        "families": {family.name: list(family.sets) for family in families},
+        "sets": {name: list(run.problem.sets.members[name]) for family in families for name in family.sets},
     }
+
+
+def _soft_result(membership: Membership, tolerance: float, x: Vector) -> SoftResult:
+    met = 1.0 if membership(x) >= 1 - tolerances.SETTLED else membership(x)
+    return SoftResult(broken_by=tolerance * (1 - met), tolerance=tolerance, satisfaction=met)
 
 
 def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
@@ -89,7 +103,7 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     ]
     if rough:
         doubts.append(f"the limits of {listing(rough)}")
-    if not all(outcome.proven for outcome in optima.chosen.values()):
+    if not all(outcome.proven for outcome in optima.in_table):
         doubts.append("the payoff table")
     if unproven := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
         doubts.append(f"the plan of level {listing(unproven)}")

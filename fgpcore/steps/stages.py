@@ -10,19 +10,21 @@ import numpy as np
 
 from fgpcore.diagnosis.clash import explain_clash
 from fgpcore.diagnosis.finding import NoPlan, gave_up
-from fgpcore.model.cut import CrispProblem
+from fgpcore.model.cut import CrispProblem, cut
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.program import Program
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Measure, Subproblem
-from fgpcore.steps.demands import bound_demands, goal_demands, tolerance_demands
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.steps.demands import bound_demands, goal_demands, strict_demands, tolerance_demands
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.goals import Decision, FuzzyGoal
+from fgpcore.steps.membership import Membership
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import Needs, uses_payoff_table
+from fgpcore.steps.soft_rows import require_room
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ class Stage:
     label: str = ""
     transformed: Vector | None = None  # the solution in the model's own variables, where those differ
     promises: Sequence[tuple[str, Ratio]] = ()  # by goal: what the plan must keep at 0 or above
+    memberships: Sequence[Membership] = ()  # where the model is an aggregate of them
 
 
 @dataclass(eq=False)
@@ -59,6 +62,7 @@ class Run:
     goals: list[FuzzyGoal]
     budget: Budget
     messages: list[str]
+    soft: Sequence[Membership] = ()  # the soft constraints
     through: float = math.inf  # stop after this level's stage
     protected: frozenset[tuple[str, ...]] = frozenset()  # settings that a relaxation must leave alone
     earlier_plans: Sequence[Vector] = ()  # from a try that was not proven
@@ -76,8 +80,22 @@ class Run:
     def improve(self, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision], x: Vector) -> Outcome:
         """An efficient plan that is no worse than `x` for any of these goals or decisions."""
         kept = [decision.narrowed_to(float(x[decision.index])) for decision in decisions]
-        ranges, bests = [goal.range for goal in goals], [goal.best for goal in goals]
-        return improve(self.space(kept), ranges, bests, x, self.budget)
+        directed = [goal for goal in goals if not goal.is_target]
+        ranges, bests = [goal.range for goal in directed], [goal.best for goal in directed]
+        others = [
+            m.criterion() for m in (*(g.as_membership for g in goals if g.is_target), *self.soft) if m.sides
+        ]
+        others += [Criterion((c,), cap=0.0) for c in holds([goal for goal in goals if goal.is_target])]
+        return improve(self.space(kept), ranges, bests, x, self.budget, others=others)
+
+    def memberships(self, level: int, decisions: Sequence[Decision]) -> list[Membership]:
+        """All that a stage weighs: the goals so far, the decisions from above, and the soft constraints."""
+        tolerated = [
+            decision.as_membership(self.region.size)
+            for decision in decisions
+            if decision.below or decision.above
+        ]
+        return [*(goal.as_membership for goal in self.goals_down_to(level)), *tolerated, *self.soft]
 
     def weight_of(self, goal: FuzzyGoal, span: float | None = None) -> float:
         """`span` is the distance between the goal's limits, where the method has transformed them."""
@@ -94,7 +112,7 @@ class Run:
     def space(self, decisions: Sequence[Decision] = (), soft: bool = False) -> Space:
         """The region inside the hard bounds and the tolerances; only those of 0 if they are `soft`."""
         lower, upper = np.full(self.region.size, -math.inf), np.full(self.region.size, math.inf)
-        for name, chosen in self.problem.preferences.decisions.items():
+        for name, chosen in self.problem.decisions.items():
             at = self.region.index[name]
             lower[at] = lower[at] if chosen.min is None else chosen.min
             upper[at] = upper[at] if chosen.max is None else chosen.max
@@ -103,17 +121,19 @@ class Run:
                 lower[decision.index] = max(lower[decision.index], decision.lowest)
             if not (soft and decision.above):
                 upper[decision.index] = min(upper[decision.index], decision.highest)
-        region = self.region.within(lower, upper)
+        rows = self.region if "soft" in self.method.uses else cut(self.problem).strict
+        region = rows.within(lower, upper)
         return self.optima.space if region.key == self.region.key else Space(region)
 
     def decisions_of(self, level: int, plan: Vector) -> list[Decision]:
         """The level's decisions that have tolerances, centred on the plan unless a value is set."""
         decisions = []
-        for name, chosen in self.problem.preferences.decisions.items():
+        for name, chosen in self.problem.decisions.items():
             at = self.region.index[name]
             if chosen.has_tolerance and self.problem.owners[name].level == level:
                 value = float(plan[at]) if chosen.value is None else chosen.value
-                decisions.append(Decision(name, at, value, chosen.below, chosen.above))
+                decisions.append(Decision(name, at, value, *chosen.rooms(value), chosen.priority or 1))
+        require_room(len(decisions), "variables with a tolerance", self.optima.space)
         return sorted(decisions, key=lambda decision: decision.index)
 
     def failure(
@@ -129,8 +149,9 @@ class Run:
             return gave_up(f"looking for a plan for level {level}", self.budget)
         demands = [
             *bound_demands(self.problem, self.optima.space),
-            *tolerance_demands(decisions, self.optima.space),
+            *tolerance_demands(self.problem, decisions, self.optima.space),
             *goal_demands(goals, minimums),
+            *(() if "soft" in self.method.uses else strict_demands(self.soft)),
         ]
         budget = Budget.of(max(self.budget.seconds, 2.0), self.budget.gap)
         starts = [entry.top.x for entry in self.optima.ranges]

@@ -13,6 +13,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import as_name
+from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.formats.lp.mps_objectives import read_objectives
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
@@ -110,13 +111,17 @@ def _require_faithful(model: FileModel, text: str, suffix: str, original: Region
 
 def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
     """These formats hold one objective and no ratios: the first goal that is a polynomial."""
-    crisp = cut(problem)
+    if problem.soft_rows:
+        notes.append("This format has no tolerances: soft constraints are written as hard ones.")
+    crisp = cut(as_drawn(problem.preferring(constraints={})))
     region = replace(
         crisp.region,
         names=_distinct(crisp.region.names, _lp_name),
         row_names=_distinct(crisp.region.row_names, _lp_name),
     )
-    goal = next((goal for goal in crisp.goals if goal.ratio.denominator.degree == 0), None)
+    goal = next(
+        (goal for goal in crisp.goals if goal.ratio.denominator.degree == 0 and not goal.is_target), None
+    )
     objective = (
         goal.ratio.numerator.multiplied_out() * (1 / goal.ratio.denominator.constant)
         if goal
@@ -132,7 +137,11 @@ def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
     if problem.is_fuzzy:
         notes.append(f"This is the crisp model at alpha {chosen.alpha:g}, with the {chosen.reading} reading.")
     if goal is None or len(crisp.goals) > 1:
-        held = f"goal {quote(goal.name)} alone" if goal else "no objective, because every goal is a ratio"
+        held = (
+            f"goal {quote(goal.name)} alone"
+            if goal
+            else "no objective, because every goal is a ratio or a target"
+        )
         notes.append(f"This format has no levels or ratios: it holds the constraints and {held}.")
     mark = "\\" if suffix == ".lp" else "*"
     return "".join(f"{mark} {note}\n" for note in notes).encode("ascii", "ignore") + text.encode()

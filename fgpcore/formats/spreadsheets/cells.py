@@ -12,7 +12,7 @@ from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword, plain_mathematics
 from fgpcore.formats.spreadsheets.sheets import DATE, Cell, Unreadable, Value, error_value
 from fgpcore.formulas.parser import SENSES
-from fgpcore.formulas.tokens import ambiguous_number, with_decimal_points
+from fgpcore.formulas.tokens import ambiguous_number, hide_brackets, show_brackets, with_decimal_points
 from fgpcore.model.schema import read_number
 
 Record = dict[str, Cell]
@@ -21,6 +21,7 @@ DIRECTIONS = {
     for short in ("max", "min")
     for ending in ("imize", "imise", "imum", "")
 }
+GOAL_KINDS = DIRECTIONS | dict.fromkeys(("target", "about"), "target")
 COMPARISONS = SENSES | {"at most": "<=", "at least": ">=", "equals": "=", "le": "<=", "ge": ">=", "eq": "="}
 _YES_NO = dict.fromkeys(
     ("yes", "y", "true", "1", "x", "integer", "wahr", "vrai", "ja", "oui", "sí"), "yes"
@@ -80,12 +81,15 @@ class Locale:
 
     decimal_comma: bool = False
     doubtful_point: bool = False  # 1.500 might be fifteen hundred
+    has_sets: bool = False  # then a comma in a name's brackets parts two members
 
     @classmethod
     def of(cls, values: Iterable[Value], semicolons: bool = False) -> Locale:
         texts = [value for value in values if isinstance(value, str)]
         numbers = "\n".join(text for text in texts if len(text) < 30 and re.fullmatch(r"[-−+\d., %]+", text))
-        formulas = "\n".join(text[:2000] for text in texts if re.search(r"[*=≤≥]", text[:2000]))
+        formulas = "\n".join(
+            hide_brackets(text[:2000])[0] for text in texts if re.search(r"[*=≤≥]", text[:2000])
+        )
         comma, point = _surely_decimal(","), _surely_decimal(".")
         commas = bool(comma.search(numbers) or comma.search(_CALLS.sub("", formulas))) and not point.search(
             numbers
@@ -104,8 +108,9 @@ class Locale:
             r"[-−+]?[$€£]?\d[\d.,'’ \u00a0\u202f]* ?[%$€£]?", text
         ):
             return exact(self.number(cell))
+        text, brackets = hide_brackets(text) if self.has_sets else (text, [])
         with located(cell):
-            return with_decimal_points(text, self.decimal_comma)
+            return show_brackets(with_decimal_points(text, self.decimal_comma), brackets)
 
     def _checked(self, cell: Cell) -> str:
         text = text_of(cell)

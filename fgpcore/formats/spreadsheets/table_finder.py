@@ -9,6 +9,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote, suggest
 from fgpcore.basics.spelling import keyword
 from fgpcore.formats.spreadsheets.cells import Record, text_of
+from fgpcore.formats.spreadsheets.data_finder import Area, read_title
 from fgpcore.formats.spreadsheets.sheets import (
     Cell,
     Line,
@@ -103,9 +104,8 @@ class Block:
         for at, value in self.header.cells.items():
             name, place = table.headings.get(keyword(value)), self.sheet.place(self.header.number, at)
             if name is None:
-                remedy = (
-                    f"{suggest(str(value), table.columns + table.also)} Head a column of remarks “Notes”."
-                )
+                known = table.columns + table.also + table.rare
+                remedy = f"{suggest(str(value), known)} Head a column of remarks “Notes”."
                 raise InputError(f"{quote(value)} is not a heading of {table.title}", remedy, place)
             if name in columns.values() and name != "notes":
                 raise InputError(f"there are two columns for {quote(name)}", "Remove one.", place)
@@ -119,30 +119,48 @@ class Block:
         return columns
 
 
-def find_blocks(sheet: Sheet, notes: list[str]) -> list[Block]:
+def find_blocks(sheet: Sheet, with_data: bool = False) -> tuple[list[Block], list[Area]]:
+    """The known tables, and what lies outside. `with_data`, a title such as `cost[plant]` ends a table."""
     blocks: list[Block] = []
     current: Block | None = None
-    expected, skipped = table_named(sheet.name), list[Line]()
+    expected, areas, is_data = table_named(sheet.name), [Area(sheet)], False
     for at, line in enumerate(sheet.lines):
+        is_apart = at == 0 or line.number > sheet.lines[at - 1].number + 1
         if (title := _section_title(line, sheet.lines[at + 1 : at + 4])) is not None:
-            _check_nothing_lost(sheet, expected, skipped)
-            current, expected, skipped = None, table_named(title), []
-        elif found := _as_header(sheet, line, expected, strict=current is not None):
+            _check_nothing_lost(sheet, expected, areas[-1].lines)
+            current, expected, is_data = None, table_named(title), False
+            areas.append(Area(sheet))
+        elif with_data and _is_data_title(line, current, is_apart):
+            areas += [Area(sheet)] * (not is_data)
+            areas[-1].lines.append(line)
+            current, expected, is_data = None, None, True
+        elif (is_apart or not is_data) and (
+            found := _as_header(sheet, line, expected, current is not None or is_data)
+        ):
             blocks.append(current := found)
-            expected, skipped = None, []
-        elif current is not None:
-            current.lines.append(line)
+            expected, is_data = None, False
+            areas.append(Area(sheet))
         else:
-            skipped.append(line)
-    _check_nothing_lost(sheet, expected, skipped)
-    if not blocks and sheet.lines and sheet.name and sheet.name != "Read me":
-        notes.append(f"Sheet {quote(sheet.name)} has no known headings, and was left out.")
-    return blocks
+            (current or areas[-1]).lines.append(line)
+    _check_nothing_lost(sheet, expected, areas[-1].lines)
+    return blocks, [area for area in areas if area.lines]
+
+
+def _is_data_title(line: Line, current: Block | None, is_apart: bool) -> bool:
+    """A table's row may hold such a name alone, so there a title needs the word Table, or a gap above."""
+    text = next(iter(line.cells.values()))
+    title = read_title(text) if len(line.cells) == 1 and "[" in str(text) else None
+    if not (title and title.sets):
+        return False
+    may_be_row = current is not None and (
+        not is_apart or current.table in (TABLES["variables"], TABLES["parameters"])
+    )
+    return not may_be_row or keyword(text).startswith("table")
 
 
 def _check_nothing_lost(sheet: Sheet, expected: Table | None, skipped: list[Line]) -> None:
     wide = [line for line in skipped if len(line.cells) > 1]
-    if expected and (wide or any("=" in str(line.cells) for line in skipped[1:])):
+    if expected and not expected.is_rare and (wide or any("=" in str(line.cells) for line in skipped[1:])):
         raise InputError(
             f"the headings of {expected.title} were not found",
             f"Put a row with {listing(quote(column.capitalize()) for column in expected.columns)} above the "
@@ -170,7 +188,12 @@ def _words(line: Line) -> list[str]:
 def _fit(table: Table, words: list[str]) -> int:
     """How many of the words head a column of the table; 0 unless they include its first."""
     known = {table.headings[word] for word in words if word in table.headings}
-    return len(known) if table.columns[0] in known else 0
+    if table.columns[0] not in known:
+        return 0
+    is_evident = (
+        len(known - set(table.rare)) > 1 or bool(known & set(table.also)) or table.columns[0] in words
+    )
+    return len(known) if is_evident else 1
 
 
 def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -> Block | None:

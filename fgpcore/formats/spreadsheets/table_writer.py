@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.formats.spreadsheets.data_writer import as_grid, data_tables
 from fgpcore.formats.spreadsheets.tables import CONTINUED, TABLES, Rows, Table, to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
+from fgpcore.formulas.sets import join_key
+from fgpcore.model.build import build
+from fgpcore.model.document import Document
 from fgpcore.model.problem import Problem
 
 _CELL_CHARACTERS = 32_000  # a spreadsheet cell holds 32,767
@@ -31,6 +36,34 @@ _READ_ME = SheetToWrite(
         ["If something is wrong, the upload names the sheet and the cell."],
     ],
 )
+_ABOUT_SETS = [
+    [
+        "A data table has a title that names its sets, such as cost[plant, market], and a label for each "
+        "row and column."
+    ],
+    ["To add a member, add its row or column to the tables, and to the Sets sheet if that lists the set."],
+    ["A name with sets, such as ship[plant, market], stands for one variable or row for each combination."],
+    ["sum(…) adds up over every set that the row does not fix."],
+]
+_TABLES_EXAMPLE = {
+    "title": "Three plants, five markets",
+    "description": "Ship from plants to markets at the least cost. The numbers are illustrative.",
+    "sets": {"plant": ["North", "East", "South"], "market": ["Coast", "Hills", "Lakes", "Plain", "City"]},
+    "parameters": {
+        "cost[plant, market]": [[4, 6, 3, 7, 5], [6, 3, 5, 4, 4], [7, 5, 6, 2, 3]],
+        "capacity[plant]": ["tri(90, 100, 115)", 80, 90],
+        "demand[market]": [40, 35, 30, 45, 60],
+    },
+    "variables": {"ship[plant, market]": {"unit": "t", "label": "Shipments"}},
+    "decision_makers": [
+        {
+            "name": "Planner",
+            "controls": ["ship"],
+            "minimize": {"freight": {"formula": "sum(cost*ship)", "label": "Freight cost", "unit": "$"}},
+        }
+    ],
+    "constraints": {"supply[plant]": "sum(ship) <= capacity", "sales[market]": "sum(ship) >= demand"},
+}
 _MATRIX_EXAMPLE = SheetToWrite(
     "Matrix",
     "Variables across; goals and constraints down. A blank is 0. The numbers are illustrative.",
@@ -52,14 +85,33 @@ _MATRIX_EXAMPLE = SheetToWrite(
 def write_xlsx(problem: Problem) -> bytes:
     tables = to_tables(problem)
     sheets = [
-        SheetToWrite(t.title, t.note, _headings(t), list(_rows(t, tables[t.key]))) for t in TABLES.values()
+        SheetToWrite(t.title, t.note, _headings(t, tables[t.key]), list(_rows(t, tables[t.key])))
+        for t in TABLES.values()
+        if tables[t.key] or not t.is_rare
     ]
-    return write_workbook([_READ_ME, *sheets])
+    sheets += [
+        SheetToWrite(f"Table {title.partition('[')[0]}", title, grid[0], grid[1:])
+        for title, grid in _grids(problem)
+    ]
+    return write_workbook(
+        [replace(_READ_ME, rows=[*_READ_ME.rows, *_ABOUT_SETS * bool(problem.sets)]), *sheets]
+    )
+
+
+def _grids(problem: Problem) -> Iterator[tuple[str, list[list[Any]]]]:
+    for name, own, cells in data_tables(problem):
+        yield join_key(name, own), as_grid(own, cells, problem.sets)
+
+
+def tables_template() -> bytes:
+    return write_xlsx(build(Document.read(_TABLES_EXAMPLE)))
 
 
 def matrix_template() -> bytes:
     makers = TABLES["makers"]
-    levels = SheetToWrite(makers.title, makers.note, _headings(makers), [["Authority", 1], ["Farmers", 2]])
+    levels = SheetToWrite(
+        makers.title, makers.note, _headings(makers, []), [["Authority", 1], ["Farmers", 2]]
+    )
     return write_workbook([_READ_ME, levels, _MATRIX_EXAMPLE])
 
 
@@ -67,18 +119,22 @@ def write_sections(problem: Problem) -> bytes:
     tables, lines = to_tables(problem), []
     for table in TABLES.values():
         if tables[table.key]:
-            lines += [[f"[{table.title}]"], _headings(table), *_rows(table, tables[table.key]), []]
+            rows = tables[table.key]
+            lines += [[f"[{table.title}]"], _headings(table, rows), *_rows(table, rows), []]
+    for title, grid in _grids(problem):
+        lines += [[f"Table {title}"], *grid, []]
     return write_csv(lines)
 
 
-def _headings(table: Table) -> list[Any]:
-    return [column.capitalize() for column in table.columns]
+def _headings(table: Table, rows: Rows) -> list[Any]:
+    return [column.capitalize() for column in table.columns_for(rows)]
 
 
 def _rows(table: Table, rows: Rows) -> Iterator[list[Any]]:
     """Text too long for a cell goes on in the rows below."""
+    columns = table.columns_for(rows)
     for row in rows:
-        pieces = [_pieces(row.get(column)) for column in table.columns]
+        pieces = [_pieces(row.get(column)) for column in columns]
         for depth in range(max(map(len, pieces))):
             cells = [parts[depth] if depth < len(parts) else None for parts in pieces]
             yield [CONTINUED, *cells[1:]] if depth else cells

@@ -10,12 +10,16 @@ from typing import Any
 
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword
-from fgpcore.model.document import FORMAT
+from fgpcore.formats.spreadsheets.set_cells import set_text
+from fgpcore.model.document import DecisionMakerEntry, VariableEntry
+from fgpcore.model.entries import TableEntry, statement, table_entry
+from fgpcore.model.preferences import Setting, points_text
 from fgpcore.model.problem import Problem
 
 Rows = list[dict[str, Any]]
 CONTINUED = "(continued)"
 PUBLISHED_VALUE = "published value of "
+_GOAL_EXTRAS = ("priority", "shape", "points", "value", "below", "above")
 _OTHER_WORDS = {
     "decision maker": ("owner", "controlled by", "dm", "who"),
     "min": ("minimum", "lower", "lower bound"),
@@ -30,6 +34,7 @@ _OTHER_WORDS = {
     "right side": ("rhs", "right hand side", "limit"),
     "at least": ("minimum satisfaction",),
     "goal": ("objective",),
+    "empty means": ("empty",),
     "setting": ("key", "preference"),
     "controls": ("variables",),
     "notes": ("note", "comment", "comments", "remarks"),
@@ -38,7 +43,10 @@ _OTHER_WORDS = {
 
 @dataclass(frozen=True)
 class Table:
-    """The first column names each row. `also` are columns that are read but not written."""
+    """The first column names each row. `also` are columns that are read but not written.
+
+    `rare` columns, and the tables that are `is_rare`, are written only where they are used.
+    """
 
     key: str
     title: str
@@ -46,11 +54,17 @@ class Table:
     note: str
     also: tuple[str, ...] = ()
     other_titles: tuple[str, ...] = ()
+    rare: tuple[str, ...] = ()
+    is_rare: bool = False
 
     @cached_property
     def headings(self) -> dict[str, str]:
         """Every accepted heading, and the column that it means."""
-        return words_for((*self.columns, *self.also, "notes")) | {"name": self.columns[0]}
+        words = words_for((*self.rare, *self.columns, *self.also, "notes"))
+        return words if self.is_rare else words | {"name": self.columns[0]}
+
+    def columns_for(self, rows: Rows) -> tuple[str, ...]:
+        return (*self.columns, *(c for c in self.rare if any(row.get(c) not in (None, "") for row in rows)))
 
 
 def words_for(columns: tuple[str, ...]) -> dict[str, str]:
@@ -70,11 +84,21 @@ TABLES = {
             other_titles=("about", "preferences", "problem"),
         ),
         Table(
+            "sets",
+            "Sets",
+            ("set", "members"),
+            "What tables run over. List the members (North, South), or give a range (1 to 12), or a second "
+            "name "
+            "(same as plant).",
+            is_rare=True,
+        ),
+        Table(
             "makers",
             "Decision makers",
             ("decision maker", "level"),
             "Who decides. Level 1 is the top; several may share a level.",
             also=("controls",),
+            rare=("controls",),
             other_titles=("levels",),
         ),
         Table(
@@ -82,12 +106,14 @@ TABLES = {
             "Variables",
             ("variable", "decision maker", "min", "max", "integer", "unit", "label"),
             "What is decided, and by whom. A blank min is 0; a blank max is no limit.",
+            rare=("where", "initial"),
         ),
         Table(
             "parameters",
             "Parameters",
             ("parameter", "low", "likely", "high"),
             "Named numbers for use in formulas. Fill in low and high where a number is only roughly known.",
+            rare=("empty means", "times"),
         ),
         Table(
             "goals",
@@ -97,6 +123,7 @@ TABLES = {
             "2*y) / (x + 1).",
             also=("best", "worst", "weight", "at least"),
             other_titles=("objectives",),
+            rare=("label", "unit", *_GOAL_EXTRAS),
         ),
         Table(
             "constraints",
@@ -104,6 +131,7 @@ TABLES = {
             ("constraint", "formula"),
             "Limits that all share, with <=, >= or =, such as 2*x + y <= 100.",
             also=("sense", "right side"),
+            rare=("label", "unit", "where", "owner", "tolerance"),
         ),
         Table(
             "goal_settings",
@@ -111,12 +139,21 @@ TABLES = {
             ("goal", "best", "worst", "weight", "at least"),
             "Optional: the values that fully satisfy and do not satisfy at all, a weight, and a minimum "
             "satisfaction (0 to 1).",
+            rare=_GOAL_EXTRAS,
         ),
         Table(
             "decision_settings",
             "Decision settings",
             ("variable", "value", "below", "above", "min", "max"),
             "Optional: a preferred value, how far lower levels may move it below and above, and hard bounds.",
+            rare=("below share", "above share", "priority"),
+        ),
+        Table(
+            "constraint_settings",
+            "Constraint settings",
+            ("constraint", "tolerance", "weight", "priority"),
+            "Optional: how far a constraint may be broken (it is then soft), and how much that counts.",
+            is_rare=True,
         ),
     )
 }
@@ -134,51 +171,89 @@ def table_named(title: str) -> Table | None:
 
 
 def to_tables(problem: Problem) -> dict[str, Rows]:
+    """Everything but the cells of data tables."""
     document, chosen = problem.document, problem.preferences
+    makers = {
+        (f"each {entry.each}" if entry.each else entry.name): entry for entry in document.decision_makers
+    }
+    goals = [(who, *goal) for who, entry in _by_level(makers) for goal in entry.goals]
     return {
         "settings": [{"setting": key, "value": value} for key, value in _settings(problem).items()],
+        "sets": [{"set": name, "members": set_text(entry)} for name, entry in document.sets.items()],
         "makers": [
-            {"decision maker": entry.name, "level": entry.level} for entry in document.decision_makers
-        ],
-        "variables": [
             {
-                "variable": name,
-                "decision maker": problem.owners[name].name,
-                "min": entry.min or None,
-                "max": None if entry.max == math.inf else entry.max,
-                "integer": "yes" if entry.integer else None,
-                "unit": entry.unit,
-                "label": entry.label,
+                "decision maker": who,
+                "level": entry.level,
+                "controls": ", ".join(c for c in entry.controls if "[" in c),
             }
-            for name, entry in problem.variables.items()
+            for who, entry in makers.items()
         ],
-        "parameters": [{"parameter": name} | _ends(text) for name, text in document.parameters.items()],
+        "variables": _variable_rows(problem, makers),
+        "parameters": [{"parameter": key} | _parameter(entry) for key, entry in document.parameters.items()],
         "goals": [
-            {
-                "goal": o.name,
-                "decision maker": o.owner.name,
-                "direction": "maximize" if o.maximize else "minimize",
-                "formula": o.text,
-            }
-            for o in problem.objectives
+            {"goal": key, "decision maker": who, "direction": direction} | dict(statement(entry))
+            for who, direction, key, entry in goals
         ],
-        "constraints": [{"constraint": name, "formula": text} for name, text in document.constraints.items()],
-        "goal_settings": [
-            {"goal": name} | {keyword(key): value for key, value in setting}
-            for name, setting in chosen.goals.items()
+        "constraints": [
+            {"constraint": key} | dict(statement(entry)) for key, entry in document.constraints.items()
         ],
+        "goal_settings": [{"goal": name} | _columns(setting) for name, setting in chosen.goals.items()],
         "decision_settings": [
-            {"variable": name} | dict(setting) for name, setting in chosen.decisions.items()
+            {"variable": name} | _columns(setting) for name, setting in chosen.decisions.items()
+        ],
+        "constraint_settings": [
+            {"constraint": name} | _columns(setting) for name, setting in chosen.constraints.items()
         ],
     }
 
 
+def _by_level(makers: dict[str, DecisionMakerEntry]) -> list[tuple[str, DecisionMakerEntry]]:
+    places = {who: entry.level or at for at, (who, entry) in enumerate(makers.items(), 1)}
+    return sorted(makers.items(), key=lambda item: places[item[0]])
+
+
+def _columns(setting: Setting) -> dict[str, Any]:
+    return {
+        keyword(key): points_text(value) if key == "points" and value else value for key, value in setting
+    }
+
+
+def _variable_rows(problem: Problem, makers: dict[str, DecisionMakerEntry]) -> Rows:
+    """A family that several share out among them has no decision maker here."""
+    owners = {name: who for who, entry in makers.items() for name in entry.controls}
+    rows, plain = [], VariableEntry()
+    for (table, name), key in problem.layout.keys.items():
+        if table == "variables":
+            entry = problem.document.variables.get(key, plain)
+            rows.append(
+                dict(entry)
+                | {
+                    "variable": key if "[" in key else name,
+                    "decision maker": owners.get(name),
+                    "min": entry.min or None,
+                    "max": None if entry.max == math.inf else entry.max,
+                    "integer": "binary" if entry.binary else "yes" * entry.integer or None,
+                }
+            )
+    return rows
+
+
+def _parameter(entry: str | TableEntry) -> dict[str, Any]:
+    table = table_entry(entry)
+    options = {"empty means": table.empty, "times": None if table.times == 1 else table.times}
+    if isinstance(table.values, str) and table.values:
+        return fuzzy_ends(table.values) | options
+    return options
+
+
 def _settings(problem: Problem) -> dict[str, Any]:
     document, chosen = problem.document, problem.preferences
-    settings = {"format": FORMAT} | document.model_dump(
+    settings = {"format": document.oldest_format} | document.model_dump(
         include={"title", "description", "source"}, exclude_defaults=True
     )
-    settings |= chosen.model_dump(exclude={"goals", "decisions", "balance"}, exclude_defaults=True)
+    settings |= chosen.model_dump(
+        exclude={"goals", "decisions", "constraints", "balance"}, exclude_defaults=True
+    )
     settings |= {f"balance.{key}": value for key, value in chosen.balance.stated().items()}
     if answer := document.published:
         settings |= {"published.method": answer.method, "published.note": answer.note}
@@ -186,17 +261,12 @@ def _settings(problem: Problem) -> dict[str, Any]:
     return settings
 
 
-def _ends(text: str) -> dict[str, Any]:
+def fuzzy_ends(text: str) -> dict[str, Any]:
     """A plain triangle goes in three cells; any other spelling stays as it was written."""
     number = r"(-?\d+(?:\.\d+)?)"
-    if found := re.fullmatch(rf"tri\({number}, {number}, {number}\)|{number}", text):
-        parts = [part for part in found.groups() if part]
-        if all(exact(float(part)) == part for part in parts):
-            return dict(
-                zip(
-                    ("low", "likely", "high") if len(parts) == 3 else ("likely",),
-                    map(float, parts),
-                    strict=True,
-                )
-            )
-    return {"likely": text}
+    found = re.fullmatch(rf"tri\({number}, {number}, {number}\)|{number}", text)
+    parts = [part for part in found.groups() if part] if found else []
+    if not parts or any(exact(float(part)) != part for part in parts):
+        return {"likely": text}
+    roles = ("low", "likely", "high") if len(parts) == 3 else ("likely",)
+    return dict(zip(roles, map(float, parts), strict=True))

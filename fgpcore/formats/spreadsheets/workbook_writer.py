@@ -44,7 +44,7 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
         return made
 
     for sheet in sheets:
-        target = book.create_sheet(sheet.title)
+        target = book.create_sheet(re.sub(r"[\[\]:*?/\\]", " ", sheet.title)[:28])  # a repeat gains a number
         for at, title in enumerate(sheet.headings):
             lengths = [len(row[at]) for row in sheet.rows[:200] if at < len(row) and isinstance(row[at], str)]
             target.column_dimensions[get_column_letter(at + 1)].width = min(

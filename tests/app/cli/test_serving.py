@@ -9,6 +9,7 @@ from websockets.sync.client import connect
 from tests.browser.driver import Server
 from tests.processes import wait_until
 
+pytestmark = pytest.mark.slow
 CARELESS = """
 [server]
 enableCORS = false
@@ -27,8 +28,6 @@ def note(*_, **__):
     print("LOOKUP", flush=True)
 net_util._make_blocking_http_get = net_util.get_internal_ip = note
 from fgpapp.cli import main
-
-pytestmark = pytest.mark.slow
 main()
 """
 

@@ -4,8 +4,10 @@ import pytest
 
 import fgpcore
 from fgpapp.studies.drafts import Draft, as_text, keeping_preferences
+from fgpcore.formats.spreadsheets.tables import TABLES
 from fgpcore.model.uncertain import made_uncertain
 from tests.support import single, toml
+from tests.table_models import plants
 
 
 @pytest.mark.parametrize("sample", ["first-lesson", "two-divisions", "kumar-rakshit"])
@@ -61,3 +63,101 @@ def test_making_numbers_uncertain():
         "c2": "x <= p",
     }
     assert document.decision_makers[0].maximize["g"] == "tri(1.8, 2, 2.2)*x^2 + y"
+
+
+def edited(draft, table, row, column, value):
+    rows = [dict(each) for each in draft.rows(table)]
+    rows[row][column] = value
+    return draft.with_table(table, rows)
+
+
+def typed(**tables):
+    draft = Draft.blank()
+    for key, rows in tables.items():
+        draft = draft.with_table(key, [dict(zip(TABLES[key].columns, row, strict=False)) for row in rows])
+    return draft
+
+
+def test_all_mistakes_are_shown_at_once():
+    draft = typed(
+        makers=[("A", "1")],
+        variables=[("x", "A", "zero"), ("y", "A", "5", "1")],
+        parameters=[("p", "", "2 +")],
+        goals=[("g", "A", "sideways", "p*x"), ("h", "A", "max", "x + z")],
+        constraints=[("a", "x + y"), ("b", "x <= p"), ("c", "x*y <= 1")],
+    )
+    error = draft.checked()[1]
+    assert sorted(each.place.split(", column")[0] for each in (error, *error.others)) == [
+        "Constraints, row 1",
+        "Constraints, row 3",
+        "Goals, row 1",
+        "Goals, row 2",
+        "Parameters, row 1",
+        "Variables, row 1",
+        "Variables, row 2",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("direction", "formula", "value"),
+    [("maximise", "=2*x", 400), ("Min", "x", 50), ("", "Maximise z = 3x", 600), ("", "min: x + 1", 51)],
+)
+def test_what_people_paste(direction, formula, value):
+    draft = typed(
+        makers=[("A", "1")],
+        variables=[("x", "A")],
+        goals=[("g", "A", direction, formula)],
+        constraints=[("size", "50 <= x <= 200")],
+    )
+    assert fgpcore.solve(draft.problem()).goals["g"].value == pytest.approx(value)
+
+
+def test_a_new_name_carries_through_formulas_tables_and_settings():
+    settings = {"decisions": {"ship[North]": {"below": 3}}, "goals": {"earnings[North]": {"weight": 2}}}
+    settings |= {"constraints": {"sales": {"tolerance": 1}}}
+    more = {"far[market]": {"formula": "sum(ship[North]) >= 0", "where": "market != Coast", "owner": "North"}}
+    before = fgpcore.load(plants(constraints=more, preferences=settings))
+    draft = Draft.of(before)
+    for step in (
+        ("sets", 0, "members", "Top, South"),
+        ("sets", 1, "members", "Shore, Hills, Lake Town"),
+        ("sets", 0, "set", "works"),
+        ("sets", 2, "set", "period"),
+        ("variables", 3, "variable", "send[works, market, period]"),
+        ("parameters", 4, "parameter", "haul[works, market]"),
+        ("makers", 0, "decision maker", "Board"),
+        ("goals", 1, "goal", "profit"),
+        ("constraints", 2, "constraint", "orders[market, period]"),
+    ):
+        draft = edited(draft, *step)
+    after, dropped = keeping_preferences(draft.problem(), before, draft)
+    assert (
+        dropped == []
+        and "send[Top,Shore,1]" in after.variables
+        and len(after.constraints) == len(before.constraints)
+    )
+    assert [
+        list(table)
+        for table in (after.preferences.decisions, after.preferences.goals, after.preferences.constraints)
+    ] == [
+        ["send[Top]"],
+        ["profit[Top]"],
+        ["orders"],
+    ]
+    assert fgpcore.solve(after).min_satisfaction == pytest.approx(fgpcore.solve(before).min_satisfaction)
+
+
+def test_a_new_member_asks_for_its_cells_and_a_removed_one_keeps_them():
+    whole = Draft.of(fgpcore.load(plants()))
+    draft = edited(whole, "sets", 1, "members", "Coast, Hills, Lake Town, City")
+    assert "demand[City,1], which is empty" in str(draft.checked()[1])
+    draft = draft.with_pasted(
+        "freight[plant, market]", "\tCoast\tHills\tLake Town\tCity\nNorth\t2\t4\t5\t1,5"
+    )
+    draft = draft.with_cells("demand", {("City", str(month)): "3" for month in range(1, 5)}).with_cells(
+        "price", {("City",): "9"}
+    )
+    assert draft.problem().objectives[0].numerator["ship[North,City,1]",] == 1.5
+    fewer = edited(whole, "sets", 1, "members", "Coast, Hills")
+    assert len(fewer.problem().variables) == 36
+    assert len(edited(fewer, "sets", 1, "members", "Coast, Hills, Lake Town").problem().variables) == 44

@@ -15,6 +15,7 @@ from tests.browser.driver import free_port
 from tests.processes import is_gone, wait_until
 from tests.support import FGP
 
+pytestmark = pytest.mark.slow
 # Runs a Dask program, and counts the points that it has solved in a file.
 WORKER = """
 import sys
@@ -28,8 +29,6 @@ else:
         return solve(*arguments)
     sweep._solve_point = counted
 from distributed.cli.dask_worker import main
-
-pytestmark = pytest.mark.slow
 main()
 """
 

@@ -313,7 +313,7 @@ def test_what_the_rest_of_a_file_says_about_a_separator():
         ("7.5", "1,500", "ambiguous"),
         ("4*maïs", "4*", "line 11, goal “revenu”"),
         ('["maïs"]', '["maïs", "blé"]', "controlled by both"),
-        ("title", "format = 2\ntitle", "Update FGP Planner"),
+        ("title", "format = 3\ntitle", "Update FGP Planner"),
         ("maximize.revenu", "maximize.rendement", "two goals have this name"),
         ("[constraints]", "[preferences]\nalpha = 2\n[constraints]", "preferences.alpha: 2 is out of range"),
         (
@@ -354,20 +354,20 @@ def zip_of_zeros():
         ("a.xlsx", zip_of_zeros, "200 MB"),
         (
             "a.toml",
-            lambda: (TOML + "".join(f'c{at} = "blé <= 1"\n' for at in range(20_000))).encode(),
-            "20,001 constraints",
+            lambda: (TOML + "".join(f'c{at} = "blé <= 1"\n' for at in range(200_000))).encode(),
+            "200,001 constraints",
         ),
         (
             "a.csv",
-            lambda: as_csv(CLEAN + [[f"c{at}", "blé <= 1"] for at in range(20_000)]).encode(),
-            "20,001 constraints",
+            lambda: as_csv(CLEAN + [[f"c{at}", "blé <= 1"] for at in range(200_000)]).encode(),
+            "200,001 constraints",
         ),
         (
             "a.toml",
             lambda: TOML.replace(
-                '"maïs"]', '"maïs"' + "".join(f', "v{at}"' for at in range(19_999)) + "]"
+                '"maïs"]', '"maïs"' + "".join(f', "v{at}"' for at in range(199_999)) + "]"
             ).encode(),
-            "20,001 variables",
+            "200,001 variables",
         ),
         (
             "a.toml",

@@ -132,7 +132,7 @@ def test_refusals_name_the_place_and_the_cause(text, words):
         ("x + y", "nothing is compared"),
         ("1 <= x <= 2", "second"),
         ("x*y <= 1", "linear"),
-        ("x/y <= 1", "linear"),
+        ("x/y <= x", "linear"),
     ],
 )
 def test_constraint_refusals(text, words):

@@ -1,0 +1,127 @@
+"""The editor's data tables: a box to paste a whole one into, and a grid for each."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fgpapp.editor.rows import mistakes_in
+from fgpapp.editor.saving import edit
+from fgpapp.studies.drafts import Draft
+from fgpapp.text.escape import markdown
+from fgpapp.widgets import editions
+from fgpapp.widgets.drawing import slot
+from fgpapp.widgets.visit import Visit, act
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.spreadsheets.data_finder import Title
+from fgpcore.formulas.sets import join_key
+
+_MOST_AT_ONCE = 5
+_MOST_CELLS = 50_000
+_EXAMPLE = "\tCoast\tHills\nNorth\t4\t6\nSouth\t7\t5"
+
+
+def paste_box(visit: Visit) -> None:
+    name = visit.key("paste")
+    key = editions.edition(name, "").key
+
+    def add() -> None:
+        title, text = st.session_state[f"{key}:title"], st.session_state[f"{key}:cells"]
+        if act(edit, visit, lambda saved: saved.with_pasted(title, text), lambda _: True):
+            editions.renew(name)
+
+    with st.form(key, border=False):
+        naming, cells = st.columns([2, 3])
+        with cells:
+            st.text_area(
+                "Its cells, pasted with their labels", placeholder=_EXAMPLE, key=f"{key}:cells", height=132
+            )
+        with naming:
+            st.text_input("The table's name and sets", placeholder="cost[plant, market]", key=f"{key}:title")
+            st.form_submit_button("Add the table", on_click=add, help="A table of the same name is replaced.")
+
+
+def data_grids(visit: Visit, draft: Draft, error: InputError | None) -> None:
+    titles, members = draft.data_titles(), draft.members()
+    if len(titles) > _MOST_AT_ONCE:
+        keys = {join_key(title.name, title.sets): title for title in titles}
+        titles = [
+            keys[
+                st.selectbox(
+                    f"Show one of the {len(keys)} tables", list(keys), key=visit.key("data"), width=380
+                )
+            ]
+        ]
+    for title in titles:
+        with st.container(gap="xsmall", key=f"data-{title.name}"):
+            st.markdown(f"**{markdown(join_key(title.name, title.sets))}**")
+            if not all(members.get(name) for name in title.sets):
+                st.caption("List the members of its sets, or paste it in above.")
+            elif math.prod(len(members[name]) for name in title.sets) > _MOST_CELLS:
+                st.caption("It is too large to edit here. Paste it in anew above, or edit it in a workbook.")
+            else:
+                _grid(visit, draft, title, [members[name] for name in title.sets])
+    with slot("mistake-data"):
+        mistakes_in(error, "Table ")
+
+
+def _grid(visit: Visit, draft: Draft, title: Title, members: list[list[str]]) -> None:
+    depth = max(1, len(members) - 1)
+    rows, across = list(itertools.product(*members[:depth])), list(itertools.product(*members[depth:]))
+    cells = {tuple(cell[:-1]): cell[-1] for cell in draft.data.get(title.name, [])}
+    key = visit.key("draft data", title.name)
+    edition = editions.edition(key, (cells, members))
+    if edition.key not in st.session_state or "cells" not in edition.notes:
+        edition.notes.update(cells=cells, reported={})
+
+    def save() -> None:
+        """The grid reports all its edits each time, so only those that are new are saved."""
+        typed = {
+            (*rows[int(row)], *across[int(column)]): (text or "").strip()
+            for row, edits in st.session_state[edition.key]["edited_rows"].items()
+            for column, text in edits.items()
+        }
+        seen, reported = edition.shown[0], edition.notes["reported"]
+        fresh = {at: text for at, text in typed.items() if reported.get(at) != text}
+        reported.update(fresh)
+
+        def is_as_seen(saved: Draft) -> bool:
+            now = {tuple(cell[:-1]): cell[-1] for cell in saved.data.get(title.name, [])}
+            return all(now.get(at) == seen.get(at) for at in fresh)
+
+        if act(edit, visit, lambda saved: saved.with_cells(title.name, fresh), is_as_seen):
+            edition.shown = ({at: text for at, text in (seen | fresh).items() if text}, members)
+        else:
+            editions.renew(key)
+
+    labels = [f"set {at}" for at in range(depth)]
+    frame = pd.DataFrame(
+        [[*row, *(edition.notes["cells"].get((*row, *more)) for more in across)] for row in rows],
+        columns=[*labels, *map(str, range(len(across)))],
+        dtype="str",
+    )
+    settings: dict[str, Any] = {
+        label: st.column_config.TextColumn(name, pinned=True)
+        for label, name in zip(labels, title.sets, strict=False)
+    }
+    settings |= {
+        str(at): st.column_config.TextColumn(more[0] if more else "Value", alignment="right")
+        for at, more in enumerate(across)
+    }
+    edition.stand_in = partial(
+        st.data_editor,
+        frame,
+        column_config=settings,
+        disabled=labels,
+        hide_index=True,
+        key=edition.key,
+        on_change=save,
+        placeholder="",
+        width="content",
+    )
+    edition.stand_in()

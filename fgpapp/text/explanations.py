@@ -1,0 +1,63 @@
+"""What a formula over sets stands for: how many rows, and one of them written out."""
+
+from __future__ import annotations
+
+from fgpapp.text.tables import Table
+from fgpapp.text.wording import count
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import short
+from fgpcore.formulas.algebra import Polynomial
+from fgpcore.formulas.fuzzy import Coefficient, cut_of
+from fgpcore.model.changes import right_side
+from fgpcore.model.problem import Problem
+
+_MOST_TERMS = 4
+_SENSES = {"<=": "≤", ">=": "≥", "=": "="}
+
+
+def for_each(sets: tuple[str, ...], number: int, noun: str) -> str:
+    return f"one {noun} for each {listing(sets)}: {count(number, noun)}" if sets else f"one {noun}"
+
+
+def written_out(polynomial: Polynomial, with_constant: bool = True) -> str:
+    """A fuzzy coefficient stands as its likely value, after ≈."""
+    terms = [(monomial, number) for monomial, number in polynomial.items() if monomial or with_constant]
+    parts = []
+    for monomial, number in terms[:_MOST_TERMS]:
+        value = cut_of(number, 1.0).likely
+        size = "≈" * isinstance(number, Coefficient) + short(abs(value))
+        parts.append(
+            f"{'−' if value < 0 else '+'} {' '.join([size] * (size != '1' or not monomial) + list(monomial))}"
+        )
+    more = f" + … ({len(terms) - _MOST_TERMS:,} more)" * (len(terms) > _MOST_TERMS)
+    return (" ".join(parts).removeprefix("+ ") or "0") + more
+
+
+def what_formulas_stand_for(problem: Problem, table: str) -> Table:
+    """For the editor's table of variables, goals or constraints."""
+    rows: Table = [["Name", "Stands for", "For example"]]
+    if table == "variables":
+        families = problem.layout.variables.by_name.values()
+        rows += [
+            [f.name, for_each(f.sets, len(f.elements), "variable"), "".join(f.elements[:1])] for f in families
+        ]
+    elif table == "goals":
+        for name in dict.fromkeys(objective.family for objective in problem.objectives):
+            first, *others = (objective for objective in problem.objectives if objective.family == name)
+            text = written_out(first.numerator)
+            if first.denominator != {(): 1.0}:
+                text = f"({text}) / ({written_out(first.denominator)})"
+            rows.append(
+                [name, for_each(tuple(first.fixed), 1 + len(others), "goal"), f"{first.name} = {text}"]
+            )
+    elif table == "constraints":
+        for name, singles in problem.layout.rows.grouped(problem.layout.by_row).items():
+            row, family = problem.layout.by_row[singles[0]], problem.layout.rows.by_name.get(name)
+            about = "≈" * isinstance(row.body.get(()), Coefficient)
+            text = f"{written_out(row.body, False)} {_SENSES[row.sense]} {about}{short(right_side(row))}"
+            if row.denominator is not None:
+                text = f"{written_out(row.body)} {_SENSES[row.sense]} 0, once multiplied out"
+            rows.append(
+                [name, for_each(family.sets if family else (), len(singles), "row"), f"{row.name}: {text}"]
+            )
+    return rows

@@ -1,0 +1,121 @@
+"""The plan of a problem with sets, one family at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from fgpapp.figures.plan_figures import MOST_LINES, heat_table, time_figure
+from fgpapp.text import tables
+from fgpapp.text.escape import markdown
+from fgpapp.text.grids import Grid, family_title, grid_of, is_ordered
+from fgpapp.widgets.drawing import chart, table
+from fgpapp.widgets.visit import Visit
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
+from fgpcore.model.families import Family
+from fgpcore.model.problem import Problem
+
+_MOST_SHADED = 2500
+_MOST_OFFERED = 500
+_ALL = "All, added up"
+
+
+def has_grids(problem: Problem) -> bool:
+    return any(family.elements for family in problem.layout.variables.by_name.values())
+
+
+def plan_grid(
+    visit: Visit,
+    problem: Problem,
+    plan: Mapping[str, float],
+    key: str,
+    before: Mapping[str, float] | None = None,
+    before_name: str = "",
+) -> None:
+    families = {name: family for name, family in problem.layout.variables.by_name.items() if family.elements}
+    names = list(families)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        name = st.selectbox(
+            "Part of the plan",
+            names,
+            names.index(max(names, key=lambda name: len(families[name].elements))),
+            lambda name: family_title(families[name]),
+            key=visit.key("family", key),
+            label_visibility="collapsed",
+            width=190,
+        )
+        family, key = families[name], visit.key("grid", key, name)
+        ordered = [each for each in family.sets if is_ordered(problem, each)]
+        views = ["Grid", *["Over time"] * bool(ordered), *["Change"] * bool(before)]
+        view = "Grid"
+        if len(views) > 1:
+            view = st.segmented_control(
+                "View",
+                views,
+                default="Grid",
+                required=True,
+                key=f"{key}:{len(views)}",
+                label_visibility="collapsed",
+            )
+        down, across, held = _arrangement(problem, family, key, ordered[-1] if view == "Over time" else None)
+    grid = grid_of(problem, family, plan, down, across, held)
+    added = [each for each in family.sets if each not in (*down, across, *held)]
+    notes = [f"Added up over {listing(added)}."] * bool(added) + [f"For {listing(held.values())}."] * bool(
+        held
+    )
+    if view == "Over time":
+        chart(time_figure(grid, family_title(family)), f"{key}:lines")
+        notes += [f"The {MOST_LINES} largest of {len(grid.rows):,} are drawn."] * (
+            len(grid.rows) > MOST_LINES and bool(across)
+        )
+    elif view == "Change" and before:
+        change = {name: plan[name] - before.get(name, 0.0) for name in family.elements}
+        scale = max(abs(plan[name]) for name in family.elements)
+        change = {
+            name: amount * (abs(amount) > tolerances.SETTLED_LOCAL * scale) for name, amount in change.items()
+        }
+        _draw(grid_of(problem, family, change, down, across, held), key, is_change=True)
+        notes.insert(0, f"The change since {before_name.lower()}: blue is more, and orange less.")
+    else:
+        _draw(grid, key)
+    if notes:
+        st.caption(markdown(" ".join(notes)))
+
+
+def _draw(grid: Grid, key: str, is_change: bool = False) -> None:
+    if grid.values.size <= _MOST_SHADED:
+        st.html(heat_table(grid, is_change))
+    else:
+        table(grid.table(), f"{key}:table")
+
+
+def _arrangement(
+    problem: Problem, family: Family, key: str, along: str | None
+) -> tuple[list[str], str | None, dict[str, str]]:
+    """The sets down and across, and the member at which each other set is held, unless it is added up."""
+    if len(family.sets) == 1:
+        return list(family.sets), None, {}
+    with st.popover("Arrange"):
+        choices = [along] if along else family.sets[::-1]
+        across = st.selectbox("Across", choices, key=f"{key}:across:{along}", disabled=bool(along))
+        down = st.selectbox(
+            "Down", [each for each in family.sets if each != across], key=f"{key}:down:{across}"
+        )
+        held = {
+            each: st.selectbox(
+                markdown(each), [_ALL, *problem.sets.members[each][:_MOST_OFFERED]], key=f"{key}:{each}"
+            )
+            for each in family.sets
+            if each not in (across, down)
+        }
+    return [down], across, {each: member for each, member in held.items() if member != _ALL}
+
+
+def whole_plan(visit: Visit, problem: Problem, plans: Mapping[str, Mapping[str, float]], key: str) -> None:
+    """A column for each plan; or the first plan's grids, and its single variables."""
+    if has_grids(problem) and (plan := next(iter(plans.values()))):
+        plan_grid(visit, problem, plan, key)
+    if len(rows := tables.plan_table(problem, plans, singles_only=True)) > 1:
+        table(rows, key)

@@ -1,0 +1,48 @@
+"""`compare` and `sweep` as Python programs call them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, get_args
+
+from fgpcore.analysis import compare as comparing
+from fgpcore.analysis import sweep as sweeping
+from fgpcore.analysis.axes import Kind, axis_for
+from fgpcore.analysis.executors import executor_for
+from fgpcore.basics.errors import InputError
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+
+def compare(problem: Problem, **preferences: Any) -> dict[str, Result]:
+    """Solves with every method that applies, on the same limits. The keywords are those of `solve`."""
+    entries = comparing.compare(problem.preferring(**preferences))
+    return {entry.method: entry.result for entry in entries if entry.result}
+
+
+def sweep(problem: Problem, **settings: Any) -> dict[Any, Result]:
+    """Solves across one or two settings, and gives each result by its value, or by its pair of values.
+
+    `alpha` and `fairness` take a list of values. `parameter`, `table`, `rhs`, `tolerance`, `share`, `soft`,
+    `weight` and `target` take a name with its values, as in `table={"demand": [0.9, 1, 1.1]}`. Any other
+    keyword, and a single α, is a preference as for `solve`.
+    """
+    swept = {
+        kind: settings.pop(kind)
+        for kind in list(settings)
+        if kind in get_args(Kind) and _is_many(settings[kind])
+    }
+    problem, axes = problem.preferring(**settings), []
+    for kind, given in swept.items():
+        by_name = given if isinstance(given, Mapping) else {"": given}
+        if ("" in by_name) != (kind in ("alpha", "fairness")) or not all(map(_is_many, by_name.values())):
+            example = "[0, 0.5, 1]" if kind in ("alpha", "fairness") else '{"name": [1, 2, 3]}'
+            raise InputError("these are not values to sweep", f"Write {kind}={example}.", kind)
+        axes += [axis_for(problem, kind, name, list(values)) for name, values in by_name.items()]  # type: ignore[arg-type]
+    with executor_for(None, processes=1) as executor:
+        points = sorted(sweeping.sweep(problem, axes, executor), key=lambda point: point.index)
+    return {point.setting if len(axes) > 1 else point.setting[0]: point.result for point in points}
+
+
+def _is_many(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)

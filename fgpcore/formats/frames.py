@@ -1,0 +1,138 @@
+"""Puts pandas objects, arrays and plain values into a problem's sets and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fgpcore.basics.errors import InputError, listing, quote, suggest
+from fgpcore.basics.numbers import exact
+from fgpcore.basics.spelling import folded
+from fgpcore.formulas.sets import join_key, split_key
+from fgpcore.model.entries import read_member
+
+_ENDS = ("low", "likely", "high")
+
+
+def with_data(document: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
+    """`data` replaces sets and parameters by name. A set with no members gets them from the labels."""
+    if not all(isinstance(document.get(key, {}), Mapping) for key in ("sets", "parameters", "variables")):
+        return dict(document)  # reading it will say what is wrong
+    sets = {name: _plain(members) for name, members in document.get("sets", {}).items()}
+    parameters = dict(document.get("parameters", {}))
+    keys = {split_key(str(key))[0]: key for key in parameters}
+    known = {
+        *sets,
+        *(name for key in (*document.get("variables", ()), *parameters) for name in split_key(str(key))[1]),
+    }
+    sets |= {name: _plain(value) for name, value in data.items() if name in known}
+    unlisted = {name for name in known if not sets.get(name)}
+    added: dict[str, Any] = {}
+    given = {key: value for key, value in parameters.items() if _is_array(value)} | {
+        k: v for k, v in data.items() if k not in known
+    }
+    for key, value in given.items():
+        name, own = split_key(key)
+        own = own or (split_key(keys[name])[1] if name in keys else _axis_names(value, known))
+        if name not in keys and not own and name not in repr(document):
+            raise InputError(
+                f"{quote(name)} is not a set or a parameter", suggest(name, [*keys, *known]), "data"
+            )
+        try:
+            cells = _cells(value, own) if hasattr(value, "axes") else _plain(value)
+        except InputError as error:
+            raise error.at(f"data {quote(key)}") from None
+        unlisted |= {each for each in own if each not in sets}
+        _gather(cells, own, sets, unlisted)
+        before = parameters.get(keys.get(name))
+        options = before if isinstance(before, Mapping) and "values" in before else None
+        if name in keys:
+            parameters[keys[name]] = {**options, "values": cells} if options else cells
+        else:
+            added[join_key(name, own)] = cells
+    return {**document, "parameters": added | parameters} | ({"sets": sets} if sets else {})
+
+
+def _is_array(value: Any) -> bool:
+    return hasattr(value, "tolist")
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if _is_array(value) else list(value) if isinstance(value, range) else value
+
+
+def _axis_names(value: Any, known: set[str]) -> tuple[str, ...]:
+    if not hasattr(value, "axes"):
+        return ()
+    columns = [name for name in getattr(value, "columns", ()) if name in known]
+    names = columns or [name for axis in value.axes for name in axis.names]
+    if None in names:
+        raise InputError(
+            "its sets are not named",
+            'Name its index and columns, or use a key such as "cost[plant, market]".',
+            "data",
+        )
+    return tuple(map(str, names))
+
+
+def _cells(frame: Any, own: Sequence[str]) -> dict[str, Any]:
+    """Nested by member. Axes that are named after the sets may come in any order."""
+    columns = {folded(str(name)): name for name in getattr(frame, "columns", ())}
+    if own and all(folded(name) in columns for name in own):
+        frame = frame.set_index([columns.pop(folded(name)) for name in own])
+    if columns and frame.index.nlevels == len(own):
+        if set(columns) != set(_ENDS) and len(columns) != 1:
+            raise InputError(
+                f"it has the columns {listing(map(str, columns.values()))}",
+                "Keep one column of values, or low, likely and high.",
+            )
+        frame = (
+            frame.iloc[:, 0]
+            if len(columns) == 1
+            else frame[[columns[end] for end in _ENDS]].apply(_triangle, axis=1)
+        )
+    names = [folded(str(name)) for axis in frame.axes for name in axis.names]
+    if len(names) != len(own):
+        raise InputError(
+            f"it has {len(names)} axes, for the sets {listing(own) or 'none'}",
+            "Give it one axis for each set.",
+        )
+    wanted = [folded(name) for name in own]
+    spare = [at for at, name in enumerate(names) if name not in wanted]
+    order = [names.index(name) if name in names else spare.pop(0) for name in wanted]
+    across = [_labels(label) for label in frame.columns] if frame.ndim == 2 else [()]
+    nested: dict[str, Any] = {}
+    rows = frame.astype(object).where(frame.notna(), "").to_numpy().reshape(len(frame), len(across)).tolist()
+    for down, row in zip(map(_labels, frame.index), rows, strict=True):
+        for more, value in zip(across, row, strict=True):
+            *outer, last = ((*down, *more)[at] for at in order)
+            table = nested
+            for member in outer:
+                table = table.setdefault(member, {})
+            if last in table:
+                raise InputError(f"{listing([*outer, last])} is given twice", "Remove one, or add them up.")
+            table[last] = value
+    return nested
+
+
+def _labels(label: Any) -> tuple[str, ...]:
+    parts = label if isinstance(label, tuple) else (label,)
+    return tuple(
+        read_member(part if isinstance(part, str | int | float) else str(_plain(part))) for part in parts
+    )
+
+
+def _triangle(row: Any) -> str:
+    filled = row.fillna(row.iloc[1])
+    return "" if row.isna().iloc[1] else f"tri({', '.join(exact(float(end)) for end in filled)})"
+
+
+def _gather(cells: Any, own: Sequence[str], sets: dict[str, Any], unlisted: set[str]) -> None:
+    level = [cells]
+    for name in own:
+        tables = [table for table in level if isinstance(table, Mapping)]
+        if name in unlisted and tables:
+            sets[name] = list(
+                dict.fromkeys([*sets.get(name, ()), *(member for table in tables for member in table)])
+            )
+        level = [inner for table in tables for inner in table.values()]

@@ -1,0 +1,144 @@
+"""What the names of a problem with sets stand for, and which sets a formula runs over."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.formulas.algebra import Expansion
+from fgpcore.formulas.sets import Sets
+from fgpcore.formulas.terms import NONE, Algebra, Array, Terms
+from fgpcore.formulas.tree import Indexed, Node, Power, Product, Sum, Total, children, to_text
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A parameter over sets. Its terms are sorted by cell, and each cell's begin at its entry of `starts`."""
+
+    sets: tuple[str, ...]
+    terms: Terms
+    starts: Array
+    has_value: Array
+    faults: Array  # for each cell, why it cannot be used
+
+    @property
+    def is_fuzzy(self) -> bool:
+        return bool(self.terms.factors.any())
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    sets: tuple[str, ...]
+    columns: Array  # for each cell, its place among Algebra.variables, or NONE where it is absent
+    initial: Node | None = None
+
+
+@dataclass(frozen=True)
+class Points:
+    """Combinations of members: for each set, the position of its member in each of `count` rows."""
+
+    count: int = 1
+    at: Mapping[str, Array] = field(default_factory=dict)
+
+    def taken(self, which: Array) -> Points:
+        return Points(len(which), {name: positions[which] for name, positions in self.at.items()})
+
+    def crossed(self, sets: Sets, more: Sequence[str]) -> Points:
+        """Each row with every combination of the further sets, which vary fastest."""
+        shape = sets.shape(more, times=self.count)
+        size = math.prod(shape)
+        outer = {name: np.repeat(positions, size) for name, positions in self.at.items()}
+        inner = np.indices(shape, np.int32).reshape(len(shape), size)
+        return Points(self.count * size, outer | dict(zip(more, np.tile(inner, self.count), strict=True)))
+
+    def describe(self, sets: Sets, row: int) -> str:
+        return listing(f"{name} {quote(sets.members[name][at[row]])}" for name, at in self.at.items())
+
+
+@dataclass(eq=False)
+class Scope:
+    sets: Sets
+    numbers: Mapping[str, Expansion]  # the parameters that have no sets
+    tables: dict[str, Table] = field(default_factory=dict)
+    variables: dict[str, Columns] = field(default_factory=dict)
+    algebra: Algebra = field(default_factory=Algebra)
+
+    def sets_of(self, name: str) -> tuple[str, ...]:
+        known = self.tables.get(name) or self.variables.get(name)
+        return known.sets if known else (name,) * (name in self.sets.members)
+
+    def free_sets(self, node: Node, fixed: Collection[str]) -> list[str]:
+        """The sets that the formula still runs over, in the order in which they appear."""
+        if isinstance(node, str):
+            return list(self.sets_of(node))
+        if isinstance(node, Indexed):
+            picks = self.sets.picks(node.name, self.sets_of(node.name), node.items)
+            return _distinct(pick.source for pick in picks if pick.source)
+        free = _distinct(name for child in children(node) for name in self.free_sets(child, fixed))
+        if isinstance(node, Total):
+            return [name for name in free if name not in node.over] if node.over else _among(free, fixed)
+        return free
+
+    def summed_sets(self, node: Total, fixed: Collection[str]) -> list[str]:
+        return node.over or [name for name in self.free_sets(node.body, fixed) if name not in fixed]
+
+    def require_fixed(self, nodes: Sequence[Node], fixed: Collection[str], or_else: str) -> None:
+        """Refuses a formula whose meaning would have to be guessed."""
+        for node in nodes:
+            self._require_even_sums(node, fixed)
+            if left := [name for name in self.free_sets(node, fixed) if name not in fixed]:
+                raise InputError(
+                    f"{quote(to_text(self._culprit(node, fixed)))} still runs over {listing(left)}",
+                    "Add it up with sum(…), pick a member in brackets, or "
+                    f"{or_else.format(', '.join([*fixed, *left]))}.",
+                )
+
+    def _culprit(self, node: Node, fixed: Collection[str]) -> Node:
+        terms = children(node) if isinstance(node, Sum) else [node]
+        return next(term for term in terms if set(self.free_sets(term, fixed)) - set(fixed))
+
+    def _require_even_sums(self, node: Node, fixed: Collection[str]) -> None:
+        for child in children(node):
+            self._require_even_sums(child, fixed)
+        if isinstance(node, Total) and not node.over and len(kinds := self._kinds(node.body, fixed)) > 1:
+            wording = listing(
+                f"over {listing(sorted(kind)) or 'no set'}" for kind in sorted(kinds, key=sorted)
+            )
+            raise InputError(
+                f"the terms of {quote(to_text(node))} run over different sets ({wording}), so some would be "
+                "counted several times",
+                "Give each term its own sum(…), or say what to add up, as in sum(…, over market).",
+            )
+
+    def _kinds(self, node: Node, fixed: Collection[str]) -> set[frozenset[str]]:
+        """The sets of each term, once the brackets are multiplied out. A power or a divisor is one factor."""
+        if isinstance(node, Sum):
+            return {kind for _, term in node.terms for kind in self._kinds(term, fixed)}
+        if isinstance(node, Product):
+            kinds = {frozenset[str]()}
+            for sign, factor in node.factors:
+                more = self._kinds(factor if sign == "*" else Power(factor, -1.0), fixed)
+                kinds = {kind | other for kind in kinds for other in more}
+            return kinds
+        return {frozenset(self.free_sets(node, fixed)) - frozenset(fixed)}
+
+    def table_from(self, sets: tuple[str, ...], terms: Terms, faults: Array | None = None) -> Table:
+        """A cell with a faulty term has no value."""
+        count = math.prod(self.sets.shape(sets))
+        faults = np.full(count, NONE) if faults is None else faults
+        np.maximum.at(faults, terms.row, terms.fault)
+        sound = terms.taken(faults[terms.row] == NONE).simplified()
+        self.algebra.require_sound(sound)
+        return Table(sets, *sound.by_row(count), faults == NONE, faults)
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(names))
+
+
+def _among(names: list[str], allowed: Collection[str]) -> list[str]:
+    return [name for name in names if name in allowed]

@@ -1,0 +1,185 @@
+"""Sets and their members, and what the text in a name's brackets means."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, listing, quote, suggest
+from fgpcore.basics.spelling import Names, plain_label, plain_mathematics, plain_name
+
+Positions = NDArray[np.int64]
+_KEY = re.compile(r"([^\[\]]+?)\s*\[([^\[\]]*)\]")
+_ITEM = re.compile(r'(?:"[^"]*"|[^,;])+')
+_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
+
+
+class Pick(NamedTuple):
+    """Where one of a name's sets gets its member: from a set's current one, or a fixed position."""
+
+    source: str | None
+    offset: int = 0  # from the source's member; with no source, the position itself
+
+
+def split_key(key: str) -> tuple[str, tuple[str, ...]]:
+    """`ship[plant, market]` as its name, and the items in its brackets."""
+    found = _KEY.fullmatch(key)
+    return (found[1], split_items(found[2])) if found else (key, ())
+
+
+def split_items(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(plain_label, _ITEM.findall(text))))
+
+
+def join_key(name: str, sets: Sequence[str]) -> str:
+    return f"{name}[{', '.join(sets)}]" if sets else name
+
+
+def written_member(member: str) -> str:
+    """As it stands in brackets."""
+    return f'"{member}"' if re.search("[,;=]", member) else member
+
+
+def element_name(name: str, members: Sequence[str]) -> str:
+    return f"{name}[{','.join(map(written_member, members))}]" if members else name
+
+
+def members_of(element: str) -> tuple[str, ...]:
+    return tuple(item.strip('"') for item in split_key(element)[1])
+
+
+class Sets:
+    """`roots` gives, for a second name, the set that it stands for."""
+
+    def __init__(
+        self, members: Mapping[str, tuple[str, ...]], roots: Mapping[str, str] | None = None
+    ) -> None:
+        self.members, self.names = members, Names(members)
+        self.roots = {name: name for name in members} | dict(roots or {})
+        self._finders: dict[str, tuple[Names, dict[str, int]]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def declared(self, key: str) -> tuple[str, tuple[str, ...]]:
+        """A key's name and its sets. Without any sets in the problem, brackets are part of the name."""
+        name, items = split_key(key) if self else (key, ())
+        sets = tuple(self.require(item) for item in items)
+        if twice := next((item for item in sets if sets.count(item) > 1), None):
+            raise InputError(
+                f"the set {quote(twice)} stands twice in its brackets",
+                f'Give the set a second name, as in other = "{twice}", and use that for one of them.',
+            )
+        return name, sets
+
+    def require(self, name: str) -> str:
+        return self.names.require(plain_name(name), "set", "List it under the sets.")
+
+    def shape(self, sets: Sequence[str], most: int = size_limits.CELLS, times: int = 1) -> tuple[int, ...]:
+        """Their sizes. Too large a product is refused here, before anything is made."""
+        shape = tuple(len(self.members[name]) for name in sets)
+        if times * math.prod(shape) > most:
+            sizes = " × ".join(f"{name} ({size:,})" for name, size in zip(sets, shape, strict=True))
+            rows = f", for each of {times:,} rows," if times > 1 else ""
+            raise InputError(
+                f"{sizes}{rows} makes {times * math.prod(shape):,} combinations, and the limit is {most:,}",
+                "Merge some members, or split the problem.",
+            )
+        return shape
+
+    def position(self, name: str, member: str) -> int | None:
+        root = self.roots[name]
+        if root not in self._finders:
+            members = self.members[root]
+            self._finders[root] = Names(members), {member: at for at, member in enumerate(members)}
+        names, positions = self._finders[root]
+        found = names.find(member.strip('"'))
+        return None if found is None else positions[found]
+
+    def require_member(self, name: str, member: str) -> int:
+        position = self.position(name, member)
+        if position is None:
+            remedy = suggest(member, self.members[name][:5000], f"Add it to the set {name}.")
+            raise InputError(f"{quote(member)} is not a member of {name}", remedy)
+        return position
+
+    def numbers(self, name: str) -> NDArray[np.float64] | None:
+        """The members as numbers, if they all are."""
+        members = self.members[name]
+        return np.array(members, float) if all(map(_NUMBER.fullmatch, members)) else None
+
+    def element(self, name: str, sets: Sequence[str], cell: int) -> str:
+        """The name of one cell, from its place in the flattened table."""
+        at = np.unravel_index(cell, self.shape(sets)) if sets else ()
+        return element_name(name, [self.members[each][i] for each, i in zip(sets, at, strict=True)])
+
+    def elements(self, name: str, sets: Sequence[str], cells: Positions) -> list[str]:
+        if not sets:
+            return [name] * len(cells)
+        columns = [
+            np.array([written_member(member) for member in self.members[each]], object)[at].tolist()
+            for each, at in zip(sets, np.unravel_index(cells, self.shape(sets)), strict=True)
+        ]
+        return [f"{name}[{members}]" for members in map(",".join, zip(*columns, strict=True))]
+
+    def picks(self, name: str, sets: Sequence[str], items: Sequence[str]) -> list[Pick]:
+        """One for each of the name's sets. Brackets replace only those that they name."""
+        if len(items) > len(sets):
+            has = f"only the set{'s' * (len(sets) > 1)} {listing(sets)}" if sets else "no sets"
+            raise InputError(f"{quote(name)} has {has}", "Remove what is too many from its brackets.")
+        chosen: dict[str, Pick] = {}
+        for place, item in enumerate(items):
+            fitting = self._fitting(sets, item)
+            if len(fitting) > 1 and len(items) == len(sets) and sets[place] in fitting:
+                fitting = {sets[place]: fitting[sets[place]]}
+            elif len(fitting) > 1 and len(own := {s: p for s, p in fitting.items() if p.source == s}) == 1:
+                fitting = own
+            if len(fitting) != 1:
+                raise self._unplaced(name, sets, item, list(fitting))
+            if fitting.keys() & chosen.keys():
+                raise InputError(
+                    f"the brackets of {quote(name)} name {listing(fitting)} twice", "Remove one."
+                )
+            chosen |= fitting
+        return [chosen.get(each, Pick(each)) for each in sets]
+
+    def _fitting(self, sets: Sequence[str], item: str) -> dict[str, Pick]:
+        """The sets that the item could be meant for."""
+        if stated := re.fullmatch(r'([^"=]+?) ?==? ?(.+)', item):
+            target, item = self.require(stated[1]), stated[2]
+            if target not in sets:
+                return {}
+            if self._moving(item) is None:
+                self.require_member(target, item)
+            sets = [target]
+        if moving := self._moving(item):
+            return {each: moving for each in sets if self.roots[each] == self.roots[moving.source or ""]}
+        return {each: Pick(None, at) for each in sets if (at := self.position(each, item)) is not None}
+
+    def _moving(self, item: str) -> Pick | None:
+        """A set's name, with any lag."""
+        found = re.fullmatch(r"(\S+?) ?(?:([+-]) ?(\d{1,9}))?", plain_mathematics(item))
+        if not found or found[1] not in self.members:
+            return None
+        return Pick(found[1], int(found[2] + found[3]) if found[2] else 0)
+
+    def _unplaced(self, name: str, sets: Sequence[str], item: str, fitting: list[str]) -> InputError:
+        if fitting:
+            return InputError(
+                f"{quote(item)} could stand for {listing(fitting, joiner='or')} in {quote(name)}",
+                f"Say which, as in {name}[{fitting[0]} = {item}].",
+            )
+        known = [*sets, *(member for each in sets for member in self.members[each][:5000])]
+        return InputError(
+            f"{quote(item)} is not a member of {listing(sets, joiner='or')}, over which {quote(name)} runs",
+            suggest(item, known, "Add it to the set, or correct it."),
+        )
+
+
+NO_SETS = Sets({})

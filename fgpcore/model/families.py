@@ -1,0 +1,128 @@
+"""Names that stand for many: a family, such as `ship`, and a slice of it, such as `ship[North]`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.spelling import Names
+from fgpcore.formulas.sets import Positions, Sets, element_name, split_key, written_member
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    sets: tuple[str, ...]
+    cells: Positions  # those of the flattened table that exist
+    elements: Sequence[str]  # their names
+    label: str = ""
+    unit: str = ""
+
+
+class Families:
+    """The variables, constraints or goals of a problem. `singles` holds the name of every one."""
+
+    def __init__(self, kind: str, sets: Sets, families: Iterable[Family], singles: Collection[str]) -> None:
+        self.kind, self.sets, self.singles = kind, sets, singles
+        self.by_name = {family.name: family for family in families}
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names([*self.by_name, *self.grouped(self.singles)])
+
+    def __contains__(self, name: str) -> bool:
+        with suppress(InputError):
+            return self.resolve(name) == name
+        return False
+
+    def family_of(self, name: str) -> Family | None:
+        return self.by_name.get(name.partition("[")[0])
+
+    def grouped(self, names: Iterable[str]) -> dict[str, list[str]]:
+        """By family; a name in no family is a group of its own."""
+        groups: dict[str, list[str]] = {}
+        for name in names:
+            base = name.partition("[")[0]
+            groups.setdefault(base if base in self.by_name else name, []).append(name)
+        return groups
+
+    def summary(self, names: Iterable[str], most: int = 3, title: Callable[[str], str] = str) -> list[str]:
+        """The names, with many of one family given as a count."""
+        shown: list[str] = []
+        for group, own in self.grouped(names).items():
+            size = len(self.by_name[group].elements) if group in self.by_name else 1
+            if len(own) <= most and (len(own) < size or size == 1):
+                shown += map(title, own)
+            else:
+                shown.append(
+                    f"{title(group)} (all {size:,})"
+                    if len(own) == size
+                    else f"{title(group)} ({len(own):,} of {size:,})"
+                )
+        return shown
+
+    def resolve(self, name: str) -> str:
+        """The one spelling of a single name, a family or a slice."""
+        if name in self.singles or name in self.by_name:
+            return name
+        base, items = split_key(name) if self.sets else (name, ())
+        base = self._names.require(base, self.kind)
+        if not items:
+            return base
+        if base not in self.by_name:
+            raise InputError(f"{quote(base)} has no sets", "Remove its brackets.")
+        found = self.slice_name(self.by_name[base], self._fixed(self.by_name[base], items))
+        if not self.elements(found):
+            raise InputError(
+                f"{quote(found)} does not exist", f"The condition (where) of {base} leaves it out."
+            )
+        return found
+
+    def slice_name(self, family: Family, fixed: Mapping[str, int]) -> str:
+        """With the sets named too, where the members alone would not say which is meant."""
+        members = {name: self.sets.members[name][fixed[name]] for name in family.sets if name in fixed}
+        plain = element_name(family.name, list(members.values()))
+        with suppress(InputError):
+            if len(members) == len(family.sets) or self._fixed(family, split_key(plain)[1]) == fixed:
+                return plain
+        items = (f"{name} = {written_member(member)}" for name, member in members.items())
+        return f"{family.name}[{', '.join(items)}]"
+
+    def _fixed(self, family: Family, items: Sequence[str]) -> dict[str, int]:
+        picks = dict(zip(family.sets, self.sets.picks(family.name, family.sets, items), strict=True))
+        if moved := [name for name, pick in picks.items() if pick.source and pick != (name, 0)]:
+            raise InputError(f"the brackets give no member of {listing(moved)}", "Name members in them.")
+        return {name: pick.offset for name, pick in picks.items() if pick.source is None}
+
+    def fixed_by(self, name: str) -> dict[str, int]:
+        """The position of each member that a resolved name holds."""
+        family = self.family_of(name)
+        return self._fixed(family, split_key(name)[1]) if family else {}
+
+    def elements(self, name: str) -> Sequence[str]:
+        """The single names that a resolved name reaches."""
+        family = None if name in self.singles or not self.by_name else self.family_of(name)
+        if family is None:
+            return [name]
+        at = dict(zip(family.sets, np.unravel_index(family.cells, self.sets.shape(family.sets)), strict=True))
+        is_inside = np.ones(len(family.cells), bool)
+        for each, position in self.fixed_by(name).items():
+            is_inside &= at[each] == position
+        return [family.elements[index] for index in np.flatnonzero(is_inside).tolist()]
+
+    def reach(self, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+        """For each single name, those of `names` that reach it: the widest first."""
+        chains: dict[str, tuple[str, ...]] = {}
+        for name in (
+            sorted(names, key=lambda name: (name.count("["), len(split_key(name)[1]), name))
+            if self.by_name
+            else names
+        ):
+            for element in self.elements(name):
+                chains[element] = (*chains.get(element, ()), name)
+        return chains

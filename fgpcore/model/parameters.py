@@ -1,0 +1,214 @@
+"""Reads a document's sets and parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, Mistakes, listing, quote
+from fgpcore.basics.spelling import Names, as_name, is_name
+from fgpcore.formulas.algebra import Expander, collect
+from fgpcore.formulas.evaluation import Evaluation
+from fgpcore.formulas.fuzzy import SHAPES, Coefficient
+from fgpcore.formulas.parser import parse_formula
+from fgpcore.formulas.scope import Points, Scope, Table
+from fgpcore.formulas.sets import Sets
+from fgpcore.formulas.terms import NONE, Array, Terms
+from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Total, children
+from fgpcore.model.document import Document
+from fgpcore.model.entries import TableEntry, read_members, table_entry
+
+
+def check_name(name: str, sets: Sets | None = None) -> None:
+    if not is_name(name):
+        raise InputError(
+            "formulas cannot hold this name",
+            f"Start with a letter, and use only letters, digits and _, as in {quote(as_name(name))}."
+            + " Brackets need sets: list those first." * ("[" in name and not sets),
+        )
+    if name.lower() in SHAPES:
+        raise InputError("this word is kept for fuzzy numbers", "Choose another name.")
+    if sets and (name.lower() in ("sum", "over") or name in sets.members):
+        cause = "a set has this name too" if name in sets.members else "this word is kept for sums"
+        raise InputError(cause, "Choose another name.")
+
+
+def read_sets(entries: Mapping[str, Any], mistakes: Mistakes) -> Sets:
+    sizes = (e["to"] - e["from"] + 1 if isinstance(e, dict) else len(e) for e in entries.values())
+    size_limits.check_count(sum(sizes), 5 * size_limits.MEMBERS, "members in all the sets")
+    members: dict[str, tuple[str, ...]] = {}
+    roots: dict[str, str] = {}
+    for name, entry in sorted(entries.items(), key=lambda item: isinstance(item[1], str)):
+        with mistakes.within(f"set {quote(name)}", ("sets", name)):
+            check_name(name, Sets({"": ()}))
+            if isinstance(entry, str):
+                first = Names(members).require(entry, "set", 'List members in brackets: ["North", "South"].')
+                members[name], roots[name] = members[first], roots.get(first, first)
+            else:
+                members[name] = read_members(entry) if isinstance(entry, dict) else entry
+    if len(members) < len(entries):  # every formula over such a set would be a mistake too
+        mistakes.raise_any()
+    return Sets({name: members[name] for name in entries}, roots)
+
+
+def mentions_sets(node: Node, scope: Scope) -> bool:
+    if isinstance(node, str):
+        return bool(scope.sets_of(node))
+    return isinstance(node, Indexed | Total) or any(mentions_sets(child, scope) for child in children(node))
+
+
+def cell_array(values: Any, own: Sequence[str], sets: Sets) -> Array:
+    """A table's cells as written, in the shape of its sets. One value for a whole list fills it."""
+    cells = np.full(sets.shape(own), "", object)
+
+    def fill(content: Any, at: tuple[int, ...]) -> None:
+        if not isinstance(content, list | dict):
+            cells[at] = content
+            return
+        where = listing(f"{name} {quote(sets.members[name][i])}" for name, i in zip(own, at, strict=False))
+        if len(at) == len(own):
+            raise InputError(
+                "a list or table stands where a number belongs", "Use one level for each set.", where
+            )
+        name = own[len(at)]
+        if isinstance(content, dict):
+            positions = [sets.require_member(name, member) for member in content]
+            if len(set(positions)) < len(positions):
+                raise InputError(f"a member of {name} is given twice", "Remove one.", where)
+            parts = list(zip(positions, content.values(), strict=True))
+        elif len(content) != len(sets.members[name]):
+            raise InputError(
+                f"a list of {len(content):,} stands for the {len(sets.members[name]):,} members of {name}",
+                'Give one for each member, with "" for an empty cell.',
+                where,
+            )
+        elif len(at) == len(own) - 1 and not any(isinstance(part, list | dict) for part in content):
+            cells[at], parts = content, []
+        else:
+            parts = list(enumerate(content))
+        for position, part in parts:
+            fill(part, (*at, position))
+
+    fill(values, ())
+    return cells
+
+
+class Parameters:
+    """Each parameter may use those before it. `scope` holds them all in the end."""
+
+    def __init__(
+        self, document: Document, sets: Sets, variables: Collection[str], mistakes: Mistakes
+    ) -> None:
+        self.expander, self.sets, self.earlier = Expander(), sets, Names(sets.members)
+        self.scope = Scope(sets, self.expander.parameters)
+        self.keys: dict[str, str] = {}
+        for key, entry in document.parameters.items():
+            name, own = key, tuple[str, ...]()
+            with mistakes.within(f"parameter {quote(key)}", ("parameters", key)):
+                name, own = sets.declared(key)
+                check_name(name, sets)
+                if name in variables or name in self.keys:
+                    other = "variable" if name in variables else "parameter"
+                    raise InputError(f"a {other} has this name too", "Rename one.")
+                self.keys[name] = key
+                self._define(name, own, table_entry(entry))
+            if (
+                name not in self.scope.tables
+                and name not in self.expander.parameters
+                and name not in variables
+            ):
+                with suppress(InputError):  # a stand-in, so that one mistake is not reported at every use
+                    self._define(name.partition("[")[0], own, table_entry("1"))
+            self.earlier.known[name.partition("[")[0]] = None
+
+    def _parsed(self, text: str) -> Node:
+        try:
+            return parse_formula(text, self.earlier, self.sets)
+        except InputError as error:
+            if "not a known variable" in error.cause:
+                error.remedy = "A parameter is made of numbers, and of parameters listed before it."
+            raise
+
+    def _define(self, name: str, own: tuple[str, ...], entry: TableEntry) -> None:
+        if own:
+            self.scope.tables[name] = self._table(name, own, entry)
+            return
+        if not isinstance(entry.values, str) or len(entry.stated()) > 1:
+            raise InputError(
+                "it is a table, but has no sets", f'Name them in brackets, as in "{name}[plant]".'
+            )
+        node = self._parsed(entry.values)
+        if self.sets and mentions_sets(node, self.scope):
+            terms = self._evaluated(node, name, Points())
+            self.scope.algebra.require_sound(terms)
+            self.expander.parameters[name] = self.scope.algebra.expansions(terms, 1)[0]
+        else:
+            self.expander.define(name, node)
+        collect(self.expander.parameters[name])  # refuses an overflow here, where it can be named
+
+    def _evaluated(self, node: Node, name: str, points: Points) -> Terms:
+        self.scope.require_fixed([node], tuple(points.at), f"name it {name}[{{}}]")
+        return Evaluation(self.scope, tuple(points.at), name=name * isinstance(node, Fuzzy))(node, points)[0]
+
+    def _table(self, name: str, own: tuple[str, ...], entry: TableEntry) -> Table:
+        count, sets = math.prod(self.sets.shape(own)), self.sets
+        if isinstance(entry.values, str) and entry.values:
+            terms = self._evaluated(self._parsed(entry.values), name, Points().crossed(sets, own))
+        else:
+            terms, is_empty = self._cells(name, own, cell_array(entry.values, own, sets).ravel())
+
+            def explain(cell: int) -> InputError:
+                return InputError(
+                    f"it needs {sets.element(name, own, cell)}, which is empty",
+                    f"Fill in that cell, say that an empty cell of {name} means 0, or leave that combination "
+                    "out with a condition (where).",
+                )
+
+            cells = np.flatnonzero(is_empty)
+            terms = Terms.added(
+                [terms, Terms.of(cells, 1.0, fault=self.scope.algebra.faults(count, explain) + cells)]
+            )
+        table = self.scope.table_from(own, terms.scaled(entry.times))
+        if entry.empty is None:
+            return table
+        filling = Terms.numbers(np.where(table.has_value, 0.0, entry.empty * entry.times))
+        return Table(
+            own, *Terms.added([table.terms, filling]).by_row(count), table.has_value, np.full(count, NONE)
+        )
+
+    def _cells(self, name: str, own: tuple[str, ...], cells: Array) -> tuple[Terms, Array]:
+        """The terms of the cells that are filled, and which are empty."""
+        is_text = np.fromiter((isinstance(cell, str) for cell in cells), bool, len(cells))
+        is_empty = cells == ""
+        parts, found = [Terms.numbers(np.where(is_text, 0.0, cells).astype(float))], []
+        written = np.flatnonzero(is_text & ~is_empty)
+        for cell, element in zip(written.tolist(), self.sets.elements(name, own, written), strict=True):
+            try:
+                node = self._parsed(cells[cell])
+                if mentions_sets(node, self.scope):
+                    at = dict(zip(own, np.unravel_index([cell], self.sets.shape(own)), strict=True))
+                    terms = self._evaluated(node, name, Points(1, at))
+                    parts.append(terms._replace(row=terms.row + cell))
+                else:
+                    number = (
+                        self.expander.fuzzy(node, element)
+                        if isinstance(node, Fuzzy)
+                        else self.expander.expand(node)[0]
+                    )
+                    found += [
+                        (cell, value, self.scope.algebra.product(key[1])) for key, value in number.items()
+                    ]
+            except InputError as error:
+                raise error.at(f"cell {element}", ("parameters", self.keys[name], element)) from None
+        if found:
+            rows, values, factors = map(np.array, zip(*found, strict=True))
+            parts.append(Terms.of(rows, values, factors=factors))
+        return Terms.added(parts), is_empty
+
+    def numbers(self) -> dict[str, float | Coefficient]:
+        return {name: collect(value).get((), 0.0) for name, value in self.expander.parameters.items()}

@@ -1,0 +1,80 @@
+"""Constraints that may be broken a little, as memberships."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import quote
+from fgpcore.diagnosis.finding import NoPlan
+from fgpcore.model.cut import crisp_function, cut
+from fgpcore.model.functions import Quadratic, Ratio, Vector
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+from fgpcore.solvers.denominators import check_denominator
+from fgpcore.solvers.outcome import Budget
+from fgpcore.solvers.space import Space
+from fgpcore.steps.membership import Membership
+
+
+def require_room(count: int, what: str, space: Space) -> None:
+    """Each membership keeps a number for every variable."""
+    if count * space.size > size_limits.MEMBERSHIP_ENTRIES:
+        raise NoPlan(
+            "stopped",
+            f"There are {count:,} {what}, and with {space.size:,} variables the limit is "
+            f"{size_limits.MEMBERSHIP_ENTRIES // space.size:,}. Set them on fewer, such as one slice of a "
+            "family.",
+        )
+
+
+def soft_memberships(problem: Problem, space: Space, start: Vector, budget: Budget) -> list[Membership]:
+    if not problem.soft_rows:
+        return []
+    require_room(len(problem.soft_rows), "soft constraints", space)
+    strict = cut(problem).strict
+    slacks: dict[str, list[Quadratic]] = {
+        name: [] for name in problem.layout.by_row if name in problem.soft_rows
+    }
+    for row, name in enumerate(strict.row_names):
+        if name in slacks:
+            slacks[name].append(_slack(strict, row))
+    memberships = []
+    for name, own in slacks.items():
+        chosen, unit = problem.soft_rows[name], _denominator(problem, name, space, start, budget)
+        sides = tuple(
+            Ratio(slack * (1 / (chosen.tolerance or 1.0)), unit.denominator, unit.least) for slack in own
+        )
+        memberships.append(
+            Membership(name, sides, 1.0 if chosen.weight is None else chosen.weight, chosen.priority or 1)
+        )
+    return memberships
+
+
+def _slack(region: Region, row: int) -> Quadratic:
+    entries, linear = slice(*region.matrix.indptr[row : row + 2]), np.zeros(region.size)
+    linear[region.matrix.indices[entries]] = region.matrix.data[entries]
+    if math.isfinite(region.row_upper[row]):
+        return Quadratic(float(region.row_upper[row]), -linear)
+    return Quadratic(-float(region.row_lower[row]), linear)
+
+
+def _denominator(problem: Problem, name: str, space: Space, start: Vector, budget: Budget) -> Ratio:
+    """A ratio whose denominator turns the row's slack back into the constraint's own unit."""
+    one, written = Quadratic.number(1.0, space.size), problem.layout.by_row[name].denominator
+    if written is None:
+        return Ratio.whole(one)
+    bottom = crisp_function(written, space.region.index)
+    found = check_denominator(space, bottom, start, budget)
+    if not found.proven:
+        raise NoPlan(
+            "undefined",
+            f"The denominator of constraint {quote(name)} can reach zero, so there is no saying how far it "
+            "is "
+            "broken. Keep the denominator above zero with another constraint, or remove this one's "
+            "tolerance.",
+            conflict=[name],
+        )
+    return Ratio(one, bottom * math.copysign(1.0, found.value), abs(found.value))
