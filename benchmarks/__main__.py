@@ -1,14 +1,15 @@
-"""`python -m benchmarks [GROUP ...]` prints the table of docs/performance.md. It stops if answers differ."""
+"""`python -m benchmarks [GROUP ...]` prints what docs/performance.md sums up. It stops if answers differ."""
 
 import sys
 
-from benchmarks import classroom, limits, linear, planning, quadratic, redraw
+from benchmarks import classroom, limits, linear, planning, quadratic, redraw, tables
 from benchmarks.lines import HEADING
 
 GROUPS = {
     "reuse": linear.against_cold_solves,
     "peers": linear.against_peers,
     "planning": planning.against_direct_scripts,
+    "tables": tables.against_modelling_libraries,
     "growth": linear.growth,
     "limits": limits.limits,
     "quadratic": quadratic.against_plain_scip,

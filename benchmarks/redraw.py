@@ -67,6 +67,8 @@ def redraws() -> Iterator[Line]:
         tab = Tab(launch(playwright))
         for sample in sample_paths():
             problem = fgpcore.load(sample)
+            if problem.sets or sample == "model-t":  # one shows a grid; in the other no weight moves the plan
+                continue
             name = problem.decision_makers[0].controls[0]
             result = fgpcore.solve(problem)
             rises = result.variables[name] > (

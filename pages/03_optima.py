@@ -45,7 +45,7 @@ def show(visit: Visit) -> None:
         plan_notes(visit, optima.messages, optima.remedies, problem)
     elif optima.messages:
         st.info(paragraphs(optima.messages[:5]))
-    wide = len(optima.goals) > 8
+    wide = len(optima.goals) > 5 or has_grids(problem)
     payoff, picture = (st.container(), st.container()) if wide else st.columns(2, gap="large")
     with payoff:
         st.subheader("What one goal's best plan does to the others")

@@ -162,3 +162,33 @@ def twins(seed):
         "preferences": {"decisions": {f"make_{p}_{t}": tolerance for p, t in pairs}},
     }
     return fgpcore.load(model), fgpcore.load(twin)
+
+
+AWKWARD_TABLES = {
+    "sets": {"who": ["<i>A</i>", "$b_1$, :smile:"], "week": {"from": 1, "to": 3}},
+    "parameters": {"cap[who]": ["tri(8, 10, 13)", 6]},
+    "variables": {"x[who, week]": {"label": "<img src=x> **x**", "unit": "% {$}"}, "total": {"max": 30}},
+    "decision_makers": [
+        {
+            "name": "Boss",
+            "controls": ["total"],
+            "target": {"level": {"formula": "total", "label": "<i>\\end{a}</i>", "unit": "$"}},
+        },
+        {
+            "each": "who",
+            "controls": ["x"],
+            "maximize": {"gain": {"formula": "sum(week*x)", "label": "![a](x) 100%"}},
+        },
+    ],
+    "constraints": {
+        "own[who]": {"formula": "sum(x) <= cap", "label": "<i>own</i> #1", "owner": "who"},
+        "all": "sum(x) <= total",
+        "even[week]": "sum(x) / (1 + total) <= 0.5",
+    },
+    "preferences": {
+        "aggregate": "blend",
+        "goals": {"level": {"value": 8, "above": 12}, "gain": {"shape": "s-curve", "priority": 2}},
+        "decisions": {"total": {"below": "50%", "above": "50%"}},
+        "constraints": {"own": {"tolerance": 2}},
+    },
+}

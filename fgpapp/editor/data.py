@@ -21,7 +21,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.formats.spreadsheets.data_finder import Title
 from fgpcore.formulas.sets import join_key
 
-_MOST_AT_ONCE = 5
+_MOST_AT_ONCE = 8
 _MOST_CELLS = 50_000
 _EXAMPLE = "\tCoast\tHills\nNorth\t4\t6\nSouth\t7\t5"
 
@@ -57,8 +57,9 @@ def data_grids(visit: Visit, draft: Draft, error: InputError | None) -> None:
                 )
             ]
         ]
+    shelf = st.container(horizontal=True, gap="medium")
     for title in titles:
-        with st.container(gap="xsmall", key=f"data-{title.name}"):
+        with shelf, st.container(gap="xsmall", key=f"data-{title.name}", width="content"):
             st.markdown(f"**{markdown(join_key(title.name, title.sets))}**")
             if not all(members.get(name) for name in title.sets):
                 st.caption("List the members of its sets, or paste it in above.")

@@ -25,9 +25,12 @@ def hierarchy(problem: Problem) -> str:
 
 def _card(problem: Problem, maker: DecisionMaker) -> str:
     colour = maker_colour(problem, maker.name)
-    controls = escape(listing(map(problem.variable_title, maker.groups), 7)) or "nothing"
+    controls = (
+        escape(listing((_short(problem.variable_title(name), maker) for name in maker.groups), 7))
+        or "nothing"
+    )
     own = (objective for objective in problem.objectives if objective.owner.name == maker.name)
-    goals = listing((f"{_WISHES[o.direction]} {problem.goal_title(o.name)}" for o in own), 5)
+    goals = listing((f"{_WISHES[o.direction]} {_short(problem.goal_title(o.name), maker)}" for o in own), 5)
     return (
         f'<div style="flex:1 1 10em;max-width:30em;border:2px solid {colour};border-radius:.5em;'
         f'background:{faded(colour, 0.1)};padding:.45em .8em;overflow-wrap:anywhere;break-inside:avoid">'
@@ -36,3 +39,8 @@ def _card(problem: Problem, maker: DecisionMaker) -> str:
         f'<div style="font-size:.9em"><span style="opacity:.7">Decides</span> {controls}</div>'
         f'<div style="font-size:.9em"><span style="opacity:.7">Wants</span> {escape(goals)}</div></div>'
     )
+
+
+def _short(title: str, maker: DecisionMaker) -> str:
+    """Their own name need not be repeated on their card."""
+    return title.removesuffix(f" · {maker.name}")

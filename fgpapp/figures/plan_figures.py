@@ -23,7 +23,7 @@ def heat_table(grid: Grid, is_change: bool = False) -> str:
     def cell(value: float | None, is_total: bool) -> str:
         if not value:
             return f'<td class="number fgp-faint">{"" if value is None else 0}</td>'
-        text = "+" * (is_change and value > 0) + short(value)
+        text = "+" * (is_change and value > 0) + short(value, 3 if abs(value) < 1000 else 4)
         if is_total:
             return f'<td class="number"><b>{text}</b></td>'
         shade = faded(PALETTE[0] if value > 0 else PALETTE[5], round(_SHADE * abs(value) / largest, 2))

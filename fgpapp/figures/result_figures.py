@@ -23,11 +23,13 @@ from fgpapp.figures.style import (
 from fgpapp.text.escape import label
 from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.individual import Individual
+from fgpcore.basics import tolerances
 from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 _MOST_BARS = 14
+_MOST_IN_LEGEND = 4  # with more, the dots on the decision makers' cards give the colours
 
 
 def _named_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
@@ -91,7 +93,7 @@ def satisfaction_figure(
         traces,
         max(190, 90 + (38 if before else 26) * len(names)),
         barmode="overlay",
-        showlegend=True,
+        showlegend=len(problem.decision_makers) <= _MOST_IN_LEGEND,
         xaxis=axis(
             title,
             range=[0, 1.13],
@@ -106,7 +108,10 @@ def satisfaction_figure(
 
 def payoff_figure(problem: Problem, optima: Individual) -> Figure:
     names = list(optima.goals)
-    values = [[short(value) for value in row] for row in optima.payoff]
+    dust = [tolerances.SETTLED * max(map(abs, column)) for column in zip(*optima.payoff, strict=True)]
+    values = [
+        [short(v * (abs(v) > least)) for v, least in zip(row, dust, strict=True)] for row in optima.payoff
+    ]
     hover = [
         [
             f"Best plan for {label(problem.goal_title(row))}<br>{label(goal_with_unit(problem, column))} = "
@@ -125,7 +130,8 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
         "xgap": 2,
         "ygap": 2,
         "text": values,
-        "texttemplate": "%{text}" if len(names) <= 8 else "",
+        "texttemplate": "%{text}" if len(names) <= 10 else "",
+        "textfont": {"size": 12},
         "hovertext": hover,
         "hoverinfo": "text",
         "colorbar": {
@@ -141,7 +147,8 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
             for name in names
         ]
     }
-    across = _named_axis(names, side="top") | ticks | {"title": {"text": "…gives this goal"}}
+    broken = {"ticktext": [text.replace(" · ", "<br>") for text in ticks["ticktext"]]}
+    across = _named_axis(names, side="top") | broken | {"title": {"text": "…gives this goal"}}
     down = _named_axis(names, autorange="reversed") | ticks | {"title": {"text": "The best plan for…"}}
     return figure([trace], min(640, max(260, 130 + 32 * len(names))), xaxis=across, yaxis=down)
 

@@ -21,6 +21,7 @@ from fgpcore.model.region import Region
 
 MOST_TERMS = 8
 MOST_LINES = 24
+_MOST_WIDTH = 44  # characters of one sum on one line
 _MOST_SUBSCRIPTED = 120  # characters of LaTeX
 SENSES = {"<=": r"\le", ">=": r"\ge", "=": "="}
 
@@ -50,7 +51,20 @@ def number(value: float, digits: int = 5) -> str:
 def _abridged(terms: Sequence[str], count: int) -> str:
     """`terms` are the first few of `count`, each with its sign."""
     more = rf" + \cdots \;{words(f'({count - len(terms):,} more)')}" if count > len(terms) else ""
-    return (" ".join(terms).removeprefix("+ ") or "0") + more
+    lines = [""]
+    for term in filter(None, [*terms, more.strip()]):
+        if lines[-1] and _width(lines[-1] + term) > _MOST_WIDTH:
+            lines.append(r"\;")
+        lines[-1] += f" {term}"
+    text = r" \\".join(lines).strip().removeprefix("+ ") or "0"
+    return rf"\begin{{array}}{{l}} {text} \end{{array}}" if len(lines) > 1 else text
+
+
+def _width(latex: str) -> float:
+    """Roughly, in characters. Subscripts are smaller."""
+    small = sum(map(len, re.findall(r"_\{\\text\{([^}]*)\}\}", latex)))
+    shown = re.sub(r"\\(?:text|mathrm|left|right|textstyle|dfrac)|[{}_^]", "", latex)
+    return len(re.sub(r"\\[a-z]+|\\.", "x", shown)) - 0.35 * small
 
 
 def _shown(count: int) -> int:
@@ -61,7 +75,10 @@ def formula(node: Node | Relation) -> str:
     """As it was written."""
     match node:
         case Relation(left, sense, right):
-            return f"{formula(left)} {SENSES[sense]} {formula(right)}"
+            sides = formula(left), f"{SENSES[sense]} {formula(right)}"
+            if _width("".join(sides)) <= _MOST_WIDTH + 8 or _width(sides[1]) < 8:
+                return " ".join(sides)
+            return rf"\begin{{array}}{{l}} {sides[0]} \\ {sides[1]} \end{{array}}"
         case Sum(terms):
             return _abridged(
                 [f"{'-' if sign < 0 else '+'} {_factor(t)}" for sign, t in terms[: _shown(len(terms))]],
@@ -191,8 +208,10 @@ def more(count: int, what: str) -> list[tuple[str, str]]:
 
 def aligned(rows: Sequence[tuple[str, str]]) -> str:
     """Labels in one column, formulas in the next."""
-    gap = r" \\[1.1em] " if any("dfrac" in body for _, body in rows) else r" \\[0.2em] "
-    return r"\begin{array}{ll} " + gap.join(f"{{}}{title} & {body}" for title, body in rows) + r" \end{array}"
+    is_tall = ["dfrac" in body or "array" in body for _, body in rows]
+    gaps = (rf" \\[{1.1 if any(pair) else 0.2}em] " for pair in pairwise(is_tall))
+    lines = (f"{{}}{title} & {body}{gap}" for (title, body), gap in zip(rows, [*gaps, ""], strict=False))
+    return r"\begin{array}{ll} " + "".join(lines) + r" \end{array}"
 
 
 def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
@@ -271,8 +290,10 @@ def _goal(problem: Problem, each: str, direction: str, key: str, entry: Statemen
         problem, problem.parse(entry.formula), [*own, *([problem.sets.require(each)] if each else [])]
     )
     title = words(entry.label) if entry.label else name(family)
-    row = (words("aim at" if direction == "target" else direction), f"{title} = {formula(node)}")
-    return [row, *_small(f"for each {listing(own)}" * bool(own))]
+    verb, body = words("aim at" if direction == "target" else direction), formula(node)
+    is_long = _width(title + body) > _MOST_WIDTH + 8
+    rows = [(verb, f"{title} ="), ("", body)] if is_long else [(verb, f"{title} = {body}")]
+    return [*rows, *_small(f"for each {listing(own)}" * bool(own))]
 
 
 def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from fgpapp.widgets import editions, inputs
 from fgpapp.widgets.drawing import search_box
 from fgpapp.widgets.visit import Visit, act
 from fgpcore.analysis.individual import share_tolerances
-from fgpcore.basics.numbers import percent, short
+from fgpcore.basics.numbers import percent, short, with_unit
 from fgpcore.methods.catalogue import method_of
 from fgpcore.model.changes import change, owner_of, value_at
 from fgpcore.model.problem import DecisionMaker, Problem
@@ -92,10 +92,7 @@ def goal_settings(
             hints |= {} if met else {"below" if value < goal.best else "above": short(abs(value - goal.best))}
         note = ""
         if goal and goal.value is not None:
-            note = (
-                f"{short(goal.value)} {objective.statement.unit}".strip()
-                + f", {percent(goal.satisfaction)} met"
-            )
+            note = with_unit(goal.value, objective.statement.unit) + f", {percent(goal.satisfaction)} met"
         (targets if objective.is_target else plain)[name] = _Row(problem.goal_title(name), note, hints)
     shared = [field for field in fields if field.key not in ("best", "worst")]
     if compact:
@@ -126,11 +123,7 @@ def decision_settings(
             [plan[single] for single in singles if single in plan],
             problem.variables[singles[0]].unit,
         )
-        note = (
-            f"{short(sum(values))} {unit}".strip() + f" in all {len(singles):,}" * (len(singles) > 1)
-            if values
-            else ""
-        )
+        note = with_unit(sum(values), unit) + " in total" * (len(singles) > 1) if values else ""
         hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
         if family and family.name != name:  # what is set for the whole family holds here too
             wider = problem.preferences.decision(family.name)

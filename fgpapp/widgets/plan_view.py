@@ -30,7 +30,9 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
     result = entry.result
     before: Result | None = earlier.result if earlier else None
     before_name = f"Round {earlier.number}" if earlier else ""
-    bars, picture = st.columns(2, gap="large")
+    bars, picture = st.columns(
+        [2, 3] if has_grids(solved) else 2, gap="medium" if has_grids(solved) else "large"
+    )
     with bars:
         if len(result.variables) <= controls.MOST_ROWS and not has_grids(solved):
             st.markdown(f"**The plan:** &nbsp; {plan_line(solved, result.variables)}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent, short
+from fgpcore.basics.numbers import percent, short, with_unit
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Record, Result
 
@@ -26,9 +26,9 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
         goal, objective = result.goals[worst_off[0]], problem.goals[worst_off[0]]
         unit, aim = objective.statement.unit, "target" if objective.is_target else "best"
         sentences = [
-            f"{makers[0]} gave up most: {titles[0]} is {short(goal.value)}{f' {unit}' * bool(unit)}, "
+            f"{makers[0]} gave up most: {titles[0]} is {with_unit(goal.value, unit)}, "
             f"against a {aim} of "
-            f"{short(goal.best)}, "
+            f"{with_unit(goal.best, unit)}, "
             f"which is {percent(lowest)} satisfied."
         ]
     else:
@@ -69,7 +69,7 @@ def _broken_rows(problem: Problem, result: Result) -> list[str]:
     parts = []
     for name, row in sorted(result.soft_constraints.items(), key=lambda item: item[1].satisfaction):
         if row.satisfaction < 1 - tolerances.SHOWN:
-            amount = f"{short(row.broken_by)} {problem.layout.by_row[name].statement.unit}".strip()
+            amount = with_unit(row.broken_by, problem.layout.by_row[name].statement.unit)
             parts.append(
                 f"{problem.constraint_title(name)} by {amount} ({percent(1 - row.satisfaction)} of its "
                 "tolerance)"

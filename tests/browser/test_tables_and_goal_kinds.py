@@ -36,11 +36,8 @@ def test_from_pasted_tables_to_an_agreed_plan_in_a_grid(new_tab, server):
     )
     tab.sees("still runs over market")
     tab.sees("Did you mean “demand”")
-    type_rows(
-        tab,
-        "constraints",
-        [("supply[plant]", "sum(ship) <= capacity"), ("sales[market]", "sum(ship) >= demand")],
-    )
+    type_rows(tab, "constraints", [("sales[market]", "sum(ship) >= demand")], first=1)
+    type_rows(tab, "constraints", [("supply[plant]", "sum(ship) <= capacity")])
     tab.sees("one row for each market: 3 rows")
     tab.click("Use this problem")
     tab.go("Compromise")
@@ -88,5 +85,6 @@ def test_a_soft_constraint_and_a_priority_change_the_plan_and_the_working(tab, s
     assert second.goals["f1"].value > first.goals["f1"].value and second.soft_constraints["c2"].broken_by > 0
     assert (third.satisfactions["f2"], third.soft_constraints["c2"].broken_by) == pytest.approx((1, 0))
     tab.go("Show the working")
+    tab.page.get_by_text("All steps at once").click()
     tab.sees("Turn each soft constraint into a satisfaction")
     tab.sees("Each priority is served in turn")

@@ -13,12 +13,14 @@ from benchmarks.problems import LinearRatios, quadratic_ratios
 from fgpapp.widgets.routes import ROUTES
 from tests.processes import is_gone, wait_until
 from tests.support import AWKWARD, single, toml
+from tests.table_models import AWKWARD_TABLES
 
 pytestmark = pytest.mark.browser
 
 
 def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
     tab.open(server.url)
+    tab.tab("Papers")
     tab.click("Open", tab.part("open-osman"))
     tab.sees("The recomputed plan differs from the published one")
     tab.click("Next: Uncertainty")
@@ -157,8 +159,13 @@ def test_tolerances_in_bulk_at_a_planners_size(server, tab, studies):
 
 @pytest.mark.parametrize(
     "problem",
-    [toml(AWKWARD), single("x", "x <= 1", "x >= 2", names="x"), single("x", "x <= 1", names="x")],
-    ids=["awkward names", "no plan", "one variable"],
+    [
+        toml(AWKWARD),
+        fgpcore.load(AWKWARD_TABLES),
+        single("x", "x <= 1", "x >= 2", names="x"),
+        single("x", "x <= 1", names="x"),
+    ],
+    ids=["awkward names", "awkward tables", "no plan", "one variable"],
 )
 def test_every_page_draws_and_text_stays_text(server, tab, studies, problem):
     tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
