@@ -5,22 +5,19 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.studies import archive
 from fgpapp.studies.store import Listed
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.drawing import download
-from fgpapp.widgets.services import dispatcher, store
+from fgpapp.widgets.services import store
+from fgpapp.widgets.upload import upload_box
 from fgpapp.widgets.visit import doing
-from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError
 from fgpcore.formats.bundled import FIRST_LESSON, sample_groups, sample_paths
-from fgpcore.formats.files import READABLE, load
+from fgpcore.formats.files import load
 from fgpcore.formats.spreadsheets.table_writer import matrix_template, tables_template, write_xlsx
 from fgpcore.model.problem import Problem
 
-_READING_SECONDS = 120
 _LISTED_AT_FIRST = 6
 
 
@@ -71,19 +68,7 @@ def _sample(name: str, sample: Problem) -> None:
 
 def _own_problem() -> None:
     st.subheader("Bring your own problem")
-    upload = st.file_uploader(
-        f"A workbook, CSV, TOML, LP or MPS file of up to {size_limits.FILE_BYTES >> 20} MB, or an exported "
-        "study",
-        [*READABLE, archive.SUFFIX],
-        max_upload_size=archive.MOST_BYTES >> 20,
-    )
-    if upload is not None:
-        try:
-            token = _study_from(upload.getvalue(), upload.name)
-        except InputError as error:
-            st.error(markdown(error))
-        else:
-            routes.go("problem", token)
+    upload_box()
     with st.container(horizontal=True, gap="xsmall"):
         if st.button("Start from blank", icon=":material/edit:"):
             routes.go("editor", store().create(None).token)
@@ -91,25 +76,6 @@ def _own_problem() -> None:
             download("One formula a row", lambda: write_xlsx(_samples()[FIRST_LESSON]), "template", ".xlsx")
             download("Data in tables", tables_template, "tables template", ".xlsx")
             download("A coefficient matrix", matrix_template, "matrix template", ".xlsx")
-
-
-def _study_from(data: bytes, name: str) -> str:
-    if name.lower().endswith(archive.SUFFIX):
-        return store().restore(archive.read_study_file(data, name)).token
-    job = dispatcher().workers.submit(
-        "read", None, (data[: size_limits.FILE_BYTES + 1], name), study_id=object()
-    )
-    with st.spinner("Reading the file"):
-        if not job.ended.wait(_READING_SECONDS):
-            job.cancel()
-    if job.state != "done":
-        raise InputError(
-            job.error.removesuffix(".") or "reading took too long", "" if job.error else "Try a smaller file."
-        )
-    problem: Problem = job.items[0]
-    study = store().create(problem)
-    st.session_state[f"notes:{study.token}"] = problem.notes
-    return study.token
 
 
 def _study_list(studies: list[Listed]) -> None:

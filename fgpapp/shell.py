@@ -76,7 +76,8 @@ def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
         routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
         group = ""
         for name, route in ROUTES.items():
-            if route.group and (visit.role.is_facilitator or not route.facilitator_only):
+            is_apt = name != "workbook" or visit.overview.has_workbook
+            if route.group and is_apt and (visit.role.is_facilitator or not route.facilitator_only):
                 if route.group != group:
                     st.html(f'<div class="fgp-group">{(group := route.group)}</div>')
                 routes.link(name, icon=route.icon, width="stretch")

@@ -29,7 +29,7 @@ class Conflict(InputError):
 class WouldReopen(InputError):
     """The plan is agreed, and this would undo that. Nothing of it was saved."""
 
-    def __init__(self) -> None:
+    def __init__(self, *_: object) -> None:
         super().__init__("the plan is agreed, and this would reopen it", "Confirm that you mean to.")
 
 
@@ -107,6 +107,7 @@ def read_overview(rows: Rows, role: Role) -> Overview:
         rows.problem(entry.model, entry.preferences) if entry else None,
         earlier,
         len(rows.links()) > 1,
+        rows.has_workbook(),
     )
 
 

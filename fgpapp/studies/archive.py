@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from fgpapp.reports.report import AnswerLine, Report, RoundLine
 from fgpapp.studies.drafts import Draft
-from fgpapp.studies.records import Round, Scenario, Snapshot, State, no_problem_yet
+from fgpapp.studies.records import Round, Scenario, Snapshot, State, Workbook, no_problem_yet
 from fgpapp.studies.rows import Rows
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
@@ -33,12 +33,16 @@ class StudyFile(Record):
     rounds: list[Round] = []
     scenarios: list[Scenario] = []
     draft: Draft | None = None
+    workbook: Workbook | None = None
 
     def to_bytes(self) -> bytes:
         content = json.loads(self.model_dump_json(exclude_defaults=True))
         parts: list[Document | Preferences] = [*self.models.values(), self.state.preferences]
         parts += [snapshot.preferences for snapshot in (*self.rounds, *self.scenarios)]
-        oldest = max(2 if self.draft and self.draft.data else 1, *(part.oldest_format for part in parts))
+        oldest = max(
+            2 if self.workbook or (self.draft and self.draft.has_sets) else 1,
+            *(part.oldest_format for part in parts),
+        )
         return json.dumps(
             {"kind": self.kind, "format": oldest} | content | {"format": oldest}, ensure_ascii=False, indent=1
         ).encode()
@@ -92,7 +96,7 @@ def read_study_file(data: bytes, name: str) -> StudyFile:
             raise InputError(
                 "it was exported by a newer version of FGP Planner", "Update FGP Planner to open it.", name
             )
-        study = StudyFile.model_validate(content)
+        study = StudyFile.model_validate_json(json.dumps(content))
         problems = {key: build(document) for key, document in study.models.items()}
         numbers = [entry.number for entry in study.rounds]
         links = {study.state.round, *(entry.parent for entry in study.rounds)} - {None}
@@ -131,7 +135,13 @@ def read_rows(rows: Rows, with_draft: bool) -> StudyFile:
     models = {key: Document.model_validate_json(rows.model_text(key)) for key in keys}
     draft = rows.draft() if with_draft else None
     return StudyFile(
-        title=rows.heading()[0], state=state, models=models, rounds=rounds, scenarios=scenarios, draft=draft
+        title=rows.heading()[0],
+        state=state,
+        models=models,
+        rounds=rounds,
+        scenarios=scenarios,
+        draft=draft,
+        workbook=rows.workbook() if with_draft else None,
     )
 
 
@@ -140,6 +150,7 @@ def write_rows(rows: Rows, study: StudyFile) -> None:
     keys = {key: rows.save_model(build(document)) for key, document in study.models.items()}
     rows.save_state(study.state, model=keys.get(study.state.model or ""))
     rows.save_draft(study.draft)
+    rows.save_workbook(study.workbook)
     for entry in study.rounds:
         rows.save_round(entry.model_copy(update={"model": keys[entry.model]}))
     for scenario in study.scenarios:

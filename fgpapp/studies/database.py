@@ -34,6 +34,11 @@ MIGRATIONS: list[tuple[str, ...]] = [
             study INTEGER NOT NULL REFERENCES studies ON DELETE CASCADE, name TEXT NOT NULL,
             body TEXT NOT NULL, PRIMARY KEY (study, name))""",
     ),
+    (
+        """CREATE TABLE workbooks (
+            study INTEGER PRIMARY KEY REFERENCES studies ON DELETE CASCADE, name TEXT NOT NULL,
+            sheet TEXT NOT NULL, content BLOB NOT NULL)""",
+    ),
 ]
 
 

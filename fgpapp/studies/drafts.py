@@ -27,7 +27,7 @@ from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
 from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records
 from fgpcore.formats.spreadsheets.tables import TABLES, Rows, to_tables
 from fgpcore.formats.toml_files import read_toml, write_toml
-from fgpcore.formulas.sets import element_name, join_key
+from fgpcore.formulas.sets import element_name
 from fgpcore.methods.catalogue import objection
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Problem
@@ -151,7 +151,7 @@ class Draft(BaseModel):
                 "Write them in brackets, as in cost[plant, market].",
             )
         size_limits.check_file_size(len(pasted))
-        sheet, before = Sheet(""), self.members()
+        sheet = Sheet("")
         delimiter = next((mark for mark in "\t;," if mark in pasted), "\t")
         for number, line in enumerate(
             csv.reader(io.StringIO(pasted.replace("\r", "")), delimiter=delimiter), 1
@@ -163,30 +163,35 @@ class Draft(BaseModel):
                 reader.read(Segment(sheet, title, sheet.lines))
         except InputError as error:
             raise error.at("the pasted table") from None
-        table = reader.tables.get(folded(title.name)) or DataTable(title.name, title.sets, "")
-        locale = Locale.of(value for line in sheet.lines for value in line.cells.values())
-        cells = [[*members, _text(table.value(members, locale))] for members in table.cells]
-        sets = [row for row in self.rows("sets") if any(row.values())]
-        for name in dict.fromkeys([*table.sets, *reader.members]):
-            listed = {"set": name, "members": set_text(reader.members.get(name, []))}
+        reader.tables.setdefault(folded(title.name), DataTable(title.name, title.sets, ""))
+        return self.with_data(reader)
+
+    def with_data(self, reader: DataReader) -> Draft:
+        """With the tables that a reader has found, and the members that their labels gave."""
+        before, sets = self.members(), [row for row in self.rows("sets") if any(row.values())]
+        for name in dict.fromkeys(name for table in reader.tables.values() for name in table.sets):
+            members = reader.members.get(name, [])
+            name = next(
+                (other for other, own in reader.members.items() if own is members and name in before), name
+            )
+            first = next((other for other, own in reader.members.items() if own is members), name)
+            listed = {"set": name, "members": set_text(members if first == name else first)}
             at = next((at for at, row in enumerate(sets) if row["set"].strip() == name), None)
             if at is None:
                 sets.append(listed)
-            elif reader.members.get(name) != before.get(name) and not isinstance(
-                read_set(sets[at]["members"]), str
-            ):
+            elif members != before.get(name):
                 sets[at] = listed
-        rows = [row for row in self.rows("parameters") if any(row.values())]
-        is_own = [(read_title(row["parameter"]) or Title("")).name == title.name for row in rows]
-        entry = dict.fromkeys(TABLES["parameters"].columns, "") | {
-            "parameter": join_key(title.name, table.sets)
-        }
-        rows = [row | entry if own else row for row, own in zip(rows, is_own, strict=True)]
-        if not any(is_own):  # before the formulas, which may use it
-            rows.insert(sum(not row["likely"] for row in rows), entry)
-        tables = self.tables | {"sets": sets, "parameters": rows}
+        rows, data = [row for row in self.rows("parameters") if any(row.values())], dict(self.data)
+        for table in reader.tables.values():
+            locale = Locale.of(cell.value for roles in table.cells.values() for cell in roles.values())
+            data[table.name] = [[*members, _text(table.value(members, locale))] for members in table.cells]
+            entry = dict.fromkeys(TABLES["parameters"].columns, "") | {"parameter": table.key}
+            is_own = [(read_title(row["parameter"]) or Title("")).name == table.name for row in rows]
+            rows = [row | entry if own else row for row, own in zip(rows, is_own, strict=True)]
+            if not any(is_own):  # before the formulas, which may use it
+                rows.insert(sum(not row["likely"] for row in rows), entry)
         return self.model_copy(
-            update={"tables": tables, "data": self.data | {title.name: cells}, "text": None}
+            update={"tables": self.tables | {"sets": sets, "parameters": rows}, "data": data, "text": None}
         )
 
     def checked(self) -> tuple[Problem | None, InputError | None]:

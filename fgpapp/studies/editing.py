@@ -13,12 +13,18 @@ from fgpapp.studies.access import (
 from fgpapp.studies.drafts import Draft, keeping_preferences
 from fgpapp.studies.records import (
     Edit,
+    Workbook,
     now,
 )
 from fgpcore.model.problem import Problem
 
 
 class Editing(Access):
+    def workbook(self) -> Workbook | None:
+        """It may hold more than the problem shows, so it is the facilitator's alone."""
+        with self._open(facilitator_only) as (rows, _):
+            return rows.workbook()
+
     def draft(self) -> Draft | None:
         with self._open(facilitator_only) as (rows, _):
             return rows.draft()

@@ -6,6 +6,8 @@ import math
 from datetime import UTC, datetime
 from typing import Literal
 
+from pydantic import ConfigDict
+
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.model.preferences import Preferences
@@ -117,6 +119,16 @@ class Round(Snapshot):
 
 class Scenario(Snapshot):
     name: str
+
+
+class Workbook(Record):
+    """The Solver workbook that a study came from, kept so that a plan can be written back into it."""
+
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+    name: str
+    sheet: str
+    content: bytes
 
 
 class Request(Record):

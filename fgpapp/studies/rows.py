@@ -8,7 +8,7 @@ import sqlite3
 from typing import Any
 
 from fgpapp.studies.drafts import Draft
-from fgpapp.studies.records import Role, Round, Scenario, State, now
+from fgpapp.studies.records import Role, Round, Scenario, State, Workbook, now
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.model.build import model_json, problem_from_json
@@ -64,6 +64,22 @@ class Rows:
 
     def save_draft(self, draft: Draft | None) -> None:
         self._run("UPDATE studies SET draft = ?2 WHERE id = ?1", draft and draft.model_dump_json())
+
+    def has_workbook(self) -> bool:
+        return self._run("SELECT 1 FROM workbooks WHERE study = ?1").fetchone() is not None
+
+    def workbook(self) -> Workbook | None:
+        row = self._run("SELECT name, sheet, content FROM workbooks WHERE study = ?1").fetchone()
+        return None if row is None else Workbook(**row)
+
+    def save_workbook(self, workbook: Workbook | None) -> None:
+        if workbook:
+            self._run(
+                "REPLACE INTO workbooks VALUES (?1, ?2, ?3, ?4)",
+                workbook.name,
+                workbook.sheet,
+                workbook.content,
+            )
 
     def model_text(self, key: str) -> str:
         text: str = self._run("SELECT body FROM models WHERE study = ?1 AND key = ?2", key).fetchone()[0]

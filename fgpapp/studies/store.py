@@ -9,7 +9,7 @@ from fgpapp.studies.access import NoAccess
 from fgpapp.studies.archive import StudyFile, write_rows
 from fgpapp.studies.database import Database
 from fgpapp.studies.drafts import Draft
-from fgpapp.studies.records import FACILITATOR, State
+from fgpapp.studies.records import FACILITATOR, State, Workbook
 from fgpapp.studies.rows import Rows
 from fgpapp.studies.study import Study
 from fgpcore.methods.catalogue import require_method
@@ -33,12 +33,13 @@ class Store:
     def open(self, token: str) -> Study:
         return Study(self.database, token)
 
-    def create(self, problem: Problem | None) -> Study:
+    def create(self, problem: Problem | None, workbook: Workbook | None = None) -> Study:
         """With no problem, the study starts from a blank draft."""
         if problem:
             require_method(problem)
         with self.database.transaction(write=True) as connection:
             rows = Rows.new(connection, problem.title if problem else "Untitled problem")
+            rows.save_workbook(workbook)
             if problem:
                 rows.save_state(State(model=rows.save_model(problem), preferences=problem.preferences))
             else:

@@ -6,7 +6,9 @@ from fgpapp.reports.report import Report
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import plan_table
 from fgpapp.widgets.drawing import download
+from fgpapp.widgets.own_workbook import model_of
 from fgpapp.widgets.visit import Visit
+from fgpcore.formats.solver.write_back import with_plan
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 
 
@@ -23,8 +25,18 @@ def report_downloads(visit: Visit) -> None:
         blocks = [singles] * (len(singles) > 1) + [[[title], *grid] for title, grid in grids.items()]
         return write_csv([row for block in blocks for row in ([], *block)][1:])
 
-    title = visit.overview.title
+    def own_workbook() -> bytes:
+        made, workbook = report(), visit.study.workbook()
+        assert workbook is not None
+        with model_of(workbook) as model:
+            return with_plan(workbook.content, model, made.problem, made.result.variables)
+
+    title, entry = visit.overview.title, visit.overview.round
     with st.container(horizontal=True, width="content"):
+        if visit.overview.has_workbook and visit.role.is_facilitator and entry and entry.result.has_plan:
+            workbook = visit.study.workbook()
+            suffix = ".xlsm" if workbook and workbook.name.lower().endswith(".xlsm") else ".xlsx"
+            download("Your workbook, with this plan", own_workbook, title, f"-plan{suffix}")
         download("Plan (CSV)", plan, title, "-plan.csv")
         download("Report (HTML)", lambda: report().html(), title, "-report.html")
         download("Report (Excel)", lambda: report().workbook(), title, "-report.xlsx")

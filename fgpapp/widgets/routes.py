@@ -29,6 +29,7 @@ ROUTES = {
     "what-if": Route("What-if", "Explore", ":material/query_stats:"),
     "compare": Route("Compare methods", "Explore", ":material/compare_arrows:"),
     "working": Route("Show the working", "Explore", ":material/function:"),
+    "workbook": Route("Your workbook", "Study", ":material/table:", facilitator_only=True),
     "editor": Route("Edit the problem", "Study", ":material/edit:", facilitator_only=True),
     "history": Route("History and report", "Study", ":material/history:"),
     "share": Route("Share", "Study", ":material/link:", facilitator_only=True),

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fgpapp.reports.working import working
+from fgpapp.workers.uploads import read_upload
 from fgpcore.analysis import advice, compare, frontier, geometry, individual, sweep
 from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.executors import executor_for
-from fgpcore.formats.files import read_problem
 from fgpcore.methods.solving import first_plan, solve_fully
 from fgpcore.model.build import model_json, problem_from_json
 from fgpcore.model.changes import Change
@@ -57,7 +57,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
     "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
-    "read": lambda _, report, data, name: [read_problem(data, name)],
+    "read": lambda _, report, *file: [read_upload(*file)],
 }
 
 

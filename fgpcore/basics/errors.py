@@ -32,7 +32,7 @@ class InputError(ValueError):
     def at(self, place: str, path: Path = ()) -> InputError:
         """The same error, inside a wider place."""
         whole = ", ".join(part for part in (place, self.place) if part)
-        return InputError(self.cause, self.remedy, whole, path or self.path)
+        return type(self)(self.cause, self.remedy, whole, path or self.path)
 
 
 class Mistakes:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import gzip
+import io
 import os
+import re
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -19,13 +23,15 @@ from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.csv_files import read_csv
 from fgpcore.formats.spreadsheets.table_reader import read_sheets
 from fgpcore.formats.spreadsheets.table_writer import write_sections, write_xlsx
-from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
+from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE
 from fgpcore.formats.toml_files import read_toml, write_toml
+from fgpcore.formats.workbooks import problem_in_workbook
 from fgpcore.model.build import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 
-READABLE = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps")
+READABLE = (".toml", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".lp", ".mps", ".mop", ".gz")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 WRITABLE = (".toml", ".xlsx", ".csv", ".lp", ".mps")
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".toml": lambda problem: write_toml(problem.document).encode(),
@@ -37,7 +43,8 @@ _WRITERS: dict[str, Callable[[Problem], bytes]] = {
 def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, Any] | None = None) -> Problem:
     """Reads a problem file in any supported format, a sample by its name, or a dict shaped like a TOML file.
 
-    `data` gives sets and parameters by name, as pandas objects, lists or numbers. Raises InputError.
+    `data` gives sets and parameters by name, as pandas objects, lists or numbers. `book.xlsx#Sheet2` picks
+    one of several Solver models. Raises InputError.
     """
     amend: Amend = partial(with_data, data=data) if data else dict
     if isinstance(path, Mapping):
@@ -46,8 +53,11 @@ def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, An
     sample = samples.get(os.fspath(path).removesuffix(".toml"))
     if sample and not file.is_file():
         file = sample
+    sheet = None
+    if not file.is_file() and (found := re.fullmatch(r"(.+\.xls[xm])#(.+)", os.fspath(path), re.IGNORECASE)):
+        file, sheet = Path(found[1]), found[2]
     try:
-        return read_problem(read_bytes(file), file.name, amend)
+        return open_problem(read_bytes(file), file.name, amend, sheet)[0]
     except FileNotFoundError:
         remedy = suggest(file.stem, samples, "Check the path, or run “fgp samples” for the bundled problems.")
         raise InputError("there is no such file or sample", remedy, os.fspath(path)) from None
@@ -63,33 +73,60 @@ def read_bytes(file: Path) -> bytes:
         return stream.read(size_limits.FILE_BYTES + 1)
 
 
-def read_problem(data: bytes, name: str, amend: Amend = dict) -> Problem:
+def read_problem(data: bytes, name: str) -> Problem:
+    return open_problem(data, name)[0]
+
+
+def open_problem(
+    data: bytes, name: str, amend: Amend = dict, sheet: str | None = None
+) -> tuple[Problem, str | None]:
+    """Also gives the sheet, if the problem is a workbook's Solver model."""
     notes: list[str] = []
     try:
         size_limits.check_file_size(len(data))
-        problem = _read(data, PurePath(name), notes, amend)
+        path = PurePath(name)
+        if path.suffix.lower() == ".gz":
+            data, path = _unpacked(data), PurePath(path.stem)
+        _require_readable(data, path)
+        if path.suffix.lower() in _WORKBOOKS or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+            problem, sheet = problem_in_workbook(data, path, notes, amend, sheet)
+        else:
+            problem, sheet = _read_text(decode(data, notes), path, notes, amend), None
     except InputError as error:
         raise error.at(name) from None
-    return replace(problem, notes=(*notes, *problem.notes))
+    return replace(problem, notes=(*notes, *problem.notes)), sheet
 
 
-def _read(data: bytes, name: PurePath, notes: list[str], amend: Amend) -> Problem:
-    suffix = name.suffix.lower()
-    if suffix not in READABLE:
+def _unpacked(data: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as stream:
+            content = stream.read(size_limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
         raise InputError(
-            f"{quote(suffix or name.name)} is not a known kind of file",
-            f"Use {listing(READABLE, joiner='or')}.",
+            "it is damaged, or is not a gzip file", "Unpack it, and use the file inside."
+        ) from None
+    size_limits.check_file_size(len(content))
+    return content
+
+
+def _require_readable(data: bytes, name: PurePath) -> None:
+    suffix = name.suffix.lower()
+    if suffix not in READABLE or suffix == ".gz":
+        raise InputError(
+            f"{quote(suffix or name.name)} is not a known kind of file", f"Use {listing(READABLE, 12, 'or')}."
         )
     if not data.strip():
         raise InputError("the file is empty", "Start from a sample or from the template.")
-    if suffix in (".xlsx", ".xlsm", ".xls", ".ods") or data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        return read_sheets(read_workbook(data), notes, amend=amend)
-    text = decode(data, notes)
+
+
+def _read_text(text: str, name: PurePath, notes: list[str], amend: Amend) -> Problem:
+    suffix = name.suffix.lower()
     if suffix == ".toml":
         return read_toml(text, amend)
-    if suffix in (".lp", ".mps"):
-        problem = read_lp(text, suffix, name.stem, notes)
-        return problem if amend is dict else build(Document.read(amend(problem.document.stated())))
+    if suffix in (".lp", ".mps", ".mop"):
+        return build(
+            Document.read(amend(read_lp(text, ".lp" if suffix == ".lp" else ".mps", name.stem, notes)))
+        )
     sheet, delimiter = read_csv(text)
     return read_sheets([sheet], notes, semicolons=delimiter == ";", amend=amend)
 

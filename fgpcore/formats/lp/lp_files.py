@@ -9,17 +9,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import as_name
 from fgpcore.diagnosis.ratio_rows import as_drawn
+from fgpcore.formats.lp.dialects import Terms, Written, read_dialect
 from fgpcore.formats.lp.mps_objectives import read_objectives
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
-from fgpcore.model.build import build
 from fgpcore.model.cut import cut
-from fgpcore.model.document import Document
 from fgpcore.model.functions import Quadratic
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
@@ -31,13 +32,20 @@ _LP_WORDS = re.compile(
 )
 
 
-def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> Problem:
-    model, goals = _with_goals(text, suffix, notes)
+def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> dict[str, Any]:
+    """The problem as plain data. HiGHS reads it if it can; it is quick, but knows one dialect."""
+    try:
+        model, goals = _with_goals(text, suffix, notes)
+    except InputError:
+        if suffix != ".lp":
+            _refuse_sections(text)
+            raise
+        return {"title": title} | _from_dialect(read_dialect(text))
     region = model.region
     size_limits.check_count(region.size, size_limits.VARIABLES, "variables")
     size_limits.check_count(len(region.row_names), size_limits.CONSTRAINTS, "constraints")
     size_limits.check_count(region.matrix.nnz, size_limits.WRITTEN_TERMS, "terms")
-    names = _distinct(region.names, lambda name: as_name(name) + "_" * (name.lower() in SHAPES))
+    names = _distinct(region.names, _formula_name)
     variables: dict[str, Any] = {
         name: {"min": low, "max": high, "integer": whole, "label": "" if name == written else written}
         for name, written, low, high, whole in zip(
@@ -68,11 +76,72 @@ def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> Problem:
             name: _sum(goal.terms(), names) for name, goal in goals.items()
         },
     }
-    return build(
-        Document.read(
-            {"title": title, "variables": variables, "decision_makers": [maker], "constraints": constraints}
-        )
+    return {"title": title, "variables": variables, "decision_makers": [maker], "constraints": constraints}
+
+
+def _formula_name(name: str) -> str:
+    return as_name(name) + "_" * (name.lower() in SHAPES)
+
+
+def _from_dialect(model: Written) -> dict[str, Any]:
+    names, index = (
+        _distinct(list(model.bounds), _formula_name),
+        {name: at for at, name in enumerate(model.bounds)},
     )
+
+    def text(terms: Terms) -> str:
+        return _sum(((tuple(index[name] for name in key), value) for key, value in terms.items()), names)
+
+    variables = {
+        name: {
+            "min": low,
+            "max": high,
+            "integer": written in model.whole,
+            "label": written * (name != written),
+        }
+        for name, (written, (low, high)) in zip(names, model.bounds.items(), strict=True)
+    }
+    maker: dict[str, Any] = {"name": "Planner", "controls": names}
+    ranks, settings = sorted({goal.priority for goal in model.goals}, reverse=True), {}
+    for name, goal in zip(_distinct([goal.name for goal in model.goals], str), model.goals, strict=True):
+        maker.setdefault("maximize" if goal.maximize else "minimize", {})[name] = text(goal.terms)
+        priority = 1 + ranks.index(goal.priority) if len(ranks) > 1 else None
+        settings[name] = {"priority": priority, "weight": None if goal.weight == 1 else goal.weight}
+    rows = [
+        f"{text({key: value for key, value in body.items() if key})} {sense} {exact(-body.get((), 0.0))}"
+        for _, body, sense in model.rows
+    ]
+    constraints = dict(zip(_distinct([name for name, _, _ in model.rows], str), rows, strict=True))
+    return {
+        "variables": variables,
+        "decision_makers": [maker],
+        "constraints": constraints,
+        "preferences": {"goals": settings},
+    }
+
+
+def _refuse_sections(text: str) -> None:
+    """Names what an MPS file holds that cannot be used, where HiGHS only says that it failed."""
+    if found := re.search(
+        r"(?m)^(SOS|SETS|INDICATORS|QCMATRIX|CSECTION|GENCONS|PWLOBJ)\b|^ +(S[CI]) +\S+ +\S+ +[-+.\d]", text
+    ):
+        raise InputError(
+            f"{quote(found[1]) if found[1] else 'a semi-continuous variable'} is not supported",
+            "Restate it with linear constraints and 0-1 variables.",
+            f"line {text.count(chr(10), 0, found.start()) + 1}",
+        )
+
+
+def _below_negative_uppers(region: Region, text: str, notes: list[str]) -> Region:
+    """By an old custom of MPS, a negative upper bound with no lower one frees the variable below."""
+    is_odd = (region.upper < 0) & (region.lower == 0)
+    stated = set(re.findall(r"(?m)^ *L[OI] +(?:\S+ +)?(\S+) +\S+ *$", text)) if is_odd.any() else set()
+    freed = [at for at in np.flatnonzero(is_odd) if region.names[at] not in stated]
+    if not freed:
+        return region
+    named = listing(quote(region.names[at]) for at in freed)
+    notes.append(f"{named} has a negative upper bound and no lower one, so it was given no lower bound.")
+    return replace(region, lower=np.where(np.isin(np.arange(region.size), freed), -math.inf, region.lower))
 
 
 def _with_goals(text: str, suffix: str, notes: list[str]) -> tuple[FileModel, dict[str, Quadratic]]:
@@ -81,7 +150,7 @@ def _with_goals(text: str, suffix: str, notes: list[str]) -> tuple[FileModel, di
         return model, {"objective": model.objective}
     stated = read_objectives(text, notes)
     model = read_model(stated.text, suffix)
-    region, goals = model.region, dict[str, Quadratic]()
+    region, goals = _below_negative_uppers(model.region, text, notes), dict[str, Quadratic]()
     rows = {name: at for at, name in enumerate(region.row_names)}
     for name in stated.goals[1:]:
         goal = Quadratic(0.0 - region.row_lower[rows[name]], region.matrix[[rows[name]]].toarray()[0])

@@ -27,6 +27,10 @@ from fgpcore.model.problem import Problem
 Records = Mapping[str, Sequence[Record]]
 
 
+class NoKnownTable(InputError):
+    """No heading of a problem was found."""
+
+
 def read_sheets(
     sheets: Sequence[Sheet], notes: list[str], semicolons: bool = False, amend: Amend = dict
 ) -> Problem:
@@ -37,10 +41,10 @@ def read_sheets(
         found = [find_blocks(sheet) for sheet in sheets]
     blocks = [block for own, _ in found for block in own]
     if not blocks:
-        raise InputError(
+        raise NoKnownTable(
             "no table with known headings was found",
             "Start from the template. Formulas need the headings Goal, Decision maker, Direction and "
-            "Formula; a matrix needs Sense and Right side.",
+            "Formula; a matrix needs Sense and Right side. A Solver model is read from .xlsx and .xlsm only.",
         )
     unknown = [
         s

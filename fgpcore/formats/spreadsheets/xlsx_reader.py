@@ -35,28 +35,44 @@ _BUILT_IN_TIMES = dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
+def _links(archive: ZipFile) -> list[tuple[str, str, str]]:
+    """Each part's id, kind and path."""
+    return [
+        (
+            link.get("Id"),
+            link.get("Type").rpartition("/")[2],
+            posixpath.normpath(posixpath.join("/xl", link.get("Target")))[1:],
+        )
+        for link in elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+    ]
+
+
+def sheet_parts(archive: ZipFile) -> dict[str, str]:
+    """Each sheet's path in the archive, by its name."""
+    paths = {key: path for key, _, path in _links(archive)}
+    return {
+        entry.get("name"): paths[next(value for key, value in entry.items() if key.endswith("}id"))]
+        for entry in elements(archive, "xl/workbook.xml", "sheet")
+    }
+
+
 def read_xlsx(archive: ZipFile) -> list[Sheet]:
     """The caller has screened the archive for size, and for entity declarations."""
-    links = list(_elements(archive, "xl/_rels/workbook.xml.rels", "Relationship"))
-    paths = {
-        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target")))[1:] for link in links
-    }
-    parts = {link.get("Type").rpartition("/")[2]: paths[link.get("Id")] for link in links}
+    parts, paths = {kind: path for _, kind, path in _links(archive)}, sheet_parts(archive)
     strings = (
-        [_text(item) for item in _elements(archive, parts["sharedStrings"], "si")]
+        [_text(item) for item in elements(archive, parts["sharedStrings"], "si")]
         if "sharedStrings" in parts
         else []
     )
     times = _time_styles(archive, parts["styles"]) if "styles" in parts else {}
     # Libraries that cannot calculate store 0 for each formula, and ask for a calculation on opening.
     is_uncalculated = any(
-        _is_set(entry, "fullCalcOnLoad") for entry in _elements(archive, "xl/workbook.xml", "calcPr")
+        _is_set(entry, "fullCalcOnLoad") for entry in elements(archive, "xl/workbook.xml", "calcPr")
     )
     book, sheets = _Book(strings, times, is_uncalculated), []
-    for entry in _elements(archive, "xl/workbook.xml", "sheet"):
+    for entry in elements(archive, "xl/workbook.xml", "sheet"):
         sheets.append(Sheet(entry.get("name"), is_hidden=entry.get("state", "visible") != "visible"))
-        link = next(value for key, value in entry.items() if key.endswith("}id"))
-        with archive.open(paths[link]) as stream:
+        with archive.open(paths[entry.get("name")]) as stream:
             _fill(sheets[-1], stream, book)
     return sheets
 
@@ -94,7 +110,7 @@ def _is_set(element: Any, flag: str) -> bool:
     return element.get(flag) in ("1", "true")
 
 
-def _elements(archive: ZipFile, path: str, tag: str) -> Iterator[Any]:
+def elements(archive: ZipFile, path: str, tag: str) -> Iterator[Any]:
     with archive.open(path) as stream:
         yield from (element for _, element in iterparse(stream) if element.tag.endswith(f"}}{tag}"))
 
@@ -121,8 +137,8 @@ def _text(item: Any) -> str:
 
 
 def _time_styles(archive: ZipFile, path: str) -> dict[str, Unreadable]:
-    codes = {item.get("numFmtId"): item.get("formatCode", "") for item in _elements(archive, path, "numFmt")}
-    numbers = [style.get("numFmtId", "0") for table in _elements(archive, path, "cellXfs") for style in table]
+    codes = {item.get("numFmtId"): item.get("formatCode", "") for item in elements(archive, path, "numFmt")}
+    numbers = [style.get("numFmtId", "0") for table in elements(archive, path, "cellXfs") for style in table]
     kinds = (
         as_time(codes[number]) if number in codes else _BUILT_IN_TIMES.get(int(number)) for number in numbers
     )

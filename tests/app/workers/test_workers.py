@@ -73,7 +73,7 @@ def test_files_are_read_in_a_worker(dispatcher):
     assert ended(bad) == "failed" and bad.error.startswith("a.toml, line 1")
     data = (FIXTURES / "problem-format-1.xlsx").read_bytes()
     good = dispatcher.workers.submit("read", None, (data, "a.xlsx"))
-    assert ended(good) == "done" and fgpcore.solve(good.items[0]) == fgpcore.solve(
+    assert ended(good) == "done" and fgpcore.solve(good.items[0].problem) == fgpcore.solve(
         read_problem(data, "a.xlsx")
     )
 

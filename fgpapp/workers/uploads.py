@@ -1,0 +1,34 @@
+"""What an uploaded file turns out to be."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from fgpapp.studies.drafts import Draft
+from fgpcore.formats.files import open_problem
+from fgpcore.formats.solver.model import SeveralModels, model_sheets
+from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
+from fgpcore.formats.spreadsheets.workbook_reader import read_workbook
+from fgpcore.formats.workbooks import OnlyTables
+from fgpcore.model.problem import Problem
+
+
+@dataclass
+class Upload:
+    problem: Problem | None = None
+    sheet: str | None = None  # of the Solver model that the problem came from
+    choices: list[str] = field(default_factory=list)  # sheets with a model each, of which one must be chosen
+    draft: Draft | None = None  # where there are only tables
+    notes: list[str] = field(default_factory=list)
+
+
+def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
+    try:
+        return Upload(*open_problem(data, name, sheet=sheet))
+    except SeveralModels:
+        return Upload(choices=model_sheets(data))
+    except OnlyTables:
+        notes: list[str] = []
+        return Upload(
+            draft=Draft.blank().with_data(find_plain_tables(read_workbook(data), notes)), notes=notes
+        )

@@ -1,0 +1,350 @@
+"""The LP files that HiGHS refuses: Gurobi's extensions, and the dialects of lp_solve and LINDO."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fgpcore.basics import size_limits
+from fgpcore.basics.errors import InputError, quote
+
+Terms = dict[tuple[str, ...], float]
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NAME = r"[^\W\d](?:[\w.#$%&@~'{}|]|\[[^\[\]\s]*\]|\([\w,.]*\))*"
+_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|<=|>=|=<|=>|->|\S")
+_SENSES = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">=", "=": "="}
+_SECTIONS = {
+    "subject to": "rows", "such that": "rows", "st": "rows", "s.t.": "rows", "st.": "rows",
+    "lazy constraints": "rows", "bounds": "bounds", "bound": "bounds", "end": "end",
+    "general": "int", "generals": "int", "gen": "int", "integers": "int",
+    "binary": "bin", "binaries": "bin", "bin": "bin",
+}  # fmt: skip
+_REFUSED = (
+    "general constraints",
+    "semi - continuous",
+    "semis",
+    "semi",
+    "sos",
+    "sos1",
+    "sos2",
+    "sec",
+    "sin",
+    "pwlobj",
+    "user cuts",
+)
+_HUGE = 1e30
+
+
+class Token(NamedTuple):
+    text: str
+    line: int
+    is_first: bool  # on its line
+
+
+class Goal(NamedTuple):
+    name: str
+    terms: Terms
+    maximize: bool
+    priority: float = 0.0  # the highest comes first
+    weight: float = 1.0
+
+
+@dataclass
+class Written:
+    goals: list[Goal] = field(default_factory=list)
+    rows: list[tuple[str, Terms, str]] = field(default_factory=list)  # each compared with 0
+    bounds: dict[str, list[float]] = field(default_factory=dict)
+    whole: set[str] = field(default_factory=set)
+
+
+def read_dialect(text: str) -> Written:
+    bare = re.sub(
+        r"/\*.*?\*/|//.*?$|\\.*?$", lambda m: "\n" * m[0].count("\n"), text, flags=re.DOTALL | re.MULTILINE
+    )
+    if ";" in re.sub("!.*", "", bare):
+        return _LpSolve(bare).read()
+    is_lindo = re.search(r"(?im)^\s*\w+\)|^\s*!|^\s*(gin|slb|sub|title)\s", bare) or not re.search(
+        ":|(?i:imi[sz]e)", bare
+    )
+    return (
+        _Lindo(re.sub(r"(?im)!.*|^\s*title\b.*", "", bare).upper()).read()
+        if is_lindo
+        else _Cplex(bare).read()
+    )
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self.tokens = [
+            Token(token, number, at == 0)
+            for number, line in enumerate(text.split("\n"), 1)
+            for at, token in enumerate(_TOKEN.findall(line))
+        ]
+        size_limits.check_count(len(self.tokens), 4 * size_limits.WRITTEN_TERMS, "words and signs")
+        self.at, self.model = 0, Written()
+
+    def peek(self, ahead: int = 0) -> str:
+        return self.tokens[self.at + ahead].text if self.at + ahead < len(self.tokens) else ""
+
+    def take(self, *allowed: str) -> str:
+        if not self.peek() or (allowed and self.peek().lower() not in allowed):
+            raise self.unexpected()
+        self.at += 1
+        return self.peek(-1)
+
+    def accept(self, text: str) -> bool:
+        return self.peek().lower() == text and bool(self.take())
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(
+            cause,
+            remedy,
+            f"line {self.tokens[min(self.at, len(self.tokens) - 1)].line if self.tokens else 1}",
+        )
+
+    def unexpected(self) -> InputError:
+        if self.peek() == "->":
+            return self.error(
+                "indicator constraints are not supported",
+                "Restate it with a large coefficient on its 0-1 variable.",
+            )
+        cause = f"{quote(self.peek())} is not expected here" if self.peek() else "the file ends too early"
+        return self.error(
+            f"it could not be read as an LP file: {cause}", "Correct it, or export the model as MPS."
+        )
+
+    def phrase(self, phrases: tuple[str, ...] | dict[str, str]) -> str | None:
+        """The one that starts a line here."""
+        if not self.peek() or not self.tokens[self.at].is_first:
+            return None
+        words = [self.peek(at).lower() for at in range(3)]
+        return next((text for size in (3, 2, 1) if (text := " ".join(words[:size])) in phrases), None)
+
+    def refuse_section(self) -> None:
+        if found := self.phrase(_REFUSED):
+            raise self.error(
+                f"{quote(found.replace(' - ', '-'))} is not supported", "Restate it with 0-1 variables."
+            )
+
+    def is_at_end(self) -> bool:
+        return not self.peek() or bool(self.phrase(_REFUSED) or self.phrase(_SECTIONS)) or self.peek(1) == ":"
+
+    def is_name(self) -> bool:
+        return re.fullmatch(_NAME, self.peek()) is not None and self.peek().lower() not in ("inf", "infinity")
+
+    def variable(self) -> str:
+        if not self.is_name():
+            raise self.unexpected()
+        self.model.bounds.setdefault(self.peek(), [0.0, math.inf])
+        return self.take()
+
+    def sign(self) -> float:
+        sign = 1.0
+        while self.peek() in ("+", "-"):
+            sign *= -1 if self.take() == "-" else 1
+        return sign
+
+    def is_number(self) -> bool:
+        return re.fullmatch(rf"{_NUMBER}|inf|infinity", self.peek().lower()) is not None
+
+    def number(self) -> float:
+        sign = self.sign()
+        if not self.is_number():
+            raise self.unexpected()
+        value = float(self.take())
+        return sign * (value if value < _HUGE else math.inf)
+
+    def terms(self) -> Terms:
+        terms: Terms = {}
+        while self.peek() in ("+", "-") or (
+            not terms and not self.is_at_end() and (self.is_name() or self.is_number() or self.peek() == "[")
+        ):
+            times, part = self.sign(), Terms()
+            if self.accept("["):
+                part = self.terms()
+                self.take("]")
+                times /= self.number() if self.accept("/") else 1
+            elif self.is_number():
+                times *= self.number()
+                has_name = self.accept("*") or (self.is_name() and not self.is_at_end())
+                part = {self.product() if has_name else (): 1.0}
+            else:
+                part = {self.product(): 1.0}
+            for key, value in part.items():
+                terms[key] = terms.get(key, 0.0) + times * value
+        return terms
+
+    def product(self) -> tuple[str, ...]:
+        name = self.variable()
+        if self.accept("^"):
+            self.take("2")
+            return name, name
+        return (name, self.variable()) if self.accept("*") else (name,)
+
+    def sense(self) -> str:
+        return _SENSES[self.take(*_SENSES)]
+
+    def add_row(self, name: str, left: Terms, sense: str, right: Terms) -> None:
+        body = left | {key: left.get(key, 0.0) - value for key, value in right.items()}
+        if any(len(key) > 1 for key in body):
+            raise self.error(
+                f"the constraint {quote(name)} is quadratic", "Constraints must be linear: make it a goal."
+            )
+        if math.isfinite(body.get((), 0.0)):
+            self.model.rows.append((name or f"R{len(self.model.rows) + 1}", body, sense))
+
+    def bound(self, name: str, sense: str, value: float) -> None:
+        for side in {"<=": [1], ">=": [0], "=": [0, 1]}[sense]:
+            self.model.bounds[name][side] = value
+
+    def declare(self, kind: str, name: str) -> None:
+        self.model.whole |= set() if kind == "free" else {name}
+        self.model.bounds[name] = {"free": [-math.inf, math.inf], "bin": [0.0, 1.0]}.get(
+            kind, self.model.bounds[name]
+        )
+
+
+def _turned(sense: str) -> str:
+    return {"<=": ">=", ">=": "<="}.get(sense, sense)
+
+
+class _Cplex(_Reader):
+    def label(self) -> str:
+        return (self.take(), self.take())[0] if self.peek(1) == ":" else ""
+
+    def read(self) -> Written:
+        maximize = (
+            self.take(
+                *(start + end for start in ("max", "min") for end in ("", "imize", "imise", "imum"))
+            ).lower()[:3]
+            == "max"
+        )
+        if self.peek().lower() == "multi":
+            self.at += 3  # multi - objectives
+        while not self.model.goals or (self.peek(1) == ":" and not self.phrase(_SECTIONS)):
+            name, options = self.label() or "objective", {}
+            while self.peek(1) == "=":
+                option, _ = self.take().lower(), self.take()
+                options[option] = self.number()
+            weight = options.get("weight", 1.0)
+            self.model.goals.append(
+                Goal(name, self.terms(), maximize != (weight < 0), options.get("priority", 0.0), abs(weight))
+            )
+        section = ""
+        while self.peek() and section != "end":
+            self.refuse_section()
+            if found := self.phrase(_SECTIONS):
+                section, self.at = _SECTIONS[found], self.at + len(found.split())
+            elif section == "rows":
+                self.row()
+            elif section == "bounds":
+                self.bounds()
+            elif section:
+                self.declare(section, self.variable())
+            else:
+                raise self.unexpected()
+        return self.model
+
+    def row(self) -> None:
+        name, left, sense = self.label(), self.terms(), self.sense()
+        if set(left) == {()}:  # a range, or a row with its number first
+            right = self.terms()
+            self.add_row(name, right, _turned(sense), left)
+            if self.peek() not in _SENSES:
+                return
+            left, sense = right, self.sense()
+        self.add_row(name, left, sense, {(): self.number()})
+
+    def bounds(self) -> None:
+        first = None if self.is_name() else (self.number(), self.sense())
+        name = self.variable()
+        if first:
+            self.bound(name, _turned(first[1]), first[0])
+        if self.accept("free"):
+            self.declare("free", name)
+        elif self.peek() in _SENSES or not first:
+            self.bound(name, self.sense(), self.number())
+
+
+class _Lindo(_Reader):
+    def is_at_end(self) -> bool:
+        return (
+            super().is_at_end()
+            or self.peek() in ("ST", "S.T.", "SUBJECT", "SUCH", "END")
+            or self.peek(1) == ")"
+        )
+
+    def read(self) -> Written:
+        maximize = self.take("max", "min", "maximize", "minimize", "maximise", "minimise").startswith("MAX")
+        self.model.goals.append(Goal("objective", self.terms(), maximize))
+        if self.take("st", "s.t.", "subject", "such") in ("SUBJECT", "SUCH"):
+            self.take("to", "that")
+        while self.peek() and not self.accept("end"):
+            name = (self.take(), self.take())[0] if self.peek(1) == ")" else ""
+            self.add_row(
+                f"R{name}" if name.isdigit() else name, self.terms(), self.sense(), {(): self.number()}
+            )
+        while self.peek():
+            word = self.take("free", "gin", "int", "inte", "integer", "slb", "sub").lower()
+            names = (
+                list(self.model.bounds)[: int(min(self.number(), _HUGE))]
+                if self.is_number()
+                else [self.variable()]
+            )
+            for name in names:
+                if word in ("slb", "sub"):
+                    self.bound(name, ">=" if word == "slb" else "<=", self.number())
+                else:
+                    self.declare({"free": "free", "gin": "int"}.get(word, "bin"), name)
+        return self.model
+
+
+class _LpSolve(_Reader):
+    def is_at_end(self) -> bool:
+        return self.peek() in ("", ";")
+
+    def terms(self) -> Terms:
+        """Terms may follow each other with no sign between them."""
+        terms = super().terms()
+        while self.is_name() or self.is_number():
+            terms |= {key: terms.get(key, 0.0) + value for key, value in super().terms().items()}
+        return terms
+
+    def read(self) -> Written:
+        word = (
+            (self.take("max", "min", "maximize", "minimize", "maximise", "minimise"), self.take())[0]
+            if self.peek(1) == ":"
+            else "min"
+        )
+        self.model.goals.append(Goal("objective", self.terms(), word.lower().startswith("max")))
+        self.take(";")
+        while self.peek():
+            self.refuse_section()
+            if (kind := self.peek().lower()) in ("int", "bin", "free") and re.fullmatch(_NAME, self.peek(1)):
+                self.take()
+                while not self.is_at_end():
+                    self.declare(kind, self.variable())
+                    self.accept(",")
+            else:
+                self.statement()
+            self.take(";")
+        return self.model
+
+    def statement(self) -> None:
+        """An inequality on one variable, with no name, is a bound."""
+        name = (self.take(), self.take())[0] if self.peek(1) == ":" else ""
+        sides, senses = [self.terms()], list[str]()
+        while not senses or self.peek() in _SENSES:
+            senses.append(self.sense())
+            sides.append(self.terms())
+        if not all(sides):
+            raise self.error("one side of this constraint is empty", "Write the constraint out in full.")
+        for left, sense, right in zip(sides, senses, sides[1:], strict=False):
+            left, sense, right = (right, _turned(sense), left) if set(left) == {()} else (left, sense, right)
+            (key, times), *others = left.items()
+            if name or others or set(right) != {()} or len(key) != 1 or sense == "=" or not times:
+                self.add_row(name, left, sense, right)
+            else:
+                self.bound(key[0], sense if times > 0 else _turned(sense), right[()] / times)

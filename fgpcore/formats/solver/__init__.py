@@ -1,0 +1,1 @@
+"""Models kept in a workbook by Excel Solver or OpenSolver."""

@@ -1,0 +1,312 @@
+"""Solver's decision cells, objective and constraints as a problem, checked against stored values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from fgpcore.basics import size_limits, tolerances
+from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.numbers import short
+from fgpcore.formats.solver.book import Address, Area, Book, defined_names
+from fgpcore.formats.solver.cells import Cells
+from fgpcore.formats.solver.functions import Functions, block
+from fgpcore.formats.solver.labels import Labels
+from fgpcore.formats.solver.symbols import Symbolic, as_text
+from fgpcore.formats.solver.syntax import Term, parse
+from fgpcore.model.build import build
+from fgpcore.model.document import Amend, Document
+from fgpcore.model.problem import Problem
+
+_SENSES = {1: "<=", 2: "=", 3: ">="}
+_INTEGER, _BINARY, _TARGET = 4, 5, 3
+_MOST_OFFERED = 400
+_AGAIN = "Open Solver's dialog in the spreadsheet, correct it, and save."
+
+
+class SeveralModels(InputError):
+    """The workbook holds a model on each of several sheets, and none was chosen."""
+
+
+@dataclass
+class Party:
+    """A decision maker. Goals are cells, each with its direction."""
+
+    name: str
+    controls: Sequence[Address] = ()
+    goals: Mapping[Address, str] = field(default_factory=dict)
+
+
+class _Row(NamedTuple):
+    cell: Address
+    left: Symbolic
+    sense: str
+    right: Symbolic
+    sources: tuple[Address, ...]  # the cells on both sides, whose stored values can be checked
+
+
+def model_sheets(data: bytes) -> list[str]:
+    return [
+        sheet
+        for (sheet, name), text in defined_names(data).items()
+        if name == "solver_adj" and sheet and text
+    ]
+
+
+class SolverModel:
+    def __init__(self, book: Book, sheet: str) -> None:
+        self.book, self.sheet, self.labels, self.notes = book, sheet, Labels(book), list[str]()
+        with self._setting("its decision cells"):
+            self.blocks = self._areas("solver_adj")
+            size_limits.check_count(
+                sum(area.size for area in self.blocks), size_limits.VARIABLES, "decision cells"
+            )
+        self.decisions = list(dict.fromkeys(cell for area in self.blocks for cell in area.cells()))
+        book.include(self.decisions)
+        self.cells, self.names = Cells(book, self.decisions), dict[Address, str]()
+        self.variables = {cell: self._variable(cell, area) for area in self.blocks for cell in area.cells()}
+        self._data_names: dict[int, str] = {}
+        self.rows = [
+            row
+            for number in range(1, int(self._number("solver_num", 0)) + 1)
+            for row in self._constraint(number)
+        ]
+        with self._setting("its objective"):
+            self.objective = next(self._areas("solver_opt")[0].cells()) if self._text("solver_opt") else None
+        self.direction = {1: "maximize", 2: "minimize"}.get(int(self._number("solver_typ", 1)), "target")
+        self._check()
+
+    @contextmanager
+    def _setting(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise (
+                error if error.place else error.at(f"the Solver model on sheet {quote(self.sheet)}, {what}")
+            ) from None
+
+    def _text(self, name: str) -> str:
+        return self.book.names.get((self.sheet, name), "").strip().removeprefix("=")
+
+    def _number(self, name: str, default: float) -> float:
+        with suppress(ValueError):
+            if math.isfinite(number := float(self._text(name))):
+                return number
+        return default
+
+    def _term(self, name: str) -> Term:
+        if not self._text(name) or "#REF!" in self._text(name):
+            raise InputError("it refers to cells that are no longer there", _AGAIN)
+        return parse(f"({self._text(name)})")
+
+    def _areas(self, name: str) -> list[Area]:
+        areas = list(Cells(self.book, []).areas(self._term(name), self.sheet))
+        if not areas:
+            raise InputError(f"{quote(self._text(name))} is not a range of this workbook", _AGAIN)
+        return areas
+
+    def _variable(self, cell: Address, area: Area) -> dict[str, Any]:
+        left, above = self.labels.left_of(cell), self.labels.above(cell)
+        label = self.labels.both(cell)
+        if len(area.columns) == 1 or len(area.rows) == 1:
+            label = (left or above) if len(area.columns) == 1 else (above or left)
+        if cell not in self.names:
+            self.names[cell] = self.labels.name(label, cell)
+        is_free = self._number("solver_neg", 1) != 1
+        return {"min": -math.inf if is_free else 0.0, "label": f"{label} ({cell})".strip()}
+
+    def value(self, cell: Address) -> Symbolic:
+        try:
+            return Functions(self.cells.symbols, cell).number(self.cells.at(cell))
+        except InputError as error:
+            raise (error if error.place else error.at(cell.place)) from None
+
+    def _constraint(self, number: int) -> list[_Row]:
+        with self._setting(f"constraint {number}"):
+            cells = [cell for area in self._areas(f"solver_lhs{number}") for cell in area.cells()]
+            kind = int(self._number(f"solver_rel{number}", 0))
+            if kind in (_INTEGER, _BINARY):
+                self._make_whole(cells, kind == _BINARY)
+                return []
+            if kind not in _SENSES:
+                raise InputError("“all different” cannot be followed", "Restate it with 0-1 decision cells.")
+            term = self._term(f"solver_rhs{number}")
+            areas = list(self.cells.areas(term, self.sheet))
+            sources = [cell for area in areas for cell in area.cells()]
+            functions = Functions(self.cells.symbols, cells[0])
+            sides = [
+                functions.number(value)
+                for value in block(self.cells.evaluate(term, cells[0]._replace(sheet=self.sheet)))
+            ]
+            if len(sides) not in (1, len(cells)):
+                raise InputError(f"{len(cells)} cells are compared with {len(sides)}", _AGAIN)
+            rows = [
+                _Row(
+                    cell,
+                    self.value(cell),
+                    _SENSES[kind],
+                    sides[at % len(sides)],
+                    (cell, *sources[at : at + 1]),
+                )
+                for at, cell in enumerate(cells)
+            ]
+        for row in rows:
+            if (
+                row.cell in self.variables
+                and row.sense != "<="
+                and not row.right.degree
+                and self.cells.symbols.value(row.right) < 0
+            ):
+                self.variables[row.cell]["min"] = -math.inf  # it has a lower bound of its own
+        return rows
+
+    def _make_whole(self, cells: list[Address], is_binary: bool) -> None:
+        for cell in cells:
+            if cell not in self.variables:
+                raise InputError(f"{cell} must be a whole number, but is not a decision cell", _AGAIN)
+            self.variables[cell] |= {"min": 0.0, "max": 1.0} if is_binary else {}
+            self.variables[cell]["integer"] = self._number("solver_rlx", 2) != 1
+
+    def _check(self) -> None:
+        """At the stored decisions, each translation must give the stored value."""
+        cells = dict.fromkeys(
+            [*filter(None, [self.objective]), *(cell for row in self.rows for cell in row.sources)]
+        )
+        computed = [cell for cell in cells if cell in self.book.formulas and cell not in self.variables]
+        stored = {cell: value for cell in computed if isinstance(value := self.book.values.get(cell), float)}
+        for cell, theirs in stored.items():
+            symbolic = self.value(cell)
+            ours = self.cells.symbols.value(symbolic)
+            terms = (
+                abs(self.cells.symbols.value(Symbolic({key: v}, symbolic.bottom)))
+                for key, v in symbolic.top.items()
+            )
+            if abs(ours - theirs) > tolerances.SETTLED and abs(ours - theirs) > tolerances.NEGLIGIBLE * sum(
+                terms
+            ):
+                raise InputError(
+                    f"its formula, as it was followed, gives {short(ours, 8)}, but the workbook shows "
+                    f"{short(theirs, 8)}",
+                    "Recalculate the workbook (F9), save it, and try again.",
+                    cell.place,
+                )
+        if unchecked := [str(cell) for cell in computed if cell not in stored]:
+            self.notes.append(
+                f"The workbook stores no value for {listing(unchecked, 4)}, so that could not be checked."
+            )
+        idle = [row.cell for row in self.rows if not row.left.degree and not row.right.degree]
+        idle += [cell for cell in filter(None, [self.objective]) if not self.value(cell).degree]
+        if idle:
+            self.notes.append(
+                f"Solver's model uses {listing(map(str, idle), 4)}, which no decision cell affects. A "
+                "number may have been typed over a formula."
+            )
+
+    @property
+    def stored_optimum(self) -> float | None:
+        """The objective at the plan that the workbook was saved with."""
+        value = self.cells.symbols.value(self.value(self.objective)) if self.objective else math.nan
+        return None if math.isnan(value) else value
+
+    def title_of(self, cell: Address) -> str:
+        label = self.labels.left_of(cell) or self.labels.above(cell)
+        return f"{label} ({cell.short if cell.sheet == self.sheet else cell})" if label else str(cell)
+
+    @cached_property
+    def computed_cells(self) -> list[Address]:
+        """Those that could be goals: the objective first, then others that the decisions affect."""
+        found = dict.fromkeys(filter(None, [self.objective]))
+        with suppress(InputError):  # a circle elsewhere, or too much work
+            for cell in sorted(self.book.formulas, key=lambda cell: (cell.sheet != self.sheet, cell)):
+                if (
+                    len(found) < _MOST_OFFERED
+                    and isinstance(value := self.cells.at(cell), Symbolic)
+                    and value.degree
+                ):
+                    found[cell] = None
+        return [*found, *(cell for cell in self.decisions[:_MOST_OFFERED] if cell not in found)]
+
+    def problem(self, title: str, parties: Sequence[Party] = (), amend: Amend = dict) -> Problem:
+        """The workbook's own model, or one shared among `parties`. The first gets what no other controls."""
+        parties = parties or [
+            Party("Planner", goals={self.objective: self.direction} if self.objective else {})
+        ]
+        used: set[int] = set()
+
+        def datum(at: int) -> str:
+            used.add(at)
+            if at not in self._data_names:
+                cell = self.cells.symbols.data[at].cell
+                self._data_names[at] = self.labels.name(self.labels.both(cell), cell, with_address=True)
+            return self._data_names[at]
+
+        def text(symbolic: Symbolic) -> str:
+            return as_text(symbolic, lambda at: self.names[self.decisions[at]], datum)
+
+        taken = {cell for party in parties[1:] for cell in party.controls}
+        makers, settings = list[dict[str, Any]](), {}
+        for party in parties:
+            own = party.controls if makers else [cell for cell in self.decisions if cell not in taken]
+            makers.append(
+                maker := dict[str, Any](name=party.name, controls=[self.names[cell] for cell in own])
+            )
+            for cell, direction in party.goals.items():
+                maker.setdefault(direction, {})[self.title_of(cell)] = text(self.value(cell))
+                if direction == "target":
+                    settings[self.title_of(cell)] = {
+                        "value": self._number("solver_val", 0),
+                        "below": 0,
+                        "above": 0,
+                    }
+        if len(parties) == 1 and not parties[0].goals:
+            makers[0]["minimize"] = {"Any plan that meets the constraints": "0"}
+        constraints: dict[str, str] = {}
+        for row in self.rows:
+            name = self.title_of(row.cell)
+            while name in constraints:
+                name += {"<=": " max", ">=": " min", "=": " equal"}[row.sense]
+            constraints[name] = f"{text(row.left)} {row.sense} {text(row.right)}"
+        parameters = {}
+        for at, entry in reversed(list(enumerate(self.cells.symbols.data))):  # each uses only earlier ones
+            if at in used:
+                parameters[datum(at)] = (
+                    entry.value if entry.formula is None else text(Symbolic(entry.formula))
+                )
+        data = {
+            "title": title,
+            "description": f"From the Solver model on sheet {quote(self.sheet)}. {self.saved_plan}".strip(),
+            "variables": {self.names[cell]: entry for cell, entry in self.variables.items()},
+            "parameters": dict(reversed(parameters.items())),
+            "decision_makers": makers,
+            "constraints": constraints,
+            "preferences": {"goals": settings},
+        }
+        return build(Document.read(amend(data)))
+
+    @property
+    def saved_plan(self) -> str:
+        if self.objective is None or self.stored_optimum is None:
+            return ""
+        broken = [self.title_of(row.cell) for row in self.rows if self._is_broken(row)]
+        flaw = f", but breaks {listing(broken, 3)}" * bool(broken)
+        value = f"{self.title_of(self.objective)} = {self.stored_optimum:,.10g}"
+        return f"The plan saved in the workbook gives {value}{flaw}."
+
+    def _is_broken(self, row: _Row) -> bool:
+        left, right = (self.cells.symbols.value(side) for side in (row.left, row.right))
+        excess = {"<=": left - right, ">=": right - left, "=": abs(left - right)}[row.sense]
+        return excess > tolerances.GOAL_KEPT * max(1.0, abs(right))
+
+
+def choose_sheet(sheets: list[str], wanted: str | None, name: str) -> str:
+    chosen = [sheet for sheet in sheets if wanted is None or sheet.casefold() == wanted.casefold()]
+    if len(chosen) == 1:
+        return chosen[0]
+    raise SeveralModels(
+        f"it holds a Solver model on {listing(map(quote, sheets))}",
+        f"Say which sheet is meant, as in {quote(f'{name}#{sheets[0]}', 200)}.",
+    )

@@ -1,0 +1,54 @@
+"""What a workbook holds: a problem in our own tables, a Solver model, or labelled tables alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from fgpcore.basics.errors import InputError, listing
+from fgpcore.formats.solver.book import Book
+from fgpcore.formats.solver.model import SolverModel, choose_sheet, model_sheets
+from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
+from fgpcore.formats.spreadsheets.sheets import Sheet
+from fgpcore.formats.spreadsheets.table_reader import NoKnownTable, read_sheets
+from fgpcore.formats.spreadsheets.workbook_reader import ZIP_SIGNATURE, read_workbook
+from fgpcore.model.document import Amend
+from fgpcore.model.problem import Problem
+
+
+class OnlyTables(InputError):
+    """There is data, but no model yet."""
+
+
+def problem_in_workbook(
+    data: bytes, name: PurePath, notes: list[str], amend: Amend, sheet: str | None
+) -> tuple[Problem, str | None]:
+    """Also gives the sheet, if it is a Solver model. Our own tables come first, unless a sheet is named."""
+    sheets, own_notes = read_workbook(data), list[str]()
+    models = model_sheets(data) if data.startswith(ZIP_SIGNATURE) else []
+    if sheet is None or not models:
+        try:
+            problem = read_sheets(sheets, own_notes, amend=amend)
+        except InputError as error:
+            if not models:
+                raise _with_tables_found(error, sheets) from None
+        else:
+            notes += own_notes
+            return problem, None
+    model = SolverModel(Book(data, sheets), choose_sheet(models, sheet, name.name))
+    notes += filter(None, [*model.notes, model.saved_plan])
+    return model.problem(name.stem, amend=amend), model.sheet
+
+
+def solver_model(data: bytes, sheet: str) -> SolverModel:
+    return SolverModel(Book(data, read_workbook(data)), sheet)
+
+
+def _with_tables_found(error: InputError, sheets: Sequence[Sheet]) -> InputError:
+    tables = find_plain_tables(sheets, []).tables.values() if isinstance(error, NoKnownTable) else ()
+    if not tables:
+        return error
+    return OnlyTables(
+        f"it holds the tables {listing(table.key for table in tables)}, but no variables or goals yet",
+        "Upload it in the app, which opens them in the editor; or add the template's sheets to it.",
+    )

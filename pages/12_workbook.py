@@ -1,0 +1,182 @@
+"""From a Solver workbook's own optimum to what Solver cannot do: more goals, levels, and uncertainty."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+
+import streamlit as st
+
+from fgpapp import shell
+from fgpapp.studies.records import Workbook
+from fgpapp.text.escape import markdown
+from fgpapp.text.wording import count, status_sentence
+from fgpapp.widgets import inputs, routes
+from fgpapp.widgets.drawing import heading, paragraphs, slot, table
+from fgpapp.widgets.own_workbook import model_of
+from fgpapp.widgets.remedies import no_plan
+from fgpapp.widgets.visit import Visit, go_after
+from fgpapp.widgets.waiting import answer
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.solver.book import Address
+from fgpcore.formats.solver.model import Party, SolverModel
+from fgpcore.model.problem import Problem
+from fgpcore.model.uncertain import made_uncertain
+from fgpcore.steps.result import Result
+
+_MOST_LEVELS = 4
+_MOST_OFFERED = 2000
+
+
+def show(visit: Visit) -> None:
+    workbook = visit.study.workbook()
+    if workbook is None:
+        heading("workbook", "This study did not come from a Solver workbook.")
+        return
+    with model_of(workbook) as model:
+        own = model.problem(PurePath(workbook.name).stem)
+        size = f"{count(len(own.variables), 'decision cell')} and {count(len(own.constraints), 'constraint')}"
+        heading(
+            "workbook", markdown(f"The Solver model on sheet “{model.sheet}” of {workbook.name} has {size}.")
+        )
+        if model.notes:
+            st.warning(paragraphs(model.notes))
+        _optimum(visit, model, own)
+        st.subheader("Go further than Solver")
+        parties = _parties(visit, model)
+        problem, error = _shaped(visit, workbook, model, parties, own)
+    _bar(visit, problem, error, own)
+
+
+def _optimum(visit: Visit, model: SolverModel, own: Problem) -> None:
+    result: Result | None = answer(visit, "solve", own, topic="workbook")
+    with slot("optimum"):
+        if result and not result.has_plan:
+            no_plan(visit, result.model_copy(update={"remedies": []}), own)
+        elif result:
+            ((name, goal),) = result.goals.items()
+            with st.columns([3, 2])[0]:
+                table(
+                    [
+                        ["", "As saved in the workbook", "Solved here"],
+                        [name, model.stored_optimum, goal.value],
+                    ],
+                    "optimum",
+                )
+            st.caption(
+                markdown(f"{status_sentence(result)} {model.saved_plan * ('breaks' in model.saved_plan)}")
+            )
+
+
+def _blocks(model: SolverModel) -> dict[str, list[Address]]:
+    """Each range of decision cells, then each of its rows and columns, then each cell."""
+    blocks: dict[str, list[Address]] = {}
+    for area in model.blocks:
+        parts = [(area, model.labels.left_of if len(area.rows) == 1 else model.labels.above)]
+        if len(area.rows) > 1 and len(area.columns) > 1:
+            parts = [(area, lambda cell: "All of")]
+            parts += [(area._replace(rows=range(at, at + 1)), model.labels.left_of) for at in area.rows]
+            parts += [(area._replace(columns=range(at, at + 1)), model.labels.above) for at in area.columns]
+        for part, label in (entry for entry in parts if entry[0].size > 1):
+            cells = list(part.cells())
+            sheet = f"{part.sheet}!" * (part.sheet != model.sheet)
+            blocks[f"{label(cells[0])} {sheet}{cells[0].short}:{cells[-1].short}".strip()] = cells
+    return blocks | {
+        f"{model.names[cell]} ({cell.short})": [cell] for cell in model.decisions[:_MOST_OFFERED]
+    }
+
+
+def _parties(visit: Visit, model: SolverModel) -> list[Party]:
+    blocks, goals = _blocks(model), {model.title_of(cell): cell for cell in model.computed_cells}
+    levels = st.segmented_control(
+        "How many levels decide?",
+        range(1, _MOST_LEVELS + 1),
+        default=1,
+        required=True,
+        key=visit.key("levels"),
+    )
+    parties = []
+    for level in range(1, levels + 1):
+        key = visit.key("party", level)
+        with st.container(border=True, key=f"party-{level}"):
+            naming, deciding, more, less = st.columns([2, 3, 3, 3])
+            name = naming.text_input(
+                f"Level {level}", "Planner" if level == 1 else f"Level {level}", key=f"{key}:name"
+            )
+            if level == 1:
+                deciding.text_input(
+                    "Decides", "All that no other level decides", disabled=True, key=f"{key}:rest"
+                )
+            chosen = deciding.multiselect("Decides", list(blocks), key=f"{key}:cells") if level > 1 else []
+            party = Party(name, list(dict.fromkeys(cell for title in chosen for cell in blocks[title])))
+            own = {model.objective: model.direction} if level == 1 and model.objective else {}
+            wanted = {cell: way for cell, way in own.items() if way == "target"}
+            for column, label, direction in (
+                (more, "Wants more of", "maximize"),
+                (less, "Wants less of", "minimize"),
+            ):
+                default = [model.title_of(cell) for cell, way in own.items() if way == direction]
+                picked = column.multiselect(
+                    label, list(goals), default, key=f"{key}:{direction}", placeholder="Choose cells"
+                )
+                wanted |= {goals[title]: direction for title in picked}
+            parties.append(Party(party.name, party.controls, wanted))
+    return parties
+
+
+def _shaped(
+    visit: Visit, workbook: Workbook, model: SolverModel, parties: list[Party], own: Problem
+) -> tuple[Problem | None, InputError | None]:
+    problem, error = None, None
+    try:
+        problem = model.problem(PurePath(workbook.name).stem, parties)
+    except InputError as mistake:
+        error = mistake
+    numbers = (problem or own).parameters
+    with st.container(horizontal=True, vertical_alignment="bottom", key="rough"):
+        rough = st.multiselect(
+            "Which numbers are only roughly known?",
+            list(numbers)[: 10 * _MOST_OFFERED],
+            format_func=lambda name: f"{name} = {numbers.get(name, 0):g}",
+            key=visit.key("rough"),
+            placeholder="Choose data cells",
+        )
+        share = st.number_input(
+            "By ± %", 0.1, 100.0, 10.0, 5.0, "%g", key=visit.key("rough share"), width=140
+        )
+    try:
+        return problem and made_uncertain(
+            problem, [("parameter", name) for name in rough], share / 100
+        ), error
+    except InputError as mistake:
+        return None, mistake
+
+
+def _bar(visit: Visit, problem: Problem | None, error: InputError | None, own: Problem) -> None:
+    model = visit.overview.state.model
+
+    def use() -> None:
+        assert problem is not None
+        if problem.model_key != visit.problem.model_key:
+            visit.study.replace_problem(problem, model)
+        go_after("problem")
+
+    with st.bottom, st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+        if error:
+            st.markdown(f":red-badge[Not ready] {markdown(error)}", width="stretch")
+        elif visit.problem.model_key != own.model_key:
+            st.markdown(
+                "This starts from the workbook again, and replaces the study's present problem.",
+                width="stretch",
+            )
+            routes.link("problem", "Keep the present one")
+        inputs.button(
+            visit.key("use workbook"),
+            "Start the walk",
+            use,
+            {"model": model},
+            type="primary",
+            disabled=problem is None,
+        )
+
+
+shell.run(__file__, show)
