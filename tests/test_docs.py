@@ -28,6 +28,16 @@ def test_the_file_format_examples_solve():
     assert fgpcore.solve(read_problem("\n".join(rows).encode(), "matrix.csv")).status == "optimal"
 
 
+def test_the_examples_of_tables_and_of_python_run():
+    assert (
+        fgpcore.solve(toml(re.search(r"```toml\n(.*?)```", page("tables.md"), re.DOTALL)[1])).status
+        == "optimal"
+    )
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page("commands.md"), re.DOTALL)[1], names)
+    assert all(result.has_plan for result in (*names["by_alpha"].values(), names["by_method"]["exact"]))
+
+
 def test_the_tutorials_and_lessons_satisfactions():
     lesson = fgpcore.load("first-lesson")
     for decisions, name in (

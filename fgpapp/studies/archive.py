@@ -129,11 +129,11 @@ def _fits(result: Result, problem: Problem) -> bool:
     )
 
 
-def read_rows(rows: Rows, with_draft: bool) -> StudyFile:
+def read_rows(rows: Rows, with_private: bool) -> StudyFile:
     state, rounds, scenarios = rows.state(), rows.rounds(), rows.scenarios()
     keys = dict.fromkeys(filter(None, [state.model, *(snapshot.model for snapshot in (*rounds, *scenarios))]))
     models = {key: Document.model_validate_json(rows.model_text(key)) for key in keys}
-    draft = rows.draft() if with_draft else None
+    draft = rows.draft() if with_private else None
     return StudyFile(
         title=rows.heading()[0],
         state=state,
@@ -141,7 +141,7 @@ def read_rows(rows: Rows, with_draft: bool) -> StudyFile:
         rounds=rounds,
         scenarios=scenarios,
         draft=draft,
-        workbook=rows.workbook() if with_draft else None,
+        workbook=rows.workbook() if with_private else None,
     )
 
 

@@ -43,7 +43,7 @@ class Study(Negotiation, Editing, Scenarios, Sharing):
 
     def export(self) -> StudyFile:
         with self._open() as (rows, role):
-            return read_rows(rows, with_draft=role.is_facilitator)
+            return read_rows(rows, with_private=role.is_facilitator)
 
     def rename(self, title: str, seen: str | None = None) -> None:
         with self._open(facilitator_only, write=True) as (rows, _):

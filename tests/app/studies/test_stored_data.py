@@ -1,4 +1,4 @@
-"""What format 1 stored still opens; what a newer version stored, or a failing disk, is explained."""
+"""What each format stored still opens; what a newer version stored, or a failing disk, is explained."""
 
 import os
 import sqlite3
@@ -14,6 +14,7 @@ from fgpapp.studies import database
 from fgpapp.studies.archive import read_study_file
 from fgpapp.studies.database import FILE_NAME, StorageError
 from fgpapp.studies.store import Store
+from fgpcore.formats.files import read_problem
 from fgpcore.model.changes import change
 from tests.support import FIXTURES
 
@@ -63,6 +64,28 @@ def test_a_database_of_schema_1(schema_1):
     store = Store(schema_1)
     assert_is_the_stored_study(store.open("fixture-facilitator"))
     assert store.open("fixture-makerFarmers").overview().role.maker == "Farmers"
+
+
+def assert_is_the_plan_of_format_2(result):
+    assert (result.status, result.satisfactions["earnings[North]"]) == ("optimal", approx(0.456, abs=1e-3))
+    assert result.goals["earnings[North]"].points and "line[North,1]" in result.soft_constraints
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".xlsx", ".csv"])
+def test_problem_files_of_format_2(suffix):
+    assert_is_the_plan_of_format_2(fgpcore.solve(fgpcore.load(FIXTURES / f"problem-format-2{suffix}")))
+
+
+def test_a_study_file_of_format_2_and_a_database_of_schema_2(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as connection:
+        connection.executescript((FIXTURES / "database-schema-2.sql").read_text(encoding="utf-8"))
+    store, saved = Store(tmp_path), (FIXTURES / "study-format-2.fgpstudy").read_bytes()
+    for study in (store.open("fixture-facilitator"), store.restore(read_study_file(saved, "a"))):
+        for problem in (study.overview().problem, study.draft().problem()):
+            assert len(problem.variables) == 21
+        assert_is_the_plan_of_format_2(study.rounds()[0].result)
+        assert_is_the_plan_of_format_2(fgpcore.solve(study.overview().problem))
+        assert len(read_problem(study.workbook().content, "a.xlsx").variables) == 2
 
 
 def test_a_migration_runs_whole_or_not_at_all(schema_1, monkeypatch):

@@ -12,13 +12,17 @@ TABLES = {
 }
 
 
-def test_labelled_tables_alone_become_a_draft():
+def tables_alone():
     book = openpyxl.Workbook()
     for name, rows in TABLES.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
-    draft = read_upload(saved(book), "a.xlsx").draft
+    return book
+
+
+def test_labelled_tables_alone_become_a_draft():
+    draft = read_upload(saved(tables_alone()), "a.xlsx").draft
     assert {name: list(own) for name, own in draft.members().items()} == {
         "plant": ["North", "South"],
         "market": ["Coast", "Hills"],

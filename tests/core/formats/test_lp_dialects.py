@@ -9,7 +9,7 @@ import fgpcore
 from fgpcore import InputError
 from fgpcore.formats.files import read_problem
 
-MPS = "NAME a\nROWS\n N COST\n G LIM\nCOLUMNS\n X COST 1 LIM 1\nRHS\n RHS LIM -7\nBOUNDS\n UP BND X -1\nENDATA\n"
+MPS = "NAME a\nROWS\n N C\n G LIM\nCOLUMNS\n X C 1 LIM 1\nRHS\n RHS LIM -7\nBOUNDS\n UP BND X -1\nENDATA\n"
 
 
 def values(text, name="a.lp"):
