@@ -1,4 +1,4 @@
-"""From a changed tolerance to redrawn figures, in Chromium, for every sample."""
+"""From the release of a dragged handle to the redrawn preview, in Chromium."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import json
 import statistics
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +19,19 @@ from fgpcore.formats.bundled import sample_paths
 from tests.browser.driver import Server, Tab, launch
 
 REPEATS = 7
-# Starts the clock at the key that ends the typing, and stops it once both figures show new data.
-ARM_STOPWATCH = """() => {
+MOST_TIMES = 1.3
+# Starts the clock at the event, and stops it once the figures show new data. The plan itself may stay put.
+ARM_STOPWATCH = """(event) => {
     const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
         .slice(0, 2).map(p => JSON.stringify(p.data));
     const before = plots();
-    window.stopwatch = new Promise((done, fail) => document.addEventListener('keydown', () => {
+    window.stopwatch = new Promise((done, fail) => document.addEventListener(event, () => {
         const started = performance.now();
         const look = () => {
             const now = plots();
-            if (now.length === 2 && now.every((data, at) => data && data !== before[at]))
+            const fresh = now.map((data, at) => data && data !== before[at]);
+            const isOver = document.querySelector('[data-test-script-state="notRunning"]');
+            if (now.length === before.length && (fresh.every(Boolean) || (fresh[0] && isOver)))
                 requestAnimationFrame(() => done((performance.now() - started) / 1000));
             else if (performance.now() - started > 20000) fail(new Error('nothing was redrawn'));
             else setTimeout(look, 15);
@@ -42,15 +45,28 @@ _FIGURES = (
 )
 
 
-def _change(tab: Tab, label: str, value: float, then_solve: bool) -> float:
-    tab.field(label).fill(f"{value:g}")
-    tab.page.evaluate(ARM_STOPWATCH)
-    tab.page.keyboard.press("Enter")
-    if then_solve:
-        tab.page.evaluate("document.querySelector('.st-key-solve button').click()")
+def _timed(tab: Tab, event: str, action: Callable[[], None]) -> float:
+    tab.page.evaluate(ARM_STOPWATCH, event)
+    action()
     taken: float = tab.page.evaluate("window.stopwatch")
     tab.settle()
     return taken
+
+
+def _drag(tab: Tab, goal: str, pixels: int) -> float:
+    knob, mouse = tab.page.get_by_role("slider", name=f"{goal}: not met at").first, tab.page.mouse
+    knob.evaluate("e => e.scrollIntoView({block: 'center'})")
+    box = knob.bounding_box()
+    assert box is not None
+    mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
+    mouse.down()
+    mouse.move(x + pixels, y, steps=2)
+    return _timed(tab, "pointerup", mouse.up)
+
+
+def _swap(tab: Tab, turn: int) -> float:
+    tab.field("Turn").fill(str(turn))
+    return _timed(tab, "keydown", lambda: tab.page.keyboard.press("Enter"))
 
 
 def redraws() -> Iterator[Line]:
@@ -67,35 +83,33 @@ def redraws() -> Iterator[Line]:
         tab = Tab(launch(playwright))
         for sample in sample_paths():
             problem = fgpcore.load(sample)
-            if problem.sets or sample == "model-t":  # one shows a grid; in the other no weight moves the plan
+            met = fgpcore.solve(problem).satisfactions
+            if any(
+                len(key) > 1 for goal in problem.objectives for key in (*goal.numerator, *goal.denominator)
+            ):
                 continue
-            name = problem.decision_makers[0].controls[0]
-            result = fgpcore.solve(problem)
-            rises = result.variables[name] > (
-                result.decisions[name].value if name in result.decisions else result.stages[0].variables[name]
-            )
-            label = f"{name} may {'rise' if rises else 'fall'} by"
-            start = getattr(problem.preferences.decision(name), "above" if rises else "below") or 1.0
-            if len(problem.levels) == 1:  # one level has no tolerances
-                label, start = f"{next(iter(problem.goals))} weight", 1.0
             tab.open(f"{ours.url}/compromise?study={Store(folder).create(problem).token}")
-            tab.page.locator(".js-plotly-plot").nth(1).wait_for()
+            tab.page.wait_for_timeout(1000)
+            shown = (
+                name
+                for name in met
+                if tab.page.get_by_role("slider", name=f"{problem.goal_title(name)}: not").count()
+            )
+            goal = min(shown, key=met.__getitem__)
             times, figures = [], list[Any]()
-            for turn in range(1, REPEATS + 1):
-                times.append(_change(tab, label, start * (1 + turn / 8), then_solve=True))
+            for turn in range(REPEATS):
+                times.append(_drag(tab, problem.goal_title(goal), (-6, 10, -9, 7)[turn % 4]))
                 figures.append(tab.page.evaluate(f"JSON.stringify({_FIGURES})"))
             (folder / f"{sample}.json").write_text(json.dumps([json.loads(pair) for pair in figures[-2:]]))
             tab.open(f"{peer.url}/?sample={sample}")
-            tab.page.locator(".js-plotly-plot").nth(1).wait_for()
-            bare = statistics.median(
-                _change(tab, "Turn", turn, then_solve=False) for turn in range(1, REPEATS + 1)
-            )
+            tab.page.wait_for_timeout(1000)
+            bare = statistics.median(_swap(tab, turn) for turn in range(1, REPEATS + 1))
             taken = statistics.median(times)
             yield Line(
-                f"Tolerance to figures: {sample}",
+                f"Release to preview: {sample}",
                 seconds(taken),
                 seconds(bare),
                 f"{taken / bare:.1f}× the time",
-                "2× at most",
-                taken <= 2 * bare,
+                f"{MOST_TIMES}× at most",
+                taken <= MOST_TIMES * bare,
             )

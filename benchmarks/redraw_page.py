@@ -18,6 +18,6 @@ st.set_page_config(layout="wide")
 st.title("Redraw")
 turn = st.number_input("Turn", value=0)
 for at, (column, figure) in enumerate(
-    zip(st.columns(2), figures(st.query_params["sample"])[turn % 2], strict=True)
+    zip(st.columns(2), figures(st.query_params["sample"])[turn % 2], strict=False)
 ):
     column.plotly_chart(figure, key=str(at))

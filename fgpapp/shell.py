@@ -68,7 +68,21 @@ def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:
         st.info("This study has no problem yet.")
         routes.link("editor", "Write it in the editor")
     else:
+        _role_strip(name, visit)
         show(visit)
+
+
+def _role_strip(name: str, visit: Visit) -> None:
+    """On a phone the sidebar is closed, so the style sheet shows this instead."""
+    with st.container(key="role-strip", horizontal=True, vertical_alignment="center", wrap=False):
+        st.caption(f"You: **{_role(visit)}**  \nTurn: **{markdown(visit.overview.turn)}**", width="stretch")
+        if name != "compromise" and visit.overview.round:
+            routes.link("compromise", "To the plan")
+
+
+def _role(visit: Visit) -> str:
+    is_alone = visit.role.is_facilitator and not visit.overview.is_shared
+    return "playing every role" if is_alone else markdown(visit.role.name)
 
 
 def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
@@ -83,12 +97,9 @@ def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
                 routes.link(name, icon=route.icon, width="stretch")
     overview = visit.overview
     with st.container(border=True, gap="xsmall"):
-        role = (
-            "playing every role"
-            if visit.role.is_facilitator and not overview.is_shared
-            else markdown(visit.role.name)
+        st.caption(
+            f"**{markdown(overview.title)}**  \nYou: {_role(visit)}  \nTurn: {markdown(overview.turn)}"
         )
-        st.caption(f"**{markdown(overview.title)}**  \nYou: {role}  \nTurn: {markdown(overview.turn)}")
         if not visit.role.is_facilitator and st.button("Take a private copy", width="stretch"):
             routes.go("compromise" if overview.round else "problem", study=store().copy(visit.study).token)
     with st.container(key="watcher"):

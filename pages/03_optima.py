@@ -9,6 +9,8 @@ from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import payoff_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
+from fgpapp.text.wording import LIMITS
+from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import chart, heading, next_step, paragraphs, table
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.region import region
@@ -67,6 +69,9 @@ def show(visit: Visit) -> None:
             region(visit, problem, Marks(optima=optima.best_plans), "optima")
     st.subheader("Each goal's best and worst")
     table(tables.extremes_table(problem, optima), "extremes")
+    inputs.choice(
+        visit, ("limits",), "Where a goal is not met at all, unless its owner says", LIMITS, width=420
+    )
     if (
         len(problem.variables) > 3
         and not has_grids(problem)

@@ -7,20 +7,21 @@ from functools import partial
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.figures.membership_figures import membership_figure, soft_figure
 from fgpapp.studies.overview import seen_from_above
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import AGGREGATES, LIMITS
 from fgpapp.widgets import controls, inputs
-from fgpapp.widgets.drawing import chart, heading, maker_title, plan_line, slot
+from fgpapp.widgets.by_hand import maker_curves, shared_curves
+from fgpapp.widgets.drawing import heading, maker_title, plan_line, slot
 from fgpapp.widgets.finer_terms import can_soften, priorities_and_shapes, soft_constraints
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
+from fgpapp.widgets.plan_view import plan_figures
 from fgpapp.widgets.remedies import no_plan, plan_notes
+from fgpapp.widgets.trial import Trial, current_trial, trial_bar
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import (
     Individual,
-    decisions_of,
     for_optima,
     suggest_bounds,
     suggest_tolerances,
@@ -60,9 +61,13 @@ def show(visit: Visit) -> None:
             no_plan(visit, result, problem)
         elif result:
             _proposal(visit, result)
+    cards = st.container()
+    trial = current_trial(visit)
     for maker in makers:
-        with st.container(border=True):
-            _terms(visit, maker, result, optima)
+        with cards, st.container(border=True):
+            _terms(visit, maker, result, optima, trial)
+    with slot("trial plan"):
+        _preview(visit, trial)
     if can_soften(problem):
         panel = st.expander(
             "Constraints that may be broken a little",
@@ -73,9 +78,21 @@ def show(visit: Visit) -> None:
         if panel.open:
             with panel:
                 soft_constraints(visit, result)
-                if result and result.soft_constraints:
-                    chart(soft_figure(problem, result.soft_constraints), visit.key("soft figure"))
-    _finish(visit, makers, lower)
+                if result:
+                    shared_curves(visit, trial.problem, trial.result or result)
+    if trial.is_open:
+        trial_bar(visit, trial, then_solve=False)
+    else:
+        _finish(visit, makers, lower)
+
+
+def _preview(visit: Visit, trial: Trial) -> None:
+    if trial.result is None:
+        return
+    entry = visit.overview.round
+    before = entry.result if entry else answer(visit, "solve", visit.problem, topic="as saved")
+    name = f"Round {entry.number}" if entry else "As saved"
+    plan_figures(visit, trial.problem, trial.result, before, name, is_preview=True)
 
 
 def _level(visit: Visit) -> int:
@@ -156,7 +173,9 @@ def _proposal(visit: Visit, result: Result) -> None:
     plan_notes(visit, result.messages, result.remedies, visit.problem)
 
 
-def _terms(visit: Visit, maker: DecisionMaker, result: Result | None, optima: Individual | None) -> None:
+def _terms(
+    visit: Visit, maker: DecisionMaker, result: Result | None, optima: Individual | None, trial: Trial
+) -> None:
     problem, plan = visit.problem, result.variables if result else {}
     goals = (result.goals if result else None) or (optima.goals if optima else {})
     decision_fields = controls.usable(visit, maker, controls.DECISION_FIELDS)
@@ -187,15 +206,12 @@ def _terms(visit: Visit, maker: DecisionMaker, result: Result | None, optima: In
             )
     controls.goal_settings(visit, maker, controls.usable(visit, maker, controls.GOAL_FIELDS), goals)
     controls.decision_settings(visit, maker, decision_fields, plan)
-    own = {name: goals[name] for name in problem.goals_of(maker.name) if name in goals}
-    if own:
-        values = {name: goal.value for name, goal in own.items() if goal.value is not None}
-        decisions = decisions_of(problem, maker.name, plan) if has_tolerances else []
-        chart(
-            membership_figure(problem, own, values, decisions, plan, 3), visit.key("memberships", maker.name)
-        )
+    if result:
+        maker_curves(visit, maker, trial.problem, trial.result or result)
         st.caption(
-            "How satisfied each value leaves them (the membership functions). The star is the proposed plan."
+            "The height is how satisfied each value leaves them (the membership function), and the dashed "
+            "line "
+            "is the plan." + " Drag a dot to preview the compromise." * visit.role.speaks_for(maker.name)
         )
     priorities_and_shapes(visit, maker)
 

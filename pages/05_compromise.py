@@ -15,6 +15,7 @@ from fgpapp.widgets.plan_view import plan_details, plan_figures
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.reports import report_downloads
 from fgpapp.widgets.services import dispatcher
+from fgpapp.widgets.trial import Trial, current_trial, trial_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
 from fgpcore.basics.errors import listing
@@ -26,25 +27,33 @@ def show(visit: Visit) -> None:
     entry, solved = overview.round, overview.round_problem
     heading(
         "compromise",
-        "Accept this plan, or give the others more room and re-solve. It is agreed when everyone accepts "
+        "Accept this plan, or drag the dots on your curves to preview another. It is agreed when everyone "
+        "accepts "
         "the same round.",
         "every decision maker",
         "download the agreed plan",
     )
     with slot("state"):
         _state(visit)
+    trial = current_trial(visit)
     if entry and solved:
-        _round(visit, entry, solved, overview.earlier)
-    _solve_bar(visit)
+        _round(visit, entry, solved, overview.earlier, trial)
+    if trial.is_open:
+        trial_bar(visit, trial, then_solve=True)
+    else:
+        _solve_bar(visit)
 
 
-def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
+def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:
     with slot("outcome"):
-        if entry.result.has_plan:
-            plan_figures(visit, entry, solved, earlier)
+        if trial.result:
+            plan_figures(visit, trial.problem, trial.result, entry.result, f"Round {entry.number}", True)
+        elif entry.result.has_plan:
+            before, name = (earlier.result, f"Round {earlier.number}") if earlier else (None, "")
+            plan_figures(visit, solved, entry.result, before, name, False)
         else:
             no_plan(visit, entry.result, solved, then_solve=True)
-    makers = visit.problem.decision_makers
+    makers = sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker)
     across = (
         3
         if len(makers) % 3 == 0 and all(len(m.groups) <= controls.MOST_ROWS for m in makers)
@@ -53,9 +62,9 @@ def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -
     for start in range(0, len(makers), across):
         for column, maker in zip(st.columns(across), makers[start : start + across], strict=False):
             with column, st.container(border=True, height="stretch"):
-                maker_card(visit, maker, entry, across < 3)
+                maker_card(visit, maker, entry, across < 3, trial)
     if entry.result.has_plan:
-        plan_details(visit, entry, solved, earlier)
+        plan_details(visit, entry, solved, earlier, trial)
 
 
 def _state(visit: Visit) -> None:

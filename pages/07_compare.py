@@ -41,10 +41,11 @@ def show(visit: Visit) -> None:
         return
     table(tables.comparison_table(entries), "comparison")
     st.caption(
-        "Distance is from full satisfaction of every goal; less is better. A plan is dominated if another "
-        "feasible plan is no worse "
-        "on any goal and better on one. Optimal refers to each method's own model; the exact one also "
-        "weighs the tolerances. Times leave out the shared individual optima."
+        "Plans are ranked by their least satisfied goal or tolerance, so one that ignores a tolerance does "
+        "not "
+        "come first for that. Distance is from full satisfaction of every goal; less is better. A plan is "
+        "dominated if another is no worse on any goal and better on one. Optimal refers to each method's own "
+        "model. Times leave out the shared individual optima."
     )
     if reasons := [
         f"- **{entry.method}** does not apply: {markdown(entry.objection)}."

@@ -5,32 +5,36 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from fgpapp.figures.hierarchy import hierarchy
 from fgpapp.figures.region_figure import region_figure
 from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
+from fgpapp.reports.printed import printed
 from fgpapp.text import tables
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
-from fgpapp.text.wording import answer_text, binding_text, status_sentence
+from fgpapp.text.wording import AGGREGATES, LIMITS, READINGS, answer_text, binding_text, status_sentence
+from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.geometry import shape_of
+from fgpcore.analysis.risk import constraint_risks
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
 from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent, short
+from fgpcore.basics.numbers import percent, short, with_unit
 from fgpcore.formats.spreadsheets.tables import to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from fgpcore.formulas.sets import join_key, split_key
+from fgpcore.methods.catalogue import method_of
+from fgpcore.model.changes import Change
 from fgpcore.model.entries import table_entry
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
-_MOST_PRINTED_ROWS = 300
-_MOST_CHARACTERS = 600
-_MOST_DRAWN_VARIABLES = 2000
+_MOST_IN_A_SENTENCE = 6
+_METHOD = "How it was worked out"
 
 
 class AnswerLine(NamedTuple):
@@ -61,6 +65,32 @@ class Report:
     rounds: Sequence[RoundLine] = ()
     number: int | None = None  # of the round that is reported
     is_out_of_date: bool = False
+    made_up: Sequence[Change] = ()
+
+    @property
+    def decision(self) -> str:
+        problem, plan = self.problem, self.result.variables
+        if not self.result.has_plan:
+            return status_sentence(self.result)
+        if len(plan) <= _MOST_IN_A_SENTENCE:
+            amounts = (
+                f"{entry.label or name} {with_unit(plan[name], entry.unit)}"
+                for name, entry in problem.variables.items()
+            )
+            return f"The plan: {listing(amounts)}."
+        least = percent(self.result.min_satisfaction)
+        return f"The plan below sets {len(plan):,} quantities, and meets every goal to {least} or more."
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        problem, plan = self.problem, self.result.variables
+        if not self.result.has_plan:
+            return self.result.messages
+        luck = overdrawn(problem, plan)
+        safer = " For a safer one, choose the cautious reading on the Uncertainty page." * bool(luck)
+        return [
+            *filter(None, [made_up_bounds(problem, plan, self.made_up), luck + safer, idle_levels(problem)])
+        ]
 
     @property
     def agreement(self) -> str:
@@ -72,7 +102,7 @@ class Report:
         said = (
             f"Round {line.number} is not agreed: it lacks the acceptance of {listing(missing)}."
             if missing
-            else f"Round {line.number} was accepted by every decision maker."
+            else f"Round {line.number} was accepted by every decision maker: {listing(accepted, 12)}."
         )
         if entered := [answer.maker for answer in line.verdicts if answer.by != answer.maker]:
             said += f" The facilitator entered the answer{'s' * (len(entered) > 1)} of {listing(entered)}."
@@ -83,7 +113,9 @@ class Report:
         summary: Table = [
             ["Item", "Value"],
             ["Problem", problem.title],
+            ["Decision", self.decision],
             ["Agreement", self.agreement],
+            *(["Caution", text] for text in self.cautions),
             ["Solver status", status_sentence(result)],
             [
                 "Method",
@@ -118,10 +150,13 @@ class Report:
             goals = [
                 [*row, *more] for row, more in zip(tables.goal_table(problem, result), terms, strict=True)
             ]
+            risks = [risk for risk in constraint_risks(problem, result.variables) if risk.worst]
             sections |= {
+                "Goals": goals,
                 "Plan": tables.plan_table(problem, {"Value": result.variables}, singles_only=True),
                 **{f"Plan: {title}": grid for title, grid in plan_grids(problem, result.variables).items()},
-                "Goals": goals,
+                "Limits used": tables.limits_table(problem, result.variables),
+                "Risks": tables.risk_table(problem, risks),
                 "Tolerances": tables.decision_table(problem, result),
                 "Soft constraints": tables.soft_table(problem, result),
             }
@@ -163,16 +198,14 @@ class Report:
                     satisfaction_figure(problem, result.satisfactions),
                 )
             ]
-        if result.has_plan and not problem.sets and len(problem.variables) <= _MOST_DRAWN_VARIABLES:
+        if result.has_plan and not problem.sets and len(problem.variables) <= _MOST_IN_A_SENTENCE:
             axes, whole = list(problem.variables)[:2], len(problem.variables) <= 2
             shape = shape_of(problem, axes, marks=[result.variables])[0]
-            caption = "The feasible region" + ("." if whole else f", projected on {listing(axes)}.")
-            figures["Plan"] = [
-                (
-                    caption,
-                    region_figure(problem, axes, shape, Marks(result=result), contours=whole, height=340),
-                )
-            ]
+            caption = "Grey: the plans that meet every constraint" + (
+                "." if whole else f", seen on {listing(axes)}."
+            )
+            region = region_figure(problem, axes, shape, Marks(result=result), contours=whole, height=300)
+            figures[_METHOD] = [(caption, region)]
         if len(self.rounds) > 1:
             figures["Rounds"] = [
                 (
@@ -186,36 +219,62 @@ class Report:
         from jinja2 import Environment
         from plotly.offline import get_plotlyjs
 
-        def shown(value: object) -> str:
-            if isinstance(value, str):
-                return value if len(value) <= _MOST_CHARACTERS else f"{value[:_MOST_CHARACTERS]}…"
-            if value is None:
-                return ""
-            return short(value, 5) if isinstance(value, float) else str(value)
-
-        problem, result = self.problem, self.result
-        sentences = (
-            [*who_gave_up_most(problem, result), *(c.text for c in leader_check(problem, result))]
-            if result.has_plan
-            else []
-        )
+        problem, result, sections = self.problem, self.result, self.sections()
+        del sections["Summary"]
+        sections = {title: table for title, table in sections.items() if title != "Problem"} | {
+            _METHOD: self._method_table(),
+            "Problem": sections["Problem"],
+        }
+        leads = {
+            "Limits used": ["With the most likely numbers."],
+            "Risks": [
+                "Some numbers are only roughly known. If they turn out badly, the plan breaks these limits."
+            ],
+            "Tolerances": ["How far each decision maker let the levels below move their own decisions."],
+            "Problem": [*filter(None, [problem.document.description, problem.document.source])],
+        }
+        if result.has_plan:
+            leads["Goals"] = [
+                " ".join(
+                    [*who_gave_up_most(problem, result), *(c.text for c in leader_check(problem, result))]
+                )
+            ]
+            leads[_METHOD] = result.messages
         environment = Environment(autoescape=True)
-        environment.filters |= {"shown": shown, "json": json.dumps}
+        environment.filters |= {"json": json.dumps}
         template = environment.from_string(
             Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")
         )
         return template.render(
             report=self,
             sections={
-                title: table if title.startswith("Plan:") else tables.without_empty_columns(table)
-                for title, table in self.sections().items()
+                title: printed(table, leads.get(title, ()), is_plan=title.startswith("Plan"))
+                for title, table in sections.items()
             },
             figures=self.figures(),
-            sentences=[*sentences, *result.messages],
-            hierarchy=hierarchy(problem),
             plotly=get_plotlyjs(),
-            most=_MOST_PRINTED_ROWS,
         ).encode()
+
+    def _method_table(self) -> Table:
+        chosen, method = self.problem.preferences, method_of(self.problem)
+        rows = [
+            ["Method", f"{method.title}. {method.summary}"],
+            [
+                "Satisfaction",
+                "It runs from 0% at a goal's worst value to 100% at its best. Unless stated, the worst is: "
+                f"{LIMITS[chosen.limits].lower()}.",
+            ],
+            ["Solver", status_sentence(self.result)],
+        ]
+        if self.result.method == "exact" or chosen.aggregate:
+            fairness = f", with fairness {chosen.fairness:g}" * (chosen.aggregate == "blend")
+            rows.insert(1, ["Compromise", f"{AGGREGATES[chosen.aggregate or 'maxmin']}{fairness}."])
+        if self.problem.is_fuzzy:
+            reading, meaning = READINGS[chosen.reading]
+            rows.append(
+                ["Rough numbers", f"Plausibility α is {self.result.alpha:g}. {reading} reading: {meaning}"]
+            )
+        return [["Item", "Explained"], *rows]
 
     def workbook(self) -> bytes:
         sections = self.sections()
@@ -225,7 +284,10 @@ class Report:
                 self.problem, {f"Round {r.number}": r.result for r in self.rounds}
             )
         return write_workbook(
-            SheetToWrite(title, "", table[0], table[1:]) for title, table in sections.items()
+            SheetToWrite(
+                title, "", table[0], table[1:], tables.SHARES, "Satisfaction" if title == "Goals" else ""
+            )
+            for title, table in sections.items()
         )
 
 

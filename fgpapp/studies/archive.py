@@ -60,7 +60,13 @@ class StudyFile(Record):
         problem = self.problem_of(entry)
         stale = problem.key != self.problem_of(self.state).key
         return Report(
-            self.title, problem, entry.result, [round_line(r) for r in self.rounds], entry.number, stale
+            self.title,
+            problem,
+            entry.result,
+            [round_line(r) for r in self.rounds],
+            entry.number,
+            stale,
+            self.state.made_up,
         )
 
 

@@ -49,7 +49,8 @@ class Draft(BaseModel):
 
     @classmethod
     def blank(cls) -> Draft:
-        return cls(tables={key: [] for key in ("settings", *EDITED_TABLES)})
+        settings = [{"setting": "limits", "value": "payoff"}]  # a planner's bounds are often loose
+        return cls(tables={"settings": settings} | {key: [] for key in EDITED_TABLES})
 
     @classmethod
     def of(cls, problem: Problem) -> Draft:

@@ -25,7 +25,7 @@ from fgpapp.studies.records import (
 )
 from fgpcore.basics.errors import listing, quote
 from fgpcore.methods.catalogue import require_method
-from fgpcore.model.changes import Change, apply_changes, owner_of, value_at
+from fgpcore.model.changes import Change, apply_changes, merged, owner_of, value_at
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.schema import plain_text
 from fgpcore.steps.result import Result
@@ -62,6 +62,12 @@ class Negotiation(Access):
             rows.save_state(
                 state, model=model, preferences=changed.preferences, pending=state.pending + edits
             )
+
+    def note_made_up(self, bounds: Sequence[Change]) -> None:
+        """So that a plan that rests on one of them can say so."""
+        with self._open(facilitator_only, write=True) as (rows, _):
+            state = rows.state()
+            rows.save_state(state, made_up=merged(state.made_up, bounds))
 
     def propose_alpha(self, maker: str, alpha: float) -> None:
         with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, _):

@@ -10,8 +10,9 @@ from pydantic import ConfigDict
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
+from fgpcore.model.changes import Change
 from fgpcore.model.preferences import Preferences
-from fgpcore.model.schema import Share
+from fgpcore.model.schema import Share, later
 from fgpcore.steps.result import Record, Result
 
 
@@ -148,3 +149,4 @@ class State(Record):
     passed_on_for: list[str] = []  # the decision makers for whom the facilitator did that
     proposed_alpha: dict[str, Share] = {}
     request: Request | None = None
+    made_up: list[Change] = later([])  # bounds that the app suggested, and that were taken unedited

@@ -9,6 +9,7 @@ from typing import Any
 from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.compare import Entry
 from fgpcore.analysis.individual import Individual
+from fgpcore.analysis.risk import ConstraintRisk, use_of
 from fgpcore.basics import tolerances
 from fgpcore.basics.numbers import short
 from fgpcore.model.document import VariableEntry
@@ -16,6 +17,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 Table = list[list[Any]]  # the first row is the headings
+SHARES = ("Satisfaction", "Least satisfaction", "Least, with tolerances", "At least", "Share of its limit")
 
 
 def plan_table(
@@ -61,10 +63,12 @@ def without_empty_columns(table: Table) -> Table:
 def extremes_table(problem: Problem, optima: Individual) -> Table:
     names = plan_text(dict.fromkeys(problem.variables, 0.0), names=True)
     rows = []
-    for name, goal in optima.goals.items():
+    for at, (name, goal) in enumerate(optima.goals.items()):
+        at_optima = [row[at] for row in optima.payoff]
+        mildest = (min if problem.goals[name].maximize else max)(at_optima, default=None)
         best, worst = (goal.max, goal.min) if problem.goals[name].maximize else (goal.min, goal.max)
         if problem.goals[name].is_target:
-            best, worst = goal.best, goal.worst
+            best, worst, mildest = goal.best, goal.worst, None
         rows.append(
             [
                 goal_with_unit(problem, name),
@@ -75,10 +79,22 @@ def extremes_table(problem: Problem, optima: Individual) -> Table:
                 plan_text(optima.worst_plans.get(name, {}))
                 or ("not proven, and not used" if name in optima.unknown_worsts else "never reached")
                 * (not problem.goals[name].is_target),
+                mildest,
             ]
         )
-    table: Table = [["Goal", "Decision maker", "Best", f"At {names}", "Worst", "At"], *rows]
-    return [[row[at] for at in (0, 1, 2, 4)] for row in table] if problem.sets else table
+    table: Table = [
+        [
+            "Goal",
+            "Decision maker",
+            "Best",
+            f"At {names}",
+            "Worst of all plans",
+            "At",
+            "Worst at another's best",
+        ],
+        *rows,
+    ]
+    return [[row[at] for at in (0, 1, 2, 4, 6)] for row in table] if problem.sets else table
 
 
 def goal_table(problem: Problem, result: Result, before: Result | None = None) -> Table:
@@ -149,6 +165,33 @@ def soft_table(problem: Problem, result: Result) -> Table:
     )
 
 
+def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
+    """How much of each limit the plan uses, with the likely numbers; the fullest first."""
+    rows: Table = [
+        [
+            problem.constraint_title(row.name),
+            used,
+            {"<=": "at most", ">=": "at least", "=": "exactly"}[sense],
+            limit,
+            row.statement.unit,
+            used / limit if limit > 0 else None,
+        ]
+        for row in problem.constraints
+        if row.sense != "=" or not problem.layout.rows.family_of(row.name)
+        for used, sense, limit in [use_of(row, plan)]
+    ]
+    rows.sort(key=lambda row: (row[2] != "at most", (row[5] or 0.0) * (-1 if row[2] == "at most" else 1)))
+    return [["Constraint", "In the plan", "Must be", "Limit", "Unit", "Share of its limit"], *rows]
+
+
+def risk_table(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
+    rows = [[problem.constraint_title(risk.name), risk.likely, risk.worst, risk.share] for risk in risks]
+    return [
+        ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Share of its limit"],
+        *rows,
+    ]
+
+
 def side_by_side(problem: Problem, results: Mapping[str, Result]) -> Table:
     """A column for each result; they may come from different versions of the problem."""
     shown = list(results.values())
@@ -176,25 +219,29 @@ def side_by_side(problem: Problem, results: Mapping[str, Result]) -> Table:
 
 
 def comparison_table(entries: Sequence[Entry]) -> Table:
+    """With tolerances, every plan is measured on them too, and ranked by that."""
     verdicts = {True: "yes", False: "no", None: "not proven"}
-    rows = [
-        [
-            e.method,
-            e.result.status,
-            e.result.min_satisfaction,
-            e.result.distance,
-            round(e.seconds, 3),
-            verdicts[e.dominance.dominated] if e.dominance else None,
-            plan_text(e.result.variables),
-        ]
-        for e in entries
-        if e.result
-    ]
-    table: Table = [
-        ["Method", "Status", "Least satisfaction", "Distance", "Seconds", "Dominated", "Plan"],
-        *rows,
-    ]
-    return [row[:-1] for row in table] if any(e.result and e.result.families for e in entries) else table
+    results = [(e, e.result) for e in entries if e.result]
+    stated = next((result.decisions for e, result in results if e.method == "exact"), {})
+    rows: Table = []
+    for entry, result in results:
+        kept = [d.membership_at(result.variables[name]) for name, d in stated.items() if result.has_plan]
+        rows.append(
+            [
+                entry.method,
+                result.status,
+                verdicts[min(kept) >= -tolerances.GOAL_KEPT] if kept else None,
+                max(0.0, min(*kept, result.min_satisfaction or 0.0)) if kept else None,
+                result.min_satisfaction,
+                result.distance,
+                round(entry.seconds, 3),
+                verdicts[entry.dominance.dominated] if entry.dominance else None,
+                "" if result.families else plan_text(result.variables),
+            ]
+        )
+    rows.sort(key=lambda row: -round(next((met for met in row[3:5] if met is not None), -1), 3))
+    headings = ["Method", "Status", "Keeps the tolerances", "Least, with tolerances", "Least satisfaction"]
+    return without_empty_columns([[*headings, "Distance", "Seconds", "Dominated", "Plan"], *rows])
 
 
 def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:

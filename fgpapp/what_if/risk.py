@@ -6,6 +6,7 @@ import streamlit as st
 
 from fgpapp.figures.membership_figures import risk_figure
 from fgpapp.text.escape import markdown
+from fgpapp.text.tables import risk_table
 from fgpapp.text.wording import goal_with_unit
 from fgpapp.widgets.drawing import chart, table
 from fgpapp.widgets.remedies import no_plan
@@ -40,25 +41,12 @@ def show(visit: Visit) -> None:
                 f"{outcome}."
             )
         )
-        rows = [[problem.constraint_title(risk.name), risk.likely, risk.worst, risk.share] for risk in risks]
-        table(
-            [
-                ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Share of its limit"],
-                *rows,
-            ],
-            "risks",
-            shares=("Share of its limit",),
-        )
+        table(risk_table(problem, risks), "risks")
         _price_of_caution(visit)
-    st.subheader("What each goal may turn out to be")
-    chart(
-        risk_figure(problem, [goal_risk(objective, result.variables) for objective in problem.objectives]),
-        visit.key("risk"),
-    )
-    st.caption(
-        "Each goal's value at this plan, and how plausible it is (a fuzzy number). A goal with exact "
-        "numbers is a single line."
-    )
+    if uncertain := [goal_risk(goal, result.variables) for goal in problem.objectives if goal.is_fuzzy]:
+        st.subheader("What each goal may turn out to be")
+        chart(risk_figure(problem, uncertain), visit.key("risk"))
+        st.caption("Each uncertain goal's value at this plan, and how plausible it is (a fuzzy number).")
 
 
 def _price_of_caution(visit: Visit) -> None:

@@ -53,8 +53,11 @@ def show(visit: Visit) -> None:
         asked if all(not axis.name or axis.name in sweepable(problem, axis.kind) for axis in asked) else []
     )
     now: Result | None = answer(visit, "solve", problem)
+    if not asked and problem.is_fuzzy:
+        asked = [Axis(kind="alpha", values=evenly(0, 1, 11))]
     _form(visit, asked, now)
     if not asked:
+        st.caption("Choose what to vary, and press Sweep to see the plan at each value.")
         return
     # With the swept settings at their first values, adopting a point leaves the sweep as it is.
     base = apply_changes(problem, changes_for(problem, asked, [axis.values[0] for axis in asked]))

@@ -13,14 +13,13 @@ import streamlit as st
 
 from fgpapp.figures.style import Figure, maker_colour
 from fgpapp.text.escape import markdown
-from fgpapp.text.tables import Table
+from fgpapp.text.tables import SHARES, Table
 from fgpapp.widgets import routes
 from fgpapp.widgets.routes import ROUTES
 from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
 
 _MOST_PLAIN_ROWS = 20
-_SHARES = ("Satisfaction", "Least satisfaction")
 _PLOTLY = {
     "displaylogo": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
@@ -71,7 +70,7 @@ def chart(figure: Figure, key: str, on_click: Callable[[int], object] | None = N
     st.plotly_chart(go.Figure(figure, _validate=False), key=key, config=_PLOTLY, **options)
 
 
-def table(rows: Table, key: str, shares: Collection[str] = _SHARES) -> None:
+def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:
     """Plain if short; searchable if long. Columns headed by one of `shares` show as percentages."""
     head, body = rows[0], rows[1:]
     if len(body) > _MOST_PLAIN_ROWS:

@@ -10,7 +10,9 @@ import streamlit as st
 from fgpapp.studies.records import Round
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import controls, inputs
+from fgpapp.widgets.by_hand import maker_curves
 from fgpapp.widgets.drawing import maker_title
+from fgpapp.widgets.trial import Trial
 from fgpapp.widgets.visit import Visit
 from fgpcore.basics.numbers import percent
 from fgpcore.methods.catalogue import method_of
@@ -18,19 +20,20 @@ from fgpcore.model.problem import DecisionMaker
 from fgpcore.steps.result import Result
 
 
-def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> None:
-    _answer(visit, maker, entry, is_wide)
+def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, trial: Trial) -> None:
+    _answer(visit, maker, entry, is_wide, trial.is_open)
+    maker_curves(visit, maker, trial.problem, trial.result or entry.result)
     _terms(visit, maker, entry.result)
 
 
-def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool) -> None:
+def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, is_trying: bool) -> None:
     result, verdict, stale = (
         entry.result,
         entry.latest_verdicts.get(maker.name),
         visit.overview.is_out_of_date,
     )
     met = result.decision_makers.get(maker.name)
-    locked = stale or not result.has_plan or not visit.role.speaks_for(maker.name)
+    locked = stale or is_trying or not result.has_plan or not visit.role.speaks_for(maker.name)
 
     title_place = nullcontext() if is_wide else st.container()
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import streamlit as st
 
-from fgpapp.figures.membership_figures import soft_figure
 from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import satisfaction_figure
 from fgpapp.studies.records import Round
@@ -13,11 +12,15 @@ from fgpapp.text.escape import markdown
 from fgpapp.text.wording import binding_text
 from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.advice import advice
+from fgpapp.widgets.by_hand import shared_curves
+from fgpapp.widgets.cautions import cautions
 from fgpapp.widgets.drawing import chart, plan_line, table
 from fgpapp.widgets.finer_terms import can_soften, soft_constraints
 from fgpapp.widgets.plan_grid import has_grids, plan_grid
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import plan_notes
+from fgpapp.widgets.steering import steering
+from fgpapp.widgets.trial import Trial
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import for_optima
@@ -26,16 +29,16 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 
-def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
-    result = entry.result
-    before: Result | None = earlier.result if earlier else None
-    before_name = f"Round {earlier.number}" if earlier else ""
+def plan_figures(
+    visit: Visit, solved: Problem, result: Result, before: Result | None, before_name: str, is_preview: bool
+) -> None:
     bars, picture = st.columns(
         [2, 3] if has_grids(solved) else 2, gap="medium" if has_grids(solved) else "large"
     )
     with bars:
         if len(result.variables) <= controls.MOST_ROWS and not has_grids(solved):
-            st.markdown(f"**The plan:** &nbsp; {plan_line(solved, result.variables)}")
+            title = "Your preview" if is_preview else "The plan"
+            st.markdown(f"**{title}:** &nbsp; {plan_line(solved, result.variables)}")
         chart(
             satisfaction_figure(
                 solved,
@@ -49,14 +52,15 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
         if names := binding_text(solved, result, 6):
             binding = f"The plan is pressed against {names} (binding)."
         st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
-        plan_notes(visit, result.messages, result.remedies, solved, then_solve=True)
+        plan_notes(visit, result.messages, [] if is_preview else result.remedies, solved, then_solve=True)
+    cautions(visit, solved, result, with_offers=not is_preview and not visit.overview.is_agreed)
     with picture:
         if has_grids(solved):
             plan_grid(
                 visit, solved, result.variables, "plan", before.variables if before else None, before_name
             )
             return
-        optima = answer(visit, "individual", for_optima(solved))
+        optima = answer(visit, "individual", for_optima(solved), topic="marks")
         same_variables = before and before.variables.keys() == result.variables.keys()
         marks = Marks(
             optima.best_plans if optima else {},
@@ -67,10 +71,10 @@ def plan_figures(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
         region(visit, solved, marks, "plan", height=330)
 
 
-def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | None) -> None:
-    titles = ["The plan", "Advice: what would it take?", "The leader's check"]
+def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:
+    titles = ["The plan", "Other plans", "Advice: what would it take?", "The leader's check"]
     titles += ["Bend a constraint"] * can_soften(visit.problem)
-    plan, help_tab, check, *bending = st.tabs(titles, key="details", on_change="rerun")
+    plan, others, help_tab, check, *bending = st.tabs(titles, key="details", on_change="rerun")
     if plan.open:
         with plan:
             plans = {f"Round {r.number}": r.result.variables for r in (earlier, entry) if r}
@@ -86,8 +90,10 @@ def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
     for tab in (tab for tab in bending if tab.open):
         with tab:
             soft_constraints(visit, entry.result)
-            if entry.result.soft_constraints:
-                chart(soft_figure(solved, entry.result.soft_constraints), visit.key("soft"))
+            shared_curves(visit, trial.problem, trial.result or entry.result)
+    if others.open:
+        with others:
+            steering(visit, entry, solved)
     if help_tab.open:
         with help_tab:
             advice(visit, entry, solved)

@@ -10,14 +10,16 @@ from fgpapp.text.escape import markdown
 from fgpapp.text.wording import status_sentence
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.drawing import paragraphs
-from fgpapp.widgets.visit import Visit, notify
+from fgpapp.widgets.visit import Visit, doing, notify
 from fgpcore.basics.errors import InputError, listing
+from fgpcore.basics.memo import fingerprint
 from fgpcore.diagnosis.finding import Remedy
-from fgpcore.model.changes import Change, owner_of, value_at
+from fgpcore.model.changes import Change, merged, owner_of, value_at
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 _MOST_NOTES = 5
+_MOST_ADJUSTED = 12
 
 
 def no_plan(visit: Visit, result: Result, solved: Problem, then_solve: bool = False) -> None:
@@ -50,7 +52,37 @@ def _offers(visit: Visit, remedies: Sequence[Remedy], solved: Problem, then_solv
     for at, remedy in enumerate(remedies):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(markdown(remedy.text), width="stretch")
-            apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve)
+            _adjust(visit, remedy, solved, then_solve)
+            made_up = [item for item in remedy.changes if item.path[0] == "variables"]
+            apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve, made_up=made_up)
+
+
+def _adjust(visit: Visit, remedy: Remedy, solved: Problem, then_solve: bool) -> None:
+    """The remedy's numbers and formulas in a form, so that its button takes exactly what was typed."""
+    own = [item for item in remedy.changes if visit.overview.may_change(item.path)]
+    key = visit.key("adjust", fingerprint(remedy.text))
+    editable = [item for item in own if isinstance(item.value, float) or item.edits_model][:_MOST_ADJUSTED]
+    if not editable:
+        return
+
+    def apply() -> None:
+        typed = [
+            Change(path=item.path, value=st.session_state[f"{key}:{at}"]) for at, item in enumerate(editable)
+        ]
+        visit.apply(merged(own, typed), solved)
+        if made_up := [item for item in typed if item.path[0] == "variables" and item in own]:
+            visit.study.note_made_up(made_up)
+        if then_solve and own == remedy.changes:
+            visit.solve_round()
+
+    with st.popover("Adjust", key=key), st.form(f"{key}:form", border=False, width=420):
+        for at, item in enumerate(editable):
+            label = markdown(item.subject(solved)[:1].upper() + item.subject(solved)[1:])
+            if isinstance(item.value, float):
+                st.number_input(label, value=item.value, format="%.10g", key=f"{key}:{at}")
+            else:
+                st.text_input(label, item.value or "", key=f"{key}:{at}")
+        st.form_submit_button("Use these", on_click=doing(apply), type="primary")
 
 
 def apply_button(
@@ -60,6 +92,7 @@ def apply_button(
     key: str,
     then_solve: bool = True,
     label: str = "Apply",
+    made_up: Sequence[Change] = (),
 ) -> None:
     """Each owner applies their own part; the last one to do so sets off the re-solve."""
     try:
@@ -73,6 +106,8 @@ def apply_button(
 
     def apply() -> None:
         visit.apply(own, based_on)
+        if made_up:
+            visit.study.note_made_up(made_up)
         notify("Applied. The history lists what changed.")
         if then_solve and not others:
             visit.solve_round()

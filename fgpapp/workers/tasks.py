@@ -9,7 +9,7 @@ from typing import Any
 
 from fgpapp.reports.working import working
 from fgpapp.workers.uploads import read_upload
-from fgpcore.analysis import advice, compare, frontier, geometry, individual, sweep
+from fgpcore.analysis import advice, compare, frontier, geometry, individual, steering, sweep
 from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.executors import executor_for
 from fgpcore.methods.solving import first_plan, solve_fully
@@ -55,6 +55,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     ),
     "individual": lambda problem, report: [individual.individual(problem, report)],
     "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
+    "steer": lambda problem, report, wishes: [steering.steer(problem, wishes, report)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
     "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
     "read": lambda _, report, *file: [read_upload(*file)],

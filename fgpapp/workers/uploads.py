@@ -24,7 +24,7 @@ class Upload:
 
 def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
     try:
-        return Upload(*open_problem(data, name, sheet=sheet))
+        problem, sheet = open_problem(data, name, sheet=sheet)
     except SeveralModels:
         return Upload(choices=model_sheets(data))
     except OnlyTables:
@@ -32,3 +32,6 @@ def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
         return Upload(
             draft=Draft.blank().with_data(find_plain_tables(read_workbook(data), notes)), notes=notes
         )
+    # Our own files that state no limits mean the default. Another program's cannot state any.
+    is_foreign = sheet or name.lower().removesuffix(".gz").endswith((".lp", ".mps", ".mop"))
+    return Upload(problem.preferring(limits="payoff") if is_foreign else problem, sheet)

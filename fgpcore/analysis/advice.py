@@ -59,7 +59,7 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     if solved.run is None or not now.has_plan:
         raise InputError("there is no plan to improve yet", "Find one first.")
     offers, messages = [], []
-    if now.satisfactions[goal] >= wanted - tolerances.SETTLED:
+    if now.satisfactions[goal] >= wanted - tolerances.SHOWN:
         messages.append("The plan already gives that much.")
     elif "at_least" not in METHODS[problem.preferences.method].uses:
         messages.append(
@@ -78,13 +78,13 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     for title, changes in _levers(solved.run, now, goal):
         report(f"Trying: {title}")
         varied = apply_changes(problem, changes)
-        if lever := _suggestion(title, changes, attempt(varied, budget_for(varied)).result, now):
+        if lever := suggestion_of(title, changes, attempt(varied, budget_for(varied)).result, now):
             levers.append(lever)
     levers = sorted(
         (
             lever
             for lever in levers
-            if lever.satisfactions[goal] > now.satisfactions[goal] + tolerances.DEFAULT_GAP
+            if lever.satisfactions[goal] > now.satisfactions[goal] + tolerances.NOTICEABLE
         ),
         key=lambda lever: -lever.satisfactions[goal],
     )
@@ -120,9 +120,9 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
     def offer(level: float, relax: bool) -> Suggestion | None:
         demand = [change("goals", goal, "at_least", to=level)]
         if relax:
-            return _suggestion("With concessions by the others", *confirm(problem, demand, own), now)
+            return suggestion_of("With concessions by the others", *confirm(problem, demand, own), now)
         varied = apply_changes(problem, demand)
-        return _suggestion(
+        return suggestion_of(
             "Within everyone's present limits", demand, attempt(varied, budget_for(varied)).result, now
         )
 
@@ -139,13 +139,14 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
     offers, floor = [], now.satisfactions[goal]
     for relax in (False, True):
         found = most(floor, relax) if floor < wanted - tolerances.NEGLIGIBLE else None
-        if found and found.satisfactions[goal] > floor + tolerances.SETTLED_LOCAL:
+        if found and found.satisfactions[goal] > floor + tolerances.NOTICEABLE:
             offers.append(found)
             floor = found.satisfactions[goal]
     return offers
 
 
-def _suggestion(title: str, changes: list[Change], result: Result, now: Result) -> Suggestion | None:
+def suggestion_of(title: str, changes: list[Change], result: Result, now: Result) -> Suggestion | None:
+    """None if `result` has no plan."""
     if not result.has_plan:
         return None
     met = {name: float(g.satisfaction_at(result.goals[name].value or 0.0)) for name, g in now.goals.items()}

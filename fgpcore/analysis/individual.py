@@ -15,7 +15,6 @@ from fgpcore.model.changes import Change, change, tolerance_changes
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
 from fgpcore.steps import scoring
-from fgpcore.steps.goals import Decision
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.result import GoalResult, Plan, Record, Result
 
@@ -69,16 +68,6 @@ def for_frontier(problem: Problem) -> Problem:
     """The same, but with the hard bounds, which every plan must keep."""
     bounds = {name: {"min": d.min, "max": d.max} for name, d in problem.preferences.decisions.items()}
     return for_optima(problem).preferring(decisions=bounds)
-
-
-def decisions_of(problem: Problem, maker: str, proposal: Plan) -> list[Decision]:
-    """A decision maker's tolerances, as they would stand if the proposal were passed on."""
-    return [
-        Decision(name, 0, value, *chosen.rooms(value))
-        for name, chosen in problem.decisions.items()
-        if chosen.has_tolerance and problem.owners[name].name == maker
-        if (value := proposal.get(name) if chosen.value is None else chosen.value) is not None
-    ]
 
 
 def individual(problem: Problem, report: Report = silent) -> Individual:

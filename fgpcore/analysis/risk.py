@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import cut_of
 from fgpcore.model.changes import right_side
-from fgpcore.model.problem import Objective, Problem
+from fgpcore.model.problem import Constraint, Objective, Problem
 from fgpcore.steps.result import Plan, Record
 
 
@@ -32,10 +34,18 @@ def interval(polynomial: Polynomial, plan: Plan, alpha: float) -> tuple[float, f
     """The lowest, likely and highest value at the plan. Each coefficient varies on its own."""
     low = likely = high = 0.0
     for monomial, coefficient in polynomial.items():
-        size, cut = float(np.prod([plan[name] for name in monomial])), cut_of(coefficient, alpha)
+        size, cut = math.prod(plan[name] for name in monomial), cut_of(coefficient, alpha)
         low, high = low + min(cut.low * size, cut.high * size), high + max(cut.low * size, cut.high * size)
         likely += cut.likely * size
     return low, likely, high
+
+
+def use_of(constraint: Constraint, plan: Plan) -> tuple[float, str, float]:
+    """The constraint at the plan, with the likely numbers: what is used, the sense, and the limit."""
+    excess, limit = interval(constraint.body, plan, 1.0)[1], right_side(constraint)
+    if constraint.denominator is not None:
+        excess /= interval(constraint.denominator, plan, 1.0)[1] or 1.0
+    return limit + excess, constraint.sense, limit
 
 
 def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from fgpcore.solvers.outcome import Budget, SolverError
 from fgpcore.solvers.space import Space
 
 _ALPHA_STEPS = 1000
+_MOST_REPAIRS = 3
 _MOST_NAMED_BOUNDS = 300  # each costs a solve to rule out
 
 
@@ -52,7 +54,8 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
     shifts = _in_own_units(problem, region, repair[0], budget) if repair else {}
-    remedies = [_repair(problem, shifts)] if shifts else []
+    remedies = [_repair(problem, shifts, "The smallest repair")] if shifts else []
+    remedies += _other_sides(problem, region, constraints, shifts, budget)
     if any(constraint.is_fuzzy for constraint in problem.constraints):
         remedies += _other_cut(problem, budget, messages)
     remedies += _softening(problem, shifts, constraints)
@@ -147,7 +150,23 @@ def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list
     ]
 
 
-def _repair(problem: Problem, shifts: dict[str, float]) -> Remedy:
+def _other_sides(
+    problem: Problem, region: Region, conflict: list[str], smallest: dict[str, float], budget: Budget
+) -> Iterator[Remedy]:
+    """Repairs that move only upper limits, or only lower ones, or only one family of the conflict."""
+    layout, offered = problem.layout, [set(smallest)]
+    groups = {group: layout.rows.elements(group) for group in layout.rows.grouped(conflict)}
+    rows = [name for names in groups.values() for name in names]
+    sides = [{name for name in rows if layout.by_row[name].sense == sense} for sense in ("<=", ">=")]
+    for side in [*sides, *map(set, list(groups.values())[:_MOST_REPAIRS])]:
+        if side and smallest and len(offered) < _MOST_REPAIRS and not any(names <= side for names in offered):
+            found = least_shifts(region, budget, side)
+            if shifts := found and _in_own_units(problem, region, found[0], budget):
+                offered.append(set(shifts))
+                yield _repair(problem, shifts, "Or instead")
+
+
+def _repair(problem: Problem, shifts: dict[str, float], title: str) -> Remedy:
     equalities = {constraint.name for constraint in problem.constraints if constraint.sense == "="}
     # An inequality can take a rounder, slightly larger shift; an equality needs the exact one.
     shifts = {n: s if n in equalities else math.copysign(round_up(abs(s)), s) for n, s in shifts.items()}
@@ -156,7 +175,7 @@ def _repair(problem: Problem, shifts: dict[str, float]) -> Remedy:
         for name, shift in shifts.items()
     ]
     changes = [shift_right_side(problem, name, shift) for name, shift in shifts.items()]
-    return Remedy(text=f"The smallest repair: {listing(steps)}.", changes=changes)
+    return Remedy(text=f"{title}: {listing(steps)}.", changes=changes)
 
 
 def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Remedy]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -45,8 +45,10 @@ def is_empty(region: Region, budget: Budget) -> bool:
         return False
 
 
-def least_shifts(region: Region, budget: Budget) -> tuple[dict[str, float], list[str]] | None:
-    """The shifts of right sides that open the region with the least total relative change.
+def least_shifts(
+    region: Region, budget: Budget, only: Collection[str] | None = None
+) -> tuple[dict[str, float], list[str]] | None:
+    """The shifts of right sides that open the region with the least total relative change; `only` these move.
 
     Also gives the constraints that the proof of emptiness rests on. None if no shifts can do it.
     """
@@ -58,7 +60,10 @@ def least_shifts(region: Region, budget: Budget) -> tuple[dict[str, float], list
     np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))
     size[size == 0] = 1
     shifts = sparse.csr_array((size[group], (np.arange(count), group)), (count, len(names)))
-    wider = region.with_columns(np.zeros(2 * len(names)), np.full(2 * len(names), math.inf))
+    wider = region.with_columns(
+        np.zeros(2 * len(names)),
+        np.array(2 * [math.inf if only is None or name in only else 0.0 for name in names]),
+    )
     elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
     lp = Lp(elastic)
     found = lp.maximize(np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), budget)

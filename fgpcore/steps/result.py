@@ -66,6 +66,13 @@ class DecisionResult(Record):
     above: float | None
     satisfaction: float
 
+    def membership_at(self, value: float) -> float:
+        """Below 0 outside the tolerance."""
+        room, moved = self.below if value < self.value else self.above, abs(value - self.value)
+        if room is None or moved <= tolerances.SETTLED_LOCAL * max(1.0, abs(self.value)):
+            return 1.0
+        return 1 - moved / room if room else -1.0
+
 
 class MakerResult(Record):
     level: int

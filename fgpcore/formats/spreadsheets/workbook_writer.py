@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,10 @@ class SheetToWrite:
     note: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    shares: Collection[str] | None = (
+        None  # for reading, not editing: numbers are formatted, these columns in %
+    )
+    charted: str = ""  # a column of shares, drawn as bars against the first
 
 
 def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
@@ -55,7 +59,37 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
             target.append([cell(target, sheet.note, font=Font(italic=True, color="555555"))])
         target.append([cell(target, title, **heading) for title in sheet.headings])
         for row in sheet.rows:
-            target.append([None if value is None or value == "" else cell(target, value) for value in row])
+            target.append(
+                [
+                    None if value is None or value == "" else cell(target, value, **_format(sheet, at, value))
+                    for at, value in enumerate(row)
+                ]
+            )
+        if sheet.charted:
+            target.add_chart(_bars(sheet, target), f"A{len(sheet.rows) + 4}")
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def _format(sheet: SheetToWrite, column: int, value: Any) -> dict[str, str]:
+    if sheet.shares is None or not isinstance(value, float) or not math.isfinite(value):
+        return {}
+    if sheet.headings[column] in sheet.shares:
+        return {"number_format": "0%"}
+    is_whole = abs(value) >= 1000 or round(value, 9) % 1 == 0
+    return {"number_format": "#,##0" if is_whole else "0.00" if abs(value) >= 1 else "0.00####"}
+
+
+def _bars(sheet: SheetToWrite, target: Any) -> Any:
+    from openpyxl.chart import BarChart, Reference
+
+    column, last = sheet.headings.index(sheet.charted) + 1, len(sheet.rows) + 1
+    chart = BarChart(barDir="bar", varyColors=False)
+    chart.add_data(Reference(target, column, 1, column, last), titles_from_data=True)
+    chart.set_categories(Reference(target, 1, 2, 1, last))
+    chart.title, chart.legend, chart.height = sheet.charted, None, 4 + 0.6 * last
+    chart.x_axis.delete = chart.y_axis.delete = False
+    chart.x_axis.scaling.orientation = "maxMin"
+    chart.y_axis.scaling.min, chart.y_axis.scaling.max, chart.y_axis.number_format = 0, 1, "0%"
+    return chart

@@ -25,7 +25,7 @@ from fgpcore.analysis.compare import compare
 from fgpcore.analysis.executors import executor_for
 from fgpcore.analysis.frontier import Side, frontier
 from fgpcore.analysis.geometry import shape_of
-from fgpcore.analysis.individual import decisions_of, individual
+from fgpcore.analysis.individual import individual
 from fgpcore.analysis.risk import goal_risk
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import solve_fully
@@ -50,7 +50,7 @@ def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
             list(sweep.sweep(problem, axes[1:], executor)),
             list(sweep.sweep(problem, axes, executor)),
         )
-    sides, maker = [Side(kind="goal", name=name) for name in problem.goals], problem.decision_makers[0].name
+    sides = [Side(kind="goal", name=name) for name in problem.goals]
     marks = Marks(optima.best_plans, {"<b>m</b>": result.variables}, result, result.variables)
     figures = [
         *(
@@ -58,14 +58,6 @@ def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
             for names in (["x", "y"], ["x", "y", "z"])
         ),
         membership_figures.fuzzy_number_figure(fuzzy_numbers(problem), 0.5, 2),
-        membership_figures.membership_figure(
-            problem,
-            result.goals,
-            result.stages[0].values,
-            decisions_of(problem, maker, result.variables),
-            result.variables,
-            3,
-        ),
         membership_figures.approximation_figure(problem, entries[1].approximations),
         membership_figures.risk_figure(problem, [goal_risk(o, result.variables) for o in problem.objectives]),
         result_figures.satisfaction_figure(problem, result.satisfactions, result.satisfactions),

@@ -1,0 +1,157 @@
+"""Membership functions as curves with handles, and what moving a handle changes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from fgpcore.basics.numbers import significant
+from fgpcore.model.changes import Change, change, tolerance_changes
+from fgpcore.model.preferences import points_text
+from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.steps.result import GoalResult, Result
+
+Moves = Mapping[int, float]  # the new position of each moved handle
+_MARGIN = 0.25  # of a curve's width, on either side
+
+
+class Handle(NamedTuple):
+    title: str
+    at: float | None  # None for a side that is free: its handle waits at the end of the axis
+    height: float
+    carries_sides: bool = False
+
+
+class Curve(NamedTuple):
+    key: str
+    title: str
+    unit: str
+    handles: Sequence[Handle]  # from left to right
+    reach: tuple[float, float]  # what the axis must show
+    mark: float | None  # where the plan is
+    changes: Callable[[Moves], list[Change]]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        shown = [*self.reach, *(h.at for h in self.handles if h.at is not None)]
+        shown += [] if self.mark is None else [self.mark]
+        margin = _MARGIN * (max(shown) - min(shown) or abs(shown[0]) or 1.0)
+        return min(shown) - margin, max(shown) + margin
+
+
+def goal_curves(problem: Problem, maker: DecisionMaker, goals: Mapping[str, GoalResult]) -> list[Curve]:
+    return [_goal(problem, name, goals[name]) for name in problem.goals_of(maker.name) if name in goals]
+
+
+def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
+    """Stated limits come from the problem, so that a handle stays where it was put while the solve runs."""
+    chosen, objective = problem.goal_preference(name), problem.goals[name]
+    best, worst = (
+        found if stated is None else stated
+        for stated, found in zip(chosen.limits, (goal.best, goal.worst), strict=True)
+    )
+    points = sorted(chosen.points or goal.points or ())
+
+    def setting(key: str, value: float | str | None) -> Change:
+        return change("goals", name, key, to=value)
+
+    def limits(moves: Moves) -> list[Change]:
+        return [setting(("worst", "best")[at == objective.maximize], to) for at, to in moves.items()]
+
+    def shape(moves: Moves) -> list[Change]:
+        moved = [(moves.get(at, significant(value, 8)), met) for at, (value, met) in enumerate(points)]
+        rivals = [setting(key, None) for key in ("best", "worst", "shape")]
+        return [*rivals, setting("points", points_text(moved if objective.maximize else moved[::-1]))]
+
+    def target(moves: Moves) -> list[Change]:
+        sides = [setting(side, room) for side, room in _rooms(best, moves).items()]
+        return [setting("value", moves.get(1, best)), *sides]
+
+    if objective.is_target:
+        best = best if chosen.value is None else chosen.value
+        below = goal.best - points[0][0] if chosen.below is None and points else chosen.below or 0.0
+        above = points[-1][0] - goal.best if chosen.above is None and points else chosen.above or 0.0
+        handles, changes = _triangle(best, below, above, ("not met below", "aim at", "not met above")), target
+    elif points:
+        handles, changes = [Handle(f"{met:.0%} met at", at, met) for at, met in points], shape
+    else:
+        handles = [Handle("not met at", worst, 0.0), Handle("fully met at", best, 1.0)]
+        handles, changes = handles if objective.maximize else handles[::-1], limits
+    title, unit = problem.goal_title(name), objective.statement.unit
+    return Curve(f"goal {name}", title, unit, handles, (best, best), goal.value, changes)
+
+
+def _triangle(peak: float, below: float | None, above: float | None, titles: Sequence[str]) -> list[Handle]:
+    return [
+        Handle(titles[0], None if below is None else peak - below, 0.0),
+        Handle(titles[1], peak, 1.0, carries_sides=True),
+        Handle(titles[2], None if above is None else peak + above, 0.0),
+    ]
+
+
+def _rooms(peak: float, moves: Moves) -> dict[str, float]:
+    sides = ((0, "below"), (2, "above"))
+    return {side: significant(abs(moves[at] - peak), 4) for at, side in sides if at in moves}
+
+
+def decision_curves(
+    problem: Problem, maker: DecisionMaker, names: Sequence[str], result: Result
+) -> Iterator[Curve]:
+    proposal = next(
+        (stage.variables for stage in result.stages if stage.level == maker.level), result.variables
+    )
+    for name in names:
+        singles = problem.layout.variables.elements(name)
+        if singles and all(single in proposal for single in singles):
+            is_single = len(singles) == 1
+            yield _decision(
+                problem,
+                name,
+                [proposal[s] for s in singles],
+                result.variables.get(singles[0]) if is_single else None,
+            )
+
+
+def _decision(problem: Problem, name: str, proposed: list[float], mark: float | None) -> Curve:
+    """A family's curve shows the change from each proposed value, as a share unless amounts are stated."""
+    singles = problem.layout.variables.elements(name)
+    is_single = len(singles) == 1
+    chosen = problem.decision(singles[0]) if is_single else problem.preferences.decision(name)
+    peak = 0.0 if not is_single else proposed[0] if chosen.value is None else chosen.value
+    is_share = not is_single and chosen.below is None and chosen.above is None
+    size = 100.0 if is_share else abs(peak) if is_single else math.fsum(map(abs, proposed)) / len(proposed)
+
+    def changes(moves: Moves) -> list[Change]:
+        made = [change("decisions", name, "value", to=moves[1])] if 1 in moves else []
+        for side, room in _rooms(peak, moves).items():
+            made += tolerance_changes(
+                problem, name, side, significant(room / 100) if is_share else room, is_share
+            )
+        return made
+
+    handles = _triangle(peak, *chosen.rooms(size), ("may fall to", "preferred" * is_single, "may rise to"))
+    title = problem.variable_title(name) + ", change from the proposal" * (not is_single)
+    unit, half = "%" if is_share else problem.variables[singles[0]].unit, (size or 2.0) / 2
+    return Curve(f"decision {name}", title, unit, handles, (peak - half, peak + half), mark, changes)
+
+
+def soft_curves(problem: Problem, names: Sequence[str], result: Result) -> Iterator[Curve]:
+    for name in names:
+        rows, room = problem.layout.rows.elements(name), problem.preferences.constraint(name).tolerance
+        if not rows or room is None:
+            continue
+
+        def changes(moves: Moves, name: str = name) -> list[Change]:
+            return [change("constraints", name, "tolerance", to=moves[1])] if 1 in moves else []
+
+        broken = [result.soft_constraints[row].broken_by for row in rows if row in result.soft_constraints]
+        yield Curve(
+            f"constraint {name}",
+            f"{problem.constraint_title(name)}, broken by",
+            problem.layout.by_row[rows[0]].statement.unit,
+            [Handle("", 0.0, 1.0), Handle("may be broken by", room, 0.0)],
+            (0.0, 1.5 * room),
+            max(broken, default=None),
+            changes,
+        )

@@ -1,0 +1,92 @@
+"""Membership functions that are dragged. A move starts a private trial."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import streamlit as st
+
+from fgpapp.figures.curves import Curve, decision_curves, goal_curves, soft_curves
+from fgpapp.figures.style import NEUTRAL, maker_colour
+from fgpapp.widgets import controls, routes
+from fgpapp.widgets.trial import try_out
+from fgpapp.widgets.visit import Visit, act
+from fgpcore.model.changes import owner_of
+from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.steps.result import Result
+
+_MOST_AT_ONCE = 4
+_MOST_OFFERED = 200
+_SOURCE = {
+    kind: Path(__file__).with_name(f"curves.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")
+}
+
+
+def maker_curves(visit: Visit, maker: DecisionMaker, problem: Problem, result: Result) -> None:
+    """`problem` holds what is being tried out."""
+    has_tolerances = any(f.key == "below" for f in controls.usable(visit, maker, controls.DECISION_FIELDS))
+    names = controls.decision_names(problem, maker)[:_MOST_OFFERED] * has_tolerances
+    curves = [
+        *decision_curves(problem, maker, names, result),
+        *goal_curves(problem, maker, result.goals),
+        *soft_curves(problem, _soft_rows(problem, maker.name), result),
+    ]
+    place, may_move = problem.decision_makers.index(maker), visit.role.speaks_for(maker.name)
+    _draw(visit, str(place), curves, maker_colour(problem, maker.name), may_move)
+
+
+def shared_curves(visit: Visit, problem: Problem, result: Result) -> None:
+    """Of the soft constraints that no one decision maker owns."""
+    curves = list(soft_curves(problem, _soft_rows(problem, None), result))
+    _draw(visit, "shared", curves, NEUTRAL, visit.role.is_facilitator)
+
+
+def _soft_rows(problem: Problem, owner: str | None) -> list[str]:
+    names = problem.preferences.constraints
+    return [name for name in names if owner_of(problem, ("constraints", name, "tolerance")) == owner]
+
+
+def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_move: bool) -> None:
+    by_key, key = {curve.key: curve for curve in curves}, visit.key("curves", place, routes.arrivals())
+    confirmed = f"{key}:confirmed"
+    if len(curves) > _MOST_AT_ONCE:
+        titles = {curve.key: curve.title for curve in curves}
+        picked = st.multiselect(
+            "Curves on show",
+            list(by_key),
+            list(by_key)[:2],
+            lambda each: titles.get(each, each),
+            key=f"{key}:picked",
+            max_selections=_MOST_AT_ONCE,
+            label_visibility="collapsed",
+            placeholder="Choose curves to drag",
+        )
+        curves = [by_key[each] for each in picked if each in by_key]
+    if not curves:
+        return
+
+    def moved() -> None:
+        moves: dict[str, dict[int, float]] = {}
+        for move in (st.session_state[key].get("moved") or {}).get("moves", ()):
+            if move["serial"] > st.session_state.get(confirmed, 0):
+                moves.setdefault(move["curve"], {})[move["handle"]] = float(move["to"])
+                st.session_state[confirmed] = move["serial"]
+        for each in moves.keys() & by_key.keys() if may_move else ():
+            act(try_out, visit, by_key[each].changes(moves[each]))
+
+    drawn = [
+        {
+            "key": curve.key,
+            "title": curve.title,
+            "unit": curve.unit,
+            "span": curve.span,
+            "mark": curve.mark,
+            "movable": may_move,
+            "handles": [handle._asdict() for handle in curve.handles],
+        }
+        for curve in curves
+    ]
+    component = st.components.v2.component("fgp_curves", css=_SOURCE["css"], js=_SOURCE["js"])
+    data = {"curves": drawn, "colour": colour, "confirmed": st.session_state.get(confirmed, 0)}
+    component(key=key, data=data, on_moved_change=moved)

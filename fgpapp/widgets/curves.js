@@ -1,0 +1,113 @@
+// Membership curves whose handles move by mouse, finger or arrow keys. A handle with no title is fixed.
+const KEY_PAUSE_MS = 350;
+const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+
+function element(parent, tag, className, text = "") {
+  const made = parent.appendChild(document.createElement(tag));
+  return Object.assign(made, { className, textContent: text });
+}
+
+function drawCurve(root, curve, state) {
+  const [left, right] = curve.span, handles = curve.handles, last = handles.length - 1;
+  const step = 10 ** Math.floor(Math.log10((right - left) / 60));
+  const share = (value) => (100 * (value - left)) / (right - left);
+  const place = (at) => handles[at].at ?? (at ? right : left);
+  const height = (at) => (handles[at].at === null ? 1 : handles[at].height);
+  const box = element(root, "div", "curve");
+  element(box, "div", "title", curve.title + (curve.unit ? ` (${curve.unit})` : ""));
+  const plot = element(box, "div", "plot");
+  const area = element(plot, "div", "area");
+  const labels = element(box, "div", "labels");
+  if (curve.mark !== null) {
+    const mark = element(plot, "div", "mark");
+    mark.style.left = `${share(curve.mark)}%`;
+    mark.title = `The plan: ${NUMBER.format(curve.mark)}`;
+  }
+  const knobs = handles.map(() => element(plot, "div", "knob"));
+
+  function paint() {
+    const corners = handles.map((_, at) => `${share(place(at))}% ${100 - 100 * height(at)}%`);
+    const [start, end] = [0, last].map((at) => 100 - 100 * height(at));
+    area.style.clipPath = `polygon(0 100%, 0 ${start}%, ${corners}, 100% ${end}%, 100% 100%)`;
+    labels.replaceChildren();
+    handles.forEach((handle, at) => {
+      const text = handle.at === null ? "any" : NUMBER.format(handle.at);
+      Object.assign(knobs[at].style, { left: `${share(place(at))}%`, top: `${100 - 100 * height(at)}%` });
+      knobs[at].classList.toggle("free", handle.at === null);
+      Object.assign(knobs[at], { ariaValueNow: place(at), ariaValueText: text, title: `${handle.title} ${text}` });
+      if (handle.title && (last < 3 || at === 0 || at === last || knobs[at].matches(":focus")))
+        element(element(labels, "span", "", `${handle.title} `), "b", "", text);
+    });
+  }
+
+  function move(at, wanted) {
+    const { carries_sides: carries, at: before } = handles[at];
+    const gap = last === 2 && handles[1].carries_sides ? 0 : curve.handles[0].title ? step : 0;
+    const low = carries || at === 0 ? left : place(at - 1) + gap;
+    const high = carries || at === last ? right : place(at + 1) - gap;
+    const to = Number(Math.min(high, Math.max(low, Math.round(wanted / step) * step)).toPrecision(10));
+    for (const side of carries ? [handles[0], handles[last]] : []) if (side.at !== null) side.at += to - before;
+    handles[at].at = to;
+    paint();
+  }
+
+  for (const pending of state.pending.filter((entry) => entry.curve === curve.key && handles[entry.handle]))
+    move(pending.handle, pending.to);
+  knobs.forEach((knob, at) => {
+    if (!curve.movable || !handles[at].title) return knob.classList.add("fixed");
+    const id = `${curve.key}:${at}`;
+    Object.assign(knob, { role: "slider", tabIndex: 0, ariaValueMin: left, ariaValueMax: right });
+    Object.assign(knob, { ariaLabel: `${curve.title}: ${handles[at].title}` }).dataset.id = id;
+    let start = null;
+    const begin = () => { start ??= { at: handles[at].at }; state.busy = true; };
+    const finish = () => {
+      const moved = start && start.at !== handles[at].at;
+      [start, state.busy] = [null, false];
+      if (moved) state.send({ curve: curve.key, handle: at, to: handles[at].at });
+      else state.drawIfStale();
+    };
+    knob.onpointerdown = (down) => {
+      const { width } = plot.getBoundingClientRect(), from = place(at);
+      begin();
+      knob.setPointerCapture(down.pointerId);
+      knob.onpointermove = (event) => {
+        const pixels = event.clientX - down.clientX;
+        if (Math.abs(pixels) > 3 || start.at !== handles[at].at) move(at, from + (pixels / width) * (right - left));
+      };
+    };
+    knob.onlostpointercapture = () => { knob.onpointermove = null; finish(); };
+    knob.onkeydown = (event) => {
+      const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 }[event.key];
+      if (!steps) return;
+      event.preventDefault();
+      begin();
+      move(at, place(at) + steps * step * Math.max(1, Math.round((right - left) / step / 100)));
+      clearTimeout(knob.timer);
+      knob.timer = setTimeout(finish, KEY_PAUSE_MS);
+    };
+  });
+  paint();
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  const root = parentElement.querySelector(".curves") ?? element(parentElement, "div", "curves");
+  const state = (root.state ??= { pending: [], serial: 0 });
+  // Each message repeats the moves that the server has not confirmed, since it may skip one of two quick ones.
+  state.pending = state.pending.filter((entry) => entry.serial > data.confirmed);
+  state.send = (entry) => {
+    state.serial = Math.max(state.serial, data.confirmed) + 1;
+    state.pending.push({ ...entry, serial: state.serial });
+    setTriggerValue("moved", { moves: [...state.pending] });
+  };
+  state.drawIfStale = () => {
+    const content = JSON.stringify(data);
+    if (state.busy || content === state.drawn) return;
+    const focused = root.getRootNode().activeElement?.dataset?.id;
+    state.drawn = content;
+    root.replaceChildren();
+    root.style.setProperty("--colour", data.colour);
+    for (const curve of JSON.parse(content).curves) drawCurve(root, curve, state);
+    [...root.querySelectorAll(".knob")].find((knob) => focused && knob.dataset.id === focused)?.focus({ preventScroll: true });
+  };
+  state.drawIfStale();
+}

@@ -1,0 +1,63 @@
+"""Other plans from three plain words: more, keep, and can give."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fgpapp.studies.records import Round
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.remedies import apply_button
+from fgpapp.widgets.visit import Visit
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis.advice import Suggestion
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent
+from fgpcore.model.problem import Problem
+
+_WISHES = {"more": "More", "keep": "Keep", "give": "Can give"}
+
+
+def steering(visit: Visit, entry: Round, solved: Problem) -> None:
+    met = entry.result.satisfactions
+    if solved.preferences.method != "exact":
+        st.info("Only the exact method can promise a satisfaction. Choose it on the Level by level page.")
+        return
+    with st.container(horizontal=True, gap="medium"):
+        wishes = {
+            name: st.segmented_control(
+                markdown(f"{solved.goal_title(name)} ({percent(share)})"),
+                list(_WISHES),
+                default="give",
+                required=True,
+                format_func=_WISHES.__getitem__,
+                key=visit.key("wish", entry.number, name),
+            )
+            for name, share in met.items()
+        }
+    if "more" not in wishes.values():
+        st.caption("Mark the goals that should get more, and those that must keep what they have.")
+        return
+    offers: list[Suggestion] | None = answer(visit, "steer", solved, wishes)
+    if offers == []:
+        st.info("No clearly different plan gives that. Let another goal give, or widen a tolerance.")
+    for at, offer in enumerate(offers or ()):
+        gains, losses = (
+            [
+                f"{solved.goal_title(name)} ({solved.goals[name].owner.name}), {percent(share)} → "
+                f"{percent(offer.satisfactions[name])}"
+                for name, share in met.items()
+                if sign * (offer.satisfactions[name] - share) > tolerances.NOTICEABLE
+                and percent(share) != percent(offer.satisfactions[name])
+            ]
+            for sign in (1, -1)
+        )
+        unproven = " It is the best found in the time." * (offer.result.status != "optimal")
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{offer.title}.**{unproven}  \nGains: {markdown(listing(gains, 4) or 'under a point')}.  "
+                "\n"
+                f"Pays: {markdown(listing(losses, 4) or 'no goal; a tolerance is used more')}.",
+                width="stretch",
+            )
+            apply_button(visit, offer.changes, solved, f"steer{at}", label="Propose")

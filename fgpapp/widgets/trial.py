@@ -1,0 +1,87 @@
+"""Changes that one browser is trying out. They are private and unsaved until they are proposed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from fgpapp.text.escape import markdown
+from fgpapp.widgets.visit import Visit, doing, notify, own_changes
+from fgpapp.widgets.waiting import answer
+from fgpcore.basics.errors import InputError, listing
+from fgpcore.basics.numbers import percent
+from fgpcore.model.changes import Change, apply_changes, value_at
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+Tried = dict[tuple[str, ...], tuple[Change, Any]]  # each with the saved value that it would replace
+
+
+class Trial(NamedTuple):
+    problem: Problem  # the study's own, if nothing is being tried
+    result: Result | None = None
+    is_open: bool = False
+
+
+def _tried(visit: Visit) -> Tried:
+    tried: Tried = st.session_state.setdefault(visit.key("trial"), {})
+    return tried
+
+
+def try_out(visit: Visit, changes: Sequence[Change]) -> None:
+    tried = dict(_tried(visit))
+    for item in changes:
+        tried[item.path] = (
+            item,
+            tried[item.path][1] if item.path in tried else value_at(visit.problem, item.path),
+        )
+    tried = {path: (item, seen) for path, (item, seen) in tried.items() if item.value != seen}
+    apply_changes(visit.problem, [item for item, _ in tried.values()])  # refuses what does not fit
+    st.session_state[visit.key("trial")] = tried
+
+
+def current_trial(visit: Visit) -> Trial:
+    """Solves it too. An answer is looked up by its problem, so a late one cannot replace a newer one."""
+    tried, problem = _tried(visit), visit.problem
+    try:
+        for path in [path for path, (_, seen) in tried.items() if value_at(problem, path) != seen]:
+            item, _ = tried.pop(path)
+            if path not in own_changes() or own_changes()[path] != value_at(problem, path):
+                st.toast(
+                    markdown(f"Someone changed the {item.subject(problem)}, so your preview now uses that.")
+                )
+        problem = apply_changes(problem, [item for item, _ in tried.values()]) if tried else problem
+    except InputError:
+        tried.clear()
+        st.toast("The problem has changed, so your preview has ended.")
+    with st.container(key="slot-trial"):
+        result: Result | None = answer(visit, "solve", problem, topic="preview") if tried else None
+        if result and not result.has_plan:
+            st.warning(markdown(f"Your preview has no plan. {result.messages[0]}"))
+    return Trial(problem, result if result and result.has_plan else None, bool(tried))
+
+
+def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
+    tried = dict(_tried(visit))
+
+    def propose() -> None:
+        shown = _tried(visit) or tried
+        visit.save([item for item, _ in shown.values()], {path: seen for path, (_, seen) in shown.items()})
+        _tried(visit).clear()
+        if then_solve:
+            visit.solve_round()
+        else:
+            notify("Saved. The history lists what changed.")
+
+    with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        changes = listing(
+            (item.describe(visit.problem) for item, _ in tried.values() if item.value is not None), 2
+        )
+        makers = trial.result.decision_makers if trial.result else {}
+        met = listing((f"{name} {percent(maker.satisfaction)}" for name, maker in makers.items()), 3)
+        outcome = f" Satisfied: {markdown(met)}." * bool(met)
+        st.markdown(f":blue-badge[Preview] Only you see this: {markdown(changes)}.{outcome}", width="stretch")
+        st.button("Discard", "discard", on_click=lambda: _tried(visit).clear())
+        st.button("Propose it", "propose", type="primary", on_click=doing(propose))

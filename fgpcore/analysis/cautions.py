@@ -1,0 +1,46 @@
+"""What a planner should know before trusting a plan, however well it is proven."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from fgpcore.analysis.risk import constraint_risks
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import short, with_unit
+from fgpcore.model.changes import Change, value_at
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Plan
+
+
+def overdrawn(problem: Problem, plan: Plan) -> str:
+    """The constraints that the plan breaks even with the likely numbers. A soft one may be broken."""
+    parts = [
+        f"{problem.constraint_title(risk.name)} by "
+        f"{with_unit(risk.likely, problem.layout.by_row[risk.name].statement.unit)}"
+        for risk in constraint_risks(problem, plan)
+        if risk.likely and risk.name not in problem.soft_rows
+    ]
+    return f"This plan counts on luck: with the likely numbers, it breaks {listing(parts, 3)}." * bool(parts)
+
+
+def idle_levels(problem: Problem) -> str:
+    is_steered = any(chosen.stated() for chosen in problem.preferences.decisions.values())
+    if is_steered or len(problem.levels) == 1 or problem.preferences.method != "exact":
+        return ""
+    return "No tolerance is set, so the levels have no effect on this plan: a higher level gets no more say."
+
+
+def made_up_bounds(problem: Problem, plan: Plan, made_up: Sequence[Change]) -> str:
+    """Those of the app's own bounds that are still in the problem, and that the plan rests on."""
+    parts = []
+    for item in made_up:
+        _, name, side = item.path
+        if ("variables", name) not in problem.layout.keys or value_at(problem, item.path) != item.value:
+            continue
+        bound, singles = float(item.value or 0), problem.layout.variables.elements(name)
+        if any(math.isclose(plan[single], bound, rel_tol=tolerances.SETTLED_LOCAL) for single in singles):
+            parts.append(f"{problem.variable_title(name)} {'≤' if side == 'max' else '≥'} {short(bound)}")
+    said = f"This plan rests on {listing(parts, 4)}, which the app made up. Replace that with a real limit."
+    return said * bool(parts)

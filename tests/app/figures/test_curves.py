@@ -1,0 +1,47 @@
+"""A handle that is moved is found where it was put."""
+
+import pytest
+from pytest import approx
+
+import fgpcore
+from fgpapp.figures.curves import decision_curves, goal_curves, soft_curves
+from fgpapp.text.tables import comparison_table
+from fgpcore.analysis.compare import compare
+from fgpcore.model.changes import apply_changes
+from tests.support import FIXTURES, single
+
+PROBLEMS = {
+    "lesson": lambda: fgpcore.load("first-lesson"),
+    "tables": lambda: fgpcore.load(FIXTURES / "problem-format-2.toml").preferring(aggregate="maxmin"),
+    "least": lambda: single({"a": "x", "b": "y"}, "x + y = 9", direction="minimize").preferring(
+        goals={"a": {"shape": "s-curve"}}
+    ),
+}
+
+
+def curves_of(problem):
+    result = fgpcore.solve(problem)
+    leader = problem.decision_makers[0]
+    curves = [
+        curve for maker in problem.decision_makers for curve in goal_curves(problem, maker, result.goals)
+    ]
+    curves += decision_curves(problem, leader, list(problem.preferences.decisions)[:1], result)
+    curves += soft_curves(problem, list(problem.preferences.constraints), result)
+    return {curve.key: curve for curve in curves}
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_every_handle_stays_where_it_is_put(name):
+    problem = PROBLEMS[name]()
+    for key, curve in curves_of(problem).items():
+        for at, handle in ((at, handle) for at, handle in enumerate(curve.handles) if handle.title):
+            to = handle.at + (curve.span[1] - curve.span[0]) / 50 * (1 if at else -1)
+            moved = curves_of(apply_changes(problem, curve.changes({at: to})))[key]
+            assert moved.handles[at].at == approx(to, rel=1e-3, abs=1e-3), (key, handle)
+
+
+def test_compare_ranks_like_with_like():
+    headings, *rows = comparison_table(list(compare(fgpcore.load("first-lesson"))))
+    table = [dict(zip(headings, row, strict=True)) for row in rows]
+    assert (table[0]["Method"], table[0]["Keeps the tolerances"]) == ("exact", "yes")
+    assert all(row["Least, with tolerances"] <= table[0]["Least, with tolerances"] + 1e-4 for row in table)

@@ -1,0 +1,148 @@
+"""The meeting: dragging a tolerance, a verdict on a phone, and pages that fit."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import fgpcore
+from fgpapp.studies.records import Role
+from fgpapp.widgets.routes import ROUTES
+from fgpcore.formats.bundled import sample_paths
+from tests.support import single
+
+pytestmark = pytest.mark.browser
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+PAGES = [
+    "problem",
+    "uncertainty",
+    "optima",
+    "levels",
+    "compromise",
+    "what-if",
+    "compare",
+    "working",
+    "editor",
+    "history",
+    "share",
+]
+# Formulas, tables and buttons that are wider than their place, and anything beyond the window.
+CUT_OFF = """() => [...document.querySelectorAll(
+        '[data-testid="stMain"], .katex-display, .fgp-table:not(.fgp-grid), [data-testid="stMain"] button p')]
+    .filter(e => e.clientWidth && e.scrollWidth > e.clientWidth + 2).map(e => e.innerText.slice(0, 60))"""
+
+
+def shared_lesson(studies):
+    study = studies.create(fgpcore.load("first-lesson"))
+    overview = study.overview()
+    study.record_round(overview, fgpcore.solve(overview.problem), "")
+    links = [study.issue_link(Role(kind="maker", maker=name)) for name in ("Water authority", "Farmers")]
+    return study, links
+
+
+def knob(tab, name):
+    found = tab.page.get_by_role("slider", name=re.compile(name))
+    found.evaluate("e => e.scrollIntoView({block: 'center'})")
+    return found
+
+
+def test_a_dragged_tolerance_is_private_until_it_is_proposed(new_tab, server, studies):
+    study, links = shared_lesson(studies)
+    authority, farmers = new_tab(), new_tab()
+    for tab, link in zip((authority, farmers), links, strict=True):
+        tab.open(f"{server.url}/compromise?study={link}")
+    farmers.click("Accept", farmers.part("verdict-1"))
+    authority.sees("Accepted")
+    before = study.export()
+    box = knob(authority, "may fall to").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    authority.page.mouse.move(x, y)
+    authority.page.mouse.down()
+    authority.page.mouse.move(x - 30, y, steps=5)
+    authority.page.mouse.up()
+    authority.sees("Your preview:")
+    dragged = float(knob(authority, "may fall to").get_attribute("aria-valuenow"))
+    knob(authority, "may fall to").press("ArrowLeft")
+    expect(authority.page.get_by_text("Only you see this")).to_contain_text(f"→ {100 - dragged + 2:g}")
+    authority.settle()
+    previewed = authority.page.get_by_text("Your preview:").locator("..").inner_text().partition(":")[2]
+    assert study.export() == before and farmers.page.get_by_text("Preview", exact=True).count() == 0
+    expect(farmers.page.get_by_role("slider", name=re.compile("may fall to"))).to_have_count(0)
+    authority.click("Propose it")
+    farmers.sees("Round 2.")
+    expect(farmers.page.get_by_text("The plan:").locator("..")).to_contain_text(previewed)
+    assert study.overview().problem.preferences.decision("wheat").below == 100 - dragged + 2 > 45
+    assert not authority.foreign_requests
+
+
+def test_a_preview_on_level_by_level_can_be_discarded(tab, server, studies):
+    study = studies.create(fgpcore.load("first-lesson"))
+    tab.open(f"{server.url}/levels?study={study.token}")
+    knob(tab, "fully met at").press("PageDown")
+    tab.sees("Your preview:")
+    tab.click("Discard")
+    expect(tab.page.get_by_text("Your preview:")).to_have_count(0)
+    assert not study.overview().problem.preferences.goals
+
+
+def test_a_student_on_a_phone_reaches_a_verdict_by_touch(new_tab, server, studies):
+    study, links = shared_lesson(studies)
+    phone = new_tab(**PHONE)
+    phone.open(f"{server.url}/problem?study={links[0]}")
+    phone.page.get_by_role("link", name="To the plan").tap()
+    phone.sees("Round 1.")
+    phone.field("wheat may fall by").tap()
+    expect(phone.field("wheat may fall by")).to_have_value("40")
+    box, touch = knob(phone, "may fall to").bounding_box(), phone.context.new_cdp_session(phone.page)
+    for kind, shift in (("touchStart", 0), ("touchMove", -15), ("touchMove", -40), ("touchEnd", None)):
+        points = [] if shift is None else [{"x": box["x"] + 22 + shift, "y": box["y"] + 20}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    phone.button("Propose it").tap()
+    phone.sees("Round 2.")
+    phone.button("Accept", phone.part("verdict-0")).tap()
+    phone.sees("Accepted")
+    expect(phone.part("role-strip").get_by_text("You: Water authority")).to_be_in_viewport()
+    assert phone.page.get_by_test_id("stBottom").bounding_box()["height"] < 844 / 6
+    assert study.overview().round.accepted_by == ["Water authority"]
+
+
+def test_more_keep_and_can_give(tab, server, studies):
+    study = studies.create(fgpcore.load("zimmermann"))
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.tab("Other plans")
+    tab.page.get_by_role("radio", name="More").first.click()
+    tab.sees("74% → 100%")
+    tab.button("Propose").last.click()
+    tab.sees("Round 2.")
+    assert study.overview().round.result.satisfactions["f1"] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_made_up_bound_stays_flagged_and_an_adjusted_one_does_not(tab, server, studies):
+    for typed in (None, 7):
+        study = studies.create(single("x", "y <= 3"))
+        tab.open(f"{server.url}/compromise?study={study.token}")
+        if typed:
+            tab.click("Adjust")
+            tab.page.get_by_label("Upper bound of x").fill(str(typed))
+        tab.click("Use these" if typed else "Apply")
+        tab.sees("Round 2.")
+        expect(tab.page.get_by_text("which the app made up")).to_have_count(0 if typed else 1)
+        assert study.overview().round.result.variables["x"] == (typed or 100)
+
+
+def test_the_first_lessons_report_prints_on_three_pages_or_fewer(tab, studies, tmp_path):
+    study, _ = shared_lesson(studies)
+    (tmp_path / "report.html").write_bytes(study.export().report().html())
+    tab.page.goto((tmp_path / "report.html").as_uri())
+    tab.sees("counts on luck")
+    assert 1 <= len(re.findall(rb"/Type /Page\b", tab.page.pdf(format="A4"))) <= 3
+
+
+@pytest.mark.parametrize("sample", sample_paths())
+def test_nothing_is_cut_off(tab, server, studies, sample):
+    tab.open(f"{server.url}/problem?study={studies.create(fgpcore.load(sample)).token}")
+    found = {}
+    for name in PAGES:
+        tab.go(ROUTES[name].title)
+        found[name] = tab.page.evaluate(CUT_OFF)
+    assert not any(found.values()), found
