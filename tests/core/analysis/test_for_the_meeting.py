@@ -10,7 +10,7 @@ from fgpcore.analysis.steering import steer
 from fgpcore.model.changes import apply_changes
 from tests.support import assert_remedies_work, single
 
-SHARED = single({"a": "x", "b": "y", "c": "z"}, "x + y + z <= 9", names="xyz")
+SHARED = single({"a": "x", "b": "y", "c": "z"}, "x + y + z <= 9", names="x y z")
 
 
 def test_wishes_give_distinct_efficient_plans_that_keep_what_was_to_be_kept():
