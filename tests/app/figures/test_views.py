@@ -62,11 +62,11 @@ def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
         membership_figures.risk_figure(problem, [goal_risk(o, result.variables) for o in problem.objectives]),
         result_figures.satisfaction_figure(problem, result.satisfactions, result.satisfactions),
         result_figures.payoff_figure(problem, optima),
-        result_figures.parallel_figure({"<i>one</i>": result.satisfactions}),
+        result_figures.parallel_figure(problem, {"<i>one</i>": result.satisfactions}),
         result_figures.rounds_figure(problem, {1: result, 2: result}),
         whatif_figures.sweep_figure(problem, axes[1], line, result),
         whatif_figures.sweep_panels(problem, axes[1], line, of_goals=True),
-        whatif_figures.heat_map(axes, grid, {1: 0.5}, "<i>title</i>", True),
+        whatif_figures.heat_map(problem, axes, grid, {1: 0.5}, "<i>title</i>", True),
         whatif_figures.frontier_figure(problem, sides, list(frontier(problem, *sides, steps=3)), result),
     ]
     for figure in figures:

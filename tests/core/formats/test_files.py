@@ -18,6 +18,7 @@ import fgpcore
 from fgpcore import InputError
 from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.files import read_problem, write_problem
+from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.table_writer import matrix_template
 from fgpcore.model.cut import cut
 from tests.support import plan, single, toml
@@ -128,9 +129,11 @@ def test_every_sample_survives_toml_xlsx_csv_toml(sample):
     problem = first = fgpcore.load(sample)
     for suffix in (".xlsx", ".csv", ".toml"):
         problem = read_problem(write_problem(problem, suffix), f"problem{suffix}")
-    assert problem.document.model_dump(exclude={"variables"}) == first.document.model_dump(
-        exclude={"variables"}
-    )
+    respelled = (
+        {"variables", "parameters"} if first.sets else {"variables"}
+    )  # a table's lists come back by name
+    assert problem.document.model_dump(exclude=respelled) == first.document.model_dump(exclude=respelled)
+    assert not list(differences(first, problem))
     assert list(problem.variables.items()) == list(first.variables.items())
     assert fgpcore.solve(problem).to_dict() == fgpcore.solve(first).to_dict()
 
