@@ -70,20 +70,18 @@ def show(visit: Visit) -> None:
         _numbers(visit)
     with picture:
         region(visit, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
-        if has_fuzzy_rows:
-            st.markdown(
-                "The region "
-                f"{'shrinks' if is_expected or problem.preferences.reading == 'optimistic' else 'grows'} as "
-                "α "
-                f"rises. At α = {problem.preferences.alpha:g}, the constraints "
-                f"{'with rough numbers begin' if problem.sets else 'are'}:"
-            )
-            st.latex(typeset.aligned(typeset.crisp_rows(as_drawn(problem))))
         if not is_expected and any(objective.is_fuzzy for objective in problem.objectives):
             st.caption(
                 "A goal with rough numbers counts three times from here on: at its low, likely and high "
                 "values."
             )
+    if has_fuzzy_rows:
+        trend = "shrinks" if is_expected or problem.preferences.reading == "optimistic" else "grows"
+        which = "with rough numbers begin" if problem.sets else "are"
+        st.markdown(
+            f"The region {trend} as α rises. At α = {problem.preferences.alpha:g}, the constraints {which}:"
+        )
+        st.latex(typeset.aligned(typeset.crisp_rows(as_drawn(problem))))
     next_step("optima")
 
 

@@ -16,7 +16,8 @@ from fgpcore.model.changes import owner_of
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.result import Result
 
-_MOST_AT_ONCE = 4
+_MOST_UNASKED = 3
+_MOST_AT_ONCE = 6
 _MOST_OFFERED = 200
 _SOURCE = {
     kind: Path(__file__).with_name(f"curves.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")
@@ -50,12 +51,13 @@ def _soft_rows(problem: Problem, owner: str | None) -> list[str]:
 def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_move: bool) -> None:
     by_key, key = {curve.key: curve for curve in curves}, visit.key("curves", place, routes.arrivals())
     confirmed = f"{key}:confirmed"
-    if len(curves) > _MOST_AT_ONCE:
+    if len(curves) > _MOST_UNASKED:
+        first_of_each_kind = {curve.key.partition(" ")[0]: curve.key for curve in reversed(curves)}
         titles = {curve.key: curve.title for curve in curves}
         picked = st.multiselect(
             "Curves on show",
             list(by_key),
-            list(by_key)[:2],
+            [each for each in by_key if each in first_of_each_kind.values()],
             lambda each: titles.get(each, each),
             key=f"{key}:picked",
             max_selections=_MOST_AT_ONCE,

@@ -140,7 +140,8 @@ def test_the_first_lessons_report_prints_on_three_pages_or_fewer(tab, studies, t
 
 @pytest.mark.parametrize("sample", sample_paths())
 def test_nothing_is_cut_off(tab, server, studies, sample):
-    tab.open(f"{server.url}/problem?study={studies.create(fgpcore.load(sample)).token}")
+    problem = fgpcore.load(sample).preferring(time_limit=2)  # some methods take a minute in Compare
+    tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
     found = {}
     for name in PAGES:
         tab.go(ROUTES[name].title)
