@@ -144,6 +144,13 @@ def test_nothing_is_cut_off(tab, server, studies, sample):
     tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
     found = {}
     for name in PAGES:
-        tab.go(ROUTES[name].title)
+        tab.page.get_by_test_id("stSidebar").get_by_text(ROUTES[name].title, exact=True).click()
+        expect(tab.page.get_by_role("heading", level=1)).to_have_text(ROUTES[name].title)
+        if name in ("what-if", "compare"):  # these draw what they have, so a long run can be cut short
+            tab.page.wait_for_timeout(2500)
+            tab.page.evaluate(
+                "document.querySelectorAll('[class*=st-key-cancel] button').forEach(b => b.click())"
+            )
+        tab.settle()
         found[name] = tab.page.evaluate(CUT_OFF)
     assert not any(found.values()), found

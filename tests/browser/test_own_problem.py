@@ -59,7 +59,7 @@ def test_from_blank_through_infeasible_to_solved(server, new_tab, studies):
     tab.go("Compromise")
     tab.sees("constraints “stock” and “orders”")
     tab.sees("The highest α that still has a plan is 0.166")
-    tab.button("Apply").last.click()
+    tab.button("Apply").nth(2).click()  # after the two repairs
     tab.sees("Proven best")
     overview = studies.open(tab.token).overview()
     assert (overview.title, overview.problem.levels, overview.round.result.alpha) == ("Bakery", [1, 2], 0.166)
