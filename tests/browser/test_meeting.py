@@ -1,5 +1,6 @@
 """The meeting: dragging a tolerance, a verdict on a phone, and pages that fit."""
 
+import os
 import re
 
 import pytest
@@ -13,6 +14,7 @@ from tests.support import single
 
 pytestmark = pytest.mark.browser
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+WIDEST = ["water-and-crops", "supply-network", "kumar-rakshit"]  # all eleven take minutes
 PAGES = [
     "problem",
     "uncertainty",
@@ -138,7 +140,7 @@ def test_the_first_lessons_report_prints_on_three_pages_or_fewer(tab, studies, t
     assert 1 <= len(re.findall(rb"/Type /Page\b", tab.page.pdf(format="A4"))) <= 3
 
 
-@pytest.mark.parametrize("sample", sample_paths())
+@pytest.mark.parametrize("sample", sample_paths() if os.environ.get("FGP_EVERY_SAMPLE") else WIDEST)
 def test_nothing_is_cut_off(tab, server, studies, sample):
     problem = fgpcore.load(sample).preferring(time_limit=2)  # some methods take a minute in Compare
     tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
