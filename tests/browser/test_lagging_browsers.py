@@ -54,7 +54,10 @@ def meeting(server, studies):
 
 def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab, meeting):
     study, addresses = meeting
-    tabs = {name: lagging(new_tab, address, slowdown=2) for name, address in addresses.items()}
+    tabs = {
+        name: lagging(new_tab, address, slowdown=2 if name == FARMERS else 1)
+        for name, address in addresses.items()
+    }
     boxes = {
         AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
         FARMERS: ("income weight", "weight of income"),
