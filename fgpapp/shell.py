@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
 
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import editions, routes
-from fgpapp.widgets.drawing import slot
+from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.routes import ROUTES
 from fgpapp.widgets.services import dispatcher, store
 from fgpapp.widgets.visit import Visit, ask_before_reopening, current_visit, finish_actions, show_notices
@@ -31,30 +29,19 @@ def run(page_file: str, show: Callable[..., None]) -> None:
     st.html(_STYLE)
     routes.arrive(name)
     visit, pulse = None, (0, False)
-    with slot("toasts"), _explained(name):
+    with slot("toasts"), explained(name):
         dispatcher()  # so that a worker is warm by the first solve
         finish_actions()
         show_notices()
         if visit := current_visit():
             pulse = _pulse(visit, visit.overview.revision)
-    with _explained(name):
+    with explained(name):
         _show(name, show, visit)
         editions.draw_retired()
         ask_before_reopening()
     if visit:  # last, since it seldom changes and the figures should not wait for it
-        with st.sidebar, _explained(name):
+        with st.sidebar, explained(name):
             _sidebar(visit, pulse)
-
-
-@contextmanager
-def _explained(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        st.error(markdown(error))
-    except Exception:
-        logging.getLogger(__name__).exception("The %s page failed", name)
-        st.error("Something went wrong on this page. Your work is saved: reload the page, or go to another.")
 
 
 def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:

@@ -15,9 +15,9 @@ from fgpapp.widgets.by_hand import maker_curves, shared_curves
 from fgpapp.widgets.drawing import heading, maker_title, plan_line, slot
 from fgpapp.widgets.finer_terms import can_soften, priorities_and_shapes, soft_constraints
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
-from fgpapp.widgets.plan_view import plan_figures
+from fgpapp.widgets.plan_view import plan_figures, plan_warnings
 from fgpapp.widgets.remedies import no_plan, plan_notes
-from fgpapp.widgets.trial import Trial, current_trial, trial_bar
+from fgpapp.widgets.trial import Trial, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import (
@@ -62,12 +62,13 @@ def show(visit: Visit) -> None:
         elif result:
             _proposal(visit, result)
     cards = st.container()
-    trial = current_trial(visit)
+    trial = previewing(visit, partial(_preview, visit))
     for maker in makers:
         with cards, st.container(border=True):
-            _terms(visit, maker, result, optima, trial)
-    with slot("trial plan"):
-        _preview(visit, trial)
+            _terms(trial.visit, maker, result, optima, trial.result)
+    with slot("trial warnings"):
+        if trial.result:
+            plan_warnings(visit, trial.visit.problem, trial.result, is_preview=True)
     if can_soften(problem):
         panel = st.expander(
             "Constraints that may be broken a little",
@@ -77,9 +78,9 @@ def show(visit: Visit) -> None:
         )
         if panel.open:
             with panel:
-                soft_constraints(visit, result)
+                soft_constraints(trial.visit, result)
                 if result:
-                    shared_curves(visit, trial.problem, trial.result or result)
+                    shared_curves(trial.visit, trial.result or result)
     if trial.is_open:
         trial_bar(visit, trial, then_solve=False)
     else:
@@ -92,7 +93,7 @@ def _preview(visit: Visit, trial: Trial) -> None:
     entry = visit.overview.round
     before = entry.result if entry else answer(visit, "solve", visit.problem, topic="as saved")
     name = f"Round {entry.number}" if entry else "As saved"
-    plan_figures(visit, trial.problem, trial.result, before, name, is_preview=True)
+    plan_figures(visit, trial.visit.problem, trial.result, before, name, is_preview=True)
 
 
 def _level(visit: Visit) -> int:
@@ -174,7 +175,11 @@ def _proposal(visit: Visit, result: Result) -> None:
 
 
 def _terms(
-    visit: Visit, maker: DecisionMaker, result: Result | None, optima: Individual | None, trial: Trial
+    visit: Visit,
+    maker: DecisionMaker,
+    result: Result | None,
+    optima: Individual | None,
+    preview: Result | None,
 ) -> None:
     problem, plan = visit.problem, result.variables if result else {}
     goals = (result.goals if result else None) or (optima.goals if optima else {})
@@ -207,11 +212,10 @@ def _terms(
     controls.goal_settings(visit, maker, controls.usable(visit, maker, controls.GOAL_FIELDS), goals)
     controls.decision_settings(visit, maker, decision_fields, plan)
     if result:
-        maker_curves(visit, maker, trial.problem, trial.result or result)
+        maker_curves(visit, maker, preview or result)
         st.caption(
             "The height is how satisfied each value leaves them (the membership function), and the dashed "
-            "line "
-            "is the plan." + " Drag a dot to preview the compromise." * visit.role.speaks_for(maker.name)
+            "line is the plan." + " Drag a dot to preview the compromise." * visit.role.speaks_for(maker.name)
         )
     priorities_and_shapes(visit, maker)
 

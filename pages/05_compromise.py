@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from fgpapp import shell
@@ -11,11 +13,11 @@ from fgpapp.text.wording import status_sentence
 from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.maker_card import maker_card
-from fgpapp.widgets.plan_view import plan_details, plan_figures
+from fgpapp.widgets.plan_view import plan_details, plan_figures, plan_warnings
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.reports import report_downloads
 from fgpapp.widgets.services import dispatcher
-from fgpapp.widgets.trial import Trial, current_trial, trial_bar
+from fgpapp.widgets.trial import Trial, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
 from fgpcore.basics.errors import listing
@@ -28,14 +30,13 @@ def show(visit: Visit) -> None:
     heading(
         "compromise",
         "Accept this plan, or drag the dots on your curves to preview another. It is agreed when everyone "
-        "accepts "
-        "the same round.",
+        "accepts the same round.",
         "every decision maker",
         "download the agreed plan",
     )
     with slot("state"):
         _state(visit)
-    trial = current_trial(visit)
+    trial = previewing(visit, partial(_figures, visit))
     if entry and solved:
         _round(visit, entry, solved, overview.earlier, trial)
     if trial.is_open:
@@ -44,13 +45,21 @@ def show(visit: Visit) -> None:
         _solve_bar(visit)
 
 
+def _figures(visit: Visit, trial: Trial) -> None:
+    entry, solved, earlier = visit.overview.round, visit.overview.round_problem, visit.overview.earlier
+    if entry and trial.result:
+        plan_figures(visit, trial.visit.problem, trial.result, entry.result, f"Round {entry.number}", True)
+    elif entry and solved and entry.result.has_plan:
+        before, name = (earlier.result, f"Round {earlier.number}") if earlier else (None, "")
+        plan_figures(visit, solved, entry.result, before, name, False)
+
+
 def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:
     with slot("outcome"):
         if trial.result:
-            plan_figures(visit, trial.problem, trial.result, entry.result, f"Round {entry.number}", True)
+            plan_warnings(visit, trial.visit.problem, trial.result, is_preview=True)
         elif entry.result.has_plan:
-            before, name = (earlier.result, f"Round {earlier.number}") if earlier else (None, "")
-            plan_figures(visit, solved, entry.result, before, name, False)
+            plan_warnings(visit, solved, entry.result, is_preview=False)
         else:
             no_plan(visit, entry.result, solved, then_solve=True)
     makers = sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fgpcore.basics.numbers import significant
@@ -38,6 +38,16 @@ class Curve(NamedTuple):
         shown += [] if self.mark is None else [self.mark]
         margin = _MARGIN * (max(shown) - min(shown) or abs(shown[0]) or 1.0)
         return min(shown) - margin, max(shown) + margin
+
+    def after(self, steps: Iterable[tuple[int, float]]) -> list[Change]:
+        """What these moves of handles change, one after the other."""
+        moves: dict[int, float] = {}
+        for at, to in steps:
+            if self.handles[at].carries_sides:
+                shift = to - moves.get(at, self.handles[at].at or 0.0)
+                moves = {side: place + shift for side, place in moves.items()}
+            moves[at] = to
+        return self.changes(moves)
 
 
 def goal_curves(problem: Problem, maker: DecisionMaker, goals: Mapping[str, GoalResult]) -> list[Curve]:
@@ -92,7 +102,7 @@ def _triangle(peak: float, below: float | None, above: float | None, titles: Seq
 
 def _rooms(peak: float, moves: Moves) -> dict[str, float]:
     sides = ((0, "below"), (2, "above"))
-    return {side: significant(abs(moves[at] - peak), 4) for at, side in sides if at in moves}
+    return {side: significant(abs(moves[at] - moves.get(1, peak)), 4) for at, side in sides if at in moves}
 
 
 def decision_curves(

@@ -10,7 +10,7 @@ import streamlit as st
 from fgpapp.figures.curves import Curve, decision_curves, goal_curves, soft_curves
 from fgpapp.figures.style import NEUTRAL, maker_colour
 from fgpapp.widgets import controls, routes
-from fgpapp.widgets.trial import try_out
+from fgpapp.widgets.trial import redraw_preview_alone, try_out
 from fgpapp.widgets.visit import Visit, act
 from fgpcore.model.changes import owner_of
 from fgpcore.model.problem import DecisionMaker, Problem
@@ -24,8 +24,8 @@ _SOURCE = {
 }
 
 
-def maker_curves(visit: Visit, maker: DecisionMaker, problem: Problem, result: Result) -> None:
-    """`problem` holds what is being tried out."""
+def maker_curves(visit: Visit, maker: DecisionMaker, result: Result) -> None:
+    problem = visit.problem
     has_tolerances = any(f.key == "below" for f in controls.usable(visit, maker, controls.DECISION_FIELDS))
     names = controls.decision_names(problem, maker)[:_MOST_OFFERED] * has_tolerances
     curves = [
@@ -37,9 +37,9 @@ def maker_curves(visit: Visit, maker: DecisionMaker, problem: Problem, result: R
     _draw(visit, str(place), curves, maker_colour(problem, maker.name), may_move)
 
 
-def shared_curves(visit: Visit, problem: Problem, result: Result) -> None:
+def shared_curves(visit: Visit, result: Result) -> None:
     """Of the soft constraints that no one decision maker owns."""
-    curves = list(soft_curves(problem, _soft_rows(problem, None), result))
+    curves = list(soft_curves(visit.problem, _soft_rows(visit.problem, None), result))
     _draw(visit, "shared", curves, NEUTRAL, visit.role.is_facilitator)
 
 
@@ -68,14 +68,19 @@ def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_mo
     if not curves:
         return
 
+    known = st.session_state.get(confirmed, 0)
+
     def moved() -> None:
-        moves: dict[str, dict[int, float]] = {}
-        for move in (st.session_state[key].get("moved") or {}).get("moves", ()):
-            if move["serial"] > st.session_state.get(confirmed, 0):
-                moves.setdefault(move["curve"], {})[move["handle"]] = float(move["to"])
-                st.session_state[confirmed] = move["serial"]
-        for each in moves.keys() & by_key.keys() if may_move else ():
-            act(try_out, visit, by_key[each].changes(moves[each]))
+        """The curves date from the last whole page, so every move since then is played on them again."""
+        message = st.session_state[key].get("moved") or {}
+        moves = [move for move in message.get("moves", ()) if move["serial"] > known]
+        if may_move and moves and moves[-1]["serial"] > st.session_state.get(confirmed, 0):
+            st.session_state[confirmed] = moves[-1]["serial"]
+            for name, curve in by_key.items():
+                if steps := [(move["handle"], float(move["to"])) for move in moves if move["curve"] == name]:
+                    act(try_out, visit, curve.after(steps))
+        if not message.get("atRest"):
+            redraw_preview_alone()
 
     drawn = [
         {
@@ -90,5 +95,5 @@ def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_mo
         for curve in curves
     ]
     component = st.components.v2.component("fgp_curves", css=_SOURCE["css"], js=_SOURCE["js"])
-    data = {"curves": drawn, "colour": colour, "confirmed": st.session_state.get(confirmed, 0)}
+    data = {"curves": drawn, "colour": colour, "confirmed": known}
     component(key=key, data=data, on_moved_change=moved)

@@ -1,5 +1,6 @@
 // Membership curves whose handles move by mouse, finger or arrow keys. A handle with no title is fixed.
-const KEY_PAUSE_MS = 350;
+const PAUSE_MS = 200; // a handle that is held still for this long is previewed
+const REST_MS = 600; // a move redraws only the figures; the page catches up this long after the last
 const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 
 function element(parent, tag, className, text = "") {
@@ -58,21 +59,24 @@ function drawCurve(root, curve, state) {
     const id = `${curve.key}:${at}`;
     Object.assign(knob, { role: "slider", tabIndex: 0, ariaValueMin: left, ariaValueMax: right });
     Object.assign(knob, { ariaLabel: `${curve.title}: ${handles[at].title}` }).dataset.id = id;
-    let start = null;
-    const begin = () => { start ??= { at: handles[at].at }; state.busy = true; };
-    const finish = () => {
-      const moved = start && start.at !== handles[at].at;
-      [start, state.busy] = [null, false];
-      if (moved) state.send({ curve: curve.key, handle: at, to: handles[at].at });
-      else state.drawIfStale();
+    let sent = handles[at].at, timer;
+    const begin = () => { state.busy = true; clearTimeout(state.timer); };
+    const send = () => {
+      clearTimeout(timer);
+      if (sent !== handles[at].at) state.send({ curve: curve.key, handle: at, to: (sent = handles[at].at) });
     };
+    const finish = () => { send(); state.rest(); };
+    const soon = (action) => { clearTimeout(timer); timer = setTimeout(action, PAUSE_MS); };
     knob.onpointerdown = (down) => {
       const { width } = plot.getBoundingClientRect(), from = place(at);
+      let isDrag = false;
       begin();
       knob.setPointerCapture(down.pointerId);
       knob.onpointermove = (event) => {
         const pixels = event.clientX - down.clientX;
-        if (Math.abs(pixels) > 3 || start.at !== handles[at].at) move(at, from + (pixels / width) * (right - left));
+        if (!(isDrag ||= Math.abs(pixels) > 3)) return;
+        move(at, from + (pixels / width) * (right - left));
+        soon(send);
       };
     };
     knob.onlostpointercapture = () => { knob.onpointermove = null; finish(); };
@@ -82,8 +86,7 @@ function drawCurve(root, curve, state) {
       event.preventDefault();
       begin();
       move(at, place(at) + steps * step * Math.max(1, Math.round((right - left) / step / 100)));
-      clearTimeout(knob.timer);
-      knob.timer = setTimeout(finish, KEY_PAUSE_MS);
+      soon(finish);
     };
   });
   paint();
@@ -92,12 +95,18 @@ function drawCurve(root, curve, state) {
 export default function ({ data, parentElement, setTriggerValue }) {
   const root = parentElement.querySelector(".curves") ?? element(parentElement, "div", "curves");
   const state = (root.state ??= { pending: [], serial: 0 });
-  // Each message repeats the moves that the server has not confirmed, since it may skip one of two quick ones.
+  // Each message repeats the moves that `data` does not hold yet, since the server may skip one of two quick ones.
   state.pending = state.pending.filter((entry) => entry.serial > data.confirmed);
   state.send = (entry) => {
     state.serial = Math.max(state.serial, data.confirmed) + 1;
     state.pending.push({ ...entry, serial: state.serial });
     setTriggerValue("moved", { moves: [...state.pending] });
+  };
+  state.rest = () => {
+    state.busy = false;
+    state.drawIfStale();
+    const catchUp = () => root.isConnected && setTriggerValue("moved", { moves: [...state.pending], atRest: true });
+    if (state.pending.length) state.timer = setTimeout(catchUp, REST_MS);
   };
   state.drawIfStale = () => {
     const content = JSON.stringify(data);

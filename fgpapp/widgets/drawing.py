@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
@@ -16,6 +18,7 @@ from fgpapp.text.escape import markdown
 from fgpapp.text.tables import SHARES, Table
 from fgpapp.widgets import routes
 from fgpapp.widgets.routes import ROUTES
+from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
 
@@ -47,6 +50,18 @@ def next_step(name: str, note: str = "") -> None:
             icon_position="right",
         ):
             routes.go(name)
+
+
+@contextmanager
+def explained(part: str) -> Iterator[None]:
+    """Turns an error into a message."""
+    try:
+        yield
+    except InputError as error:
+        st.error(markdown(error))
+    except Exception:
+        logging.getLogger(__name__).exception("The %s page failed", part)
+        st.error("Something went wrong on this page. Your work is saved: reload the page, or go to another.")
 
 
 def slot(name: str) -> Any:

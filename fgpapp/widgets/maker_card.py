@@ -21,19 +21,20 @@ from fgpcore.steps.result import Result
 
 
 def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, trial: Trial) -> None:
-    _answer(visit, maker, entry, is_wide, trial.is_open)
-    maker_curves(visit, maker, trial.problem, trial.result or entry.result)
-    _terms(visit, maker, entry.result)
+    _answer(visit, maker, entry, is_wide, trial)
+    maker_curves(trial.visit, maker, trial.result or entry.result)
+    _terms(trial.visit, maker, trial.result or entry.result)
 
 
-def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, is_trying: bool) -> None:
+def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, trial: Trial) -> None:
     result, verdict, stale = (
         entry.result,
         entry.latest_verdicts.get(maker.name),
         visit.overview.is_out_of_date,
     )
-    met = result.decision_makers.get(maker.name)
-    locked = stale or is_trying or not result.has_plan or not visit.role.speaks_for(maker.name)
+    plans = (plan.decision_makers for plan in (result, trial.result) if plan)
+    shares = dict.fromkeys(percent(met[maker.name].satisfaction) for met in plans if maker.name in met)
+    locked = stale or trial.is_open or not result.has_plan or not visit.role.speaks_for(maker.name)
 
     title_place = nullcontext() if is_wide else st.container()
 
@@ -51,7 +52,7 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, is_
             maker_title(
                 visit.problem,
                 maker.name,
-                f"level {maker.level}" + (f" · {percent(met.satisfaction)} satisfied" if met else ""),
+                f"level {maker.level}" + f" · {' → '.join(shares)} satisfied" * bool(shares),
             )
         for label, accepted in (("Accept", True), ("Reject", False)):
             is_given = verdict is not None and verdict.accepted == accepted

@@ -52,8 +52,8 @@ def plan_figures(
         if names := binding_text(solved, result, 6):
             binding = f"The plan is pressed against {names} (binding)."
         st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
-        plan_notes(visit, result.messages, [] if is_preview else result.remedies, solved, then_solve=True)
-    cautions(visit, solved, result, with_offers=not is_preview and not visit.overview.is_agreed)
+        if not result.remedies:
+            plan_notes(visit, result.messages, [], solved)
     with picture:
         if has_grids(solved):
             plan_grid(
@@ -69,6 +69,12 @@ def plan_figures(
             earlier_name=before_name,
         )
         region(visit, solved, marks, "plan", height=330)
+
+
+def plan_warnings(visit: Visit, solved: Problem, result: Result, is_preview: bool) -> None:
+    if result.remedies:
+        plan_notes(visit, result.messages, [] if is_preview else result.remedies, solved, then_solve=True)
+    cautions(visit, solved, result, with_offers=not is_preview and not visit.overview.is_agreed)
 
 
 def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:
@@ -89,8 +95,8 @@ def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
                     table(rows, key, shares=("Satisfaction", "Satisfaction before"))
     for tab in (tab for tab in bending if tab.open):
         with tab:
-            soft_constraints(visit, entry.result)
-            shared_curves(visit, trial.problem, trial.result or entry.result)
+            soft_constraints(trial.visit, trial.result or entry.result)
+            shared_curves(trial.visit, trial.result or entry.result)
     if others.open:
         with others:
             steering(visit, entry, solved)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
 
 import streamlit as st
 
 from fgpapp.text.escape import markdown
+from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.visit import Visit, doing, notify, own_changes
 from fgpapp.widgets.waiting import answer
 from fgpcore.basics.errors import InputError, listing
@@ -19,8 +21,29 @@ from fgpcore.steps.result import Result
 Tried = dict[tuple[str, ...], tuple[Change, Any]]  # each with the saved value that it would replace
 
 
+_FIGURES = "preview"
+
+
+@dataclass(frozen=True)
+class _Trying(Visit):
+    """While a preview is open, boxes show it and add to it, so that nothing is saved by surprise."""
+
+    saved: Visit
+    tried: Problem
+
+    @property
+    def problem(self) -> Problem:
+        return self.tried
+
+    def save(self, changes: Sequence[Change], seen: Mapping[tuple[str, ...], Any]) -> None:
+        if self.tried is self.saved.problem and not _tried(self):
+            self.saved.save(changes, seen)
+        else:
+            try_out(self, changes)
+
+
 class Trial(NamedTuple):
-    problem: Problem  # the study's own, if nothing is being tried
+    visit: Visit  # its problem holds what is being tried
     result: Result | None = None
     is_open: bool = False
 
@@ -31,18 +54,34 @@ def _tried(visit: Visit) -> Tried:
 
 
 def try_out(visit: Visit, changes: Sequence[Change]) -> None:
-    tried = dict(_tried(visit))
+    tried, saved = dict(_tried(visit)), visit.saved.problem if isinstance(visit, _Trying) else visit.problem
     for item in changes:
-        tried[item.path] = (
-            item,
-            tried[item.path][1] if item.path in tried else value_at(visit.problem, item.path),
-        )
+        tried[item.path] = item, tried[item.path][1] if item.path in tried else value_at(saved, item.path)
     tried = {path: (item, seen) for path, (item, seen) in tried.items() if item.value != seen}
-    apply_changes(visit.problem, [item for item, _ in tried.values()])  # refuses what does not fit
+    apply_changes(saved, [item for item, _ in tried.values()])  # refuses what does not fit
     st.session_state[visit.key("trial")] = tried
 
 
-def current_trial(visit: Visit) -> Trial:
+def previewing(visit: Visit, draw: Callable[[Trial], object]) -> Trial:
+    """`draw` may be repeated without the rest of the page, so it must hold nothing that acts on the study."""
+
+    @st.fragment(key=_FIGURES)
+    def figures() -> Trial:
+        trial = Trial(visit)
+        with explained("preview"):
+            trial = _current(visit)
+            draw(trial)
+        return trial
+
+    return figures()
+
+
+def redraw_preview_alone() -> NoReturn:
+    """For a callback. The whole page takes the browser several times as long."""
+    st.rerun(_FIGURES)
+
+
+def _current(visit: Visit) -> Trial:
     """Solves it too. An answer is looked up by its problem, so a late one cannot replace a newer one."""
     tried, problem = _tried(visit), visit.problem
     try:
@@ -56,11 +95,12 @@ def current_trial(visit: Visit) -> Trial:
     except InputError:
         tried.clear()
         st.toast("The problem has changed, so your preview has ended.")
-    with st.container(key="slot-trial"):
+    with slot("trial"):
         result: Result | None = answer(visit, "solve", problem, topic="preview") if tried else None
         if result and not result.has_plan:
             st.warning(markdown(f"Your preview has no plan. {result.messages[0]}"))
-    return Trial(problem, result if result and result.has_plan else None, bool(tried))
+    trying = _Trying(visit.study, visit.overview, visit, problem)
+    return Trial(trying, result if result and result.has_plan else None, bool(tried))
 
 
 def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:

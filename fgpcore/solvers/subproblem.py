@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -90,9 +89,26 @@ class Subproblem:
     def score(self, x: Vector, measure: Measure) -> float:
         if measure == "lowest":
             return min([self.ceiling(measure), *(rival(x) for rival in self.rivals)])
-        if measure == "total":
-            return sum(criterion.weight * criterion(x) for criterion in self.criteria)
-        return -sum(criterion.weight * (criterion.cap - criterion(x)) ** 2 for criterion in self.criteria)
+        return float(self._summed([criterion(x) for criterion in self.criteria], measure))
+
+    def _scores(self, points: Vector, measure: Measure) -> Vector:
+        """Of each row at once. NaN for a point where a denominator is 0."""
+
+        def smallest(ratios: Sequence[Ratio], cap: float) -> Vector:
+            values = np.array([ratio.values(points) for ratio in ratios]).reshape(-1, len(points))
+            return np.where(np.isfinite(values), values, np.nan).min(axis=0, initial=cap)
+
+        with np.errstate(all="ignore"):
+            if measure == "lowest":
+                return smallest(self.rivals, self.ceiling(measure))
+            values = [smallest(criterion.pieces, criterion.cap) for criterion in self.criteria]
+            return np.zeros(len(points)) + self._summed(values, measure)
+
+    def _summed(self, values: Sequence[float | Vector], measure: Measure) -> float | Vector:
+        return sum(
+            criterion.weight * (value if measure == "total" else -((criterion.cap - value) ** 2))
+            for criterion, value in zip(self.criteria, values, strict=True)
+        )
 
     def allows(self, x: Vector, tolerance: float = tolerances.SETTLED) -> bool:
         row_tolerance = min(max(tolerance, tolerances.ROW_KEPT / 10), tolerances.ROW_KEPT)
@@ -104,12 +120,10 @@ class Subproblem:
         self, points: Iterable[Vector], measure: Measure, tolerance: float = tolerances.SETTLED
     ) -> Vector | None:
         """The earliest of the best allowed points."""
-        best, best_score = None, -math.inf
-        for x in points:
-            with suppress(ZeroDivisionError):  # a point outside the region
-                score = self.score(x, measure)
-                if score > best_score + tolerances.TIE and self.allows(x, tolerance):
-                    best, best_score = x, score
+        best, best_score, tried = None, -math.inf, list(points)
+        for x, score in zip(tried, self._scores(np.array(tried), measure) if tried else (), strict=True):
+            if score > best_score + tolerances.TIE and self.allows(x, tolerance):
+                best, best_score = x, score
         return best
 
     def on(self, face: Face, x: Vector) -> Subproblem:
