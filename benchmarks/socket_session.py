@@ -31,7 +31,7 @@ class SocketSession:
             reply = ForwardMsg.FromString(await self.socket.recv())
             element = reply.delta.new_element
             self.widgets |= {widget.label: widget.id for widget in (element.text_input, element.button)}
-            drawn += element.plotly_chart.spec + element.toast.body
+            drawn += element.bidi_component.json.replace("\\", "") + element.toast.body
             if (
                 reply.HasField("script_finished")
                 and reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY

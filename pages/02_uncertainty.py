@@ -13,7 +13,8 @@ from fgpapp.text import typeset
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import READINGS
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, heading, next_step, search_box, slot
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import heading, next_step, search_box, slot
 from fgpapp.widgets.region import region
 from fgpapp.widgets.visit import Visit, doing
 from fgpcore.diagnosis.ratio_rows import as_drawn

@@ -11,7 +11,8 @@ from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import LIMITS
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, heading, next_step, paragraphs, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import heading, next_step, paragraphs, table
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan, plan_notes

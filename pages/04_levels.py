@@ -11,31 +11,24 @@ from fgpapp.studies.overview import seen_from_above
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import AGGREGATES, LIMITS
 from fgpapp.widgets import controls, inputs
-from fgpapp.widgets.by_hand import maker_curves, shared_curves
-from fgpapp.widgets.drawing import heading, maker_title, plan_line, slot
-from fgpapp.widgets.finer_terms import can_soften, priorities_and_shapes, soft_constraints
+from fgpapp.widgets.by_hand import shared_curves
+from fgpapp.widgets.drawing import heading, plan_line, slot
+from fgpapp.widgets.finer_terms import can_soften, soft_constraints
+from fgpapp.widgets.level_cards import level_cards
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
-from fgpapp.widgets.plan_view import plan_figures, plan_warnings
 from fgpapp.widgets.remedies import no_plan, plan_notes
-from fgpapp.widgets.trial import Trial, previewing, trial_bar
+from fgpapp.widgets.trial import trial_bar
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.individual import (
     Individual,
     for_optima,
-    suggest_bounds,
-    suggest_tolerances,
 )
 from fgpcore.basics.errors import listing
 from fgpcore.methods.catalogue import METHODS, method_of, objection
 from fgpcore.model.problem import DecisionMaker
 from fgpcore.steps.result import Result
 
-_PROGRESS = {
-    "waiting": "",
-    "done": "has passed the plan on",
-    "out of date": "out of date: something above has changed since they passed the plan on",
-}
 _MARKS = {"waiting": "", "done": " :material/check:", "out of date": " :material/update:"}
 
 
@@ -61,14 +54,7 @@ def show(visit: Visit) -> None:
             no_plan(visit, result, problem)
         elif result:
             _proposal(visit, result)
-    cards = st.container()
-    trial = previewing(visit, partial(_preview, visit))
-    for maker in makers:
-        with cards, st.container(border=True):
-            _terms(trial.visit, maker, result, optima, trial.result)
-    with slot("trial warnings"):
-        if trial.result:
-            plan_warnings(visit, trial.visit.problem, trial.result, is_preview=True)
+    trial = level_cards(visit, makers, result, optima)
     if can_soften(problem):
         panel = st.expander(
             "Constraints that may be broken a little",
@@ -85,15 +71,6 @@ def show(visit: Visit) -> None:
         trial_bar(visit, trial, then_solve=False)
     else:
         _finish(visit, makers, lower)
-
-
-def _preview(visit: Visit, trial: Trial) -> None:
-    if trial.result is None:
-        return
-    entry = visit.overview.round
-    before = entry.result if entry else answer(visit, "solve", visit.problem, topic="as saved")
-    name = f"Round {entry.number}" if entry else "As saved"
-    plan_figures(visit, trial.visit.problem, trial.result, before, name, is_preview=True)
 
 
 def _level(visit: Visit) -> int:
@@ -172,52 +149,6 @@ def _proposal(visit: Visit, result: Result) -> None:
         with details:
             whole_plan(visit, visit.problem, {"Proposed": result.variables}, "proposal")
     plan_notes(visit, result.messages, result.remedies, visit.problem)
-
-
-def _terms(
-    visit: Visit,
-    maker: DecisionMaker,
-    result: Result | None,
-    optima: Individual | None,
-    preview: Result | None,
-) -> None:
-    problem, plan = visit.problem, result.variables if result else {}
-    goals = (result.goals if result else None) or (optima.goals if optima else {})
-    decision_fields = controls.usable(visit, maker, controls.DECISION_FIELDS)
-    has_tolerances = any(field.key == "below" for field in decision_fields)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        progress = _PROGRESS[visit.overview.progress_of(maker.name)]
-        by_proxy = " (entered by the facilitator)" * (maker.name in visit.overview.state.passed_on_for)
-        maker_title(problem, maker.name, progress + by_proxy)
-        rests_on = controls.tolerances_now(visit, controls.decision_names(problem, maker))
-        locked = not (optima and optima.goals and visit.role.speaks_for(maker.name))
-        if has_tolerances and maker.controls:
-            inputs.button(
-                visit.key("suggest", maker.name),
-                "Suggest tolerances",
-                lambda: visit.apply(suggest_tolerances(problem, optima or Individual(), maker.name, plan)),
-                rests_on,
-                help="Wide enough to reach every goal's best plan.",
-                disabled=locked or not plan,
-            )
-        elif method_of(problem).steers_by_bounds and maker.controls:
-            inputs.button(
-                visit.key("suggest", maker.name),
-                "Suggest bounds",
-                lambda: visit.apply(suggest_bounds(problem, optima or Individual(), maker.name)),
-                rests_on,
-                help="From the individual optima.",
-                disabled=locked,
-            )
-    controls.goal_settings(visit, maker, controls.usable(visit, maker, controls.GOAL_FIELDS), goals)
-    controls.decision_settings(visit, maker, decision_fields, plan)
-    if result:
-        maker_curves(visit, maker, preview or result)
-        st.caption(
-            "The height is how satisfied each value leaves them (the membership function), and the dashed "
-            "line is the plan." + " Drag a dot to preview the compromise." * visit.role.speaks_for(maker.name)
-        )
-    priorities_and_shapes(visit, maker)
 
 
 def _finish(visit: Visit, makers: list[DecisionMaker], lower: list[int]) -> None:

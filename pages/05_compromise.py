@@ -10,10 +10,11 @@ from fgpapp import shell
 from fgpapp.studies.records import Round
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import status_sentence
-from fgpapp.widgets import controls, inputs
+from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.maker_card import maker_card
-from fgpapp.widgets.plan_view import plan_details, plan_figures, plan_warnings
+from fgpapp.widgets.plan_grid import has_grids
+from fgpapp.widgets.plan_view import Shown, plan_details, plan_figures, plan_story
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.reports import report_downloads
 from fgpapp.widgets.services import dispatcher
@@ -21,7 +22,6 @@ from fgpapp.widgets.trial import Trial, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
 from fgpcore.basics.errors import listing
-from fgpcore.model.problem import Problem
 
 
 def show(visit: Visit) -> None:
@@ -36,44 +36,46 @@ def show(visit: Visit) -> None:
     )
     with slot("state"):
         _state(visit)
-    trial = previewing(visit, partial(_figures, visit))
+    figures, people = st.columns([3, 2] if has_grids(visit.problem) else 2, gap="medium")
+    with figures, st.container(key="figures"):
+        trial = previewing(visit, partial(_figures, visit))
+        if entry and solved and not (entry.result.has_plan or trial.result):
+            no_plan(visit, entry.result, solved, then_solve=True)
     if entry and solved:
-        _round(visit, entry, solved, overview.earlier, trial)
+        with people:
+            _people(visit, entry, trial)
+        if entry.result.has_plan:
+            plan_details(visit, entry, solved, overview.earlier, trial)
     if trial.is_open:
         trial_bar(visit, trial, then_solve=True)
     else:
         _solve_bar(visit)
 
 
-def _figures(visit: Visit, trial: Trial) -> None:
+def _shown(visit: Visit, trial: Trial) -> Shown | None:
     entry, solved, earlier = visit.overview.round, visit.overview.round_problem, visit.overview.earlier
     if entry and trial.result:
-        plan_figures(visit, trial.visit.problem, trial.result, entry.result, f"Round {entry.number}", True)
-    elif entry and solved and entry.result.has_plan:
-        before, name = (earlier.result, f"Round {earlier.number}") if earlier else (None, "")
-        plan_figures(visit, solved, entry.result, before, name, False)
+        before = entry.result if entry.result.has_plan else None
+        return Shown(trial.visit.problem, trial.result, before, f"Round {entry.number}", is_preview=True)
+    if not (entry and solved and entry.result.has_plan):
+        return None
+    if earlier:
+        return Shown(solved, entry.result, earlier.result, f"Round {earlier.number}")
+    return Shown(solved, entry.result)
 
 
-def _round(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:
-    with slot("outcome"):
-        if trial.result:
-            plan_warnings(visit, trial.visit.problem, trial.result, is_preview=True)
-        elif entry.result.has_plan:
-            plan_warnings(visit, solved, entry.result, is_preview=False)
-        else:
-            no_plan(visit, entry.result, solved, then_solve=True)
-    makers = sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker)
-    across = (
-        3
-        if len(makers) % 3 == 0 and all(len(m.groups) <= controls.MOST_ROWS for m in makers)
-        else min(2, len(makers))
-    )
-    for start in range(0, len(makers), across):
-        for column, maker in zip(st.columns(across), makers[start : start + across], strict=False):
-            with column, st.container(border=True, height="stretch"):
-                maker_card(visit, maker, entry, across < 3, trial)
-    if entry.result.has_plan:
-        plan_details(visit, entry, solved, earlier, trial)
+def _figures(visit: Visit, trial: Trial) -> None:
+    if shown := _shown(visit, trial):
+        plan_figures(visit, shown)
+
+
+def _people(visit: Visit, entry: Round, trial: Trial) -> None:
+    with slot("story"):
+        if shown := _shown(visit, trial):
+            plan_story(visit, shown)
+    for maker in sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker):
+        with st.container(border=True):
+            maker_card(visit, maker, entry, trial)
 
 
 def _state(visit: Visit) -> None:

@@ -13,7 +13,8 @@ from fgpapp.figures.result_figures import parallel_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, heading, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import heading, table
 from fgpapp.widgets.published import published_answer
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan

@@ -14,7 +14,8 @@ from fgpapp.studies.records import Round
 from fgpapp.text import tables
 from fgpapp.text.wording import answer_text
 from fgpapp.widgets import inputs, routes
-from fgpapp.widgets.drawing import chart, download, heading, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import download, heading, table
 from fgpapp.widgets.reports import report_downloads
 from fgpapp.widgets.services import store
 from fgpapp.widgets.visit import Visit, go_after

@@ -39,7 +39,7 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 6}, "automargin": True, "zeroline": False} | more
+    return {"title": {"text": title, "standoff": 10}, "automargin": True, "zeroline": False} | more
 
 
 def figure(traces: list[Trace], height: int, **layout: Any) -> Figure:

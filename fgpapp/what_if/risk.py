@@ -8,7 +8,8 @@ from fgpapp.figures.membership_figures import risk_figure
 from fgpapp.text.escape import markdown
 from fgpapp.text.tables import risk_table
 from fgpapp.text.wording import goal_with_unit
-from fgpapp.widgets.drawing import chart, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import table
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer

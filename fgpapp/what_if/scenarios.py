@@ -10,7 +10,8 @@ from fgpapp.figures.result_figures import parallel_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit, doing, notify
 from fgpapp.widgets.waiting import answer
 

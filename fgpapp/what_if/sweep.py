@@ -11,7 +11,8 @@ import streamlit as st
 from fgpapp.figures import whatif_figures
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, download
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import download
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
 from fgpcore.analysis import sweep

@@ -6,7 +6,8 @@ import streamlit as st
 
 from fgpapp.figures.whatif_figures import frontier_figure
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import chart, paragraphs
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import paragraphs
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
 from fgpcore.analysis.frontier import FrontierPoint, Side, demands_for

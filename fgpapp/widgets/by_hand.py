@@ -8,10 +8,11 @@ from pathlib import Path
 import streamlit as st
 
 from fgpapp.figures.curves import Curve, decision_curves, goal_curves, soft_curves
-from fgpapp.figures.style import NEUTRAL, maker_colour
+from fgpapp.figures.style import maker_colour
 from fgpapp.widgets import controls, routes
-from fgpapp.widgets.trial import redraw_preview_alone, try_out
+from fgpapp.widgets.trial import follow_drag, try_out
 from fgpapp.widgets.visit import Visit, act
+from fgpcore.basics.memo import fingerprint
 from fgpcore.model.changes import owner_of
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.result import Result
@@ -33,14 +34,13 @@ def maker_curves(visit: Visit, maker: DecisionMaker, result: Result) -> None:
         *goal_curves(problem, maker, result.goals),
         *soft_curves(problem, _soft_rows(problem, maker.name), result),
     ]
-    place, may_move = problem.decision_makers.index(maker), visit.role.speaks_for(maker.name)
-    _draw(visit, str(place), curves, maker_colour(problem, maker.name), may_move)
+    _draw(visit, maker.name, curves)
 
 
 def shared_curves(visit: Visit, result: Result) -> None:
     """Of the soft constraints that no one decision maker owns."""
     curves = list(soft_curves(visit.problem, _soft_rows(visit.problem, None), result))
-    _draw(visit, "shared", curves, NEUTRAL, visit.role.is_facilitator)
+    _draw(visit, None, curves)
 
 
 def _soft_rows(problem: Problem, owner: str | None) -> list[str]:
@@ -48,8 +48,9 @@ def _soft_rows(problem: Problem, owner: str | None) -> list[str]:
     return [name for name in names if owner_of(problem, ("constraints", name, "tolerance")) == owner]
 
 
-def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_move: bool) -> None:
-    by_key, key = {curve.key: curve for curve in curves}, visit.key("curves", place, routes.arrivals())
+def _draw(visit: Visit, owner: str | None, curves: Sequence[Curve]) -> None:
+    key = visit.key("curves", fingerprint(owner), routes.arrivals())
+    by_key, may_move = {curve.key: curve for curve in curves}, visit.role.speaks_for(owner)
     confirmed = f"{key}:confirmed"
     if len(curves) > _MOST_UNASKED:
         first_of_each_kind = {curve.key.partition(" ")[0]: curve.key for curve in reversed(curves)}
@@ -80,7 +81,7 @@ def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_mo
                 if steps := [(move["handle"], float(move["to"])) for move in moves if move["curve"] == name]:
                     act(try_out, visit, curve.after(steps))
         if not message.get("atRest"):
-            redraw_preview_alone()
+            follow_drag(visit, owner)
 
     drawn = [
         {
@@ -95,5 +96,5 @@ def _draw(visit: Visit, place: str, curves: Sequence[Curve], colour: str, may_mo
         for curve in curves
     ]
     component = st.components.v2.component("fgp_curves", css=_SOURCE["css"], js=_SOURCE["js"])
-    data = {"curves": drawn, "colour": colour, "confirmed": known}
+    data = {"curves": drawn, "colour": maker_colour(visit.problem, owner or ""), "confirmed": known}
     component(key=key, data=data, on_moved_change=moved)

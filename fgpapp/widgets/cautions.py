@@ -17,26 +17,30 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 
-def cautions(visit: Visit, solved: Problem, result: Result, with_offers: bool) -> None:
+def cautions(visit: Visit, solved: Problem, result: Result, is_preview: bool) -> None:
+    """A preview keeps the buttons, locked, so that the curves below them stay under the hand."""
+
+    def caution(text: str, label: str, changes: Sequence[Change]) -> None:
+        with st.container(gap="xsmall"):
+            st.markdown(f":orange[:material/error:] {markdown(text)}")
+            if changes and not visit.overview.is_agreed:
+                apply_button(visit, changes, solved, label, label=label, is_locked=is_preview)
+
     if text := made_up_bounds(solved, result.variables, visit.overview.state.made_up):
         st.warning(markdown(text))
     if text := overdrawn(solved, result.variables):
-        _caution(visit, solved, text, "Plan cautiously", [change("reading", to="cautious")] * with_offers)
+        caution(text, "Plan cautiously", [change("reading", to="cautious")])
     if text := idle_levels(solved):
-        optima: Individual | None = (
-            answer(visit, "individual", for_optima(solved), topic="suggestions") if with_offers else None
-        )
-        changes = [
-            item
-            for stage in (result.stages[:-1] if optima and optima.goals else ())
-            for maker in solved.makers_on(stage.level)
-            for item in suggest_tolerances(solved, optima or Individual(), maker.name, stage.variables)
-        ]
-        _caution(visit, solved, text, "Use suggested ones", changes)
+        caution(text, "Use suggested ones", _suggested_tolerances(visit, solved, result))
 
 
-def _caution(visit: Visit, solved: Problem, text: str, label: str, changes: Sequence[Change]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key=f"caution-{label}"):
-        st.markdown(f":orange[:material/error:] {markdown(text)}", width="stretch")
-        if changes:
-            apply_button(visit, changes, solved, label, label=label)
+def _suggested_tolerances(visit: Visit, solved: Problem, result: Result) -> list[Change]:
+    optima: Individual | None = answer(visit, "individual", for_optima(solved), topic="suggestions")
+    if optima is None or not optima.goals:
+        return []
+    return [
+        item
+        for stage in result.stages[:-1]
+        for maker in solved.makers_on(stage.level)
+        for item in suggest_tolerances(solved, optima, maker.name, stage.variables)
+    ]

@@ -1,4 +1,4 @@
-"""Headings, figures and tables, drawn the same way on every page."""
+"""Headings and tables, drawn the same way on every page."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ from html import escape
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
-from fgpapp.figures.style import Figure, maker_colour
+from fgpapp.figures.style import maker_colour
 from fgpapp.text.escape import markdown
 from fgpapp.text.tables import SHARES, Table
 from fgpapp.widgets import routes
@@ -23,11 +22,6 @@ from fgpcore.basics.numbers import percent, short
 from fgpcore.model.problem import Problem
 
 _MOST_PLAIN_ROWS = 20
-_PLOTLY = {
-    "displaylogo": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
-    "scrollZoom": False,
-}
 
 
 def heading(name: str, lead: str, who: str = "", then: str = "") -> None:
@@ -67,22 +61,6 @@ def explained(part: str) -> Iterator[None]:
 def slot(name: str) -> Any:
     """A place for what comes and goes, so that the widgets after it keep their position."""
     return st.container(key=f"slot-{name}")
-
-
-def chart(figure: Figure, key: str, on_click: Callable[[int], object] | None = None) -> None:
-    """`on_click` gets the index that the clicked point carries."""
-    options: dict[str, Any] = {}
-    if on_click:
-
-        def clicked() -> None:
-            points = [point for point in st.session_state[key].selection.points if point.get("customdata")]
-            if points:
-                data = points[0]["customdata"]
-                on_click(int(data["0"] if isinstance(data, dict) else data[0]))
-
-        options = {"on_select": clicked, "selection_mode": "points"}
-    # The figures' shapes are checked by the tests; checking again on each draw would double its cost.
-    st.plotly_chart(go.Figure(figure, _validate=False), key=key, config=_PLOTLY, **options)
 
 
 def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from functools import partial
 
 import streamlit as st
@@ -20,13 +19,13 @@ from fgpcore.model.problem import DecisionMaker
 from fgpcore.steps.result import Result
 
 
-def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, trial: Trial) -> None:
-    _answer(visit, maker, entry, is_wide, trial)
+def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> None:
+    _answer(visit, maker, entry, trial)
     maker_curves(trial.visit, maker, trial.result or entry.result)
     _terms(trial.visit, maker, trial.result or entry.result)
 
 
-def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, trial: Trial) -> None:
+def _answer(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> None:
     result, verdict, stale = (
         entry.result,
         entry.latest_verdicts.get(maker.name),
@@ -35,8 +34,6 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, tri
     plans = (plan.decision_makers for plan in (result, trial.result) if plan)
     shares = dict.fromkeys(percent(met[maker.name].satisfaction) for met in plans if maker.name in met)
     locked = stale or trial.is_open or not result.has_plan or not visit.role.speaks_for(maker.name)
-
-    title_place = nullcontext() if is_wide else st.container()
 
     def judge(accepted: bool) -> None:
         comment = "" if accepted else inputs.take_note(visit.key("comment"), use_up=False)
@@ -48,12 +45,8 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, is_wide: bool, tri
         gap="xsmall",
         key=f"verdict-{visit.problem.decision_makers.index(maker)}",
     ):
-        with title_place:
-            maker_title(
-                visit.problem,
-                maker.name,
-                f"level {maker.level}" + f" · {' → '.join(shares)} satisfied" * bool(shares),
-            )
+        satisfied = f" · {' → '.join(shares)} satisfied" * bool(shares)
+        maker_title(visit.problem, maker.name, f"level {maker.level}{satisfied}")
         for label, accepted in (("Accept", True), ("Reject", False)):
             is_given = verdict is not None and verdict.accepted == accepted
             inputs.button(

@@ -10,7 +10,8 @@ from fgpapp.figures.plan_figures import MOST_LINES, heat_table, time_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.text.grids import Grid, family_title, grid_of, is_ordered
-from fgpapp.widgets.drawing import chart, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import streamlit as st
 
 from fgpapp.figures.region_marks import Marks
@@ -14,7 +16,8 @@ from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.advice import advice
 from fgpapp.widgets.by_hand import shared_curves
 from fgpapp.widgets.cautions import cautions
-from fgpapp.widgets.drawing import chart, plan_line, table
+from fgpapp.widgets.chart import chart
+from fgpapp.widgets.drawing import plan_line, table
 from fgpapp.widgets.finer_terms import can_soften, soft_constraints
 from fgpapp.widgets.plan_grid import has_grids, plan_grid
 from fgpapp.widgets.region import region
@@ -29,52 +32,57 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 
-def plan_figures(
-    visit: Visit, solved: Problem, result: Result, before: Result | None, before_name: str, is_preview: bool
-) -> None:
-    bars, picture = st.columns(
-        [2, 3] if has_grids(solved) else 2, gap="medium" if has_grids(solved) else "large"
+class Shown(NamedTuple):
+    """A plan on show, and the one that it is set against."""
+
+    problem: Problem
+    result: Result
+    before: Result | None = None
+    before_name: str = ""
+    is_preview: bool = False
+
+
+def plan_figures(visit: Visit, shown: Shown) -> None:
+    _bars(visit, shown)
+    _picture(visit, shown)
+
+
+def _bars(visit: Visit, shown: Shown) -> None:
+    problem, result, before = shown.problem, shown.result, shown.before
+    if len(result.variables) <= controls.MOST_ROWS and not has_grids(problem):
+        title = "Your preview" if shown.is_preview else "The plan"
+        st.markdown(f"**{title}:** &nbsp; {plan_line(problem, result.variables)}")
+    earlier = before.satisfactions if before else None
+    chart(
+        satisfaction_figure(problem, result.satisfactions, earlier, shown.before_name),
+        visit.key("satisfaction"),
     )
-    with bars:
-        if len(result.variables) <= controls.MOST_ROWS and not has_grids(solved):
-            title = "Your preview" if is_preview else "The plan"
-            st.markdown(f"**{title}:** &nbsp; {plan_line(solved, result.variables)}")
-        chart(
-            satisfaction_figure(
-                solved,
-                result.satisfactions,
-                before.satisfactions if before else None,
-                before_name,
-            ),
-            visit.key("satisfaction"),
-        )
-        binding = "No shared constraint is binding."
-        if names := binding_text(solved, result, 6):
-            binding = f"The plan is pressed against {names} (binding)."
-        st.markdown(markdown(" ".join([*who_gave_up_most(solved, result), binding])))
-        if not result.remedies:
-            plan_notes(visit, result.messages, [], solved)
-    with picture:
-        if has_grids(solved):
-            plan_grid(
-                visit, solved, result.variables, "plan", before.variables if before else None, before_name
-            )
-            return
-        optima = answer(visit, "individual", for_optima(solved), topic="marks")
-        same_variables = before and before.variables.keys() == result.variables.keys()
-        marks = Marks(
-            optima.best_plans if optima else {},
-            result=result,
-            earlier=before.variables if before and same_variables else None,
-            earlier_name=before_name,
-        )
-        region(visit, solved, marks, "plan", height=330)
 
 
-def plan_warnings(visit: Visit, solved: Problem, result: Result, is_preview: bool) -> None:
-    if result.remedies:
-        plan_notes(visit, result.messages, [] if is_preview else result.remedies, solved, then_solve=True)
-    cautions(visit, solved, result, with_offers=not is_preview and not visit.overview.is_agreed)
+def _picture(visit: Visit, shown: Shown) -> None:
+    problem, result, before = shown.problem, shown.result, shown.before.variables if shown.before else None
+    if has_grids(problem):
+        plan_grid(visit, problem, result.variables, "plan", before, shown.before_name)
+        return
+    optima = answer(visit, "individual", for_optima(problem), topic="marks")
+    marks = Marks(
+        optima.best_plans if optima else {},
+        result=result,
+        earlier=before if before and before.keys() == result.variables.keys() else None,
+        earlier_name=shown.before_name,
+    )
+    region(visit, problem, marks, "plan", height=310)
+
+
+def plan_story(visit: Visit, shown: Shown) -> None:
+    """Who gave up most, and what to know before trusting the plan."""
+    problem, result = shown.problem, shown.result
+    binding = "No shared constraint is binding."
+    if names := binding_text(problem, result, 6):
+        binding = f"The plan is pressed against {names} (binding)."
+    st.markdown(markdown(" ".join([*who_gave_up_most(problem, result), binding])))
+    plan_notes(visit, result.messages, [] if shown.is_preview else result.remedies, problem, then_solve=True)
+    cautions(visit, problem, result, shown.is_preview)
 
 
 def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | None, trial: Trial) -> None:

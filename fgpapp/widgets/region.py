@@ -9,7 +9,7 @@ import streamlit as st
 from fgpapp.figures.region_figure import region_figure
 from fgpapp.figures.region_marks import Marks
 from fgpapp.text.escape import markdown
-from fgpapp.widgets.drawing import chart
+from fgpapp.widgets.chart import chart
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.geometry import remembered_shape

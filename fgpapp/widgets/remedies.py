@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -53,8 +54,19 @@ def _offers(visit: Visit, remedies: Sequence[Remedy], solved: Problem, then_solv
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(markdown(remedy.text), width="stretch")
             _adjust(visit, remedy, solved, then_solve)
-            made_up = [item for item in remedy.changes if item.path[0] == "variables"]
-            apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve, made_up=made_up)
+            apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve)
+
+
+def _apply(
+    visit: Visit, changes: Sequence[Change], offered: Sequence[Change], based_on: Problem, then_solve: bool
+) -> None:
+    """A variable's bound that is taken just as it was `offered` is one that the app made up."""
+    visit.apply(changes, based_on)
+    if made_up := [item for item in changes if item.path[0] == "variables" and item in offered]:
+        visit.study.note_made_up(made_up)
+    notify("Applied. The history lists what changed.")
+    if then_solve:
+        visit.solve_round()
 
 
 def _adjust(visit: Visit, remedy: Remedy, solved: Problem, then_solve: bool) -> None:
@@ -69,11 +81,7 @@ def _adjust(visit: Visit, remedy: Remedy, solved: Problem, then_solve: bool) -> 
         typed = [
             Change(path=item.path, value=st.session_state[f"{key}:{at}"]) for at, item in enumerate(editable)
         ]
-        visit.apply(merged(own, typed), solved)
-        if made_up := [item for item in typed if item.path[0] == "variables" and item in own]:
-            visit.study.note_made_up(made_up)
-        if then_solve and own == remedy.changes:
-            visit.solve_round()
+        _apply(visit, merged(own, typed), own, solved, then_solve and own == remedy.changes)
 
     with st.popover("Adjust", key=key), st.form(f"{key}:form", border=False, width=420):
         for at, item in enumerate(editable):
@@ -92,7 +100,7 @@ def apply_button(
     key: str,
     then_solve: bool = True,
     label: str = "Apply",
-    made_up: Sequence[Change] = (),
+    is_locked: bool = False,
 ) -> None:
     """Each owner applies their own part; the last one to do so sets off the re-solve."""
     try:
@@ -104,21 +112,13 @@ def apply_button(
         owner_of(visit.problem, item.path) or "the facilitator" for item in open_changes if item not in own
     )
 
-    def apply() -> None:
-        visit.apply(own, based_on)
-        if made_up:
-            visit.study.note_made_up(made_up)
-        notify("Applied. The history lists what changed.")
-        if then_solve and not others:
-            visit.solve_round()
-
     with st.container(width="content", gap=None, horizontal_alignment="right"):
         inputs.button(
             visit.key("apply", key),
             f"{label} my part" if own and others else label,
-            apply,
+            partial(_apply, visit, own, own, based_on, then_solve and not others),
             {"changes": list(changes)},
-            disabled=not own,
+            disabled=is_locked or not own,
         )
         if others:
             st.caption(f"Needs {markdown(listing(others, 3))}", width="content")

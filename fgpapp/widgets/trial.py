@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -62,8 +62,12 @@ def try_out(visit: Visit, changes: Sequence[Change]) -> None:
     st.session_state[visit.key("trial")] = tried
 
 
-def previewing(visit: Visit, draw: Callable[[Trial], object]) -> Trial:
-    """`draw` may be repeated without the rest of the page, so it must hold nothing that acts on the study."""
+def previewing(visit: Visit, draw: Callable[[Trial], object], beside: str | None = None) -> Trial:
+    """`draw` may be repeated without the rest of the page, so it must hold nothing that acts on the study.
+
+    `beside` names a decision maker, if the place suits only that one's curves.
+    """
+    st.session_state["preview beside"] = beside
 
     @st.fragment(key=_FIGURES)
     def figures() -> Trial:
@@ -76,9 +80,17 @@ def previewing(visit: Visit, draw: Callable[[Trial], object]) -> Trial:
     return figures()
 
 
-def redraw_preview_alone() -> NoReturn:
-    """For a callback. The whole page takes the browser several times as long."""
-    st.rerun(_FIGURES)
+def last_dragged(visit: Visit) -> str | None:
+    maker: str | None = st.session_state.get(visit.key("dragged"))
+    return maker
+
+
+def follow_drag(visit: Visit, maker: str | None) -> None:
+    """Ends a callback by redrawing the preview alone, since the whole page takes several times as long."""
+    if maker:
+        st.session_state[visit.key("dragged")] = maker
+    if maker is None or st.session_state.get("preview beside") in (None, maker):
+        st.rerun(_FIGURES)
 
 
 def _current(visit: Visit) -> Trial:

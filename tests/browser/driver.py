@@ -104,7 +104,8 @@ class Tab:
         self.page.wait_for_timeout(250)
         self.page.wait_for_function(
             """() => document.querySelector('[data-test-script-state="notRunning"]')
-                && !document.querySelector('[data-testid="stSkeleton"], [class*="st-key-cancel"]')"""
+                && !document.querySelector('[data-testid="stSkeleton"], [class*="st-key-cancel"]')
+                && ![...document.querySelectorAll('.fgp-chart')].some(e => e.clientWidth && !e.data)"""
         )
         assert self.page.locator('[data-testid="stException"], .katex-error').count() == 0
         assert self.page.get_by_text("Something went wrong").count() == 0
