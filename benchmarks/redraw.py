@@ -20,29 +20,31 @@ from tests.browser.driver import Server, Tab, launch
 
 REPEATS = 7
 MOST_TIMES = 1.3
-# Starts the clock at the event, and stops it once the figures show new data. The plan itself may stay put.
+# From the event to the first frame after the last change in any figure or grid.
 ARM_STOPWATCH = """(event) => {
-    const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
-        .slice(0, 2).map(p => JSON.stringify(p.data));
-    const before = plots();
+    const texts = new WeakMap();
+    const text = (data) => texts.get(data) ?? texts.set(data, JSON.stringify(data)).get(data);
+    const content = () => [...document.querySelectorAll('.js-plotly-plot, .fgp-grid')]
+        .map(e => e.data ? text(e.data) : e.textContent).join();
+    let seen = content(), drawn = Infinity;
     window.stopwatch = new Promise((done, fail) => document.addEventListener(event, () => {
         const started = performance.now();
         const look = () => {
-            const now = plots();
-            const fresh = now.map((data, at) => data && data !== before[at]);
-            const isOver = document.querySelector('[data-test-script-state="notRunning"]');
-            if (now.length === before.length && (fresh.every(Boolean) || (fresh[0] && isOver)))
-                requestAnimationFrame(() => done((performance.now() - started) / 1000));
+            if (seen !== (seen = content())) {
+                drawn = Infinity;
+                requestAnimationFrame(() => { drawn = performance.now(); });
+            }
+            if (performance.now() > drawn + 1200) done((drawn - started) / 1000);
             else if (performance.now() - started > 20000) fail(new Error('nothing was redrawn'));
-            else setTimeout(look, 15);
+            else setTimeout(look, 10);
         };
         look();
     }, {once: true, capture: true}));
 }"""
-_FIGURES = (
-    "[...document.querySelectorAll('.js-plotly-plot')].slice(0, 2).map(p => ({data: p.data, layout: "
-    "{...p.layout, template: undefined}}))"
-)
+_ON_SHOW = """JSON.stringify({
+    figures: [...document.querySelectorAll('.js-plotly-plot')]
+        .map(p => ({data: p.data, layout: {...p.layout, template: undefined, width: undefined}})),
+    grid: document.querySelector('.fgp-grid')?.outerHTML})"""
 
 
 def _timed(tab: Tab, event: str, action: Callable[[], None]) -> float:
@@ -60,8 +62,12 @@ def _drag(tab: Tab, goal: str, pixels: int) -> float:
     assert box is not None
     mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
     mouse.down()
-    mouse.move(x + pixels, y, steps=2)
-    return _timed(tab, "pointerup", mouse.up)
+
+    def flick() -> None:  # with no pause, in which the preview would already start
+        mouse.move(x + pixels, y)
+        mouse.up()
+
+    return _timed(tab, "pointerup", flick)
 
 
 def _swap(tab: Tab, turn: int) -> float:
@@ -99,7 +105,7 @@ def redraws() -> Iterator[Line]:
             times, figures = [], list[Any]()
             for turn in range(REPEATS):
                 times.append(_drag(tab, problem.goal_title(goal), (-6, 10, -9, 7)[turn % 4]))
-                figures.append(tab.page.evaluate(f"JSON.stringify({_FIGURES})"))
+                figures.append(tab.page.evaluate(_ON_SHOW))
             (folder / f"{sample}.json").write_text(json.dumps([json.loads(pair) for pair in figures[-2:]]))
             tab.open(f"{peer.url}/?sample={sample}")
             tab.page.wait_for_timeout(1000)

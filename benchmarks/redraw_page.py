@@ -7,17 +7,23 @@ from pathlib import Path
 import plotly.graph_objects as go
 import streamlit as st
 
+import fgpapp
+
 
 @st.cache_resource
-def figures(sample: str) -> list[list[go.Figure]]:
+def views(sample: str) -> list[tuple[list[go.Figure], str | None]]:
     stored = json.loads(Path(os.environ["FGP_DATA_DIR"], f"{sample}.json").read_text())
-    return [[go.Figure(figure, _validate=False) for figure in pair] for pair in stored]
+    return [
+        ([go.Figure(each, _validate=False) for each in view["figures"]], view.get("grid")) for view in stored
+    ]
 
 
 st.set_page_config(layout="wide")
+st.html(Path(fgpapp.__file__).with_name("style.css"))
 st.title("Redraw")
-turn = st.number_input("Turn", value=0)
-for at, (column, figure) in enumerate(
-    zip(st.columns(2), figures(st.query_params["sample"])[turn % 2], strict=False)
-):
-    column.plotly_chart(figure, key=str(at))
+figures, grid = views(st.query_params["sample"])[st.number_input("Turn", value=0) % 2]
+columns = st.columns(2)
+for at, figure in enumerate(figures):
+    columns[at].plotly_chart(figure, key=str(at))
+if grid:
+    columns[1].html(grid)

@@ -77,7 +77,7 @@ def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
         routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
         group = ""
         for name, route in ROUTES.items():
-            is_apt = name != "workbook" or visit.overview.has_workbook
+            is_apt = name != "workbook" or visit.overview.workbook_name
             if route.group and is_apt and (visit.role.is_facilitator or not route.facilitator_only):
                 if route.group != group:
                     st.html(f'<div class="fgp-group">{(group := route.group)}</div>')

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -114,15 +113,10 @@ def _grid(visit: Visit, draft: Draft, title: Title, members: list[list[str]]) ->
         str(at): st.column_config.TextColumn(more[0] if more else "Value", alignment="right")
         for at, more in enumerate(across)
     }
-    edition.stand_in = partial(
-        st.data_editor,
+    edition.draw_table(
         frame,
         column_config=settings,
         disabled=labels,
-        hide_index=True,
-        key=edition.key,
         on_change=save,
-        placeholder="",
         width="content",
     )
-    edition.stand_in()

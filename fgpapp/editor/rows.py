@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -113,14 +112,10 @@ def _grid(visit: Visit, draft: Draft, name: str, columns: list[str]) -> None:
         [[row.get(column) or None for column in columns] for row in first], columns=columns, dtype="str"
     )
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    edition.stand_in = partial(
-        st.data_editor,
+    edition.draw_table(
         frame,
         num_rows="dynamic",
         column_config=settings,
-        key=edition.key,
         on_change=save,
-        placeholder="",
         hide_index=False,
     )
-    edition.stand_in()

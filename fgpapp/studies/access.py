@@ -107,7 +107,7 @@ def read_overview(rows: Rows, role: Role) -> Overview:
         rows.problem(entry.model, entry.preferences) if entry else None,
         earlier,
         len(rows.links()) > 1,
-        rows.has_workbook(),
+        rows.workbook_name(),
     )
 
 

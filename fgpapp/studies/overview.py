@@ -23,7 +23,7 @@ class Overview:
     round_problem: Problem | None  # as it was when that round was solved
     earlier: Round | None  # the last round on its branch that had a plan
     is_shared: bool
-    has_workbook: bool
+    workbook_name: str | None
 
     @property
     def is_out_of_date(self) -> bool:

@@ -65,8 +65,9 @@ class Rows:
     def save_draft(self, draft: Draft | None) -> None:
         self._run("UPDATE studies SET draft = ?2 WHERE id = ?1", draft and draft.model_dump_json())
 
-    def has_workbook(self) -> bool:
-        return self._run("SELECT 1 FROM workbooks WHERE study = ?1").fetchone() is not None
+    def workbook_name(self) -> str | None:
+        row = self._run("SELECT name FROM workbooks WHERE study = ?1").fetchone()
+        return None if row is None else str(row["name"])
 
     def workbook(self) -> Workbook | None:
         row = self._run("SELECT name, sheet, content FROM workbooks WHERE study = ?1").fetchone()

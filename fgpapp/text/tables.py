@@ -171,14 +171,14 @@ def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
         [
             problem.constraint_title(row.name),
             used,
-            {"<=": "at most", ">=": "at least", "=": "exactly"}[sense],
+            {"<=": "at most", ">=": "at least", "=": "exactly"}[row.sense],
             limit,
             row.statement.unit,
             used / limit if limit > 0 else None,
         ]
         for row in problem.constraints
         if row.sense != "=" or not problem.layout.rows.family_of(row.name)
-        for used, sense, limit in [use_of(row, plan)]
+        for used, limit in [use_of(row, plan)]
     ]
     rows.sort(key=lambda row: (row[2] != "at most", (row[5] or 0.0) * (-1 if row[2] == "at most" else 1)))
     return [["Constraint", "In the plan", "Must be", "Limit", "Unit", "Share of its limit"], *rows]

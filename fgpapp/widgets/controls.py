@@ -248,18 +248,13 @@ def _grid(
         for f in fields
     }
     locked = ["name", "note", "limits"] if visit.role.speaks_for(maker.name) else True
-    edition.stand_in = partial(
-        st.data_editor,
+    edition.draw_table(
         frame,
-        hide_index=True,
         column_config=columns,
         disabled=locked,
-        key=edition.key,
         on_change=save,
         height=min(38 + 35 * len(names), 280),
-        placeholder="",
     )
-    edition.stand_in()
     return names
 
 

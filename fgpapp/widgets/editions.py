@@ -11,6 +11,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -29,6 +30,12 @@ class Edition:
     stand_in: Callable[[], object] | None = None  # draws a hidden widget with the same key and callback
     notes: dict[Any, Any] = field(default_factory=dict)  # what the widget must remember between runs
     retired_at: float = 0.0
+
+    def draw_table(self, frame: Any, **options: Any) -> None:
+        """A table's identity depends on its content, so it must be its own stand-in."""
+        options = {"key": self.key, "hide_index": True, "placeholder": ""} | options
+        self.stand_in = partial(st.data_editor, frame, **options)
+        self.stand_in()
 
 
 @dataclass

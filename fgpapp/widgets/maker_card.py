@@ -47,15 +47,16 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> N
     ):
         satisfied = f" · {' → '.join(shares)} satisfied" * bool(shares)
         maker_title(visit.problem, maker.name, f"level {maker.level}{satisfied}")
-        for label, accepted in (("Accept", True), ("Reject", False)):
-            is_given = verdict is not None and verdict.accepted == accepted
-            inputs.button(
-                visit.key(label, maker.name),
-                label,
-                partial(judge, accepted),
-                {"round": entry.number},
-                disabled=locked or is_given,
-            )
+        with st.container(horizontal=True, width="content", gap="xsmall", wrap=False):
+            for label, accepted in (("Accept", True), ("Reject", False)):
+                is_given = verdict is not None and verdict.accepted == accepted
+                inputs.button(
+                    visit.key(label, maker.name),
+                    label,
+                    partial(judge, accepted),
+                    {"round": entry.number},
+                    disabled=locked or is_given,
+                )
         if verdict:
             word, colour = ("Accepted", "green") if verdict.accepted else ("Rejected", "red")
             badge = f":gray-badge[{word}, out of date]" if stale else f":{colour}-badge[{word}]"

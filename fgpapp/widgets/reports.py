@@ -31,11 +31,10 @@ def report_downloads(visit: Visit) -> None:
         with model_of(workbook) as model:
             return with_plan(workbook.content, model, made.problem, made.result.variables)
 
-    title, entry = visit.overview.title, visit.overview.round
+    title, entry, name = visit.overview.title, visit.overview.round, visit.overview.workbook_name
     with st.container(horizontal=True, width="content"):
-        if visit.overview.has_workbook and visit.role.is_facilitator and entry and entry.result.has_plan:
-            workbook = visit.study.workbook()
-            suffix = ".xlsm" if workbook and workbook.name.lower().endswith(".xlsm") else ".xlsx"
+        if name and visit.role.is_facilitator and entry and entry.result.has_plan:
+            suffix = ".xlsm" if name.lower().endswith(".xlsm") else ".xlsx"
             download("Your workbook, with this plan", own_workbook, title, f"-plan{suffix}")
         download("Plan (CSV)", plan, title, "-plan.csv")
         download("Report (HTML)", lambda: report().html(), title, "-report.html")

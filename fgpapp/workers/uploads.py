@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from fgpapp.studies.drafts import Draft
-from fgpcore.formats.files import open_problem
+from fgpcore.formats.files import SOLVER_FILES, open_problem
 from fgpcore.formats.solver.model import SeveralModels, model_sheets
-from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
-from fgpcore.formats.spreadsheets.workbook_reader import read_workbook
 from fgpcore.formats.workbooks import OnlyTables
 from fgpcore.model.problem import Problem
 
@@ -27,11 +25,8 @@ def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
         problem, sheet = open_problem(data, name, sheet=sheet)
     except SeveralModels:
         return Upload(choices=model_sheets(data))
-    except OnlyTables:
-        notes: list[str] = []
-        return Upload(
-            draft=Draft.blank().with_data(find_plain_tables(read_workbook(data), notes)), notes=notes
-        )
+    except OnlyTables as only:
+        return Upload(draft=Draft.blank().with_data(only.found), notes=only.notes)
     # Our own files that state no limits mean the default. Another program's cannot state any.
-    is_foreign = sheet or name.lower().removesuffix(".gz").endswith((".lp", ".mps", ".mop"))
+    is_foreign = sheet or name.lower().removesuffix(".gz").endswith(SOLVER_FILES)
     return Upload(problem.preferring(limits="payoff") if is_foreign else problem, sheet)

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from fgpcore.basics import tolerances
+from fgpcore.basics.memo import fingerprint
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import cut_of
 from fgpcore.model.changes import right_side
@@ -40,12 +41,16 @@ def interval(polynomial: Polynomial, plan: Plan, alpha: float) -> tuple[float, f
     return low, likely, high
 
 
-def use_of(constraint: Constraint, plan: Plan) -> tuple[float, str, float]:
-    """The constraint at the plan, with the likely numbers: what is used, the sense, and the limit."""
-    excess, limit = interval(constraint.body, plan, 1.0)[1], right_side(constraint)
-    if constraint.denominator is not None:
-        excess /= interval(constraint.denominator, plan, 1.0)[1] or 1.0
-    return limit + excess, constraint.sense, limit
+def _excess(constraint: Constraint, plan: Plan, alpha: float) -> tuple[float, ...]:
+    """The interval of the left side minus the right; for a multiplied-out ratio, in the ratio's own unit."""
+    bottom = 1.0 if constraint.denominator is None else interval(constraint.denominator, plan, 1.0)[1] or 1.0
+    return tuple(value / bottom for value in interval(constraint.body, plan, alpha))
+
+
+def use_of(constraint: Constraint, plan: Plan) -> tuple[float, float]:
+    """What the plan uses, and the limit, with the likely numbers."""
+    limit = right_side(constraint)
+    return limit + _excess(constraint, plan, 1.0)[1], limit
 
 
 def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
@@ -62,13 +67,17 @@ def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
 
 def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     """Of the fuzzy constraints, most exposed first."""
+    key = fingerprint(
+        "risks", problem.model_key, problem.preferences.alpha, *plan, np.array([*plan.values()])
+    )
+    return list(problem.solved.recall(key, lambda: _risks(problem, plan)))
+
+
+def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     risks = []
     for constraint in (c for c in problem.constraints if c.is_fuzzy):
-        low, likely, high = interval(constraint.body, plan, problem.preferences.alpha)
+        low, likely, high = _excess(constraint, plan, problem.preferences.alpha)
         signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
-        if constraint.denominator is not None:  # back from the multiplied-out row to the ratio's own unit
-            bottom = interval(constraint.denominator, plan, 1.0)[1] or 1.0
-            low, likely, high = low / bottom, likely / bottom, high / bottom
         terms = [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
         size = abs(right_side(constraint)) or sum(map(abs, terms)) / 2 or 1.0
         usual, worst = (

@@ -32,7 +32,9 @@ class InputError(ValueError):
     def at(self, place: str, path: Path = ()) -> InputError:
         """The same error, inside a wider place."""
         whole = ", ".join(part for part in (place, self.place) if part)
-        return type(self)(self.cause, self.remedy, whole, path or self.path)
+        wider = type(self)(self.cause, self.remedy, whole, path or self.path)
+        vars(wider).update(vars(self) | vars(wider))  # with whatever else a subclass carries
+        return wider
 
 
 class Mistakes:

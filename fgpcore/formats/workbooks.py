@@ -8,6 +8,7 @@ from pathlib import PurePath
 from fgpcore.basics.errors import InputError, listing
 from fgpcore.formats.solver.book import Book
 from fgpcore.formats.solver.model import SolverModel, choose_sheet, model_sheets
+from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
 from fgpcore.formats.spreadsheets.sheets import Sheet
 from fgpcore.formats.spreadsheets.table_reader import NoKnownTable, read_sheets
@@ -18,6 +19,9 @@ from fgpcore.model.problem import Problem
 
 class OnlyTables(InputError):
     """There is data, but no model yet."""
+
+    found: DataReader
+    notes: list[str]
 
 
 def problem_in_workbook(
@@ -45,10 +49,13 @@ def solver_model(data: bytes, sheet: str) -> SolverModel:
 
 
 def _with_tables_found(error: InputError, sheets: Sequence[Sheet]) -> InputError:
-    tables = find_plain_tables(sheets, []).tables.values() if isinstance(error, NoKnownTable) else ()
-    if not tables:
+    notes: list[str] = []
+    if not (isinstance(error, NoKnownTable) and (found := find_plain_tables(sheets, notes)).tables):
         return error
-    return OnlyTables(
-        f"it holds the tables {listing(table.key for table in tables)}, but no variables or goals yet",
+    keys = listing(table.key for table in found.tables.values())
+    only = OnlyTables(
+        f"it holds the tables {keys}, but no variables or goals yet",
         "Upload it in the app, which opens them in the editor; or add the template's sheets to it.",
     )
+    only.found, only.notes = found, notes
+    return only

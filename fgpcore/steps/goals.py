@@ -15,7 +15,7 @@ from fgpcore.model.changes import change
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.preferences import GoalPreference
 from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership
+from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership, within_tolerance
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import GoalRange
 from fgpcore.steps.result import satisfaction_of
@@ -185,12 +185,8 @@ class Decision:
         return replace(self, below=self.below and self.below * used, above=self.above and self.above * used)
 
     def satisfaction(self, at: float) -> float:
-        room = self.below if at < self.value else self.above
-        if room is None or math.isclose(
-            at, self.value, rel_tol=tolerances.NO_GAIN, abs_tol=tolerances.SETTLED
-        ):
-            return 1.0
-        return max(0.0, 1 - abs(at - self.value) / room) if room else 0.0
+        rounding = max(tolerances.NO_GAIN * abs(self.value), tolerances.SETTLED)
+        return max(0.0, within_tolerance(at - self.value, self.below, self.above, rounding))
 
 
 def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[FuzzyGoal]:

@@ -23,6 +23,14 @@ CURVES: dict[str | None, Curve] = {
 }
 
 
+def within_tolerance(moved: float, below: float | None, above: float | None, rounding: float) -> float:
+    """A decision's satisfaction when it is moved from its preferred value. Below 0 outside the tolerance."""
+    room = below if moved < 0 else above
+    if room is None or abs(moved) <= rounding:
+        return 1.0
+    return 1 - abs(moved) / room if room else -1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Membership:
     """Each side is 0 where it is fully met and -1 where it is not at all. The lowest side counts.

@@ -20,6 +20,7 @@ from fgpcore.formulas.sets import element_name
 from fgpcore.model.functions import Vector
 from fgpcore.model.schema import later
 from fgpcore.solvers.outcome import Status
+from fgpcore.steps.membership import within_tolerance
 
 Plan = dict[str, float]
 
@@ -68,10 +69,8 @@ class DecisionResult(Record):
 
     def membership_at(self, value: float) -> float:
         """Below 0 outside the tolerance."""
-        room, moved = self.below if value < self.value else self.above, abs(value - self.value)
-        if room is None or moved <= tolerances.SETTLED_LOCAL * max(1.0, abs(self.value)):
-            return 1.0
-        return 1 - moved / room if room else -1.0
+        rounding = tolerances.SETTLED_LOCAL * max(1.0, abs(self.value))
+        return within_tolerance(value - self.value, self.below, self.above, rounding)
 
 
 class MakerResult(Record):
