@@ -1,5 +1,5 @@
 // Membership curves whose handles move by mouse, finger or arrow keys. A handle with no title is fixed.
-const PAUSE_MS = 200; // a handle that is held still for this long is previewed
+const PAUSE_MS = 100; // a handle that is held still for this long is previewed
 const REST_MS = 600; // a move redraws only the figures; the page catches up this long after the last
 const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 

@@ -58,7 +58,10 @@ class Quadratic:
         return x if self.origin is None else x - self.origin
 
     def __call__(self, x: Vector) -> float:
-        return float(self.values(x))
+        if self.degree == 2 or self.origin is not None:
+            return float(self.values(x))
+        # With a tolerance on each of many variables, this is the hottest line of a solve.
+        return float(self.constant + self.linear.dot(x) if self.degree else self.constant)
 
     def values(self, points: Vector) -> Vector:
         """At many points at once; the last axis runs over the variables."""
@@ -189,9 +192,17 @@ class Ratio:
 
     def rise(self, level: float, near: Vector | None) -> Quadratic:
         """Has the sign of the ratio minus `level` everywhere, and its size at `near`."""
+        if self.denominator.degree == 0:
+            return self._divided_out + -level
         return self.excess(level) * (1 / self.denominator_near(near))
 
+    @cached_property
+    def _divided_out(self) -> Quadratic:
+        return self.numerator * (1 / self.denominator.constant)
+
     def tangent(self, x: Vector) -> Quadratic:
+        if self.is_linear:
+            return self._divided_out
         value = self(x)
         return self.excess(value).tangent(x) * (1 / self.denominator(x)) + value
 
