@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fgpcore
+from benchmarks.problems import quadratic_ratios
 from fgpapp.studies.records import Role
 from fgpapp.widgets.routes import ROUTES
 from fgpcore.formats.bundled import sample_paths
@@ -59,10 +60,13 @@ def test_a_dragged_tolerance_is_private_until_it_is_proposed(new_tab, server, st
     box = knob(authority, "may fall to").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     authority.page.mouse.move(x, y)
+    figure = authority.page.locator(".js-plotly-plot").last.element_handle()
     authority.page.mouse.down()
     authority.page.mouse.move(x - 30, y, steps=5)
+    expect(authority.page.get_by_text("Your preview:")).to_be_in_viewport()  # while it is still held
+    authority.page.wait_for_function("plot => plot.data.some(trace => trace.name == 'Round 1')", arg=figure)
     authority.page.mouse.up()
-    authority.sees("Your preview:")
+    authority.sees("Only you see this")
     dragged = float(knob(authority, "may fall to").get_attribute("aria-valuenow"))
     knob(authority, "may fall to").press("ArrowLeft")
     expect(authority.page.get_by_text("Only you see this")).to_contain_text(f"→ {100 - dragged + 2:g}")
@@ -77,14 +81,41 @@ def test_a_dragged_tolerance_is_private_until_it_is_proposed(new_tab, server, st
     assert not authority.foreign_requests
 
 
-def test_a_preview_on_level_by_level_can_be_discarded(tab, server, studies):
+def test_what_is_typed_during_a_preview_joins_it_and_is_discarded_with_it(tab, server, studies):
     study = studies.create(fgpcore.load("first-lesson"))
     tab.open(f"{server.url}/levels?study={study.token}")
     knob(tab, "fully met at").press("PageDown")
     tab.sees("Your preview:")
+    expect(tab.field("food_per_water fully met at")).not_to_have_value("")
+    tab.fill("wheat may fall by", 70)
+    expect(knob(tab, "may fall to")).to_have_attribute("aria-valuenow", "30")
     tab.click("Discard")
     expect(tab.page.get_by_text("Your preview:")).to_have_count(0)
-    assert not study.overview().problem.preferences.goals
+    expect(tab.field("wheat may fall by")).to_have_value("40")
+    assert study.overview().problem.key == fgpcore.load("first-lesson").key
+
+
+def test_the_preview_goes_to_the_card_that_is_dragged(tab, server, studies):
+    study = studies.create(fgpcore.load("two-divisions"))
+    tab.open(f"{server.url}/levels?study={study.token}&level=2")
+    for goal in ("scooter_margin", "bicycle_margin"):
+        knob(tab, f"{goal}: not met at").press("PageUp")
+        tab.sees(f"worst value of {goal}")
+        expect(tab.page.get_by_text("Your preview:")).to_be_in_viewport()
+    tab.click("Propose it")
+    assert set(study.overview().problem.preferences.goals) == {"scooter_margin", "bicycle_margin"}
+
+
+def test_a_slow_preview_shows_that_it_works_and_ends_on_the_last_move(tab, server, studies):
+    study = studies.create(quadratic_ratios(40).preferring(time_limit=2))
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    handle = tab.page.get_by_role("slider", name=re.compile("not met at")).first
+    for _ in range(2):
+        handle.press("ArrowRight")
+        expect(tab.button("Cancel")).to_be_visible()
+    worst = float(handle.get_attribute("aria-valuenow"))
+    expect(tab.page.get_by_text("Only you see this")).to_contain_text(f"→ {worst:g}. Satisfied:")
+    assert len(study.rounds()) == 1
 
 
 def test_a_student_on_a_phone_reaches_a_verdict_by_touch(new_tab, server, studies):

@@ -40,6 +40,13 @@ def test_every_handle_stays_where_it_is_put(name):
             assert moved.handles[at].at == approx(to, rel=1e-3, abs=1e-3), (key, handle)
 
 
+def test_a_peak_carries_the_sides_that_were_moved_before_it_but_not_after():
+    problem = fgpcore.load("first-lesson")
+    curve = curves_of(problem)["decision wheat"]
+    moved = apply_changes(problem, curve.after([(0, 50.0), (1, 90.0), (2, 95.0)]))
+    assert [handle.at for handle in curves_of(moved)["decision wheat"].handles] == [40, 90, 95]
+
+
 def test_compare_ranks_like_with_like():
     headings, *rows = comparison_table(list(compare(fgpcore.load("first-lesson"))))
     table = [dict(zip(headings, row, strict=True)) for row in rows]
