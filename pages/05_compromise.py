@@ -16,7 +16,7 @@ from fgpapp.widgets.maker_card import maker_card
 from fgpapp.widgets.plan_grid import has_grids
 from fgpapp.widgets.plan_view import Shown, plan_details, plan_figures, plan_story
 from fgpapp.widgets.remedies import no_plan
-from fgpapp.widgets.reports import report_downloads
+from fgpapp.widgets.reports import report_button, report_downloads
 from fgpapp.widgets.services import dispatcher
 from fgpapp.widgets.trial import Trial, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, doing
@@ -38,10 +38,11 @@ def show(visit: Visit) -> None:
         _state(visit)
     figures, people = st.columns([3, 2] if has_grids(visit.problem) else 2, gap="medium")
     with figures, st.container(key="figures"):
-        trial = previewing(visit, partial(_figures, visit))
-        if entry and solved and not (entry.result.has_plan or trial.result):
-            no_plan(visit, entry.result, solved, then_solve=True)
+        trouble, trial = slot("no plan"), previewing(visit, partial(_figures, visit))
     if entry and solved:
+        if not (entry.result.has_plan or trial.result):
+            with trouble:
+                no_plan(visit, entry.result, solved, then_solve=True)
         with people:
             _people(visit, entry, trial)
         if entry.result.has_plan:
@@ -149,6 +150,8 @@ def _solve_bar(visit: Visit) -> None:
             on_click=solve,
             disabled=locked,
         )
+        if overview.is_agreed:
+            report_button(visit, "Get the report", type="primary")
 
 
 shell.run(__file__, show)

@@ -55,13 +55,18 @@ class Overview:
                 return names
         return []
 
+    def _named(self, makers: list[str]) -> str:
+        """The visitor first, so that a shortened list still shows that it is their turn."""
+        own = [f"{name} (you)" for name in makers if name == self.role.maker]
+        return listing([*own, *(name for name in makers if name != self.role.maker)], 3)
+
     @property
     def turn(self) -> str:
         if self.problem is None:
             return "Facilitator, to write the problem"
         if self.round is None:
             return (
-                f"{listing(self.unfinished, 3)}, to set goals and tolerances"
+                f"{self._named(self.unfinished)}, to set goals and tolerances"
                 if self.unfinished
                 else "anyone, to find the compromise"
             )
@@ -72,7 +77,7 @@ class Overview:
         if waiting := [
             m.name for m in self.problem.decision_makers if m.name not in self.round.latest_verdicts
         ]:
-            return f"{listing(waiting, 3)}, to accept or reject the plan"
+            return f"{self._named(waiting)}, to accept or reject the plan"
         return "nobody; the plan is agreed" if self.is_agreed else "anyone, to make a concession and re-solve"
 
 

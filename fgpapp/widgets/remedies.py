@@ -51,7 +51,7 @@ def plan_notes(
 
 def _offers(visit: Visit, remedies: Sequence[Remedy], solved: Problem, then_solve: bool) -> None:
     for at, remedy in enumerate(remedies):
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(markdown(remedy.text), width="stretch")
             _adjust(visit, remedy, solved, then_solve)
             apply_button(visit, remedy.changes, solved, f"remedy{at}", then_solve)

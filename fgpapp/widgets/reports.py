@@ -1,5 +1,7 @@
 """Downloads of a study's plan and record."""
 
+from typing import Any
+
 import streamlit as st
 
 from fgpapp.reports.report import Report
@@ -12,21 +14,26 @@ from fgpcore.formats.solver.write_back import with_plan
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 
 
-def report_downloads(visit: Visit) -> None:
-    def report() -> Report:
-        made = visit.study.export().report()
-        assert made is not None
-        return made
+def _report(visit: Visit) -> Report:
+    made = visit.study.export().report()
+    assert made is not None
+    return made
 
+
+def report_button(visit: Visit, label: str, **options: Any) -> None:
+    download(label, lambda: _report(visit).html(), visit.overview.title, "-report.html", **options)
+
+
+def report_downloads(visit: Visit) -> None:
     def plan() -> bytes:
-        made = report()
+        made = _report(visit)
         singles = plan_table(made.problem, {"Value": made.result.variables}, singles_only=True)
         grids = plan_grids(made.problem, made.result.variables) if made.result.has_plan else {}
         blocks = [singles] * (len(singles) > 1) + [[[title], *grid] for title, grid in grids.items()]
         return write_csv([row for block in blocks for row in ([], *block)][1:])
 
     def own_workbook() -> bytes:
-        made, workbook = report(), visit.study.workbook()
+        made, workbook = _report(visit), visit.study.workbook()
         assert workbook is not None
         with model_of(workbook) as model:
             return with_plan(workbook.content, model, made.problem, made.result.variables)
@@ -37,5 +44,5 @@ def report_downloads(visit: Visit) -> None:
             suffix = ".xlsm" if name.lower().endswith(".xlsm") else ".xlsx"
             download("Your workbook, with this plan", own_workbook, title, f"-plan{suffix}")
         download("Plan (CSV)", plan, title, "-plan.csv")
-        download("Report (HTML)", lambda: report().html(), title, "-report.html")
-        download("Report (Excel)", lambda: report().workbook(), title, "-report.xlsx")
+        report_button(visit, "Report (HTML)")
+        download("Report (Excel)", lambda: _report(visit).workbook(), title, "-report.xlsx")

@@ -124,6 +124,7 @@ def test_a_student_on_a_phone_reaches_a_verdict_by_touch(new_tab, server, studie
     phone.open(f"{server.url}/problem?study={links[0]}")
     phone.page.get_by_role("link", name="To the plan").tap()
     phone.sees("Round 1.")
+    expect(phone.part("role-strip").get_by_text("Turn: Water authority (you)")).to_be_in_viewport()
     phone.field("wheat may fall by").tap()
     expect(phone.field("wheat may fall by")).to_have_value("40")
     box, touch = knob(phone, "may fall to").bounding_box(), phone.context.new_cdp_session(phone.page)
