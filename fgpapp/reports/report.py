@@ -283,9 +283,19 @@ class Report:
             sections["Round by round"] = tables.side_by_side(
                 self.problem, {f"Round {r.number}": r.result for r in self.rounds}
             )
+        met = {
+            "Least satisfaction",
+            *(f"{self.problem.goal_title(name)}: satisfaction" for name in self.problem.goals),
+        }
         return write_workbook(
             SheetToWrite(
-                title, "", table[0], table[1:], tables.SHARES, "Satisfaction" if title == "Goals" else ""
+                title,
+                "",
+                table[0],
+                table[1:],
+                tables.SHARES,
+                "Satisfaction" if title == "Goals" else "",
+                met if title in ("Summary", "Round by round") else (),
             )
             for title, table in sections.items()
         )

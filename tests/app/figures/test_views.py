@@ -139,3 +139,16 @@ def test_reports_keep_names_as_text_and_numbers_as_numbers():
         "<b>Boss</b>",
         result.goals["=1+1"].value,
     ]
+
+
+def test_the_reports_workbook_is_formatted_for_reading():
+    problem = fgpcore.load("first-lesson")
+    book = openpyxl.load_workbook(
+        io.BytesIO(Report(problem.title, problem, fgpcore.solve(problem)).workbook())
+    )
+    summary = {name.value: value for name, value in book["Summary"].iter_rows()}
+    assert summary["Least satisfaction"].number_format == "0%"
+    assert book["Summary"].row_dimensions[summary["Caution"].row].height >= 30
+    assert [cell.number_format for cell in book["Goals"][3][2:4]] == ["#,##0", "0%"]
+    assert len(book["Goals"]._charts) == 1
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
