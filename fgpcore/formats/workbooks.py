@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from fgpcore.basics.errors import InputError, listing
+from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.formats.solver.book import Book
 from fgpcore.formats.solver.model import SolverModel, choose_sheet, model_sheets
 from fgpcore.formats.spreadsheets.data_reader import DataReader
@@ -15,6 +16,8 @@ from fgpcore.formats.spreadsheets.table_reader import NoKnownTable, read_sheets
 from fgpcore.formats.spreadsheets.workbook_reader import ZIP_SIGNATURE, read_workbook
 from fgpcore.model.document import Amend
 from fgpcore.model.problem import Problem
+
+_SOLVER_REPORT = re.compile(r"Microsoft Excel [\d.]+ \w+ Report")
 
 
 class OnlyTables(InputError):
@@ -35,7 +38,7 @@ def problem_in_workbook(
             problem = read_sheets(sheets, own_notes, amend=amend)
         except InputError as error:
             if not models:
-                raise _with_tables_found(error, sheets) from None
+                raise _lost_solver_settings(sheets) or _with_tables_found(error, sheets) from None
         else:
             notes += own_notes
             return problem, None
@@ -46,6 +49,18 @@ def problem_in_workbook(
 
 def solver_model(data: bytes, sheet: str) -> SolverModel:
     return SolverModel(Book(data, read_workbook(data)), sheet)
+
+
+def _lost_solver_settings(sheets: Sequence[Sheet]) -> InputError | None:
+    """A Solver report's headings look like our tables', so the error about them would mislead."""
+    for sheet in sheets:
+        if sheet.lines and _SOLVER_REPORT.fullmatch(str(sheet.lines[0].cells.get(0))):
+            return InputError(
+                f"the sheet {quote(sheet.name)} is a Solver report, but Solver's own settings are missing",
+                "They are read from .xlsx or .xlsm only, and other programs may drop them. In Excel, enter them "
+                "in Solver again and save. If the problem is in our own tables, delete that sheet.",
+            )
+    return None
 
 
 def _with_tables_found(error: InputError, sheets: Sequence[Sheet]) -> InputError:

@@ -12,6 +12,7 @@ import fgpcore
 from fgpapp.cli.serving import is_loopback
 from tests.support import FIXTURES
 
+pytestmark = pytest.mark.slow
 STUDY = FIXTURES / "study-format-1.fgpstudy"
 
 

@@ -41,6 +41,7 @@ def test_an_alpha_sweep_of_osman_gives_the_reference_values():
     )
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_dask_cluster():
     from distributed import LocalCluster
 

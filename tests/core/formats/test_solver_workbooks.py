@@ -241,3 +241,12 @@ def test_libreoffice_recalculates_it_to_our_values(written_back, tmp_path):
     assert values_in((tmp_path / "out/a.xlsx").read_bytes()) == approx(
         [*plan, *(goal.value for goal in result.goals.values()), max(plan)]
     )
+
+
+def test_a_workbook_that_has_lost_its_solver_settings_says_so():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Microsoft Excel 16.0 Answer Report"], [], ["Constraints"], [None, "Cell", "Name"]):
+        book.active.append(row)
+    book.save(stream)
+    with pytest.raises(InputError, match="Solver's own settings are missing"):
+        read_problem(stream.getvalue(), "shop.xlsx")

@@ -11,6 +11,7 @@ from benchmarks.problems import LinearRatios, quadratic_ratios
 from fgpcore.methods.solving import first_plan
 from tests.support import Case, plan
 
+pytestmark = pytest.mark.slow
 KINDS = ["linear", "linear-ratio", "quadratic", "quadratic-ratio"]
 MEASURES = {
     "maxmin": lambda shortfall, weights: (weights * shortfall).max(axis=-1),
