@@ -33,7 +33,7 @@ function template(plot) {
       font: { family: style.fontFamily, color: quiet },
       legend: { font: { color: style.color } },
       hoverlabel: { bgcolor: page, bordercolor: GRID, font: { family: style.fontFamily, color: style.color } },
-      modebar: { bgcolor: "rgba(0, 0, 0, 0)", color: quiet, activecolor: style.color },
+      modebar: { bgcolor: page, color: quiet, activecolor: style.color },
       xaxis: { ...axis, showgrid: false, zeroline: false },
       yaxis: axis,
     },

@@ -57,8 +57,8 @@ def _lost_solver_settings(sheets: Sequence[Sheet]) -> InputError | None:
         if sheet.lines and _SOLVER_REPORT.fullmatch(str(sheet.lines[0].cells.get(0))):
             return InputError(
                 f"the sheet {quote(sheet.name)} is a Solver report, but Solver's own settings are missing",
-                "They are read from .xlsx or .xlsm only, and other programs may drop them. In Excel, enter them "
-                "in Solver again and save. If the problem is in our own tables, delete that sheet.",
+                "They are read from .xlsx or .xlsm only, and other programs may drop them. In Excel, enter "
+                "them in Solver again and save. If the problem is in our own tables, delete that sheet.",
             )
     return None
 
