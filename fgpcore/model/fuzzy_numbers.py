@@ -16,12 +16,15 @@ class Placed(NamedTuple):
 def fuzzy_numbers(problem: Problem) -> list[Placed]:
     found: dict[Factor, Placed] = {}
 
-    def collect(coefficient: Coefficient, label: str) -> None:
-        for factor in coefficient.factors:
-            if isinstance(factor.source, Coefficient):
-                collect(factor.source, label)
-            else:
-                found.setdefault(factor, Placed(factor.name or label, factor.source))
+    def collect(coefficient: Coefficient, place: str, term: str) -> None:
+        for product, times in coefficient.products.items():
+            # A number that multiplies another is not the limit or the coefficient itself.
+            label = f"{place}: {term}" if len(product) == abs(times) == 1 else f"{place}: factor"
+            for factor in product:
+                if isinstance(factor.source, Coefficient):
+                    collect(factor.source, place, "divisor")
+                else:
+                    found.setdefault(factor, Placed(factor.name or label, factor.source))
 
     parts = [(problem.constraint_title(c.name), c.body, "limit") for c in problem.constraints if c.is_fuzzy]
     parts += [
@@ -32,6 +35,6 @@ def fuzzy_numbers(problem: Problem) -> list[Placed]:
     for name, polynomial, constant in parts:
         for monomial, coefficient in polynomial.items():
             if isinstance(coefficient, Coefficient):
-                collect(coefficient, f"{name}: {'·'.join(monomial) or constant}")
+                collect(coefficient, name, "·".join(monomial) or constant)
     # A parameter's factor is made anew when its problem is edited, so equal entries are one.
     return list(dict.fromkeys(found.values()))

@@ -152,3 +152,8 @@ def test_the_reports_workbook_is_formatted_for_reading():
     assert [cell.number_format for cell in book["Goals"][3][2:4]] == ["#,##0", "0%"]
     assert len(book["Goals"]._charts) == 1
     assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
+
+
+def test_a_rough_factor_is_not_shown_as_the_limit_itself():
+    problem = single("x + y", "x <= tri(1, 2, 3)", "y <= 30*tri(0.8, 1, 1.3)")
+    assert [entry.label for entry in fuzzy_numbers(problem)] == ["c1: limit", "c2: factor"]
