@@ -12,7 +12,6 @@ from fgpcore.model.preferences import points_text
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.result import GoalResult, Result
 
-Moves = Mapping[int, float]  # the new position of each moved handle
 _MARGIN = 0.25  # of a curve's width, on either side
 
 
@@ -21,6 +20,15 @@ class Handle(NamedTuple):
     at: float | None  # None for a side that is free: its handle waits at the end of the axis
     height: float
     carries_sides: bool = False
+    lifts: bool = False  # its height can be dragged too
+
+
+class Move(NamedTuple):
+    to: float
+    height: float | None = None
+
+
+Moves = Mapping[int, Move]  # by handle
 
 
 class Curve(NamedTuple):
@@ -39,14 +47,14 @@ class Curve(NamedTuple):
         margin = _MARGIN * (max(shown) - min(shown) or abs(shown[0]) or 1.0)
         return min(shown) - margin, max(shown) + margin
 
-    def after(self, steps: Iterable[tuple[int, float]]) -> list[Change]:
+    def after(self, steps: Iterable[tuple[int, Move]]) -> list[Change]:
         """What these moves of handles change, one after the other."""
-        moves: dict[int, float] = {}
-        for at, to in steps:
+        moves: dict[int, Move] = {}
+        for at, move in steps:
             if self.handles[at].carries_sides:
-                shift = to - moves.get(at, self.handles[at].at or 0.0)
-                moves = {side: place + shift for side, place in moves.items()}
-            moves[at] = to
+                shift = move.to - moves.get(at, Move(self.handles[at].at or 0.0)).to
+                moves = {side: Move(earlier.to + shift) for side, earlier in moves.items()}
+            moves[at] = move
         return self.changes(moves)
 
 
@@ -67,16 +75,18 @@ def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
         return change("goals", name, key, to=value)
 
     def limits(moves: Moves) -> list[Change]:
-        return [setting(("worst", "best")[at == objective.maximize], to) for at, to in moves.items()]
+        return [setting(("worst", "best")[at == objective.maximize], move.to) for at, move in moves.items()]
 
     def shape(moves: Moves) -> list[Change]:
-        moved = [(moves.get(at, significant(value, 8)), met) for at, (value, met) in enumerate(points)]
+        moved = [(significant(value, 8), met) for value, met in points]
+        for at, move in moves.items():
+            moved[at] = move.to, moved[at][1] if move.height is None else move.height
         rivals = [setting(key, None) for key in ("best", "worst", "shape")]
         return [*rivals, setting("points", points_text(moved if objective.maximize else moved[::-1]))]
 
     def target(moves: Moves) -> list[Change]:
         sides = [setting(side, room) for side, room in _rooms(best, moves).items()]
-        return [setting("value", moves.get(1, best)), *sides]
+        return [setting("value", moves.get(1, Move(best)).to), *sides]
 
     if objective.is_target:
         best = best if chosen.value is None else chosen.value
@@ -84,7 +94,9 @@ def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
         above = points[-1][0] - goal.best if chosen.above is None and points else chosen.above or 0.0
         handles, changes = _triangle(best, below, above, ("not met below", "aim at", "not met above")), target
     elif points:
-        handles, changes = [Handle(f"{met:.0%} met at", at, met) for at, met in points], shape
+        handles = [Handle(f"{met:.0%} met at", at, met) for at, met in points]
+        handles[1:-1] = [handle._replace(lifts=True) for handle in handles[1:-1]]
+        changes = shape
     else:
         handles = [Handle("not met at", worst, 0.0), Handle("fully met at", best, 1.0)]
         handles, changes = handles if objective.maximize else handles[::-1], limits
@@ -102,7 +114,11 @@ def _triangle(peak: float, below: float | None, above: float | None, titles: Seq
 
 def _rooms(peak: float, moves: Moves) -> dict[str, float]:
     sides = ((0, "below"), (2, "above"))
-    return {side: significant(abs(moves[at] - moves.get(1, peak)), 4) for at, side in sides if at in moves}
+    return {
+        side: significant(abs(moves[at].to - moves.get(1, Move(peak)).to), 4)
+        for at, side in sides
+        if at in moves
+    }
 
 
 def decision_curves(
@@ -133,7 +149,7 @@ def _decision(problem: Problem, name: str, proposed: list[float], mark: float | 
     size = 100.0 if is_share else abs(peak) if is_single else math.fsum(map(abs, proposed)) / len(proposed)
 
     def changes(moves: Moves) -> list[Change]:
-        made = [change("decisions", name, "value", to=moves[1])] if 1 in moves else []
+        made = [change("decisions", name, "value", to=moves[1].to)] if 1 in moves else []
         for side, room in _rooms(peak, moves).items():
             made += tolerance_changes(
                 problem, name, side, significant(room / 100) if is_share else room, is_share
@@ -153,7 +169,7 @@ def soft_curves(problem: Problem, names: Sequence[str], result: Result) -> Itera
             continue
 
         def changes(moves: Moves, name: str = name) -> list[Change]:
-            return [change("constraints", name, "tolerance", to=moves[1])] if 1 in moves else []
+            return [change("constraints", name, "tolerance", to=moves[1].to)] if 1 in moves else []
 
         broken = [result.soft_constraints[row].broken_by for row in rows if row in result.soft_constraints]
         yield Curve(

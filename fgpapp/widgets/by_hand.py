@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from fgpapp.figures.curves import Curve, decision_curves, goal_curves, soft_curves
+from fgpapp.figures.curves import Curve, Move, decision_curves, goal_curves, soft_curves
 from fgpapp.figures.style import maker_colour
 from fgpapp.widgets import controls, routes
 from fgpapp.widgets.trial import follow_drag, try_out
@@ -78,7 +78,8 @@ def _draw(visit: Visit, owner: str | None, curves: Sequence[Curve]) -> None:
         if may_move and moves and moves[-1]["serial"] > st.session_state.get(confirmed, 0):
             st.session_state[confirmed] = moves[-1]["serial"]
             for name, curve in by_key.items():
-                if steps := [(move["handle"], float(move["to"])) for move in moves if move["curve"] == name]:
+                own = (move for move in moves if move["curve"] == name)
+                if steps := [(move["handle"], Move(float(move["to"]), move["height"])) for move in own]:
                     act(try_out, visit, curve.after(steps))
         if not message.get("atRest"):
             follow_drag(visit, owner)

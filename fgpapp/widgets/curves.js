@@ -32,9 +32,12 @@ function drawCurve(root, curve, state) {
     area.style.clipPath = `polygon(0 100%, 0 ${start}%, ${corners}, 100% ${end}%, 100% 100%)`;
     labels.replaceChildren();
     handles.forEach((handle, at) => {
+      if (handle.lifts) handle.title = `${Math.round(100 * handle.height)}% met at`;
       const text = handle.at === null ? "any" : NUMBER.format(handle.at);
       Object.assign(knobs[at].style, { left: `${share(place(at))}%`, top: `${100 - 100 * height(at)}%` });
       knobs[at].classList.toggle("free", handle.at === null);
+      knobs[at].classList.toggle("lifts", handle.lifts);
+      if (knobs[at].role) knobs[at].ariaLabel = `${curve.title}: ${handle.title}`;
       Object.assign(knobs[at], { ariaValueNow: place(at), ariaValueText: text, title: `${handle.title} ${text}` });
       if (handle.title && (last < 3 || at === 0 || at === last || knobs[at].matches(":focus")))
         element(element(labels, "span", "", `${handle.title} `), "b", "", text);
@@ -52,30 +55,41 @@ function drawCurve(root, curve, state) {
     paint();
   }
 
-  for (const pending of state.pending.filter((entry) => entry.curve === curve.key && handles[entry.handle]))
+  function lift(at, wanted) {
+    if (!handles[at].lifts) return;
+    const beside = [handles[at - 1].height, handles[at + 1].height];
+    handles[at].height = Math.min(Math.max(...beside), Math.max(Math.min(...beside), Math.round(100 * wanted) / 100));
+    paint();
+  }
+
+  for (const pending of state.pending.filter((entry) => entry.curve === curve.key && handles[entry.handle])) {
     move(pending.handle, pending.to);
+    lift(pending.handle, pending.height);
+  }
   knobs.forEach((knob, at) => {
     if (!curve.movable || !handles[at].title) return knob.classList.add("fixed");
-    const id = `${curve.key}:${at}`;
     Object.assign(knob, { role: "slider", tabIndex: 0, ariaValueMin: left, ariaValueMax: right });
-    Object.assign(knob, { ariaLabel: `${curve.title}: ${handles[at].title}` }).dataset.id = id;
-    let sent = handles[at].at, timer;
-    const begin = () => { state.busy = true; clearTimeout(state.timer); };
+    knob.dataset.id = `${curve.key}:${at}`;
+    const where = () => ({ to: handles[at].at, height: handles[at].height });
+    let sent, timer;
+    const begin = () => { sent ??= where(); state.busy = true; clearTimeout(state.timer); };
     const send = () => {
       clearTimeout(timer);
-      if (sent !== handles[at].at) state.send({ curve: curve.key, handle: at, to: (sent = handles[at].at) });
+      if (sent && JSON.stringify(sent) !== JSON.stringify(where()))
+        state.send({ curve: curve.key, handle: at, ...(sent = where()) });
     };
-    const finish = () => { send(); state.rest(); };
+    const finish = () => { send(); sent = null; state.rest(); };
     const soon = (action) => { clearTimeout(timer); timer = setTimeout(action, PAUSE_MS); };
     knob.onpointerdown = (down) => {
-      const { width } = plot.getBoundingClientRect(), from = place(at);
+      const frame = plot.getBoundingClientRect(), from = place(at), level = height(at);
       let isDrag = false;
       begin();
       knob.setPointerCapture(down.pointerId);
       knob.onpointermove = (event) => {
-        const pixels = event.clientX - down.clientX;
-        if (!(isDrag ||= Math.abs(pixels) > 3)) return;
-        move(at, from + (pixels / width) * (right - left));
+        const [across, up] = [event.clientX - down.clientX, (down.clientY - event.clientY) * handles[at].lifts];
+        if (!(isDrag ||= Math.hypot(across, up) > 3)) return;
+        move(at, from + (across / frame.width) * (right - left));
+        lift(at, level + up / frame.height);
         soon(send);
       };
     };
@@ -85,7 +99,8 @@ function drawCurve(root, curve, state) {
       if (!steps) return;
       event.preventDefault();
       begin();
-      move(at, place(at) + steps * step * Math.max(1, Math.round((right - left) / step / 100)));
+      if (handles[at].lifts && /Up|Down/.test(event.key)) lift(at, height(at) + steps / 100);
+      else move(at, place(at) + steps * step * Math.max(1, Math.round((right - left) / step / 100)));
       soon(finish);
     };
   });

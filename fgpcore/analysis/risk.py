@@ -47,10 +47,20 @@ def _excess(constraint: Constraint, plan: Plan, alpha: float) -> tuple[float, ..
     return tuple(value / bottom for value in interval(constraint.body, plan, alpha))
 
 
+def _terms(constraint: Constraint, plan: Plan) -> list[float]:
+    return [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
+
+
 def use_of(constraint: Constraint, plan: Plan) -> tuple[float, float]:
-    """What the plan uses, and the limit, with the likely numbers."""
-    limit = right_side(constraint)
-    return limit + _excess(constraint, plan, 1.0)[1], limit
+    """What the plan uses, and the limit, with the likely numbers.
+
+    Where no number is the limit, as in `use <= supply` with variables on both sides, the other side is.
+    """
+    limit, excess, terms = right_side(constraint), _excess(constraint, plan, 1.0)[1], _terms(constraint, plan)
+    if limit == 0 and constraint.denominator is None:
+        limit = sum((-term for term in terms if term < 0), 0.0)
+    is_exact = constraint.denominator is None and abs(excess) <= tolerances.SETTLED * sum(map(abs, terms))
+    return limit if is_exact else limit + excess, limit
 
 
 def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
@@ -78,8 +88,7 @@ def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     for constraint in (c for c in problem.constraints if c.is_fuzzy):
         low, likely, high = _excess(constraint, plan, problem.preferences.alpha)
         signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
-        terms = [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
-        size = abs(right_side(constraint)) or sum(map(abs, terms)) / 2 or 1.0
+        size = abs(right_side(constraint)) or sum(map(abs, _terms(constraint, plan))) / 2 or 1.0
         usual, worst = (
             max(0.0, *(sign * value for sign in signs for value in values))
             for values in ((likely,), (low, high))

@@ -106,6 +106,24 @@ def test_the_preview_goes_to_the_card_that_is_dragged(tab, server, studies):
     assert set(study.overview().problem.preferences.goals) == {"scooter_margin", "bicycle_margin"}
 
 
+def test_a_shapes_point_moves_up_and_down_too(tab, server, studies):
+    shaped = fgpcore.load("first-lesson").preferring(
+        goals={"income": {"points": "60000: 0; 100000: 0.5; 180000: 1"}}
+    )
+    study = studies.create(shaped)
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    box = knob(tab, "50% met at").bounding_box()
+    tab.page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x, y - 9)  # a fifth of the curve's height
+    tab.page.mouse.up()
+    tab.sees("Only you see this")
+    knob(tab, "70% met at").press("PageUp")
+    tab.sees("100000: 0.8;")
+    tab.click("Propose it")
+    assert study.overview().problem.goal_preference("income").points == ((6e4, 0), (1e5, 0.8), (1.8e5, 1))
+
+
 def test_a_slow_preview_shows_that_it_works_and_ends_on_the_last_move(tab, server, studies):
     study = studies.create(quadratic_ratios(40).preferring(time_limit=2))
     tab.open(f"{server.url}/compromise?study={study.token}")

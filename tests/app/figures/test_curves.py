@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import fgpcore
-from fgpapp.figures.curves import decision_curves, goal_curves, soft_curves
+from fgpapp.figures.curves import Move, decision_curves, goal_curves, soft_curves
 from fgpapp.text.tables import comparison_table
 from fgpcore.analysis.compare import compare
 from fgpcore.model.changes import apply_changes
@@ -36,14 +36,14 @@ def test_every_handle_stays_where_it_is_put(name):
     for key, curve in curves_of(problem).items():
         for at, handle in ((at, handle) for at, handle in enumerate(curve.handles) if handle.title):
             to = handle.at + (curve.span[1] - curve.span[0]) / 50 * (1 if at else -1)
-            moved = curves_of(apply_changes(problem, curve.changes({at: to})))[key]
+            moved = curves_of(apply_changes(problem, curve.after([(at, Move(to))])))[key]
             assert moved.handles[at].at == approx(to, rel=1e-3, abs=1e-3), (key, handle)
 
 
 def test_a_peak_carries_the_sides_that_were_moved_before_it_but_not_after():
     problem = fgpcore.load("first-lesson")
     curve = curves_of(problem)["decision wheat"]
-    moved = apply_changes(problem, curve.after([(0, 50.0), (1, 90.0), (2, 95.0)]))
+    moved = apply_changes(problem, curve.after(enumerate(map(Move, (50.0, 90.0, 95.0)))))
     assert [handle.at for handle in curves_of(moved)["decision wheat"].handles] == [40, 90, 95]
 
 

@@ -19,6 +19,7 @@ from fgpapp.figures.region_marks import Marks
 from fgpapp.reports.latex_document import latex_document
 from fgpapp.reports.report import Report
 from fgpapp.reports.working import working
+from fgpapp.text.tables import limits_table
 from fgpcore.analysis import sweep
 from fgpcore.analysis.axes import parse_axis
 from fgpcore.analysis.compare import compare
@@ -157,3 +158,13 @@ def test_the_reports_workbook_is_formatted_for_reading():
 def test_a_rough_factor_is_not_shown_as_the_limit_itself():
     problem = single("x + y", "x <= tri(1, 2, 3)", "y <= 30*tri(0.8, 1, 1.3)")
     assert [entry.label for entry in fuzzy_numbers(problem)] == ["c1: limit", "c2: factor"]
+
+
+def test_a_limit_that_is_a_variable_is_reported_by_its_value():
+    problem = single("x", "x <= 3*y", "y <= 5", "0.1*x + 0.2*x <= 0.9*y")
+    _, *rows = limits_table(problem, {"x": 12.0, "y": 4.0})
+    assert {row[0]: (row[1], row[3], row[5]) for row in rows} == {
+        "c1": (12, 12, 1),
+        "c2": (4, 5, 0.8),
+        "c3": (3.6, 3.6, 1),
+    }
