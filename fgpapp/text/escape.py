@@ -20,8 +20,8 @@ def markdown(text: object) -> str:
 
 
 def spoken(text: object) -> str:
-    """For a hidden label: screen readers would read escapes aloud, so what could be markup is dropped."""
-    return re.sub(r"[\[\]<>$:@`\\]", " ", str(text))
+    """For a box's label: screen readers would read escapes aloud, so what could be markup is dropped."""
+    return re.sub(r"(?i)[\[\]<>$:@`\\*~]|\b_+|_+\b|(?<=www)\.", " ", str(text))
 
 
 def latex(text: object) -> str:

@@ -19,6 +19,7 @@ from fgpapp.figures.region_marks import Marks
 from fgpapp.reports.latex_document import latex_document
 from fgpapp.reports.report import Report
 from fgpapp.reports.working import working
+from fgpapp.text.escape import spoken
 from fgpapp.text.tables import limits_table
 from fgpcore.analysis import sweep
 from fgpcore.analysis.axes import parse_axis
@@ -168,3 +169,12 @@ def test_a_limit_that_is_a_variable_is_reported_by_its_value():
         "c2": (4, 5, 0.8),
         "c3": (3.6, 3.6, 1),
     }
+
+
+def test_a_boxs_label_holds_no_markup_and_keeps_plain_names():
+    assert spoken("*a* __b__ ~c~ www.d.org food_per_water").split() == [
+        *"abc",
+        "www",
+        "d.org",
+        "food_per_water",
+    ]
