@@ -348,7 +348,13 @@ def _check_limits(model, ranges, result):
 def _check_compromise(model, x, result, points):
     """No plan is clearly fairer, or better on one goal at no cost to the others."""
     limits = [(F(g.best), F(g.worst)) for g in (result.goals[f"g{at}"] for at in range(len(model.goals)))]
-    precisions = [_precision(goal, x, model) for goal in model.goals]
+    # A goal with no term in play has no precision of its own, so the plan's last digit decides.
+    last_digit = max(map(abs, x.values())) / 10**15
+    precisions = [
+        _precision(goal, x, model)
+        or last_digit * max(map(abs, goal.top.values())) / abs(value(goal.bottom, x))
+        for goal in model.goals
+    ]
 
     def shortfalls(point):
         return [
