@@ -26,7 +26,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
 from fgpcore.solvers.search import maximize
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.solvers.subproblem import Criterion, Subproblem, with_relative_weights
 from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.reuse import recall
@@ -111,7 +111,7 @@ class _Transformed:
         ]
         starts = [*(stage.transformed for stage in run.stages if stage.transformed is not None), *self.starts]
         subproblem = Subproblem(self._stage_space(run), criteria, [*self.keep, *held], starts)
-        found = maximize(subproblem.with_relative_weights(), "total", run.budget)
+        found = maximize(replace(subproblem, criteria=with_relative_weights(criteria)), "total", run.budget)
         if found.status == "stopped" or run.space().anywhere(run.budget).status == "infeasible":
             raise run.failure(
                 level, replace(found, status="stopped" if found.status == "stopped" else "infeasible"), [], []

@@ -193,7 +193,7 @@ class Ratio:
     def rise(self, level: float, near: Vector | None) -> Quadratic:
         """Has the sign of the ratio minus `level` everywhere, and its size at `near`."""
         if self.denominator.degree == 0:
-            return self._divided_out + -level
+            return self._divided_out - level
         return self.excess(level) * (1 / self.denominator_near(near))
 
     @cached_property

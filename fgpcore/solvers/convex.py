@@ -19,7 +19,7 @@ from fgpcore.solvers.conic import maximize_concave
 from fgpcore.solvers.curvature import as_squares, is_concave
 from fgpcore.solvers.faces import Face
 from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers.subproblem import Measure, Subproblem
 
 _MOST_STEPS = 30
 _MOST_DENSE = 600  # free variables, for the test of uniqueness
@@ -48,12 +48,7 @@ def _any_plan(subproblem: Subproblem, budget: Budget) -> Outcome | None:
     anywhere = subproblem.space.anywhere(budget)
     if anywhere.point is None or not subproblem.conditions:
         return anywhere
-    margins = Subproblem(
-        subproblem.space,
-        [Criterion((c,), cap=0.0) for c in subproblem.conditions],
-        (),
-        [*subproblem.starts, anywhere.x],
-    )
+    margins = replace(subproblem.margins(), starts=[*subproblem.starts, anywhere.x])
     found = maximize(margins, "lowest", budget)
     return Outcome("infeasible") if found and found.value < -tolerances.SETTLED_LOCAL else found
 

@@ -15,7 +15,7 @@ from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem, owners_of_pieces
 
 MOST_STEPS = 60
 _NEARLY_THERE = 0.005  # from here a step takes few pivots
@@ -156,7 +156,7 @@ def raise_linear_total(subproblem: Subproblem, budget: Budget) -> Outcome:
     )
     ladder.set(
         [piece.rise(0.0, None) for piece in subproblem.pieces],
-        _owners(subproblem.criteria),
+        owners_of_pieces(subproblem.criteria),
         floors,
         ceilings,
     )
@@ -175,7 +175,7 @@ def climb(subproblem: Subproblem, x: Vector, measure: Measure, budget: Budget) -
         if measure == "lowest"
         else subproblem.criteria
     )
-    ladder, owners = _Ladder(subproblem, len(criteria), ()), _owners(criteria)
+    ladder, owners = _Ladder(subproblem, len(criteria), ()), owners_of_pieces(criteria)
     ceilings, weights = np.array([[criterion.cap, criterion.weight] for criterion in criteria]).T
     steps = [1.0] if ladder.lp.is_integer else [0.6**power for power in range(14)]
     score, deadline = subproblem.score(x, measure), time.monotonic() + budget.seconds / 20
@@ -189,9 +189,9 @@ def climb(subproblem: Subproblem, x: Vector, measure: Measure, budget: Budget) -
         found = ladder.maximize(slopes, budget, x)
         along = [] if found.point is None else [found.x if s == 1 else x + s * (found.x - x) for s in steps]
         best = subproblem.best_of(along, measure, tolerances.SETTLED_LOCAL)
-        if best is None or subproblem.score(best, measure) <= score + tolerances.SETTLED_LOCAL:
+        if best is None or (reached := subproblem.score(best, measure)) <= score + tolerances.SETTLED_LOCAL:
             break
-        x, score = best, subproblem.score(best, measure)
+        x, score = best, reached
         if time.monotonic() > deadline:
             break
     return x
@@ -202,7 +202,7 @@ def make_efficient(subproblem: Subproblem, x: Vector, budget: Budget) -> Outcome
     ladder = _Ladder(subproblem, len(subproblem.criteria), subproblem.keep)
     ceilings, owners = (
         np.array([criterion.cap for criterion in subproblem.criteria]),
-        _owners(subproblem.criteria),
+        owners_of_pieces(subproblem.criteria),
     )
     for _ in range(MOST_STEPS):
         now = np.array([criterion(x) for criterion in subproblem.criteria])
@@ -222,7 +222,3 @@ def make_efficient(subproblem: Subproblem, x: Vector, budget: Budget) -> Outcome
         if not found.proven:
             break
     return Outcome("feasible", x)
-
-
-def _owners(criteria: Sequence[Criterion]) -> list[int]:
-    return [at for at, criterion in enumerate(criteria) for _ in criterion.pieces]

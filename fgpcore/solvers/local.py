@@ -13,7 +13,7 @@ from fgpcore.basics import tolerances
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers.frames import Frame, frame_near
 from fgpcore.solvers.outcome import Budget
-from fgpcore.solvers.subproblem import Measure, Subproblem
+from fgpcore.solvers.subproblem import Measure, Subproblem, owners_of_pieces
 
 
 class _Stack:
@@ -52,9 +52,7 @@ class LocalSearch:
             self.ceilings, self.weights = np.array([subproblem.ceiling(measure)]), np.ones(1)
         else:
             pieces = subproblem.pieces
-            self.owner = np.array(
-                [at for at, criterion in enumerate(subproblem.criteria) for _ in criterion.pieces], int
-            )
+            self.owner = np.array(owners_of_pieces(subproblem.criteria), int)
             self.ceilings, self.weights = np.array(
                 [[criterion.cap, criterion.weight] for criterion in subproblem.criteria]
             ).T

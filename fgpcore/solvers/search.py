@@ -15,7 +15,7 @@ from fgpcore.solvers.lp import Lp
 from fgpcore.solvers.outcome import Budget, Outcome
 from fgpcore.solvers.program import Program
 from fgpcore.solvers.scip import solve_globally
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers.subproblem import Measure, Subproblem
 
 # Up to this many variables, ties are broken by the globally largest sum; beyond, by a locally
 # largest one. Efficiency itself is proven at any size.
@@ -62,15 +62,7 @@ def any_plan(subproblem: Subproblem, budget: Budget) -> Outcome:
         return Outcome("optimal", start, 0.0, 0.0, basis=subproblem.basis)
     if not subproblem.conditions:
         return subproblem.space.anywhere(budget)
-    # Raising the worst-kept condition to 0 gives the local search something to climb.
-    margins = Subproblem(
-        subproblem.space,
-        [Criterion((c,), cap=0.0) for c in subproblem.conditions],
-        (),
-        subproblem.starts,
-        subproblem.basis,
-    )
-    found = maximize(margins, "lowest", replace(budget, gap=tolerances.NEGLIGIBLE))
+    found = maximize(subproblem.margins(), "lowest", replace(budget, gap=tolerances.NEGLIGIBLE))
     if found.point is not None and found.value < -tolerances.SETTLED_LOCAL:
         return Outcome("infeasible" if found.proven else "stopped")
     return found if found.point is None else Outcome("optimal", found.point, 0.0, 0.0)

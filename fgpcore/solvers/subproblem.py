@@ -36,6 +36,17 @@ class Criterion:
         return min(self.cap, *(piece(x) for piece in self.pieces))
 
 
+def owners_of_pieces(criteria: Sequence[Criterion]) -> list[int]:
+    """For each piece in turn, the position of its criterion."""
+    return [at for at, criterion in enumerate(criteria) for _ in criterion.pieces]
+
+
+def with_relative_weights(criteria: Sequence[Criterion]) -> list[Criterion]:
+    """Weights count only in proportion; with the heaviest at 1, the gap is in the criteria's own unit."""
+    heaviest = max((criterion.weight for criterion in criteria), default=1.0) or 1.0
+    return [replace(criterion, weight=criterion.weight / heaviest) for criterion in criteria]
+
+
 @dataclass(frozen=True, eq=False)
 class Subproblem:
     """Maximise a measure of the criteria over a space, keeping every ratio in `keep` at 0 or above.
@@ -153,13 +164,10 @@ class Subproblem:
         ]
         return replace(self, criteria=criteria)
 
-    def with_relative_weights(self) -> Subproblem:
-        """Weights count only in proportion; with the heaviest at 1, the gap is in the criteria's own unit."""
-        heaviest = max((criterion.weight for criterion in self.criteria), default=1.0) or 1.0
-        return replace(
-            self,
-            criteria=[replace(criterion, weight=criterion.weight / heaviest) for criterion in self.criteria],
-        )
+    def margins(self) -> Subproblem:
+        """Its conditions as criteria: raising the worst-kept to 0 finds a plan that meets them all."""
+        criteria = [Criterion((condition,), cap=0.0) for condition in self.conditions]
+        return Subproblem(self.space, criteria, (), self.starts, self.basis)
 
     def no_worse_than(self, x: Vector) -> Subproblem:
         """The plans in which no criterion is lower than at `x`, with every criterion counting alike."""

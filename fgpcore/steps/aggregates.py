@@ -13,7 +13,7 @@ from fgpcore.basics import tolerances
 from fgpcore.model.functions import Ratio, Vector
 from fgpcore.solvers.lifting import Hold, lifted
 from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem, with_relative_weights
 from fgpcore.steps.membership import Membership, Stretch
 
 Solve = Callable[[Subproblem, Measure, Budget], Outcome]
@@ -33,7 +33,6 @@ class Aggregate:
     def criteria(
         self, memberships: Sequence[Membership], stretches: Stretches | None = None
     ) -> list[Criterion]:
-        """Weights count only in proportion; with the heaviest at 1, the gap is in satisfaction."""
         criteria = [m.criterion((stretches or {}).get(m)) for m in memberships if m.sides]
         if self.kind == "blend" and self.fairness == 1:
             return [replace(criterion, weight=1.0) for criterion in criteria]
@@ -41,8 +40,7 @@ class Aggregate:
             share = (1 - self.fairness) / (sum(m.weight for m in memberships) or 1.0)
             least = Criterion(tuple(piece for c in criteria for piece in c.pieces), self.fairness, cap=0.0)
             criteria = [replace(c, weight=c.weight * share) for c in criteria] + [least] * bool(self.fairness)
-        heaviest = max((criterion.weight for criterion in criteria), default=1.0) or 1.0
-        return [replace(criterion, weight=criterion.weight / heaviest) for criterion in criteria]
+        return with_relative_weights(criteria)
 
     def score(self, base: Subproblem, memberships: Sequence[Membership], x: Vector) -> float:
         criteria = self.criteria(memberships, {m: m.around(x) for m in memberships if not m.is_straight})
