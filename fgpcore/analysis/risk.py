@@ -77,9 +77,10 @@ def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
 
 def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     """Of the fuzzy constraints, most exposed first."""
-    key = fingerprint(
-        "risks", problem.model_key, problem.preferences.alpha, *plan, np.array([*plan.values()])
-    )
+    if not problem.layout.has_fuzzy_rows:
+        return []
+    values = np.array([plan[name] for name in problem.variables])
+    key = fingerprint("risks", problem.model_key, problem.preferences.alpha, values)
     return list(problem.solved.recall(key, lambda: _risks(problem, plan)))
 
 

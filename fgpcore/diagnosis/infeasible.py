@@ -56,7 +56,7 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     shifts = _in_own_units(problem, region, repair[0], budget) if repair else {}
     remedies = [_repair(problem, shifts, "The smallest repair")] if shifts else []
     remedies += _other_sides(problem, region, constraints, shifts, budget)
-    if any(constraint.is_fuzzy for constraint in problem.constraints):
+    if problem.layout.has_fuzzy_rows:
         remedies += _other_cut(problem, budget, messages)
     remedies += _softening(problem, shifts, constraints)
     return NoPlan("infeasible", *messages, remedies=remedies, conflict=[*constraints, *bounds])
