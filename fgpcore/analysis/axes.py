@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -17,7 +16,7 @@ from fgpcore.basics.spelling import Names
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of
 from fgpcore.formulas.scope import Points
-from fgpcore.formulas.sets import split_key
+from fgpcore.formulas.sets import split_key, tightened_name
 from fgpcore.model.changes import (
     Change,
     apply_changes,
@@ -181,7 +180,7 @@ def axis_for(problem: Problem, kind: Kind, name: str, values: Sequence[float]) -
     if kind in _SUBJECTS:
         known = Names(sweepable(problem, kind, size_limits.CELLS))
         name = known.find(name) or known.require(
-            re.sub(r"\s*([\[\],])\s*", r"\1", name), _SUBJECTS[kind], "This problem has no such name."
+            tightened_name(name), _SUBJECTS[kind], "This problem has no such name."
         )
     if not len(values):
         raise InputError("there are no values to sweep", "Give at least one.")

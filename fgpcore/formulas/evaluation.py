@@ -54,7 +54,7 @@ class Evaluation:
         terms = self._constant(node, points)
         self.algebra.require_sound(terms)
         if not terms.factors.any():
-            return np.bincount(terms.row, terms.value, points.count).astype(float)
+            return terms.totals(points.count)
         numbers = self.algebra.polynomials(terms, points.count)
         return np.array([cut_of(number.get((), 0.0), 1.0).likely for number in numbers])
 
@@ -63,7 +63,7 @@ class Evaluation:
         terms = self._constant(node, points, role)
         if terms.factors.any():
             raise _not_plain(role)
-        values = np.bincount(terms.row, terms.value, points.count).astype(float)
+        values = terms.totals(points.count)
         return values, terms.taken(terms.fault != NONE)
 
     def _constant(self, node: Node, points: Points, role: str = "each side") -> Terms:
@@ -177,7 +177,7 @@ class Evaluation:
         bottom = Terms.numbers(np.ones(points.count)) if bottom is None else bottom
         if top.has_variables:
             return bottom, top
-        divisors = np.bincount(top.row, top.value, points.count).astype(float)
+        divisors = top.totals(points.count)
         factors, faults = np.zeros(points.count, np.int32), np.full(points.count, NONE)
         np.maximum.at(faults, top.row, top.fault)
         if top.factors.any():
@@ -202,7 +202,7 @@ class Evaluation:
         if bottom is None and not base.has_variables and not base.factors.any():
             faulty = Terms.added([faulty, base.taken(base.fault != NONE)])
             with np.errstate(all="ignore"):
-                values = np.bincount(base.row, base.value, points.count) ** exponents
+                values = base.totals(points.count) ** exponents
             values[faulty.row] = 0.0
             if not (abs(values) <= size_limits.MAGNITUDE).all():
                 raise InputError(

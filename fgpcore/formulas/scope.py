@@ -44,6 +44,10 @@ class Points:
     count: int = 1
     at: Mapping[str, Array] = field(default_factory=dict)
 
+    @classmethod
+    def single(cls, members: Mapping[str, int]) -> Points:
+        return cls(1, {name: np.array([at]) for name, at in members.items()})
+
     def taken(self, which: Array) -> Points:
         return Points(len(which), {name: positions[which] for name, positions in self.at.items()})
 

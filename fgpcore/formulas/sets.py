@@ -50,6 +50,11 @@ def element_name(name: str, members: Sequence[str]) -> str:
     return f"{name}[{','.join(map(written_member, members))}]" if members else name
 
 
+def tightened_name(name: str) -> str:
+    """Without spaces around its brackets and commas, as `element_name` spells it."""
+    return re.sub(r"\s*([\[\],])\s*", r"\1", name)
+
+
 def members_of(element: str) -> tuple[str, ...]:
     return tuple(item.strip('"') for item in split_key(element)[1])
 

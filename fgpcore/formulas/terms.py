@@ -59,6 +59,10 @@ class Terms(NamedTuple):
     def has_variables(self) -> bool:
         return bool((self.first != NONE).any())
 
+    def totals(self, count: int) -> Array:
+        """The sum of the values in each of `count` rows."""
+        return np.bincount(self.row, self.value, count).astype(float)
+
     def by_row(self, count: int) -> tuple[Terms, Array]:
         """Sorted by row, and where each of the `count` rows starts."""
         is_sorted = (self.row[1:] >= self.row[:-1]).all()

@@ -216,7 +216,7 @@ def _measured_from(
     node, scope = problem.parse(objective.text), problem.layout.scope
     if scope.sets:
         origins = origin[[region.index[name] for name in scope.algebra.variables]]
-        points = Points(1, {name: np.array([at]) for name, at in objective.fixed.items()})
+        points = Points.single(objective.fixed)
         sides = Evaluation(scope, objective.fixed, origins)(node, points)
         return [{(): 1.0} if side is None else scope.algebra.polynomials(side, 1)[0] for side in sides]
     expander = Expander()

@@ -139,7 +139,7 @@ class Variables:
                 f"its {role}, {stated}, is fuzzy, and a bound must be a plain number",
                 "Write that limit as a constraint.",
             )
-        return np.bincount(terms.row, terms.value, points.count).astype(float)
+        return terms.totals(points.count)
 
 
 class Hierarchy:

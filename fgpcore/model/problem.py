@@ -16,7 +16,7 @@ from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.scope import Scope
-from fgpcore.formulas.sets import Sets, members_of
+from fgpcore.formulas.sets import Sets, members_of, tightened_name
 from fgpcore.formulas.tree import Node, Relation
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement
@@ -299,9 +299,7 @@ class Problem:
     def with_preferences(self, preferences: Preferences) -> Problem:
         goals = Families("goal", Sets({}), (), self._goal_scopes)
         stated = {
-            re.sub(r"\s*([\[\],])\s*", r"\1", name)
-            if self.sets and name not in goals.singles
-            else name: chosen
+            tightened_name(name) if self.sets and name not in goals.singles else name: chosen
             for name, chosen in preferences.goals.items()
         }
         resolved = {

@@ -94,7 +94,7 @@ class Statements:
         family, own = self.sets.declared(key)
         more = [name for name in own if name not in fixed]
         self.sets.shape(more, size_limits.GOALS)
-        points = Points(1, {name: np.array([at]) for name, at in fixed.items()}).crossed(self.sets, more)
+        points = Points.single(fixed).crossed(self.sets, more)
         if entry.formula in self.known_goals:
             fractions = [self.known_goals[entry.formula]]
         else:
@@ -159,7 +159,7 @@ class Statements:
             raise InputError(
                 "this is neither a family nor one row of it", "Name all its sets, or a member of each."
             )
-        points = Points(1, {each: np.array([at]) for each, at in families.fixed_by(name).items()})
+        points = Points.single(families.fixed_by(name))
         merged = rows[name].statement.model_copy(update=entry.stated())
         return self._rows(family.name, [name], merged, points)
 
