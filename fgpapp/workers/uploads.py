@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from fgpapp.studies.drafts import Draft
-from fgpcore.formats.files import SOLVER_FILES, open_problem
+from fgpcore.formats.files import LP_FILES, open_problem
 from fgpcore.formats.solver.model import SeveralModels, model_sheets
 from fgpcore.formats.workbooks import OnlyTables
 from fgpcore.model.problem import Problem
@@ -28,5 +28,5 @@ def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
     except OnlyTables as only:
         return Upload(draft=Draft.blank().with_data(only.found), notes=only.notes)
     # Our own files that state no limits mean the default. Another program's cannot state any.
-    is_foreign = sheet or name.lower().removesuffix(".gz").endswith(SOLVER_FILES)
+    is_foreign = sheet or name.lower().removesuffix(".gz").endswith(LP_FILES)
     return Upload(problem.preferring(limits="payoff") if is_foreign else problem, sheet)

@@ -30,9 +30,9 @@ from fgpcore.model.build import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 
-SOLVER_FILES = (".lp", ".mps", ".mop")
+LP_FILES = (".lp", ".mps", ".mop")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-READABLE = (".toml", *_WORKBOOKS, ".csv", ".tsv", *SOLVER_FILES, ".gz")
+READABLE = (".toml", *_WORKBOOKS, ".csv", ".tsv", *LP_FILES, ".gz")
 WRITABLE = (".toml", ".xlsx", ".csv", ".lp", ".mps")
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".toml": lambda problem: write_toml(problem.document).encode(),
@@ -124,7 +124,7 @@ def _read_text(text: str, name: PurePath, notes: list[str], amend: Amend) -> Pro
     suffix = name.suffix.lower()
     if suffix == ".toml":
         return read_toml(text, amend)
-    if suffix in SOLVER_FILES:
+    if suffix in LP_FILES:
         return build(
             Document.read(amend(read_lp(text, ".lp" if suffix == ".lp" else ".mps", name.stem, notes)))
         )

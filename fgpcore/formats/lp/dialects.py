@@ -97,6 +97,10 @@ class _Reader:
     def accept(self, text: str) -> bool:
         return self.peek().lower() == text and bool(self.take())
 
+    def label(self, mark: str = ":") -> str:
+        """The name before the mark, if a row starts with one."""
+        return (self.take(), self.take())[0] if self.peek(1) == mark else ""
+
     def error(self, cause: str, remedy: str) -> InputError:
         return InputError(
             cause,
@@ -211,9 +215,6 @@ def _turned(sense: str) -> str:
 
 
 class _Cplex(_Reader):
-    def label(self) -> str:
-        return (self.take(), self.take())[0] if self.peek(1) == ":" else ""
-
     def read(self) -> Written:
         maximize = (
             self.take(
@@ -282,7 +283,7 @@ class _Lindo(_Reader):
         if self.take("st", "s.t.", "subject", "such") in ("SUBJECT", "SUCH"):
             self.take("to", "that")
         while self.peek() and not self.accept("end"):
-            name = (self.take(), self.take())[0] if self.peek(1) == ")" else ""
+            name = self.label(")")
             self.add_row(
                 f"R{name}" if name.isdigit() else name, self.terms(), self.sense(), {(): self.number()}
             )
@@ -334,7 +335,7 @@ class _LpSolve(_Reader):
 
     def statement(self) -> None:
         """An inequality on one variable, with no name, is a bound."""
-        name = (self.take(), self.take())[0] if self.peek(1) == ":" else ""
+        name = self.label()
         sides, senses = [self.terms()], list[str]()
         while not senses or self.peek() in _SENSES:
             senses.append(self.sense())

@@ -91,15 +91,19 @@ def defined_names(data: bytes) -> dict[tuple[str, str], str]:
         }
 
 
+def stored_values(sheets: Sequence[Sheet]) -> dict[Address, Value]:
+    return {
+        Address(sheet.name, line.number, column): value
+        for sheet in sheets
+        for line in sheet.lines
+        for column, value in line.cells.items()
+    }
+
+
 class Book:
     def __init__(self, data: bytes, sheets: Sequence[Sheet]) -> None:
         self.names, self.sheets = defined_names(data), {sheet.name.lower(): sheet for sheet in sheets}
-        self.values: dict[Address, Value] = {
-            Address(sheet.name, line.number, column): value
-            for sheet in sheets
-            for line in sheet.lines
-            for column, value in line.cells.items()
-        }
+        self.values = stored_values(sheets)
         self.formulas: dict[Address, Formula] = {}
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for name, part in sheet_parts(archive).items():

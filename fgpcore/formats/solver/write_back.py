@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from fgpcore.basics.errors import InputError, listing
-from fgpcore.formats.solver.book import Address
+from fgpcore.formats.solver.book import Address, stored_values
 from fgpcore.formats.solver.model import SolverModel
 from fgpcore.formats.solver.symbols import Symbolic
 from fgpcore.formats.spreadsheets.sheets import column_number
@@ -47,12 +47,7 @@ def with_plan(data: bytes, model: SolverModel, problem: Problem, plan: Mapping[s
                 values[cell] = number if math.isfinite(number) else None
     values |= dict(zip(model.decisions, decisions, strict=True))
     written = _edited(data, values, set(model.decisions))
-    found = {
-        Address(s.name, line.number, at): v
-        for s in read_workbook(written)
-        for line in s.lines
-        for at, v in line.cells.items()
-    }
+    found = stored_values(read_workbook(written))
     if wrong := [str(cell) for cell in model.decisions if found.get(cell) != values[cell]]:
         raise InputError(
             f"the plan could not be put in {listing(wrong, 4)}", "Download the plan as CSV instead."
