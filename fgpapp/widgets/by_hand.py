@@ -27,8 +27,7 @@ _SOURCE = {
 
 def maker_curves(visit: Visit, maker: DecisionMaker, result: Result) -> None:
     problem = visit.problem
-    has_tolerances = any(f.key == "below" for f in controls.usable(visit, maker, controls.DECISION_FIELDS))
-    names = controls.decision_names(problem, maker)[:_MOST_OFFERED] * has_tolerances
+    names = controls.decision_names(problem, maker)[:_MOST_OFFERED] * controls.sets_tolerances(visit, maker)
     curves = [
         *decision_curves(problem, maker, names, result),
         *goal_curves(problem, maker, result.goals),

@@ -72,6 +72,10 @@ def usable(visit: Visit, maker: DecisionMaker, fields: Sequence[Field]) -> list[
     return [field for field in fields if field.needs in uses]
 
 
+def sets_tolerances(visit: Visit, maker: DecisionMaker) -> bool:
+    return any(field.needs == "tolerance" for field in usable(visit, maker, DECISION_FIELDS))
+
+
 def goal_settings(
     visit: Visit,
     maker: DecisionMaker,

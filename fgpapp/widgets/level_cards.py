@@ -90,15 +90,13 @@ def _terms(
 ) -> None:
     problem, plan = visit.problem, result.variables if result else {}
     goals = (result.goals if result else None) or (optima.goals if optima else {})
-    decision_fields = controls.usable(visit, maker, controls.DECISION_FIELDS)
-    has_tolerances = any(field.key == "below" for field in decision_fields)
     with st.container(horizontal=True, vertical_alignment="center"):
         progress = _PROGRESS[visit.overview.progress_of(maker.name)]
         by_proxy = " (entered by the facilitator)" * (maker.name in visit.overview.state.passed_on_for)
         maker_title(problem, maker.name, progress + by_proxy)
         rests_on = controls.tolerances_now(visit, controls.decision_names(problem, maker))
         locked = not (optima and optima.goals and visit.role.speaks_for(maker.name))
-        if has_tolerances and maker.controls:
+        if controls.sets_tolerances(visit, maker) and maker.controls:
             inputs.button(
                 visit.key("suggest", maker.name),
                 "Suggest tolerances",
@@ -117,4 +115,4 @@ def _terms(
                 disabled=locked,
             )
     controls.goal_settings(visit, maker, controls.usable(visit, maker, controls.GOAL_FIELDS), goals)
-    controls.decision_settings(visit, maker, decision_fields, plan)
+    controls.decision_settings(visit, maker, controls.usable(visit, maker, controls.DECISION_FIELDS), plan)

@@ -28,7 +28,6 @@ _FIGURES = "preview"
 class _Trying(Visit):
     """While a preview is open, boxes show it and add to it, so that nothing is saved by surprise."""
 
-    saved: Visit
     tried: Problem
 
     @property
@@ -36,8 +35,8 @@ class _Trying(Visit):
         return self.tried
 
     def save(self, changes: Sequence[Change], seen: Mapping[tuple[str, ...], Any]) -> None:
-        if self.tried is self.saved.problem and not _tried(self):
-            self.saved.save(changes, seen)
+        if self.tried is self.overview.problem and not _tried(self):
+            super().save(changes, seen)
         else:
             try_out(self, changes)
 
@@ -54,7 +53,8 @@ def _tried(visit: Visit) -> Tried:
 
 
 def try_out(visit: Visit, changes: Sequence[Change]) -> None:
-    tried, saved = dict(_tried(visit)), visit.saved.problem if isinstance(visit, _Trying) else visit.problem
+    tried, saved = dict(_tried(visit)), visit.overview.problem
+    assert saved is not None
     for item in changes:
         tried[item.path] = item, tried[item.path][1] if item.path in tried else value_at(saved, item.path)
     tried = {path: (item, seen) for path, (item, seen) in tried.items() if item.value != seen}
@@ -111,7 +111,7 @@ def _current(visit: Visit) -> Trial:
         result: Result | None = answer(visit, "solve", problem, topic="preview") if tried else None
         if result and not result.has_plan:
             st.warning(markdown(f"Your preview has no plan. {result.messages[0]}"))
-    trying = _Trying(visit.study, visit.overview, visit, problem)
+    trying = _Trying(visit.study, visit.overview, problem)
     return Trial(trying, result if result and result.has_plan else None, bool(tried))
 
 
