@@ -143,10 +143,10 @@ def _shaped(
         share = st.number_input(
             "By ± %", 0.1, 100.0, 10.0, 5.0, "%g", key=visit.key("rough share"), width=140
         )
+    if problem is None or not rough:
+        return problem, error
     try:
-        return problem and made_uncertain(
-            problem, [("parameter", name) for name in rough], share / 100
-        ), error
+        return made_uncertain(problem, [("parameter", name) for name in rough], share / 100), None
     except InputError as mistake:
         return None, mistake
 

@@ -17,7 +17,7 @@ _models = Memo(4)
 @contextmanager
 def model_of(workbook: Workbook) -> Iterator[SolverModel]:
     """A model works out its cells as they are asked for, so one browser uses it at a time."""
-    key = fingerprint(workbook.sheet, workbook.content.hex())
+    key = fingerprint(workbook.sheet, workbook.content)
     model, lock = _models.recall(
         key, lambda: (solver_model(workbook.content, workbook.sheet), threading.Lock())
     )

@@ -49,6 +49,7 @@ def fingerprint(*parts: object) -> str:
     """A short key that is equal for equal content, in every process."""
     digest = hashlib.sha256()
     for part in parts:
-        data = part.tobytes() if isinstance(part, np.ndarray) else str(part).encode()
+        raw = part.tobytes() if isinstance(part, np.ndarray) else part
+        data = raw if isinstance(raw, bytes) else str(raw).encode()
         digest.update(b"%d:" % len(data) + data)
     return digest.hexdigest()[:32]
