@@ -73,7 +73,7 @@ def data_grids(visit: Visit, draft: Draft, error: InputError | None) -> None:
 def _grid(visit: Visit, draft: Draft, title: Title, members: list[list[str]]) -> None:
     depth = max(1, len(members) - 1)
     rows, across = list(itertools.product(*members[:depth])), list(itertools.product(*members[depth:]))
-    cells = {tuple(cell[:-1]): cell[-1] for cell in draft.data.get(title.name, [])}
+    cells = draft.cells(title.name)
     key = visit.key("draft data", title.name)
     edition = editions.edition(key, (cells, members))
     if edition.key not in st.session_state or "cells" not in edition.notes:
@@ -91,7 +91,7 @@ def _grid(visit: Visit, draft: Draft, title: Title, members: list[list[str]]) ->
         reported.update(fresh)
 
         def is_as_seen(saved: Draft) -> bool:
-            now = {tuple(cell[:-1]): cell[-1] for cell in saved.data.get(title.name, [])}
+            now = saved.cells(title.name)
             return all(now.get(at) == seen.get(at) for at in fresh)
 
         if act(edit, visit, lambda saved: saved.with_cells(title.name, fresh), is_as_seen):

@@ -44,6 +44,10 @@ def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
     return text, typeset.aligned([objective, (words("subject to"), rows[0][1]), *rows[1:]])
 
 
+def _shortfall(title: str) -> str:
+    return f"d_{{{name(title)}}}"
+
+
 def _column(run: Run, column: Column) -> str:
     return _DEVIATIONS.get(column.symbol, column.symbol) + (
         f"_{{{name(run.problem.goal_title(column.subject))}}}" if column.subject else ""
@@ -95,11 +99,11 @@ def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tu
         )
         return text, (words("maximize"), leader), [("", reply)]
     for criterion in subproblem.criteria[: typeset.MOST_LINES]:
-        shortfall = f"d_{{{name(run.problem.goal_title(criterion.name))}}}"
+        shortfall = _shortfall(run.problem.goal_title(criterion.name))
         rows += [("", rf"{typeset.ratio(piece, names)} + {shortfall} \ge 1") for piece in criterion.pieces]
     rows += [("", "")] * len(subproblem.criteria[typeset.MOST_LINES :])
     rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
-    shortfalls = [(f"d_{{{name(run.problem.goal_title(c.name))}}}", c.weight) for c in subproblem.criteria]
+    shortfalls = [(_shortfall(run.problem.goal_title(c.name)), c.weight) for c in subproblem.criteria]
     return _SHORTFALLS, (words("minimize"), typeset.terms(shortfalls)), rows
 
 
@@ -110,7 +114,7 @@ def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tup
     titles |= {goal.as_membership: problem.goal_title(goal.name) for goal in run.goals}
     weighed, rows = [m for m in stage.memberships if m.sides], Rows()
     for m in weighed[: typeset.MOST_LINES]:
-        shortfall, symbol = f"d_{{{name(titles[m])}}}", membership_symbol(titles[m])
+        shortfall, symbol = _shortfall(titles[m]), membership_symbol(titles[m])
         if m.at_least is not None:
             rows.append(("", rf"{symbol} + {shortfall} \ge 1, \quad {symbol} \ge {number(m.at_least)}"))
         else:
@@ -119,7 +123,7 @@ def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tup
     rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
     groups, text = by_priority(weighed), _SHORTFALLS
     objectives = [
-        _objective(problem.preferences, [(f"d_{{{name(titles[m])}}}", m.weight) for m in g]) for g in groups
+        _objective(problem.preferences, [(_shortfall(titles[m]), m.weight) for m in g]) for g in groups
     ]
     if len(groups) > 1:
         text += " Each priority is served in turn, and keeps what it has reached."

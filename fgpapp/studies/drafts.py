@@ -138,8 +138,12 @@ class Draft(BaseModel):
             return data_reader({"sets": self._records("sets")}, []).members
         return {}
 
+    def cells(self, name: str) -> dict[tuple[str, ...], str]:
+        """A data table's filled cells, by their members."""
+        return {tuple(cell[:-1]): cell[-1] for cell in self.data.get(name, [])}
+
     def with_cells(self, name: str, cells: Mapping[tuple[str, ...], str]) -> Draft:
-        known = {tuple(cell[:-1]): cell[-1] for cell in self.data.get(name, [])} | dict(cells)
+        known = self.cells(name) | dict(cells)
         kept = [[*members, text.strip()] for members, text in known.items() if text.strip()]
         return self.model_copy(update={"data": self.data | {name: kept}, "text": None})
 
