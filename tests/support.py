@@ -35,6 +35,18 @@ def single(goal, *constraints, direction="maximize", names="x y", preferences=No
     return build(Document.read(data | more))
 
 
+def model(variables, goal, constraints=None, **more):
+    """One decision maker, who controls every variable and maximizes the goal g."""
+    maker = {
+        "name": "Planner",
+        "controls": [key.partition("[")[0] for key in variables],
+        "maximize": {"g": goal},
+    }
+    return fgpcore.load(
+        {"variables": variables, "decision_makers": [maker], "constraints": constraints or {}} | more
+    )
+
+
 def plan(result):
     return list(result.variables.values())
 

@@ -11,6 +11,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import exact, short
 from fgpcore.basics.spelling import is_name
+from fgpcore.formulas.scope import fixed_inside
 from fgpcore.formulas.sets import split_key
 from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total, children
 from fgpcore.model.cut import cut
@@ -99,6 +100,7 @@ def formula(node: Node | Relation) -> str:
             return rf"\textstyle\sum_{{{words(', '.join(over))}}} {_factor(body)}"
         case str():
             return name(node)
+    assert isinstance(node, float), "a condition is shown as text"
     return exact(node) if len(exact(node)) < 12 else number(node)
 
 
@@ -274,7 +276,7 @@ def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
 def _over_sets(problem: Problem, node: Node, fixed: Sequence[str]) -> Node:
     """With each sum saying what it adds up over."""
     for child in children(node) if problem.sets else ():
-        _over_sets(problem, child, fixed)
+        _over_sets(problem, child, fixed_inside(node, fixed))
     if isinstance(node, Total):
         node.over = problem.layout.scope.summed_sets(node, fixed)
     return node
@@ -303,9 +305,12 @@ def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str,
         _over_sets(problem, side, own)
     is_family = family is not None and problem.layout.keys["constraints", family.name] == key
     title = family.name if family and is_family else key
-    soft = problem.preferences.constraint(title).tolerance
+    soft = problem.preferences.constraint(title)
     notes = [f"for each {listing(own)}"] * is_family + [f"where {entry.where}"] * bool(entry.where)
-    notes += [f"may be broken by {short(soft)} {entry.unit}".strip()] * bool(soft)
+    if soft.tolerance_share:
+        notes.append(f"may be broken by {short(100 * soft.tolerance_share)}%")
+    elif soft.tolerance:
+        notes.append(f"may be broken by {short(soft.tolerance)} {entry.unit}".strip())
     return [(words(problem.constraint_title(title)), formula(relation)), *_small(", ".join(notes))]
 
 

@@ -12,7 +12,15 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import attempt, budget_for, relax_until_solved
-from fgpcore.model.changes import Change, apply_changes, change, scale_right_side, shift_right_side, value_at
+from fgpcore.model.changes import (
+    Change,
+    apply_changes,
+    change,
+    scale_right_side,
+    shift_right_side,
+    tolerance_changes,
+    value_at,
+)
 from fgpcore.model.cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
@@ -192,10 +200,10 @@ def _bounds(problem: Problem, now: Result) -> Iterator[Lever]:
 def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
     for name, row in sorted(now.soft_constraints.items(), key=lambda item: item[1].satisfaction):
         if row.satisfaction < 1:
-            scope = next(
-                s for s in reversed(problem.soft_scopes[name]) if problem.preferences.constraints[s].tolerance
-            )
-            changes = [change("constraints", scope, "tolerance", to=2 * row.tolerance)]
+            stated = ((s, problem.preferences.constraints[s]) for s in reversed(problem.soft_scopes[name]))
+            scope, own = next((s, own) for s, own in stated if own.tolerance or own.tolerance_share)
+            doubled = 2 * (own.tolerance_share or row.tolerance)
+            changes = tolerance_changes(problem, scope, "tolerance", doubled, bool(own.tolerance_share))
             yield f"Widen the tolerance of {problem.constraint_title(scope)}", changes
 
 
@@ -223,10 +231,10 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
         times = 1 + math.copysign(_CONSTRAINT_STEP, shifts[own[0]])
         yield (
             f"Loosen all of {problem.constraint_title(name)} by {_CONSTRAINT_STEP:.0%}",
-            [scale_right_side(problem, name, times)],
+            scale_right_side(problem, name, times),
         )
     for name, shift in list(shifts.items())[:MOST_LEVERS]:
         yield (
             f"Loosen {problem.constraint_title(name)} by {short(abs(shift))}",
-            [shift_right_side(problem, name, shift)],
+            shift_right_side(problem, name, shift),
         )

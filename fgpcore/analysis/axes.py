@@ -21,7 +21,6 @@ from fgpcore.model.changes import (
     Change,
     apply_changes,
     change,
-    right_side,
     shift_right_side,
     tolerance_changes,
     value_at,
@@ -92,7 +91,9 @@ class Axis(Record):
         if self.kind == "parameter":
             return cut_of(_number(problem, self.name), 1.0).likely
         if self.kind == "rhs":
-            return right_side(problem.layout.by_row[self.name]) if self.name in problem.layout.by_row else 0.0
+            return problem.layout.by_row[self.name].limit if self.name in problem.layout.by_row else 0.0
+        if self.kind == "table":
+            return 1.0
         if self.kind in ("tolerance", "share"):
             chosen = problem.decision(self.name)
             rooms = (
@@ -113,8 +114,7 @@ class Axis(Record):
             return 0.0, significant(3 * now if now else size or 1.0, 2)
         if self.kind == "soft" or (self.kind == "rhs" and self.name not in problem.layout.by_row):
             sides = [
-                abs(right_side(problem.layout.by_row[name]))
-                for name in problem.layout.rows.elements(self.name)
+                abs(problem.layout.by_row[name].limit) for name in problem.layout.rows.elements(self.name)
             ]
             reach = significant(3 * now if now else sum(sides) / max(1, len(sides)) / 5 or 1.0, 2)
             return -reach if self.kind == "rhs" else 0.0, reach
@@ -126,7 +126,11 @@ class Axis(Record):
         if self.kind == "parameter":
             return [change("parameters", self.name, to=_moved(problem, self.name, value))]
         if self.kind == "rhs":
-            return [shift_right_side(problem, self.name, value - (self.current(problem) or 0.0))]
+            return shift_right_side(problem, self.name, value - (self.current(problem) or 0.0))
+        if self.kind == "table":
+            return [change(*self._path(), to=significant(value * value_at(problem, self._path()), 14))]
+        if self.kind == "soft":
+            return tolerance_changes(problem, self.name, "tolerance", value)
         if self.kind in ("tolerance", "share"):
             is_share = self.kind == "share"
             return [
@@ -241,8 +245,8 @@ def _number(problem: Problem, name: str) -> float | Coefficient:
     if name in problem.parameters:
         return problem.parameters[name]
     scope = problem.layout.scope
-    terms = Evaluation(scope, ())(problem.parse(name), Points())[0]
-    return scope.algebra.polynomials(terms, 1)[0].get((), 0.0)
+    cell, _ = Evaluation(scope, ()).polynomials(problem.parse(name), Points())[0]
+    return cell.get((), 0.0)
 
 
 def _moved(problem: Problem, name: str, likely: float) -> str:

@@ -33,10 +33,11 @@ def satisfaction_contours(
     lowest = np.ones(grid.shape[:2])
     with np.errstate(all="ignore"):
         for goal in (goal for goal in crisp.goals if goal.name in goals):
-            top, bottom = (
-                _on_plane(f, base, columns, grid) for f in (goal.ratio.numerator, goal.ratio.denominator)
-            )
-            lowest = np.minimum(lowest, goals[goal.name].satisfaction_at(top / bottom))
+            values = [
+                _on_plane(r.numerator, base, columns, grid) / _on_plane(r.denominator, base, columns, grid)
+                for r in goal.corners or [goal.ratio]
+            ]
+            lowest = np.minimum(lowest, goals[goal.name].satisfaction_at(goal.end_of(values)))
         lines = {level: _inside(_crossings(grid, lowest - level), corners) for level in _LEVELS}
     return {level: segments for level, segments in lines.items() if len(segments)}
 

@@ -58,7 +58,10 @@ def for_optima(problem: Problem) -> Problem:
         name: chosen.model_dump(exclude={"weight", "at_least", "priority"})
         for name, chosen in problem.preferences.goals.items()
     }
-    soft = {name: {"tolerance": chosen.tolerance} for name, chosen in problem.preferences.constraints.items()}
+    soft = {
+        name: chosen.model_dump(exclude={"weight", "priority"})
+        for name, chosen in problem.preferences.constraints.items()
+    }
     return problem.preferring(
         method="exact", aggregate=None, fairness=0.5, decisions={}, goals=goals, constraints=soft, balance={}
     )

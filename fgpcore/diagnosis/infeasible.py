@@ -12,7 +12,7 @@ from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.formulas.sets import members_of
-from fgpcore.model.changes import change, right_side, shift_right_side
+from fgpcore.model.changes import change, right_side, shift_right_side, tolerance_changes
 from fgpcore.model.cut import crisp_function, region_at
 from fgpcore.model.problem import Problem
 from fgpcore.model.region import Region
@@ -111,7 +111,7 @@ def _softening(problem: Problem, shifts: dict[str, float], conflict: list[str]) 
             scope = name if has_own else group
             rooms[scope] = max(rooms.get(scope, 0.0), round_up(before + 2 * needed[name], 2))
     wording = listing(f"{quote(name)} by up to {short(room)}" for name, room in rooms.items())
-    changes = [change("constraints", name, "tolerance", to=room) for name, room in rooms.items()]
+    changes = [c for name, room in rooms.items() for c in tolerance_changes(problem, name, "tolerance", room)]
     changes += [change("method", to="exact")] * (problem.preferences.method != "exact")
     return [Remedy(text=f"Let them be broken a little (soft constraints): {wording}.", changes=changes)]
 
@@ -171,11 +171,17 @@ def _repair(problem: Problem, shifts: dict[str, float], title: str) -> Remedy:
     # An inequality can take a rounder, slightly larger shift; an equality needs the exact one.
     shifts = {n: s if n in equalities else math.copysign(round_up(abs(s)), s) for n, s in shifts.items()}
     steps = [
-        f"{'raise' if shift > 0 else 'lower'} the right side of {quote(name)} by {short(abs(shift))}"
+        f"{'raise' if shift > 0 else 'lower'} the {_limit_word(problem, name)} of {quote(name)} "
+        f"by {short(abs(shift))}"
         for name, shift in shifts.items()
     ]
-    changes = [shift_right_side(problem, name, shift) for name, shift in shifts.items()]
+    changes = [c for name, shift in shifts.items() for c in shift_right_side(problem, name, shift)]
     return Remedy(text=f"{title}: {listing(steps)}.", changes=changes)
+
+
+def _limit_word(problem: Problem, name: str) -> str:
+    relation = problem.parse_relation(problem.layout.by_row[name].text)
+    return f"{problem.layout.scope.limit_side(relation)} side"
 
 
 def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Remedy]:

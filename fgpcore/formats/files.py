@@ -50,13 +50,17 @@ def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, An
     amend: Amend = partial(with_data, data=data) if data else dict
     if isinstance(path, Mapping):
         return build(Document.read(with_data(path, data or {})))
-    file, samples = Path(path), sample_paths()
-    sample = samples.get(os.fspath(path).removesuffix(".toml"))
-    if sample and not file.is_file():
-        file = sample
-    sheet = None
-    if not file.is_file() and (found := re.fullmatch(r"(.+\.xls[xm])#(.+)", os.fspath(path), re.IGNORECASE)):
-        file, sheet = Path(found[1]), found[2]
+    written = os.fspath(path)
+    if "\n" in written.strip() and "=" in written:
+        raise InputError(
+            "this is the text of a problem, where the name of its file belongs",
+            "Save it as a .toml file, or pass tomllib.loads(text).",
+        )
+    file, samples, sheet = Path(path), sample_paths(), None
+    if not os.path.isfile(file):  # which, unlike Path.is_file, takes any text
+        if found := re.fullmatch(r"(.+\.xls[xm])#(.+)", written, re.IGNORECASE):
+            file, sheet = Path(found[1]), found[2]
+        file = samples.get(written.removesuffix(".toml"), file)
     try:
         return open_problem(read_bytes(file), file.name, amend, sheet)[0]
     except FileNotFoundError:
@@ -70,6 +74,8 @@ def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, An
 
 def read_bytes(file: Path) -> bytes:
     """No more than shows that a file is too large."""
+    if "\0" in str(file):
+        raise FileNotFoundError
     with file.open("rb") as stream:
         return stream.read(size_limits.FILE_BYTES + 1)
 

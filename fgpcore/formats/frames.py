@@ -66,9 +66,9 @@ def _axis_names(value: Any, known: set[str]) -> tuple[str, ...]:
         return ()
     columns = [name for name in getattr(value, "columns", ()) if name in known]
     names = columns or [name for axis in value.axes for name in axis.names]
-    if None in names:
+    if None in names or len(set(names)) < len(names):
         raise InputError(
-            "its sets are not named",
+            "its sets are not each named",
             'Name its index and columns, or use a key such as "cost[plant, market]".',
             "data",
         )
@@ -98,8 +98,9 @@ def _cells(frame: Any, own: Sequence[str]) -> dict[str, Any]:
             "Give it one axis for each set.",
         )
     wanted = [folded(name) for name in own]
-    spare = [at for at, name in enumerate(names) if name not in wanted]
-    order = [names.index(name) if name in names else spare.pop(0) for name in wanted]
+    axes = {name: names.index(name) for name in wanted if name in names}  # of two with one name, the first
+    spare = [at for at in range(len(names)) if at not in axes.values()]
+    order = [axes[name] if name in axes else spare.pop(0) for name in wanted]
     across = [_labels(label) for label in frame.columns] if frame.ndim == 2 else [()]
     nested: dict[str, Any] = {}
     rows = frame.astype(object).where(frame.notna(), "").to_numpy().reshape(len(frame), len(across)).tolist()

@@ -6,11 +6,12 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 
@@ -40,18 +41,23 @@ class FuzzyNumber:
 
     @classmethod
     def of(cls, shape: str, values: Sequence[float]) -> FuzzyNumber:
-        written = f"{shape}({', '.join(map(exact, values))})"
+        def written() -> str:
+            return f"{shape}({', '.join(map(exact, values))})"
+
         if shape == "lr":
             likely, left, right = values
             if min(left, right) < 0:
-                raise InputError(f"{written} has a negative spread", "Spreads are distances: use 0 or more.")
+                raise InputError(
+                    f"{written()} has a negative spread", "Spreads are distances: use 0 or more."
+                )
             return cls(likely - left, likely, likely, likely + right)
-        if list(values) != sorted(values):
+        ordered = sorted(values)
+        if not all(map(partial(math.isclose, rel_tol=tolerances.WRITTEN), values, ordered)):
             raise InputError(
-                f"the numbers in {written} are out of order",
+                f"the numbers in {written()} are out of order",
                 f"Write them from smallest to largest: {shape}({SHAPES[shape]}).",
             )
-        return cls(values[0], values[1], values[-2], values[-1])
+        return cls(ordered[0], ordered[1], ordered[-2], ordered[-1])
 
     @property
     def likely(self) -> float:

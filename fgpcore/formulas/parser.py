@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 import re
+from contextlib import suppress
 
 import numpy as np
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote, suggest
-from fgpcore.basics.spelling import Names, is_name, plain_mathematics
+from fgpcore.basics.spelling import Names, folded, is_name, plain_mathematics
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.formulas.sets import NO_SETS, Sets, split_items
 from fgpcore.formulas.tokens import HIDDEN, TOKEN, hide_brackets, show_brackets, with_decimal_points
@@ -17,13 +18,13 @@ from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation
 
 SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_ENDS_PRODUCT = {"", "+", "-", ",", "<", ">", *SENSES, *_CLOSERS.values()}
-_END = ""
+_ENDS_PRODUCT = {"", "+", "-", ",", "<", ">", "!=", "<>", *SENSES, *_CLOSERS.values()}
+END = ""
 _TOO_DEEP = (f"the nesting is deeper than the limit of {size_limits.NESTING}", "Remove some brackets.")
 
 
 def parse_formula(text: str, names: Names, sets: Sets = NO_SETS) -> Node:
-    parser = _Parser(text, names, sets)
+    parser = Parser(text, names, sets)
     node = parser.sum()
     if parser.token in SENSES:
         raise parser.error(
@@ -35,9 +36,9 @@ def parse_formula(text: str, names: Names, sets: Sets = NO_SETS) -> Node:
 
 
 def parse_relation(text: str, names: Names, sets: Sets = NO_SETS) -> Relation:
-    parser = _Parser(text, names, sets)
+    parser = Parser(text, names, sets)
     left = parser.sum()
-    if parser.token == _END:
+    if parser.token == END:
         raise InputError("nothing is compared", "Add <=, >= or = and a right side, as in x + y <= 10.")
     if parser.token not in SENSES:
         parser.finish()
@@ -63,17 +64,18 @@ def _is_number(token: str) -> bool:
     return token[:1].isdecimal() or (token[:1] == "." and len(token) > 1)
 
 
-class _Parser:
+class Parser:
     def __init__(self, text: str, names: Names, sets: Sets) -> None:
         size_limits.check_count(len(text), size_limits.FORMULA_CHARACTERS, "characters in it")
         text, self.brackets = hide_brackets(text) if sets else (text, [])
         self.text = with_decimal_points(plain_mathematics(text))
         self.names, self.sets, self.unread_brackets = names, sets, iter(self.brackets)
-        self.tokens = [*TOKEN.findall(self.text), _END]
+        self.tokens = [*TOKEN.findall(self.text), END]
         self.at = self.depth = 0
+        self.stop = len(self.tokens)  # where a formula must end, inside a condition
         self.token: str = self.tokens[0]
         self.second_half: str | None = None  # of a name that was split in two
-        if self.token == _END:
+        if self.token == END:
             raise InputError("the formula is empty", "Write one, such as 3*x + 2*y.")
 
     def take(self) -> str:
@@ -82,6 +84,17 @@ class _Parser:
         self.token = self.tokens[self.at]
         return token
 
+    def text_of(self, span: range) -> str:
+        matches = list(itertools.islice(TOKEN.finditer(self.text), span.start, span.stop))
+        return self.text[matches[0].start() : matches[-1].end()]
+
+    @staticmethod
+    def is_spelled(label: str, text: str) -> bool:
+        """Whether `label` comes to `text` once its dashes, signs and commas are read as mathematics."""
+        with suppress(InputError):
+            return folded(with_decimal_points(plain_mathematics(label)).strip()) == folded(text)
+        return False
+
     def error(self, cause: str, remedy: str) -> InputError:
         match = next(itertools.islice(TOKEN.finditer(self.text), self.at, None), None)
         start = match.start() if match else len(self.text)
@@ -89,13 +102,15 @@ class _Parser:
         return InputError(cause, remedy, f"character {start + 1} (near {quote(nearby)})")
 
     def finish(self) -> None:
+        if self.token in ("!=", "<>"):
+            raise self.error("a plan cannot be held away from one value", "Use <= or >=.")
         if self.token in ("<", ">"):
             raise self.error(
                 f"a strict {quote(self.token)} has no best plan", f"Write {self.token}= instead."
             )
         if self.token in _CLOSERS.values():
             raise self.error(f"{quote(self.token)} closes no bracket", "Remove it, or add the opening one.")
-        if self.token != _END:
+        if self.token != END:
             raise self.error(f"{quote(self.token)} is not expected here", "Remove it.")
 
     def sum(self) -> Node:
@@ -112,7 +127,7 @@ class _Parser:
 
     def product(self) -> Node:
         factors = [("*", self.factor())]
-        while self.token not in _ENDS_PRODUCT and not self.is_at_over():
+        while self.token not in _ENDS_PRODUCT and self.at != self.stop and not self.is_at_over():
             if len(factors) > size_limits.FACTORS:
                 raise self.error(
                     f"more than {size_limits.FACTORS} factors are multiplied",
@@ -163,11 +178,14 @@ class _Parser:
         while many and self.token == ",":
             self.take()
             nodes.append(self.sum())
+        self.close(closer)
+        return nodes
+
+    def close(self, closer: str) -> None:
         if self.token != closer:
             raise self.error("a bracket is still open", f"Close it with {quote(closer)}.")
         self.take()
         self.depth -= 1
-        return nodes
 
     def number(self) -> float:
         value = float(self.token)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,10 +10,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fgpcore.basics.errors import InputError, listing, quote
-from fgpcore.formulas.algebra import Expansion
+from fgpcore.formulas.arithmetic import Expansion
 from fgpcore.formulas.sets import Sets
 from fgpcore.formulas.terms import NONE, Algebra, Array, Terms
-from fgpcore.formulas.tree import Indexed, Node, Power, Product, Sum, Total, children, to_text
+from fgpcore.formulas.tree import (
+    Indexed,
+    Node,
+    Power,
+    Product,
+    Relation,
+    Sum,
+    Total,
+    children,
+    descendants,
+    name_of,
+    to_text,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +47,7 @@ class Table:
 class Columns:
     sets: tuple[str, ...]
     columns: Array  # for each cell, its place among Algebra.variables, or NONE where it is absent
-    initial: Node | None = None
+    initial: float | str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,12 @@ class Points:
     @classmethod
     def single(cls, members: Mapping[str, int]) -> Points:
         return cls(1, {name: np.array([at]) for name, at in members.items()})
+
+    @classmethod
+    def of(cls, sets: Sets, own: Sequence[str], cells: Array) -> Points:
+        """From places in the flattened table over these sets."""
+        at = np.unravel_index(cells, sets.shape(own)) if own else ()
+        return cls(len(cells), dict(zip(own, at, strict=True)))
 
     def taken(self, which: Array) -> Points:
         return Points(len(which), {name: positions[which] for name, positions in self.at.items()})
@@ -82,7 +101,8 @@ class Scope:
         if isinstance(node, Indexed):
             picks = self.sets.picks(node.name, self.sets_of(node.name), node.items)
             return _distinct(pick.source for pick in picks if pick.source)
-        free = _distinct(name for child in children(node) for name in self.free_sets(child, fixed))
+        inside = fixed_inside(node, fixed)
+        free = _distinct(name for child in children(node) for name in self.free_sets(child, inside))
         if isinstance(node, Total):
             return [name for name in free if name not in node.over] if node.over else _among(free, fixed)
         return free
@@ -97,9 +117,34 @@ class Scope:
             if left := [name for name in self.free_sets(node, fixed) if name not in fixed]:
                 raise InputError(
                     f"{quote(to_text(self._culprit(node, fixed)))} still runs over {listing(left)}",
-                    "Add it up with sum(…), pick a member in brackets, or "
+                    self._twins(node, [*fixed, *left], left)
+                    + "Add it up with sum(…), pick a member in brackets, or "
                     f"{or_else.format(', '.join([*fixed, *left]))}.",
                 )
+
+    def _twins(self, node: Node, sets: Sequence[str], suspects: Collection[str]) -> str:
+        """The usual remedies would pair every member of one set with every member of its twin."""
+        for part in descendants(node):
+            if (name := name_of(part)) is None:
+                continue
+            own = self.sets_of(name)
+            for twin, other in itertools.product(own, sets):
+                if twin in suspects and other not in own and self.sets.overlap(twin, other):
+                    return (
+                        f"The sets {twin} and {other} share members: if they are the same things, write "
+                        f"{name}[{twin} = {other}]. If not: "
+                    )
+        return ""
+
+    def has_variables(self, node: Node) -> bool:
+        if (name := name_of(node)) is None:
+            return not isinstance(node, float) and any(map(self.has_variables, children(node)))
+        return not (name in self.numbers or name in self.tables or name in self.sets.members)
+
+    def limit_side(self, relation: Relation) -> str:
+        """The right, unless the constraint is written as in `capacity >= make`."""
+        is_mirrored = self.has_variables(relation.right) and not self.has_variables(relation.left)
+        return "left" if is_mirrored else "right"
 
     def _culprit(self, node: Node, fixed: Collection[str]) -> Node:
         terms = children(node) if isinstance(node, Sum) else [node]
@@ -107,15 +152,19 @@ class Scope:
 
     def _require_even_sums(self, node: Node, fixed: Collection[str]) -> None:
         for child in children(node):
-            self._require_even_sums(child, fixed)
+            self._require_even_sums(child, fixed_inside(node, fixed))
         if isinstance(node, Total) and not node.over and len(kinds := self._kinds(node.body, fixed)) > 1:
             wording = listing(
                 f"over {listing(sorted(kind)) or 'no set'}" for kind in sorted(kinds, key=sorted)
             )
+            sets = sorted(set().union(*kinds))
+            rarest = [name for name in sets if sum(name in kind for kind in kinds) == 1]
             raise InputError(
                 f"the terms of {quote(to_text(node))} run over different sets ({wording}), so some would be "
                 "counted several times",
-                "Give each term its own sum(…), or say what to add up, as in sum(…, over market).",
+                self._twins(node, sets, rarest)
+                + "Give each term its own sum(…), to count it once. Or say what to add up, as in "
+                "sum(…, over market), which counts every term once for each market.",
             )
 
     def _kinds(self, node: Node, fixed: Collection[str]) -> set[frozenset[str]]:
@@ -138,6 +187,11 @@ class Scope:
         sound = terms.taken(faults[terms.row] == NONE).simplified()
         self.algebra.require_sound(sound)
         return Table(sets, *sound.by_row(count), faults == NONE, faults)
+
+
+def fixed_inside(node: Node, fixed: Collection[str]) -> tuple[str, ...]:
+    """An inner sum leaves alone the sets that an enclosing sum names."""
+    return (*fixed, *node.over) if isinstance(node, Total) else tuple(fixed)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ class Pick(NamedTuple):
 
     source: str | None
     offset: int = 0  # from the source's member; with no source, the position itself
+    is_in_steps: bool = False  # the lag says that it counts members, as in `year - 5 steps`
 
 
 def split_key(key: str) -> tuple[str, tuple[str, ...]]:
@@ -68,6 +70,7 @@ class Sets:
         self.members, self.names = members, Names(members)
         self.roots = {name: name for name in members} | dict(roots or {})
         self._finders: dict[str, tuple[Names, dict[str, int]]] = {}
+        self._matches: dict[tuple[str, str], Positions] = {}
 
     def __bool__(self) -> bool:
         return bool(self.members)
@@ -106,6 +109,20 @@ class Sets:
         names, positions = self._finders[root]
         found = names.find(member.strip('"'))
         return None if found is None else positions[found]
+
+    def positions_in(self, name: str, other: str) -> Positions:
+        """Where each member of `other` stands in the set `name`; -1 if it is not there."""
+        pair = self.roots[name], self.roots[other]
+        if pair[0] == pair[1]:
+            return np.arange(len(self.members[name]))
+        if pair not in self._matches:
+            places = (self.position(name, member) for member in self.members[other])
+            self._matches[pair] = np.array([-1 if place is None else place for place in places])
+        return self._matches[pair]
+
+    def overlap(self, name: str, other: str) -> bool:
+        """Whether two sets share members without being declared the same."""
+        return self.roots[name] != self.roots[other] and bool((self.positions_in(name, other) >= 0).any())
 
     def require_member(self, name: str, member: str) -> int:
         position = self.position(name, member)
@@ -154,6 +171,29 @@ class Sets:
             chosen |= fitting
         return [chosen.get(each, Pick(each)) for each in sets]
 
+    def members_named(self, name: str, sets: Sequence[str], items: Sequence[str]) -> dict[str, int]:
+        """For brackets that pick a slice: the position of each member in them."""
+        picks = dict(zip(sets, self.picks(name, sets, items), strict=True))
+        if moved := [each for each, pick in picks.items() if pick.source and pick[:2] != (each, 0)]:
+            raise InputError(f"the brackets give no member of {listing(moved)}", "Name members in them.")
+        return {each: pick.offset for each, pick in picks.items() if pick.source is None}
+
+    def items(self, name: str, picks: Mapping[str, Pick]) -> tuple[str, ...]:
+        """What to write in a name's brackets, to pick these. Sets are named only where that is needed."""
+        written = {}
+        for each, (source, offset, is_in_steps) in picks.items():
+            if source is None:
+                written[each] = written_member(self.members[each][offset])
+            elif offset:
+                steps = f" step{'s' * (abs(offset) > 1)}" * is_in_steps
+                written[each] = f"{source} {'-' if offset < 0 else '+'} {abs(offset)}{steps}"
+            elif source != each:
+                written[each] = source
+        with suppress(InputError):
+            if self.picks(name, list(picks), list(written.values())) == list(picks.values()):
+                return tuple(written.values())
+        return tuple(f"{each} = {item}" for each, item in written.items())
+
     def _fitting(self, sets: Sequence[str], item: str) -> dict[str, Pick]:
         """The sets that the item could be meant for."""
         if stated := re.fullmatch(r'([^"=]+?) ?==? ?(.+)', item):
@@ -163,16 +203,17 @@ class Sets:
             if self._moving(item) is None:
                 self.require_member(target, item)
             sets = [target]
-        if moving := self._moving(item):
-            return {each: moving for each in sets if self.roots[each] == self.roots[moving.source or ""]}
+        if (moving := self._moving(item)) and moving.source:
+            same = [each for each in sets if self.roots[each] == self.roots[moving.source]]
+            return dict.fromkeys(same or [each for each in sets if self.overlap(each, moving.source)], moving)
         return {each: Pick(None, at) for each in sets if (at := self.position(each, item)) is not None}
 
     def _moving(self, item: str) -> Pick | None:
         """A set's name, with any lag."""
-        found = re.fullmatch(r"(\S+?) ?(?:([+-]) ?(\d{1,9}))?", plain_mathematics(item))
+        found = re.fullmatch(r"(\S+?) ?(?:([+-]) ?(\d{1,9})( ?steps?)?)?", plain_mathematics(item))
         if not found or found[1] not in self.members:
             return None
-        return Pick(found[1], int(found[2] + found[3]) if found[2] else 0)
+        return Pick(found[1], int(found[2] + found[3]) if found[2] else 0, bool(found[4]))
 
     def _unplaced(self, name: str, sets: Sequence[str], item: str, fitting: list[str]) -> InputError:
         if fitting:

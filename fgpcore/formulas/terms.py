@@ -10,7 +10,8 @@ import numpy as np
 
 from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.errors import InputError
-from fgpcore.formulas.algebra import Expansion, Polynomial, collect, joined, overflow, too_high
+from fgpcore.formulas.algebra import Polynomial, collect, joined
+from fgpcore.formulas.arithmetic import Expansion, overflow, too_high
 from fgpcore.formulas.fuzzy import Factor
 
 NONE = -1
@@ -59,6 +60,10 @@ class Terms(NamedTuple):
     def has_variables(self) -> bool:
         return bool((self.first != NONE).any())
 
+    @property
+    def degree(self) -> int:
+        return 2 if (self.second != NONE).any() else int(self.has_variables)
+
     def totals(self, count: int) -> Array:
         """The sum of the values in each of `count` rows."""
         return np.bincount(self.row, self.value, count).astype(float)
@@ -80,9 +85,6 @@ class Terms(NamedTuple):
         sums, sizes = np.add.reduceat(ordered.value, starts), np.maximum.reduceat(abs(ordered.value), starts)
         merged = ordered.taken(starts)._replace(value=sums)
         return merged.taken((abs(sums) > tolerances.CANCELLED * sizes) | (merged.fault != NONE))
-
-    def equals(self, other: Terms) -> bool:
-        return all(map(np.array_equal, self.simplified(), other.simplified()))
 
 
 def spans(starts: Array, which: Array) -> tuple[Array, Array]:
@@ -133,6 +135,8 @@ class Algebra:
             raise overflow()
 
     def times(self, left: Terms, right: Terms, count: int) -> Terms:
+        if left.degree + right.degree > 2:  # unless some terms cancel
+            left, right = left.simplified(), right.simplified()
         right, starts = right.by_row(count)
         owner, partner = spans(starts, left.row)
         a, b = left.taken(owner), right.taken(partner)
@@ -152,6 +156,16 @@ class Algebra:
         return Terms.added(
             [Terms.of(rows, value, factors=self.product(factors)) for (_, factors), value in constant.items()]
         )
+
+    def constants(self, numbers: Sequence[Expansion]) -> Terms:
+        """A number, which may be fuzzy, for each row."""
+        found = [
+            (row, value, self.product(factors))
+            for row, number in enumerate(numbers)
+            for (_, factors), value in number.items()
+        ]
+        rows, values, factors = np.array(found, float).reshape(-1, 3).T
+        return Terms.of(rows.astype(np.int64), values, factors=factors)
 
     def expansions(self, terms: Terms, count: int) -> list[Expansion]:
         terms, starts = terms.simplified().by_row(count)

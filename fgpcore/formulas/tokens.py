@@ -7,7 +7,9 @@ from fgpcore.basics.spelling import NAME
 
 HIDDEN = "\ue000"  # stands in for a name's brackets, whose members are not mathematics
 _BRACKETS = re.compile(rf"({NAME} ?)(\[[^\[\]]*\])?")
-TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|{HIDDEN}+|\*\*|<=|>=|=<|=>|==|\S")
+_QUOTED = '["“][^"”]*["”]'
+_SIGNS = r"\*\*|<=|>=|=<|=>|==|!=|<>"
+TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|{HIDDEN}+|{_QUOTED}|{_SIGNS}|\S")
 _CALL = re.compile(r"((?<![^\W\d])(?:tri|trap|lr)\s*\((?:[^()]|\([^()]*\))*\))", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+)+")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

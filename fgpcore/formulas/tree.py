@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fgpcore.basics.numbers import exact
+from fgpcore.basics.spelling import is_name
+
+OPPOSITE = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 @dataclass(slots=True)
@@ -41,7 +45,25 @@ class Total:
     over: list[str]  # if empty, every set that the row does not fix
 
 
-Node = float | str | Sum | Product | Power | Fuzzy | Indexed | Total
+@dataclass(slots=True)
+class Member:
+    text: str
+
+
+@dataclass(slots=True)
+class Relation:
+    left: Node
+    sense: str  # "<=", ">=" or "="; in a condition also "!=", "<" or ">"
+    right: Node
+
+
+@dataclass(slots=True)
+class Logic:
+    word: str  # "and", "or" or "not"
+    parts: list[Node]
+
+
+Node = float | str | Sum | Product | Power | Fuzzy | Indexed | Total | Member | Relation | Logic
 
 
 def children(node: Node) -> list[Node]:
@@ -54,21 +76,57 @@ def children(node: Node) -> list[Node]:
             return arguments
         case Total(body, _):
             return [body]
+        case Relation(left, _, right):
+            return [left, right]
+        case Logic(_, operands):
+            return operands
     return []
 
 
-@dataclass(slots=True)
-class Relation:
-    left: Node
-    sense: str  # "<=", ">=" or "="
-    right: Node
+def with_children(node: Node, new: list[Node]) -> Node:
+    match node:
+        case Sum(terms):
+            return Sum([(sign, term) for (sign, _), term in zip(terms, new, strict=True)])
+        case Product(factors):
+            return Product([(sign, factor) for (sign, _), factor in zip(factors, new, strict=True)])
+        case Power():
+            return Power(*new)
+        case Fuzzy(shape, _):
+            return Fuzzy(shape, new)
+        case Total(_, over):
+            return Total(new[0], over)
+        case Relation(_, sign, _):
+            return Relation(new[0], sign, new[1])
+        case Logic(word, _):
+            return Logic(word, new)
+    return node
 
 
-def to_text(node: Node | Relation) -> str:
+def descendants(node: Node) -> Iterator[Node]:
+    """The node itself, and all that it holds."""
+    yield node
+    for child in children(node):
+        yield from descendants(child)
+
+
+def name_of(node: Node) -> str | None:
+    """Of a variable, a parameter or a set, with or without brackets."""
+    if isinstance(node, Indexed):
+        return node.name
+    return node if isinstance(node, str) else None
+
+
+def to_text(node: Node) -> str:
     """Text that parses back to the same tree."""
     match node:
         case Relation(left, sense, right):
             return f"{to_text(left)} {sense} {to_text(right)}"
+        case Logic("not", [part]):
+            return f"not {_inside(part, (Logic, Relation))}"
+        case Logic(word, parts):
+            return f" {word} ".join(_inside(part, () if _is_negation(part) else (Logic,)) for part in parts)
+        case Member(text):
+            return text if is_name(text) and text.lower() not in ("and", "or", "not") else f'"{text}"'
         case Sum(terms):
             text = "".join(f" {'-' if sign < 0 else '+'} {_inside(term, (Sum,))}" for sign, term in terms)
             return ("-" if terms[0][0] < 0 else "") + text[3:]
@@ -89,3 +147,7 @@ def to_text(node: Node | Relation) -> str:
 
 def _inside(node: Node, bracketed: tuple[type, ...]) -> str:
     return f"({to_text(node)})" if isinstance(node, bracketed) else to_text(node)
+
+
+def _is_negation(node: Node) -> bool:
+    return isinstance(node, Logic) and node.word == "not"

@@ -51,7 +51,10 @@ def unused_preferences(problem: Problem) -> list[str]:
         "value": ("preferred values (value)", [n for n, d in decisions.items() if d.value is not None]),
         "shape": ("shapes (points, shape)", [n for n, g in chosen.goals.items() if g.points or g.shape]),
         "priority": ("priorities", [n for n, s in settings if s.priority not in (None, 1)]),
-        "soft": ("constraints' tolerances", [n for n, c in chosen.constraints.items() if c.tolerance]),
+        "soft": (
+            "constraints' tolerances",
+            [n for n, c in chosen.constraints.items() if c.tolerance or c.tolerance_share],
+        ),
     }
     notes = [
         f"The {chosen.method} method does not use {words}, so these are ignored for {listing(names)}."

@@ -24,6 +24,7 @@ from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.membership import STRAIGHT
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.reuse import recall, warm_started
+from fgpcore.steps.signs import best_over_signs
 from fgpcore.steps.stages import Method, Run, Stage, holds, level_by_level
 
 _MOST_CLOSER_LOOKS = 5
@@ -32,11 +33,17 @@ _LIGHT = 0.1  # of the heaviest weight; the gap says little about a lighter goal
 
 
 def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
-    goals, space, chosen = run.goals_down_to(level), run.space(decisions), run.problem.preferences
-    memberships, aggregate = (
-        run.memberships(level, decisions),
-        Aggregate(chosen.aggregate or "maxmin", chosen.fairness),
-    )
+    chosen = run.problem.preferences
+    aggregate = Aggregate(chosen.aggregate or "maxmin", chosen.fairness)
+    stage = best_over_signs(run, level, aggregate, partial(_stage, level, decisions, aggregate))
+    if stage.outcome.point is None:
+        raise run.failure(level, stage.outcome, run.goals_down_to(level), decisions, minimums=True)
+    return stage
+
+
+def _stage(level: int, decisions: Sequence[Decision], aggregate: Aggregate, run: Run) -> Stage:
+    goals, space = run.goals_down_to(level), run.space(decisions)
+    memberships = run.memberships(level, decisions)
     # A level with one goal proposes its optimum, which should then be kind to the levels below.
     is_chosen = len(goals) == 1 or run.uses_payoff_table
     optima = [goal.optimum if is_chosen or goal.is_target else goal.range.top.x for goal in goals]
@@ -45,7 +52,18 @@ def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
         space, aggregate.criteria(memberships), holds(goals), [*starts, *run.earlier_plans]
     )
     wishes = [
-        (g.ratio.key, g.best, g.worst, g.weight, g.at_least, g.priority, g.curve, g.rooms, g.is_target)
+        (
+            g.ratio.key,
+            g.best,
+            g.worst,
+            g.weight,
+            g.at_least,
+            g.priority,
+            g.curve,
+            g.rooms,
+            g.is_target,
+            g.side,
+        )
         for g in goals
     ]
     soft = [(m.weight, m.priority, *(side.key for side in m.sides)) for m in run.soft]
@@ -56,8 +74,6 @@ def solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     else:
         solve = partial(_in_order, run, level, subproblem, aggregate, decisions)
     outcome = recall(run.problem, key, solve)
-    if outcome.point is None:
-        raise run.failure(level, outcome, goals, decisions, minimums=True)
     promises = [(g.name, c) for g in goals for c in (*g.hold, *g.as_membership.reaching(g.at_least))]
     return Stage(
         level, outcome, subproblem, aggregate.measure, decisions, promises=promises, memberships=memberships

@@ -25,8 +25,8 @@ from fgpcore.steps.checks import disproven_limits, require_sound_plans
 from fgpcore.steps.goals import fuzzy_goals
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.optima import individual_optima
-from fgpcore.steps.result import Result
-from fgpcore.steps.soft_rows import soft_memberships
+from fgpcore.steps.result import DoubtResult, Result
+from fgpcore.steps.soft_rows import shares_of_nothing, soft_memberships
 from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
@@ -106,7 +106,7 @@ def relax_until_solved(
 
 def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = ()) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
-    messages: list[str] = []
+    messages = shares_of_nothing(problem)
     method, problem = method_of(problem), with_signs(problem, budget)
     optima = individual_optima(problem, budget, method.needs, known)
     goals = fuzzy_goals(problem, optima, messages)
@@ -138,7 +138,7 @@ def attempt(
         solved = _later_if_no_worse(solved, once(budget, solved.plans))
     if solved.result.status in ("feasible", "stopped") and not budget.is_spent:
         solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
-    return replace(solved, result=with_labels(problem, solved.result))
+    return replace(solved, result=with_doubts(problem, with_labels(problem, solved.result)))
 
 
 def with_labels(problem: Problem, result: Result) -> Result:
@@ -147,6 +147,12 @@ def with_labels(problem: Problem, result: Result) -> Result:
     return result.model_copy(
         update={"messages": [*map(problem.relabelled, result.messages)], "remedies": remedies}
     )
+
+
+def with_doubts(problem: Problem, result: Result) -> Result:
+    doubts = [DoubtResult.of(doubt) for doubt in problem.doubts]
+    messages = [*result.messages, *(doubt.text for doubt in doubts)]
+    return result.model_copy(update={"doubts": doubts, "messages": messages})
 
 
 def _later_if_no_worse(earlier: Solved, later: Solved) -> Solved:
@@ -175,10 +181,10 @@ def _attempt_once(
         failure, is_faulty = error, False
     else:
         x = run.stages[-1].outcome.x
-        proof, doubts = scoring.proof(run)
+        proof, unproven = scoring.proof(run)
         warnings, remedies = loose_limits(run, x)
         fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
-        messages = [*doubts, *warnings, *(remedy.text for remedy in remedies), *run.messages]
+        messages = [*unproven, *warnings, *(remedy.text for remedy in remedies), *run.messages]
         return Solved(
             Result(**fields, messages=messages, remedies=remedies), run, is_faulty=bool(disproven_limits(run))
         )

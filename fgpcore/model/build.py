@@ -43,7 +43,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     sets = read_sets(document.sets, mistakes)
     declared = declared_variables(document, sets, notes, mistakes)
     parameters = Parameters(document, sets, declared, mistakes)
-    variables = Variables(declared, parameters.scope, mistakes)
+    variables = Variables(declared, parameters.reader, mistakes)
     hierarchy = Hierarchy(document, variables.families, mistakes)
     names = Names([*declared, *parameters.earlier.known], notes)
     statements = Statements(parameters, variables.all, names, mistakes)
@@ -59,7 +59,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     size_limits.check_count(len(objectives), size_limits.GOALS, "goals")
     rows = statements.constraints(document, hierarchy)
     mistakes.raise_any()
-    row_families = Families("constraint", sets, statements.row_families, rows)
+    row_families = Families("constraint", sets, statements.row_families.values(), rows)
     keys = {("variables", name): entry.key for name, entry in declared.items()}
     keys |= {("parameters", name): key for name, key in parameters.keys.items()}
     keys |= {("constraints", _row_name(key, row_families)): key for key in document.constraints}
@@ -75,15 +75,17 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
         layout=Layout(parameters.scope, variables.families, row_families, keys, rows),
         model_key=fingerprint(document.model_dump_json(include=model)),
         notes=tuple(notes),
+        doubts=tuple(parameters.reader.doubts),
     )
 
 
 def _row_name(key: str, rows: Families) -> str:
-    """A family's name without its sets, or the one spelling of a single row."""
+    """A family's name without its sets, or the one spelling of a single row or a slice."""
     name = split_key(key)[0]
     if name not in rows.by_name:
         return key
-    return rows.resolve(key) if rows.fixed_by(name + key[key.index("[") :]) else name
+    fixed = rows.fixed_by(name + key[key.index("[") :])
+    return rows.slice_name(rows.by_name[name], fixed) if fixed else name
 
 
 def problem_from_json(text: str) -> Problem:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -31,6 +31,7 @@ _WORDS = {
     "above": "tolerance above",
     "below_share": "tolerance below",
     "above_share": "tolerance above",
+    "tolerance_share": "tolerance",
     "times": "multiple",
     "min": "lower bound",
     "max": "upper bound",
@@ -68,7 +69,7 @@ class Change(BaseModel):
 
     def describe(self, before: Problem) -> str:
         old = value_at(before, self.path)
-        is_share = self.path[-1] in ("at_least", "below_share", "above_share") and not self.edits_model
+        is_share = (self.path[-1] == "at_least" or self.path[-1].endswith("_share")) and not self.edits_model
         return f"{self.subject(before)}: {_shown(old, is_share)} → {_shown(self.value, is_share)}"
 
 
@@ -187,10 +188,16 @@ def merged(*lists: Iterable[Change]) -> list[Change]:
 def tolerance_changes(
     problem: Problem, name: str, side: str, room: float | None, is_share: bool = False
 ) -> list[Change]:
-    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way."""
+    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way.
+
+    `side` is "below" or "above" for a decision, and "tolerance" for a soft constraint.
+    """
+    table = "constraints" if side == "tolerance" else "decisions"
     key, other = (f"{side}_share", side) if is_share else (side, f"{side}_share")
-    is_given = value_at(problem, ("decisions", name, other)) is not None
-    return [change("decisions", name, key, to=room), *[change("decisions", name, other, to=None)] * is_given]
+    changes = [change(table, name, key, to=room)]
+    if value_at(problem, (table, name, other)) is not None:
+        changes.append(change(table, name, other, to=None))
+    return changes
 
 
 def right_side(constraint: Constraint) -> float:
@@ -200,28 +207,41 @@ def right_side(constraint: Constraint) -> float:
     return 0.0 - cut_of(constraint.body.get((), 0.0), 1.0).likely
 
 
-def shift_right_side(problem: Problem, name: str, amount: float) -> Change:
+def shift_right_side(problem: Problem, name: str, amount: float) -> list[Change]:
     """`name` is a single constraint, or a whole family."""
-    relation = problem.parse_relation(value_at(problem, ("constraints", name)))
-    terms: list[tuple[int, Node]] = (
-        list(relation.right.terms) if isinstance(relation.right, Sum) else [(1, relation.right)]
-    )
-    sign, last = terms[-1]
-    if isinstance(last, float):
-        amount, terms = significant(amount + sign * last, 14), terms[:-1]
-    if amount or not terms:
-        terms.append((-1 if amount < 0 else 1, abs(float(amount))))
-    relation.right = Sum(terms)
-    return change("constraints", name, to=to_text(relation))
+
+    def shifted(limit: Node) -> Node:
+        terms: list[tuple[int, Node]] = list(limit.terms) if isinstance(limit, Sum) else [(1, limit)]
+        sign, last = terms[-1]
+        constant = amount
+        if isinstance(last, float):
+            constant = significant(amount + sign * last, 14)
+            terms.pop()
+        if constant or not terms:
+            terms.append((-1 if constant < 0 else 1, abs(float(constant))))
+        return Sum(terms)
+
+    return _with_limits(problem, name, shifted)
 
 
-def scale_right_side(problem: Problem, name: str, times: float) -> Change:
-    relation = problem.parse_relation(value_at(problem, ("constraints", name)))
-    factors = relation.right.factors if isinstance(relation.right, Product) else [("*", relation.right)]
-    if isinstance(first := factors[0][1], float):
-        times, factors = significant(times * first, 12), factors[1:]
-    relation.right = Product([("*", times), *factors])
-    return change("constraints", name, to=to_text(relation))
+def scale_right_side(problem: Problem, name: str, times: float) -> list[Change]:
+    def scaled(limit: Node) -> Node:
+        factors = limit.factors if isinstance(limit, Product) else [("*", limit)]
+        if isinstance(first := factors[0][1], float):
+            return Product([("*", significant(times * first, 12)), *factors[1:]])
+        return Product([("*", times), *factors])
+
+    return _with_limits(problem, name, scaled)
+
+
+def _with_limits(problem: Problem, name: str, edit: Callable[[Node], Node]) -> list[Change]:
+    changes = []
+    for stated in problem.statements_of(name):
+        relation = problem.parse_relation(value_at(problem, ("constraints", stated)))
+        side = problem.layout.scope.limit_side(relation)
+        setattr(relation, side, edit(getattr(relation, side)))
+        changes.append(change("constraints", stated, to=to_text(relation)))
+    return changes
 
 
 def _shown(value: float | str | None, is_share: bool) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,6 +14,7 @@ from fgpcore.formulas.algebra import Expander, Polynomial, collect
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, expected_value
 from fgpcore.formulas.scope import Points
+from fgpcore.formulas.tree import OPPOSITE
 from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.origins import natural_origin
 from fgpcore.model.preferences import GOAL_ENDS
@@ -21,20 +22,36 @@ from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 from fgpcore.model.region import Region
 
 Read = Callable[[float | Coefficient], float]
-_OPPOSITE = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
+    """The low or high end of a fuzzy ratio is the least or greatest of its `corners`, and `ratio` is one."""
+
     name: str
     owner: DecisionMaker
     maximize: bool
     ratio: Ratio
     is_target: bool = False
+    corners: tuple[Ratio, ...] = ()
+    is_high_end: bool = False
 
     @property
     def sign(self) -> float:
         return 1.0 if self.maximize else -1.0
+
+    def value(self, x: Vector) -> float:
+        return float(self.values(x)) if self.corners else self.ratio(x)
+
+    def values(self, points: Vector) -> Vector:
+        return self.end_of([ratio.values(points) for ratio in self.corners or [self.ratio]])
+
+    def end_of(self, corner_values: Sequence[Vector]) -> Vector:
+        return np.max(corner_values, axis=0) if self.is_high_end else np.min(corner_values, axis=0)
+
+    def at_sign(self, value: float) -> Goal:
+        """With the ratio that holds on that side of 0. Its corners must be the two for a gain and a loss."""
+        return replace(self, ratio=self.corners[value < 0]) if self.corners else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +83,9 @@ def cut(problem: Problem) -> CrispProblem:
 def softness(problem: Problem) -> Hashable:
     """What shapes the region, beside the model, α and the reading."""
     soft = problem.preferences.constraints
-    return problem.flipped, frozenset((name, chosen.tolerance) for name, chosen in soft.items())
+    return problem.flipped, frozenset(
+        (name, own.tolerance, own.tolerance_share) for name, own in soft.items()
+    )
 
 
 class _Frame:
@@ -107,7 +126,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     for constraint, (crisp_columns, crisp_values, rest) in zip(problem.constraints, frame.rows, strict=True):
         name = constraint.name
         is_flipped = name in problem.flipped
-        written = _OPPOSITE[constraint.sense] if is_flipped else constraint.sense
+        written = OPPOSITE[constraint.sense] if is_flipped else constraint.sense
         for read, sense in _readings(constraint, written, alpha, reading, name in soft):
             columns += crisp_columns
             values += crisp_values
@@ -178,35 +197,48 @@ def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read 
 
 
 def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str, int]) -> Iterator[Goal]:
-    reads: dict[str, tuple[Read, Read]] = {objective.name: (expected_value, expected_value)}
-    if objective.is_fuzzy and reading != "expected":
-        low, likely, high = (end_of_cut(alpha, end) for end in GOAL_ENDS)
-        reads = dict(zip(objective.goal_names, [(low, high), (likely, likely), (high, low)], strict=True))
-    for name, (top, bottom) in reads.items():
-        sides = (
-            crisp_function(objective.numerator, index, top),
-            crisp_function(objective.denominator, index, bottom),
+    def sides(read: Read) -> tuple[Quadratic, Quadratic]:
+        return crisp_function(objective.numerator, index, read), crisp_function(
+            objective.denominator, index, read
         )
-        yield Goal(name, objective.owner, objective.maximize, Ratio(*sides), objective.is_target)
+
+    def goal(name: str, ratio: Ratio) -> Goal:
+        return Goal(name, objective.owner, objective.maximize, ratio, objective.is_target)
+
+    if not objective.is_fuzzy or reading == "expected":
+        yield goal(objective.name, Ratio(*sides(expected_value)))
+        return
+    (low_top, low_bottom), likely, (high_top, high_bottom) = (sides(end_of_cut(alpha, e)) for e in GOAL_ENDS)
+    corners = tuple(Ratio(top, bottom) for top in (low_top, high_top) for bottom in (low_bottom, high_bottom))
+    corners = corners if low_bottom.degree or high_bottom.degree else ()
+    low, middle, high = objective.goal_names
+    yield replace(goal(low, Ratio(low_top, high_bottom)), corners=corners)
+    yield goal(middle, Ratio(*likely))
+    yield replace(goal(high, Ratio(high_top, low_bottom)), corners=corners, is_high_end=True)
 
 
 def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
     """A goal whose terms cancel in the region is multiplied out again, around where they do."""
-    sides = goal.ratio.numerator, goal.ratio.denominator
-    origin = natural_origin(sides, region)
-    if origin is None:
-        return goal
     objective = problem.goals[goal.name]
-    if objective.is_fuzzy:  # the cut of each coefficient is defined on the plain expansion
-        moved = [side.seen_from(origin) for side in sides]
-    else:
-        moved = [
-            crisp_function(side, region.index) for side in _measured_from(problem, objective, origin, region)
-        ]
-    top_side, bottom_side = (
-        replace(new, origin=origin) if new.degree == 2 else old for old, new in zip(sides, moved, strict=True)
-    )
-    return replace(goal, ratio=Ratio(top_side, bottom_side))
+
+    def moved(ratio: Ratio) -> Ratio:
+        sides = ratio.numerator, ratio.denominator
+        origin = natural_origin(sides, region)
+        if origin is None:
+            return ratio
+        if objective.is_fuzzy:  # the cut of each coefficient is defined on the plain expansion
+            seen = [side.seen_from(origin) for side in sides]
+        else:
+            seen = [
+                crisp_function(s, region.index) for s in _measured_from(problem, objective, origin, region)
+            ]
+        top, bottom = (
+            replace(new, origin=origin) if new.degree == 2 else old
+            for old, new in zip(sides, seen, strict=True)
+        )
+        return Ratio(top, bottom)
+
+    return replace(goal, ratio=moved(goal.ratio), corners=tuple(map(moved, goal.corners)))
 
 
 def _measured_from(
@@ -217,8 +249,8 @@ def _measured_from(
     if scope.sets:
         origins = origin[[region.index[name] for name in scope.algebra.variables]]
         points = Points.single(objective.fixed)
-        sides = Evaluation(scope, objective.fixed, origins)(node, points)
-        return [{(): 1.0} if side is None else scope.algebra.polynomials(side, 1)[0] for side in sides]
+        top, bottom = Evaluation(scope, objective.fixed, origins).polynomials(node, points)[0]
+        return [top, bottom or {(): 1.0}]
     expander = Expander()
     for name, value in problem.parameters.items():
         expander.define(name, _likely(value))

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.sets import Positions, Sets, element_name, split_key, written_member
 
@@ -94,10 +94,7 @@ class Families:
         return f"{family.name}[{', '.join(items)}]"
 
     def _fixed(self, family: Family, items: Sequence[str]) -> dict[str, int]:
-        picks = dict(zip(family.sets, self.sets.picks(family.name, family.sets, items), strict=True))
-        if moved := [name for name, pick in picks.items() if pick.source and pick != (name, 0)]:
-            raise InputError(f"the brackets give no member of {listing(moved)}", "Name members in them.")
-        return {name: pick.offset for name, pick in picks.items() if pick.source is None}
+        return self.sets.members_named(family.name, family.sets, items)
 
     def fixed_by(self, name: str) -> dict[str, int]:
         """The position of each member that a resolved name holds."""

@@ -11,17 +11,17 @@ import numpy as np
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, listing, quote
 from fgpcore.basics.spelling import Names
-from fgpcore.formulas.conditions import rows_where
+from fgpcore.formulas.conditions import are_level
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.scope import Columns, Points, Scope
+from fgpcore.formulas.scope import Columns, Points
 from fgpcore.formulas.sets import Sets, split_key
 from fgpcore.formulas.terms import NONE, Array
-from fgpcore.formulas.tree import Node
 from fgpcore.model.document import DecisionMakerEntry, Document, VariableEntry
 from fgpcore.model.families import Families, Family
 from fgpcore.model.parameters import check_name
 from fgpcore.model.preferences import check_order
 from fgpcore.model.problem import DecisionMaker, Variable
+from fgpcore.model.reading import Reader
 
 _PLAIN = VariableEntry()
 
@@ -69,7 +69,8 @@ def declared_variables(
 class Variables:
     """Every single variable, with its bounds. It adds them to `scope`."""
 
-    def __init__(self, declared: dict[str, Declared], scope: Scope, mistakes: Mistakes) -> None:
+    def __init__(self, declared: dict[str, Declared], reader: Reader, mistakes: Mistakes) -> None:
+        scope = reader.scope
         self.scope, self.sets = scope, scope.sets
         self.parameters = Names([*scope.numbers, *scope.tables, *scope.sets.members])
         self.all: dict[str, Variable] = {}
@@ -80,8 +81,9 @@ class Variables:
                 continue
             points = Points().crossed(self.sets, own)
             cells, bounds, initial = np.arange(points.count), None, None
-            with mistakes.within(f"variable {quote(key)}", ("variables", key)):
-                cells = rows_where(entry.where, scope, self.parameters, points) if entry.where else cells
+            place, path = f"variable {quote(key)}", ("variables", key)
+            with mistakes.within(place, path):
+                cells = reader.rows_where(entry.where, self.parameters, points, place, path)
                 size_limits.check_count(len(self.all) + len(cells), size_limits.VARIABLES, "variables")
                 initial = None if entry.initial is None else self._amount(entry.initial, "initial", own)
                 bounds = list(self._bounded(entry, points.taken(cells)))
@@ -97,7 +99,7 @@ class Variables:
         scope.algebra.variables = list(self.all)
         self.families = Families("variable", self.sets, families, self.all)
 
-    def _amount(self, stated: float | str, role: str, own: tuple[str, ...]) -> Node:
+    def _amount(self, stated: float | str, role: str, own: tuple[str, ...]) -> float | str:
         if not isinstance(stated, str):
             return stated
         try:
@@ -118,6 +120,8 @@ class Variables:
         lower, upper = (self._bound(getattr(entry, role), role, points) for role in ("min", "max"))
         if entry.binary:
             lower, upper = np.maximum(lower, 0.0), np.minimum(upper, 1.0)
+        with np.errstate(invalid="ignore"):  # at an infinite bound
+            lower = np.where(are_level(lower, upper), upper, lower)
         for row in np.flatnonzero(lower > upper)[:1]:
             raise InputError(
                 f"min ({lower[row]:g}) is above max ({upper[row]:g})",
@@ -130,9 +134,8 @@ class Variables:
     def _bound(self, stated: float | str, role: str, points: Points) -> Array:
         if not isinstance(stated, str):
             return np.full(points.count, stated)
-        terms = Evaluation(self.scope, tuple(points.at))(
-            self._amount(stated, role, tuple(points.at)), points
-        )[0]
+        own = tuple(points.at)
+        terms = Evaluation(self.scope, own).data(self._amount(stated, role, own), points)
         self.scope.algebra.require_sound(terms)
         if terms.factors.any():
             raise InputError(

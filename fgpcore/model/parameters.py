@@ -22,6 +22,7 @@ from fgpcore.formulas.terms import NONE, Array, Terms
 from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Total, children
 from fgpcore.model.document import Document
 from fgpcore.model.entries import TableEntry, read_members, table_entry
+from fgpcore.model.reading import Reader
 
 
 def check_name(name: str, sets: Sets | None = None) -> None:
@@ -106,6 +107,7 @@ class Parameters:
     ) -> None:
         self.expander, self.sets, self.earlier = Expander(), sets, Names(sets.members)
         self.scope = Scope(sets, self.expander.parameters)
+        self.reader = Reader(self.scope)
         self.keys: dict[str, str] = {}
         for key, entry in document.parameters.items():
             name, own = key, tuple[str, ...]()
@@ -146,6 +148,7 @@ class Parameters:
         if self.sets and mentions_sets(node, self.scope):
             terms = self._evaluated(node, name, Points())
             self.scope.algebra.require_sound(terms)
+            self._examine(node, name, ())
             self.expander.parameters[name] = self.scope.algebra.expansions(terms, 1)[0]
         else:
             self.expander.define(name, node)
@@ -153,20 +156,27 @@ class Parameters:
 
     def _evaluated(self, node: Node, name: str, points: Points) -> Terms:
         self.scope.require_fixed([node], tuple(points.at), f"name it {name}[{{}}]")
-        return Evaluation(self.scope, tuple(points.at), name=name * isinstance(node, Fuzzy))(node, points)[0]
+        return Evaluation(self.scope, tuple(points.at), table=name).data(node, points)
+
+    def _examine(self, node: Node, name: str, own: tuple[str, ...]) -> None:
+        key = self.keys.get(name, name)
+        self.reader.examine(node, own, f"parameter {quote(key)}", ("parameters", key))
 
     def _table(self, name: str, own: tuple[str, ...], entry: TableEntry) -> Table:
         count, sets = math.prod(self.sets.shape(own)), self.sets
         if isinstance(entry.values, str) and entry.values:
-            terms = self._evaluated(self._parsed(entry.values), name, Points().crossed(sets, own))
+            node = self._parsed(entry.values)
+            terms = self._evaluated(node, name, Points().crossed(sets, own))
+            self._examine(node, name, own)
         else:
             terms, is_empty = self._cells(name, own, cell_array(entry.values, own, sets).ravel())
 
             def explain(cell: int) -> InputError:
                 return InputError(
                     f"it needs {sets.element(name, own, cell)}, which is empty",
-                    f"Fill in that cell, say that an empty cell of {name} means 0, or leave that combination "
-                    "out with a condition (where).",
+                    f"Fill in that cell. Or leave that combination out with a condition (where), if there "
+                    f"is no such thing. Or say that an empty cell of {name} means 0: a cost of 0 is free, "
+                    "and a limit of 0 allows nothing.",
                 )
 
             cells = np.flatnonzero(is_empty)
@@ -191,8 +201,7 @@ class Parameters:
             try:
                 node = self._parsed(cells[cell])
                 if mentions_sets(node, self.scope):
-                    at = dict(zip(own, np.unravel_index([cell], self.sets.shape(own)), strict=True))
-                    terms = self._evaluated(node, name, Points(1, at))
+                    terms = self._evaluated(node, name, Points.of(self.sets, own, np.array([cell])))
                     parts.append(terms._replace(row=terms.row + cell))
                 else:
                     number = (

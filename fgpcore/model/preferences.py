@@ -12,8 +12,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
-from fgpcore.basics.numbers import exact
-from fgpcore.basics.spelling import plain_label, plain_name
+from fgpcore.basics.numbers import exact, significant
+from fgpcore.basics.spelling import keyword, plain_label, plain_name
 from fgpcore.model.schema import (
     Amount,
     Number,
@@ -163,25 +163,36 @@ class DecisionPreference(Setting):
 
 
 class ConstraintPreference(Setting):
+    RIVALS = (("tolerance", "tolerance_share"),)
+
     tolerance: Amount | None = None
     weight: Amount | None = None
     priority: Priority | None = None
+    tolerance_share: Amount | None = later(None)  # of the right side
+
+    def as_amount(self, right_side: float) -> Self:
+        if self.tolerance_share is None:
+            return self
+        tolerance = significant(self.tolerance_share * abs(right_side), 14)
+        return self.model_copy(update={"tolerance": tolerance, "tolerance_share": None})
 
 
 def with_shares(preferences: Mapping[str, Any]) -> dict[str, Any]:
     """In a problem with sets, a tolerance of "20%" is a share. Format 1 reads it as the amount 0.2."""
-    if not isinstance(preferences.get("decisions"), Mapping):
-        return dict(preferences)
+    respelled = dict(preferences)
+    for table, keys in (("decisions", ("below", "above")), ("constraints", ("tolerance",))):
+        if isinstance(settings := preferences.get(table), Mapping):
+            respelled[table] = {name: _as_shares(setting, keys) for name, setting in settings.items()}
+    return respelled
 
-    def respelled(setting: Any) -> Any:
-        if not isinstance(setting, Mapping):
-            return setting
-        is_share = {
-            key: key in ("below", "above") and str(value).endswith("%") for key, value in setting.items()
-        }
-        return {f"{key}_share" if is_share[key] else key: value for key, value in setting.items()}
 
-    return {**preferences, "decisions": {n: respelled(s) for n, s in preferences["decisions"].items()}}
+def _as_shares(setting: Any, keys: tuple[str, ...]) -> Any:
+    if not isinstance(setting, Mapping):
+        return setting
+    return {
+        f"{keyword(key)}_share" if keyword(key) in keys and str(value).strip().endswith("%") else key: value
+        for key, value in setting.items()
+    }
 
 
 class Balance(Part):

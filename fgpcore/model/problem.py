@@ -13,10 +13,11 @@ from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.algebra import Polynomial
+from fgpcore.formulas.doubts import Doubt
 from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.scope import Scope
-from fgpcore.formulas.sets import Sets, members_of, tightened_name
+from fgpcore.formulas.sets import Sets, members_of, split_key, tightened_name
 from fgpcore.formulas.tree import Node, Relation
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement
@@ -86,7 +87,10 @@ class Objective:
 
 @dataclass(eq=False)
 class Constraint:
-    """`body` (left side minus right side) compared with 0. A ratio's is multiplied by its denominator."""
+    """`body` (left side minus right side) compared with 0. A ratio's is multiplied by its denominator.
+
+    `capacity >= make` is turned round, so that the limit is always on the right.
+    """
 
     name: str
     statement: Statement
@@ -94,7 +98,7 @@ class Constraint:
     sense: str
     owner: DecisionMaker | None = None
     denominator: Polynomial | None = None
-    limit: float = 0.0  # the likely right side of a ratio
+    limit: float = 0.0  # the likely right side, as it was written
 
     @property
     def text(self) -> str:
@@ -134,6 +138,7 @@ class Problem:
     layout: Layout
     model_key: str  # the same for all preferences
     notes: tuple[str, ...] = ()  # what the reader had to assume
+    doubts: tuple[Doubt, ...] = ()
     flipped: frozenset[str] = frozenset()  # ratio constraints whose denominator is shown to be negative
     # Both are shared with every variant of this problem, and keyed by content.
     cuts: Memo = field(default_factory=lambda: Memo(12))
@@ -192,6 +197,14 @@ class Problem:
     @cached_property
     def _names(self) -> Names:
         return self.formula_names()
+
+    def statements_of(self, rows: str) -> list[str]:
+        """A constraint's name; for a family, also the names under which some of its rows are restated."""
+        if rows not in self.layout.rows.by_name:
+            return [rows]
+        return [
+            name for table, name in self.layout.keys if table == "constraints" and split_key(name)[0] == rows
+        ]
 
     def makers_on(self, level: int) -> list[DecisionMaker]:
         return [maker for maker in self.decision_makers if maker.level == level]
@@ -285,8 +298,9 @@ class Problem:
 
     @cached_property
     def soft_rows(self) -> dict[str, ConstraintPreference]:
-        """The settings of each single constraint that may be broken a little."""
+        """The settings of each single constraint that may be broken a little, with shares as amounts."""
         spread = _spread(self.preferences.constraints, self.soft_scopes)
+        spread = {name: own.as_amount(self.layout.by_row[name].limit) for name, own in spread.items()}
         return {name: chosen for name, chosen in spread.items() if chosen.tolerance}
 
     def preferring(self, **overrides: Any) -> Problem:

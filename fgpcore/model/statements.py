@@ -3,29 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 import numpy as np
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, Mistakes, quote
+from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.spelling import Names
-from fgpcore.formulas.algebra import Polynomial, collect
-from fgpcore.formulas.conditions import rows_where
+from fgpcore.formulas.algebra import Polynomial, collected
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, cut_of
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import element_name, split_key
 from fgpcore.formulas.terms import Array
-from fgpcore.formulas.tree import Node, Sum
+from fgpcore.formulas.tree import OPPOSITE, Node, Relation, Sum
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement, statement
-from fgpcore.model.families import Families, Family
+from fgpcore.model.families import Family
 from fgpcore.model.hierarchy import Hierarchy
 from fgpcore.model.parameters import Parameters, mentions_sets
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem, Variable
 
 Fraction = tuple[Polynomial, Polynomial | None]
+_ONE_CELL = np.zeros(1, np.int64)
+
+
+class _Wording(NamedTuple):
+    """What one key of the document says, and the cells of its family that it is for."""
+
+    key: str
+    entry: Statement
+    cells: Array
 
 
 class Statements:
@@ -33,11 +43,11 @@ class Statements:
         self, parameters: Parameters, variables: Mapping[str, Variable], names: Names, mistakes: Mistakes
     ) -> None:
         self.expander, self.scope, self.sets = parameters.expander, parameters.scope, parameters.sets
-        self.names, self.mistakes = names, mistakes
+        self.reader, self.names, self.mistakes = parameters.reader, names, mistakes
         self.can_be_negative = {name for name, entry in variables.items() if entry.min < 0}
         self.known_goals: dict[str, Fraction] = {}
         self.known_rows: dict[tuple[str, str], Constraint] = {}
-        self.row_families: list[Family] = []
+        self.row_families: dict[str, Family] = {}
 
     def reuse(self, problem: Problem) -> None:
         """For a problem without sets, whose parameters and variables are the same."""
@@ -48,17 +58,9 @@ class Statements:
         """One for each row of `points`."""
         if self.sets and (points.at or mentions_sets(node, self.scope)):
             self.scope.require_fixed([node], tuple(points.at), or_else)
-            top, bottom = Evaluation(self.scope, tuple(points.at))(node, points)
-            tops = self.scope.algebra.polynomials(top, points.count)
-            bottoms = (
-                [None] * points.count
-                if bottom is None
-                else self.scope.algebra.polynomials(bottom, points.count)
-            )
-            fractions: list[Fraction] = list(zip(tops, bottoms, strict=True))
+            fractions = Evaluation(self.scope, tuple(points.at)).polynomials(node, points)
         else:
-            whole, divisor = self.expander.expand(node)
-            fractions = [(collect(whole), None if divisor is None else collect(divisor))]
+            fractions = [collected(self.expander.expand(node))]
         for side in (side for fraction in fractions if self.can_be_negative for side in fraction if side):
             for monomial, coefficient in side.items():
                 if isinstance(coefficient, Coefficient) and (free := self.can_be_negative & set(monomial)):
@@ -76,10 +78,9 @@ class Statements:
                 if (position, key) in failed:
                     continue
                 failed.add((position, key))
-                with self.mistakes.within(
-                    f"goal {quote(key)}", ("decision_makers", position, direction, key)
-                ):
-                    for objective in self._goals(key, statement(entry), maker, direction, fixed):
+                path = ("decision_makers", position, direction, key)
+                with self.mistakes.within(f"goal {quote(key)}", path):
+                    for objective in self._goals(path, statement(entry), maker, fixed):
                         if taken & (names := {objective.name, *objective.goal_names}):
                             raise InputError("two goals have this name", "Rename one.")
                         taken |= names
@@ -87,10 +88,11 @@ class Statements:
                     failed.remove((position, key))
 
     def _goals(
-        self, key: str, entry: Statement, maker: DecisionMaker, direction: str, fixed: Mapping[str, int]
+        self, path: Path, entry: Statement, maker: DecisionMaker, fixed: Mapping[str, int]
     ) -> Iterator[Objective]:
         if entry.where or entry.owner:
             raise InputError("only a constraint has a condition (where) or an owner", "Remove it.")
+        direction, key = map(str, path[-2:])
         family, own = self.sets.declared(key)
         more = [name for name in own if name not in fixed]
         self.sets.shape(more, size_limits.GOALS)
@@ -99,9 +101,9 @@ class Statements:
             fractions = [self.known_goals[entry.formula]]
         else:
             node = parse_formula(entry.formula, self.names, self.sets)
-            fractions = self._expanded(
-                node, points, f"name the goal {_plain(family)}[{{}}], for one goal each"
-            )
+            or_else = f"name the goal {_plain(family)}[{{}}], for one goal each"
+            fractions = self._expanded(node, points, or_else)
+            self.reader.examine(node, tuple(points.at), f"goal {quote(key)}", path)
         for row, (top, bottom) in enumerate(fractions):
             at = {name: int(positions[row]) for name, positions in points.at.items()}
             name = element_name(family, [self.sets.members[each][i] for each, i in at.items()])
@@ -113,77 +115,122 @@ class Statements:
 
     def constraints(self, document: Document, hierarchy: Hierarchy) -> dict[str, Constraint]:
         self.makers = {maker.name: maker for _, maker, _ in hierarchy.makers}
+        exceptions = self._exceptions(document)
+        restating = {key for keys in exceptions.values() for key in keys}
         rows: dict[str, Constraint] = {}
-        exceptions = [key for key in document.constraints if self._names_members(key)]
-        for key in [*(key for key in document.constraints if key not in exceptions), *exceptions]:
+        for key in (key for key in document.constraints if key not in restating):
             entry = statement(document.constraints[key])
             known = self.known_rows.get((key, entry.formula))
             if known and known.statement == entry:
                 rows[key] = known
                 continue
-            with self.mistakes.within(f"constraint {quote(key)}", ("constraints", key)):
-                made = (
-                    self._exception(key, entry, rows) if key in exceptions else self._family(key, entry, rows)
-                )
-                rows.update((row.name, row) for row in made)
+            wordings: list[_Wording] = []
+            with self._within(key):
+                name, own = self.sets.declared(key)
+                if name in rows or name in self.row_families:
+                    raise InputError("two constraints have this name", "Rename one.")
+                wordings = [_Wording(key, entry, self._cells(key, entry, own, len(rows)))]
+            if not wordings:
+                continue
+            for other in exceptions.get(name, ()):
+                with self._within(other):
+                    wordings = self._restated(wordings, own, other, statement(document.constraints[other]))
+            rows |= self._family(name, own, wordings)
         return rows
 
-    def _names_members(self, key: str) -> bool:
-        """Such a key restates single rows of a family."""
-        if not self.sets or not (items := split_key(key)[1]):
-            return False
-        return any(self.sets.names.find(item) is None for item in items)
+    def _within(self, key: str) -> AbstractContextManager[None]:
+        return self.mistakes.within(f"constraint {quote(key)}", ("constraints", key))
 
-    def _family(self, key: str, entry: Statement, rows: Mapping[str, Constraint]) -> list[Constraint]:
-        name, own = self.sets.declared(key)
-        if name in rows or any(name == family.name for family in self.row_families):
-            raise InputError("two constraints have this name", "Rename one.")
+    def _exceptions(self, document: Document) -> dict[str, list[str]]:
+        """By family, the keys that name members, and so restate some of its rows: the widest first."""
+        if not self.sets:
+            return {}
+        members = {
+            key: sum(self.sets.names.find(item) is None for item in split_key(key)[1])
+            for key in document.constraints
+        }
+        families = Names(split_key(key)[0] for key, count in members.items() if "[" in key and not count)
+        exceptions: dict[str, list[str]] = {}
+        for key in sorted(filter(members.get, members), key=members.__getitem__):
+            if family := families.find(split_key(key)[0]):
+                exceptions.setdefault(family, []).append(key)
+        return exceptions
+
+    def _cells(self, key: str, entry: Statement, own: tuple[str, ...], earlier: int) -> Array:
+        if not own and not entry.where:
+            return _ONE_CELL
         self.sets.shape(own, size_limits.CELLS if entry.where else size_limits.CONSTRAINTS)
-        points = Points().crossed(self.sets, own) if own else Points()
-        cells = np.arange(points.count)
-        if entry.where:
-            cells = rows_where(entry.where, self.scope, self.names, points)
-        size_limits.check_count(len(rows) + len(cells), size_limits.CONSTRAINTS, "constraints")
-        elements = self.sets.elements(name, own, cells)
-        made = self._rows(name, elements, entry, points.taken(cells)) if own or len(cells) else []
-        self.row_families += [Family(name, own, cells, elements, entry.label, entry.unit)] if own else []
-        return made
+        cells = self._where(key, entry, Points().crossed(self.sets, own))
+        size_limits.check_count(earlier + len(cells), size_limits.CONSTRAINTS, "constraints")
+        return cells
 
-    def _exception(self, key: str, entry: Statement, rows: Mapping[str, Constraint]) -> list[Constraint]:
-        families = Families("family of constraints", self.sets, self.row_families, rows)
-        if split_key(key)[0] not in families.by_name:
-            self.sets.declared(key)  # says which set is unknown
-        name = families.resolve(key)
-        family = families.family_of(name)
-        if family is None or name not in rows or entry.where:
-            raise InputError(
-                "this is neither a family nor one row of it", "Name all its sets, or a member of each."
+    def _where(self, key: str, entry: Statement, points: Points) -> Array:
+        place = f"constraint {quote(key)}"
+        return self.reader.rows_where(entry.where, self.names, points, place, ("constraints", key))
+
+    def _restated(
+        self, wordings: list[_Wording], own: tuple[str, ...], key: str, entry: Statement
+    ) -> list[_Wording]:
+        """An exception takes the rows that it names. If the family has none of them, it adds them."""
+        name, items = split_key(key)
+        fixed = self.sets.members_named(name, own, items)
+        points = Points.single(fixed).crossed(self.sets, [each for each in own if each not in fixed])
+        points = points.taken(self._where(key, entry, points))
+        named = np.ravel_multi_index([points.at[each] for each in own], self.sets.shape(own))
+        is_taken = [np.isin(wording.cells, named) for wording in wordings]
+        taken = np.concatenate([w.cells[mask] for w, mask in zip(wordings, is_taken, strict=True)])
+        kept = [w._replace(cells=w.cells[~mask]) for w, mask in zip(wordings, is_taken, strict=True)]
+        merged = wordings[0].entry.model_copy(update=entry.stated())
+        return [*kept, _Wording(key, merged, np.sort(taken) if len(taken) else named)]
+
+    def _family(self, name: str, own: tuple[str, ...], wordings: list[_Wording]) -> dict[str, Constraint]:
+        """Its rows, in the order of their members."""
+        made: dict[int, Constraint] = {}
+        for key, entry, cells in wordings:
+            if own or len(cells):
+                with self._within(key):
+                    rows = self._rows(
+                        key, self.sets.elements(name, own, cells), entry, Points.of(self.sets, own, cells)
+                    )
+                    made.update(zip(cells.tolist(), rows, strict=True))
+        order = sorted(made)
+        if own:
+            first = wordings[0].entry
+            names = [made[cell].name for cell in order]
+            self.row_families[name] = Family(
+                name, own, np.array(order, np.int64), names, first.label, first.unit
             )
-        points = Points.single(families.fixed_by(name))
-        merged = rows[name].statement.model_copy(update=entry.stated())
-        return self._rows(family.name, [name], merged, points)
+        return {made[cell].name: made[cell] for cell in order}
 
-    def _rows(self, family: str, names: list[str], entry: Statement, points: Points) -> list[Constraint]:
-        relation = parse_relation(entry.formula, self.names, self.sets)
-        or_else = f"name the constraint {_plain(family)}[{{}}], for one row each"
+    def _rows(self, key: str, names: list[str], entry: Statement, points: Points) -> list[Constraint]:
+        written = parse_relation(entry.formula, self.names, self.sets)
+        or_else = f"name the constraint {_plain(split_key(key)[0])}[{{}}], for one row each"
         if self.sets:
-            self.scope.require_fixed([relation.left, relation.right], tuple(points.at), or_else)
+            self.scope.require_fixed([written.left, written.right], tuple(points.at), or_else)
+        relation = written
+        if self.scope.limit_side(written) == "left":
+            relation = Relation(written.right, OPPOSITE[written.sense], written.left)
         fractions = self._expanded(Sum([(1, relation.left), (-1, relation.right)]), points, or_else)
-        limits = [0.0] * points.count
-        for side in (side for fraction in fractions for side in fraction if side):
-            if max(map(len, side)) > 1:
-                raise _curved(side, fractions[0][1] is not None)
-        if fractions and fractions[0][1] is not None:
-            right = self._expanded(relation.right, points, or_else)
-            limits = [
-                cut_of(top.get((), 0.0), 1.0).likely if bottom is None else 0.0 for top, bottom in right
-            ]
+        for top, bottom in fractions:
+            for side in filter(None, (top, bottom)):
+                if max(map(len, side)) > 1:
+                    raise _curved(side, bottom is not None)
+        self.reader.examine(written, tuple(points.at), f"constraint {quote(key)}", ("constraints", key))
+        limits = self._limits(relation.right, fractions, points, or_else)
         return [
             Constraint(name, entry, top, relation.sense, owner, bottom, limit)
             for name, (top, bottom), owner, limit in zip(
                 names, fractions, self._owners(entry, points), limits, strict=True
             )
         ]
+
+    def _limits(self, right: Node, rows: list[Fraction], points: Points, or_else: str) -> list[float]:
+        """The likely right sides. With variables on both sides, a linear row's is the number that is left."""
+        if isinstance(right, float):
+            return [right] * points.count
+        if self.scope.has_variables(right) and all(bottom is None for _, bottom in rows):
+            return [0.0 - _constant(top) for top, _ in rows]
+        return [_constant(top) * (bottom is None) for top, bottom in self._expanded(right, points, or_else)]
 
     def _owners(self, entry: Statement, points: Points) -> list[DecisionMaker | None]:
         """The name of one of the row's sets means that member's own decision maker."""
@@ -197,6 +244,11 @@ class Statements:
             else [self.sets.members[each][at] for at in positions]
         )
         return [self.makers[known.require(name, "decision maker")] for name in names]
+
+
+def _constant(polynomial: Polynomial) -> float:
+    value = polynomial.get((), 0.0)
+    return value if isinstance(value, float) else cut_of(value, 1.0).likely
 
 
 def _plain(name: str) -> str:

@@ -61,10 +61,12 @@ def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share:
         holder, field = (table[key], "formula") if isinstance(table[key], dict) else (table, key)
         holder[field] = edit(holder[field])
 
-    def widened_side(side: str, text: str) -> str:
+    def widened_side(is_limit: bool, text: str) -> str:
         relation = problem.parse_relation(text)
+        is_limit_left = problem.layout.scope.limit_side(relation) == "left"
+        side = "left" if is_limit == is_limit_left else "right"
         node = getattr(relation, side)
-        is_named = side == "right" and bool(problem.sets) and widened(node) == node and node != 0.0
+        is_named = is_limit and bool(problem.sets) and widened(node) == node and node != 0.0
         setattr(relation, side, scaled(node) if is_named else widened(node))
         return to_text(relation)
 
@@ -83,6 +85,7 @@ def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share:
                 for key in [key for key in goals if problem.sets.declared(key)[0] == name]:
                     rewrite(goals, key, lambda text: to_text(widened(problem.parse(text))))
         else:
-            side = "right" if kind == "right side" else "left"
-            rewrite(data["constraints"], keys["constraints", name], partial(widened_side, side))
+            for stated in problem.statements_of(name):
+                widen = partial(widened_side, kind == "right side")
+                rewrite(data["constraints"], keys["constraints", stated], widen)
     return build(Document.read(data))

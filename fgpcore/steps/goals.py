@@ -33,6 +33,7 @@ class FuzzyGoal:
     curve: Curve = STRAIGHT
     has_points: bool = False  # its limits are the ends of a stated curve
     rooms: tuple[float | None, float | None] = (None, None)  # of a target, below and above its best
+    side: float = 0.0  # 1 or -1 where it is held on that side of 0; see signs.py
 
     @property
     def name(self) -> str:
@@ -45,6 +46,20 @@ class FuzzyGoal:
     @property
     def ratio(self) -> Ratio:
         return self.range.goal.ratio
+
+    def value(self, x: Vector) -> float:
+        return self.range.goal.value(x)
+
+    @property
+    def spans_zero(self) -> bool:
+        """Whether it is one ratio for a gain and another for a loss, with both in play."""
+        ends = self.range if self.is_target else self
+        return bool(self.range.goal.corners) and ends.best * ends.worst < 0
+
+    def on_side(self, side: float, is_held: bool = True) -> FuzzyGoal:
+        return replace(
+            self, range=replace(self.range, goal=self.range.goal.at_sign(side)), side=side * is_held
+        )
 
     @property
     def optimum(self) -> Vector:
@@ -117,15 +132,14 @@ class FuzzyGoal:
 
     def satisfaction(self, x: Vector) -> float:
         if self.is_target:
-            return self.as_membership(x) * all(
-                condition(x) >= -tolerances.GOAL_KEPT for condition in self.hold
-            )
+            own = self.on_side(self.value(x), is_held=False) if self.spans_zero else self
+            return own.as_membership(x) * all(condition(x) >= -tolerances.GOAL_KEPT for condition in own.hold)
         if self.is_held:
             return float(self.membership(x) >= -tolerances.GOAL_KEPT or self.is_fully_met(x))
-        return float(satisfaction_of(self.ratio(x), self.best, self.worst, self.points))
+        return float(satisfaction_of(self.value(x), self.best, self.worst, self.points))
 
     def is_fully_met(self, x: Vector) -> bool:
-        short_by = self.range.goal.sign * (self.best - self.ratio(x))
+        short_by = self.range.goal.sign * (self.best - self.value(x))
         return (abs(short_by) if self.is_target else short_by) <= self.range.noise(x)
 
     def gain(self, x: Vector, better: Vector) -> float:
@@ -213,9 +227,10 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
                 f"{short(best)} or better, and counts as fully met."
             )
         curve = tuple(((value - worst) / (best - worst) + 0.0, met) for value, met in chosen.points or ())
-        goals.append(
-            replace(goal, best=best, worst=worst, curve=curve or CURVES[chosen.shape], has_points=bool(curve))
+        goal = replace(
+            goal, best=best, worst=worst, curve=curve or CURVES[chosen.shape], has_points=bool(curve)
         )
+        goals.append(goal.on_side(best or worst, is_held=False) if entry.goal.corners else goal)
     return goals
 
 

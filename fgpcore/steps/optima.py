@@ -51,7 +51,7 @@ class Optima:
     def payoff(self) -> Vector:
         """[i, j] is goal j at goal i's optimum."""
         points = np.array(self.points)
-        return np.column_stack([entry.goal.ratio.values(points) for entry in self.ranges])
+        return np.column_stack([entry.goal.values(points) for entry in self.ranges])
 
     @cached_property
     def strict(self) -> Optima | None:

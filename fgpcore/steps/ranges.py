@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -17,7 +17,7 @@ from fgpcore.diagnosis.finding import NoPlan, gave_up, zero_denominator
 from fgpcore.diagnosis.infeasible import explain_infeasible
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.model.cut import Goal, cut
-from fgpcore.model.functions import Ratio, Vector
+from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.denominators import check_denominator
 from fgpcore.solvers.extremes import highest
@@ -89,7 +89,7 @@ class GoalRange:
     def is_exceeded_at(self, x: Vector, sign: float) -> bool:
         """Whether a feasible plan lies beyond the top (`sign` 1) or the bottom (-1), which disproves it."""
         extreme = self.top if sign > 0 else self.bottom
-        beyond = sign * self.goal.sign * self.goal.ratio(x) - extreme.value
+        beyond = sign * self.goal.sign * self.goal.value(x) - extreme.value
         allowed = extreme.gap if extreme.proven else 0.0
         return (
             beyond > allowed
@@ -116,37 +116,51 @@ def find_ranges(
         raise explain_infeasible(problem, crisp.region, budget)
     if anywhere.point is None:
         raise gave_up("looking for any feasible plan", budget)
-    checks = [_checked_denominator(problem, space, goal, anywhere.x, budget) for goal in crisp.goals]
-    goals = [
-        _with_positive_denominator(goal, check.value) for goal, check in zip(crisp.goals, checks, strict=True)
-    ]
+    checks: list[Outcome] = []
+
+    def positive(name: str, ratio: Ratio) -> tuple[Ratio, float]:
+        checks.append(
+            check := _checked_denominator(problem, space, name, ratio.denominator, anywhere.x, budget)
+        )
+        sign = math.copysign(1.0, check.value)
+        return Ratio(ratio.numerator * sign, ratio.denominator * sign, abs(check.value)), sign
+
+    goals = [_with_positive_denominator(goal, positive, space, anywhere.x) for goal in crisp.goals]
     # A curved ratio is often near its best where its denominator is least.
     starts = [check.x for check in checks if check.point is not None]
     return _Extremes(problem, space, goals, needs, [anywhere.x, *starts], known).find(budget)
 
 
 def _checked_denominator(
-    problem: Problem, space: Space, goal: Goal, start: Vector, budget: Budget
+    problem: Problem, space: Space, goal: str, bottom: Quadratic, start: Vector, budget: Budget
 ) -> Outcome:
-    bottom = goal.ratio.denominator
     check = partial(check_denominator, space, bottom, start, budget)
     found = recall(problem, ("denominator", space.region.key, bottom.key), check)
     if found.status == "undefined":
-        raise zero_denominator(goal.name, space.region, found.x)
+        raise zero_denominator(goal, space.region, found.x)
     if not found.proven:
         raise NoPlan(
             "stopped",
-            f"It could not be proven that the denominator of goal {quote(goal.name)} stays away from zero. "
+            f"It could not be proven that the denominator of goal {quote(goal)} stays away from zero. "
             f"Give its variables realistic bounds{', or raise the time limit' * budget.is_spent}.",
         )
     return found
 
 
-def _with_positive_denominator(goal: Goal, nearest: float) -> Goal:
-    sign = math.copysign(1.0, nearest)
-    return replace(
-        goal, ratio=Ratio(goal.ratio.numerator * sign, goal.ratio.denominator * sign, abs(nearest))
-    )
+def _with_positive_denominator(
+    goal: Goal, positive: Callable[[str, Ratio], tuple[Ratio, float]], space: Space, start: Vector
+) -> Goal:
+    """Of a fuzzy ratio's four corners, two are left: the one for a gain, and the one for a loss."""
+    if not goal.corners:
+        return replace(goal, ratio=positive(goal.name, goal.ratio)[0])
+    corners, signs = zip(*(positive(goal.name, corner) for corner in goal.corners), strict=True)
+    if len(set(signs)) > 1:
+        raise zero_denominator(goal.name, space.region, start)
+    if signs[0] < 0:  # each low end has become the high one
+        corners = corners[::-1]
+    gain, loss = (corners[2], corners[3]) if goal.is_high_end else (corners[1], corners[0])
+    is_one_ratio = gain.key == loss.key or space.least(gain.numerator) >= 0
+    return replace(goal, ratio=gain, corners=() if is_one_ratio else (gain, loss))
 
 
 class _Extremes:
@@ -213,12 +227,20 @@ class _Extremes:
     def _range(self, at: int) -> GoalRange:
         ends = (at, 1.0), (at, -1.0)
         top, bottom = (self.found[end] for end in ends)
-        return GoalRange(self.goals[at], self.space, top, bottom, *(end in self.needed for end in ends))
+        goal = self.goals[at].at_sign(self.goals[at].sign * top.value)
+        return GoalRange(goal, self.space, top, bottom, *(end in self.needed for end in ends))
 
     def _solve(self, at: int, sign: float, budget: Budget, start: Vector | None = None) -> Outcome:
         """With a `start`, what is remembered is wrong, and is replaced."""
-        goal, space = self.goals[at], self.space
-        ratio = goal.ratio * (goal.sign * sign)
+        goal = self.goals[at]
+        found = self._highest(goal, sign, budget, start)
+        if goal.corners and found.point is not None and goal.sign * sign * found.value < 0:
+            found = self._highest(goal.at_sign(-1.0), sign, budget, start)
+        self.found[at, sign] = found
+        return found
+
+    def _highest(self, goal: Goal, sign: float, budget: Budget, start: Vector | None) -> Outcome:
+        space, ratio = self.space, goal.ratio * (goal.sign * sign)
 
         def solve(earlier: Outcome | None) -> Outcome:
             tries = [earlier.x] if earlier else self.starts
@@ -229,21 +251,20 @@ class _Extremes:
             return warm_started(self.problem, space, (goal.name, sign), search)
 
         key = ("extreme", space.region.key, ratio.key, budget.gap)
-        self.found[at, sign] = recall_even_unproven(self.problem, key, budget, solve, start is not None)
-        return self.found[at, sign]
+        return recall_even_unproven(self.problem, key, budget, solve, start is not None)
 
     def _try_briefly(self, at: int, sign: float, budget: Budget) -> None:
         with suppress(SolverError):
             if self._solve(at, sign, budget).status != "stopped":
                 return
         goal, start = self.goals[at], self.starts[0]
-        self.found[at, sign] = Outcome("feasible", start, goal.sign * sign * goal.ratio(start))
+        self.found[at, sign] = Outcome("feasible", start, goal.sign * sign * goal.value(start))
 
     def _challenge(self, budget: Budget) -> None:
         """Each plan found for one goal is a free test of every other goal's extremes."""
         points = np.array([*self.starts, *self.known, *(outcome.x for outcome in self.found.values())])
         for at, goal in enumerate(self.goals):
-            values, entry = goal.sign * goal.ratio.values(points), self._range(at)
+            values, entry = goal.sign * goal.values(points), self._range(at)
             for sign in (1.0, -1.0):
                 rival = points[np.argmax(sign * values)]
                 if not entry.is_exceeded_at(rival, sign):

@@ -12,10 +12,11 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from fgpcore.basics import tolerances
-from fgpcore.basics.errors import InputError
+from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import short
 from fgpcore.basics.spelling import Names
 from fgpcore.diagnosis.finding import Remedy
+from fgpcore.formulas.doubts import Doubt
 from fgpcore.formulas.sets import element_name
 from fgpcore.model.functions import Vector
 from fgpcore.model.schema import later
@@ -84,6 +85,18 @@ class StageResult(Record):
     values: dict[str, float]  # of every goal, at this stage's plan
 
 
+class DoubtResult(Record):
+    place: str
+    text: str
+    spellings: list[str]
+
+    @classmethod
+    def of(cls, doubt: Doubt) -> DoubtResult:
+        ways = (f"{spelling.meaning}: {quote(spelling.text, 200)}." for spelling in doubt.spellings)
+        text = " ".join([doubt.headline, "Write the one you mean.", *ways])
+        return cls(place=doubt.place, text=text, spellings=[spelling.text for spelling in doubt.spellings])
+
+
 class Result(Record):
     """The outcome of a solve. `to_dict()` is the JSON that `fgp solve --json` prints."""
 
@@ -103,6 +116,7 @@ class Result(Record):
     binding: list[str] = []
     conflict: list[str] = []
     remedies: list[Remedy] = []
+    doubts: list[DoubtResult] = []
     soft_constraints: dict[str, SoftResult] = later({})
     sets: dict[str, list[str]] = later({})  # the members of each set that a family of variables runs over
     families: dict[str, list[str]] = later({})  # the sets of each such family

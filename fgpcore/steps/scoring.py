@@ -34,7 +34,7 @@ def named(problem: Problem, region: Region, x: Vector) -> Plan:
 def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, GoalResult]:
     return {
         goal.name: GoalResult(
-            value=None if x is None else goal.ratio(x) + 0.0,
+            value=None if x is None else goal.value(x) + 0.0,
             satisfaction=None if x is None else goal.satisfaction(x),
             best=goal.best,
             worst=goal.worst,
@@ -51,7 +51,7 @@ def stage_results(run: Run) -> list[StageResult]:
         StageResult(
             level=stage.level,
             variables=named(run.problem, run.region, stage.outcome.x),
-            values={goal.name: goal.ratio(stage.outcome.x) for goal in run.goals},
+            values={goal.name: goal.value(stage.outcome.x) for goal in run.goals},
         )
         for stage in run.stages
     ]
@@ -95,24 +95,24 @@ def _soft_result(membership: Membership, tolerance: float, x: Vector) -> SoftRes
 
 def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     """The status and gap of a run that has a plan, and what is left unproven."""
-    doubts, optima, disproven = [], run.optima, disproven_limits(run)
+    unproven, optima, disproven = [], run.optima, disproven_limits(run)
     rough = [
         quote(entry.goal.name)
         for entry in optima.ranges
         if entry.goal.name in disproven or not all(outcome.proven for outcome in entry.needed)
     ]
     if rough:
-        doubts.append(f"the limits of {listing(rough)}")
+        unproven.append(f"the limits of {listing(rough)}")
     if not all(outcome.proven for outcome in optima.in_table):
-        doubts.append("the payoff table")
-    if unproven := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
-        doubts.append(f"the plan of level {listing(unproven)}")
+        unproven.append("the payoff table")
+    if levels := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
+        unproven.append(f"the plan of level {listing(levels)}")
     gap = max(stage.outcome.gap for stage in run.stages)
     fields = {
-        "status": "feasible" if doubts else "optimal",
+        "status": "feasible" if unproven else "optimal",
         "gap": gap if math.isfinite(gap) and not rough else None,
     }
-    if not doubts:
+    if not unproven:
         return fields, []
     is_late = run.budget.proof_seconds <= _NEARLY_OUT * run.problem.preferences.time_limit
     if is_late or any(outcome.timed_out for outcome in optima.in_use):
@@ -128,4 +128,4 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
         if (upper - lower).max() < tolerances.TAME_SIZE
         else ", or give every variable a realistic upper bound"
     )
-    return fields, [f"This is the best plan found so far. {cause}: {'; '.join(doubts)}. {advice}."]
+    return fields, [f"This is the best plan found so far. {cause}: {'; '.join(unproven)}. {advice}."]

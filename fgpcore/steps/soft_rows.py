@@ -30,6 +30,16 @@ def require_room(count: int, what: str, space: Space) -> None:
         )
 
 
+def shares_of_nothing(problem: Problem) -> list[str]:
+    """A sentence for each tolerance that is a share of no number, as in `sell <= make`."""
+    return [
+        f"The tolerance of {quote(name)} is a share of its right side, which is 0 or is no number, "
+        "so it stays firm. Give the tolerance as an amount."
+        for name, chosen in problem.preferences.constraints.items()
+        if chosen.tolerance_share and problem.soft_rows.keys().isdisjoint(problem.layout.rows.elements(name))
+    ]
+
+
 def soft_memberships(problem: Problem, space: Space, start: Vector, budget: Budget) -> list[Membership]:
     if not problem.soft_rows:
         return []

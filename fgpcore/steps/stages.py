@@ -176,8 +176,9 @@ def level_by_level(run: Run, solve_stage: SolveStage, recentre: bool = False) ->
 
 
 def holds(goals: Sequence[FuzzyGoal]) -> list[Ratio]:
-    """The conditions that keep each held goal at its value."""
-    return [condition for goal in goals for condition in goal.hold]
+    """The conditions that keep each held goal at its value, or on its side of 0."""
+    sides = [goal.ratio * (goal.side / goal.unit_near(goal.range.top.x)) for goal in goals if goal.side]
+    return [condition for goal in goals for condition in goal.hold] + sides
 
 
 @dataclass(frozen=True)

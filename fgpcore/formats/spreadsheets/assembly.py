@@ -31,7 +31,7 @@ from fgpcore.formats.spreadsheets.cells import (
 )
 from fgpcore.formats.spreadsheets.data_reader import DataReader, DataTable
 from fgpcore.formats.spreadsheets.set_cells import read_set
-from fgpcore.formats.spreadsheets.sheets import Cell
+from fgpcore.formats.spreadsheets.sheets import Cell, Percentage
 from fgpcore.formats.spreadsheets.tables import PUBLISHED_VALUE, TABLES
 from fgpcore.formulas.sets import element_name, join_key, split_key
 from fgpcore.model.preferences import Preferences
@@ -58,6 +58,7 @@ _NUMBER_SETTINGS = (
     "balance.ratio_max",
 )
 _SETTINGS = {"goal_settings": "goals", "decision_settings": "decisions", "constraint_settings": "constraints"}
+_TOLERANCES = (("decisions", "below"), ("decisions", "above"), ("constraints", "tolerance"))
 _WRITTEN_OUT = ("shape", "points")
 _SENSE = r"(<=|>=|=<|=>|≤|≥)"
 _DIRECTION_FIRST = re.compile(
@@ -131,8 +132,9 @@ class Assembly:
             with self.mistakes.within():
                 text = text_of(cell)
                 is_name = self.reader and path[0] == "variables" and re.fullmatch(rf"{NAME}( \w+)*", text)
+                is_tolerance = (*path[1:2], key) in _TOLERANCES
                 is_share = (
-                    self.reader and path[1:2] == ("decisions",) and key in ("below", "above") and "%" in text
+                    self.reader and is_tolerance and ("%" in text or isinstance(cell.value, Percentage))
                 )
                 if column in _WRITTEN_OUT or is_name:
                     self._set((*path, key), as_name(text) if is_name else text, cell)

@@ -23,6 +23,10 @@ class Unreadable(NamedTuple):
     remedy: str
 
 
+class Percentage(float):
+    """A number that its cell shows as a percentage."""
+
+
 Value = str | float | bool | Unreadable | None
 DATE = Unreadable(
     "it holds a date or time, probably because the spreadsheet converted what was typed (such as 1/2 or 3.5)",

@@ -153,6 +153,7 @@ TABLES = {
             "Constraint settings",
             ("constraint", "tolerance", "weight", "priority"),
             "Optional: how far a constraint may be broken (it is then soft), and how much that counts.",
+            rare=("tolerance share",),
             is_rare=True,
         ),
     )

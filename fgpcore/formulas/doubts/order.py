@@ -1,0 +1,149 @@
+"""Doubts about the order of a set: how far a lag reaches, and which member comes before which."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from fgpcore.basics.errors import listing, quote
+from fgpcore.formulas.conditions import COMPARISONS
+from fgpcore.formulas.doubts.written import Doubt, Edit, Part, Position, Spelling, Written
+from fgpcore.formulas.sets import Pick, Sets
+from fgpcore.formulas.tree import Logic, Member, Node, Relation, to_text
+
+_CALENDARS = [
+    names.split()
+    for names in (
+        "january february march april may june july august september october november december",
+        "monday tuesday wednesday thursday friday saturday sunday",
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "lundi mardi mercredi jeudi vendredi samedi dimanche",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+        "lunes martes miércoles jueves viernes sábado domingo",
+    )
+]
+_DATED = re.compile(r"([^\W\d_]{2,})\.?[\s_/'’-]*(\d{2}|\d{4})?")
+
+
+def _lags(written: Written) -> Iterator[tuple[Part, str, Pick]]:
+    for part in written.names:
+        for name, pick in written.picks(part).items():
+            if pick.source and pick.offset and not pick.is_in_steps:
+                yield part, name, pick
+
+
+def _repicked(written: Written, changes: Sequence[tuple[Part, str, Pick]]) -> dict[Position, Edit]:
+    return {
+        part.position: written.picking(part, {name: pick for other, name, pick in changes if other is part})
+        for part, _, _ in changes
+    }
+
+
+def lag_by_value(written: Written) -> Doubt | None:
+    """`cap[year - 5]`, where the years step by 5."""
+    found = [
+        (part, name, pick, _other_lag(written.sets, name, pick.offset)) for part, name, pick in _lags(written)
+    ]
+    found = [entry for entry in found if entry[3]]
+    if not found:
+        return None
+    taken = [(part, name, pick._replace(is_in_steps=True)) for part, name, pick, _ in found]
+    others = [
+        (part, name, Pick(pick.source, lag, is_in_steps=bool(_other_lag(written.sets, name, lag))))
+        for part, name, pick, lag in found
+    ]
+    part, name, pick, lag = found[0]
+    size = len(written.sets.members[name])
+    beyond = f", and {name} has only {size}" * (abs(pick.offset) >= size)
+    return Doubt(
+        f"{quote(to_text(part.node))} was taken as {_steps(pick.offset)}{beyond}. It may mean {_steps(lag)}.",
+        (
+            written.spelled(_steps(pick.offset).capitalize(), _repicked(written, taken)),
+            written.spelled(_steps(lag).capitalize(), _repicked(written, others)),
+        ),
+    )
+
+
+def _steps(lag: int) -> str:
+    return f"{abs(lag)} member{'s' * (abs(lag) > 1)} {'back' if lag < 0 else 'ahead'}"
+
+
+def _other_lag(sets: Sets, name: str, lag: int) -> int:
+    """How many members the lag spans if it is taken as a difference of values; 0 if there is no doubt."""
+    numbers = sets.numbers(name)
+    places = {} if numbers is None else {value: at for at, value in enumerate(numbers.tolist())}
+    spans = Counter(places[value + lag] - at for value, at in places.items() if value + lag in places)
+    others = [span for span, _ in spans.most_common() if span != lag and (abs(lag) > 1 or span * lag < 0)]
+    if others:
+        return others[0]
+    reaches_none = abs(lag) > 1 and abs(lag) >= len(sets.members[name])
+    return lag // abs(lag) * reaches_none
+
+
+def alphabetical_calendar(written: Written) -> Doubt | None:
+    """Apr, Feb, Jan, Mar: a sort or a pivot table has put them in that order."""
+    sets = written.sets
+    compared = [(part, name) for part in written.parts if (name := _ordered_set(written, part.node))]
+    for name in dict.fromkeys([*(name for _, name, _ in _lags(written)), *(name for _, name in compared)]):
+        if (ordered := _in_calendar_order(sets.members[name])) is None:
+            continue
+        lags = [
+            (part, own, pick._replace(is_in_steps=True)) for part, own, pick in _lags(written) if own == name
+        ]
+        listed = {part.position: _listed_out(sets, name, part.node) for part, own in compared if own == name}
+        spellings = [
+            Spelling("The calendar's order", json.dumps(ordered, ensure_ascii=False), sets.roots[name])
+        ]
+        if all(listed.values()):
+            edits = _repicked(written, lags) | {at: edit for at, edit in listed.items() if edit}
+            spellings.insert(0, written.spelled("The order as listed", edits))
+        return Doubt(
+            f"The members of {name} were taken in the order in which they are listed, which is the "
+            f"alphabet's: {listing(sets.members[name], 4)}. The calendar's may be meant; tables that are "
+            "written as lists must then be reordered too.",
+            tuple(spellings),
+        )
+    return None
+
+
+def _ordered_set(written: Written, node: Node) -> str | None:
+    """The set whose order a condition asks about."""
+    if not isinstance(node, Relation) or node.sense in ("=", "!="):
+        return None
+    sides = (node.left, node.right)
+    return next((side for side in sides if isinstance(side, str) and side in written.sets.members), None)
+
+
+def _listed_out(sets: Sets, name: str, node: Node) -> Edit | None:
+    """`month < Jan` as the members that meet it."""
+    assert isinstance(node, Relation)
+    order, other = (1, node.right) if node.left == name else (-1, node.left)
+    if not isinstance(other, Member):
+        return None
+    compare, limit = COMPARISONS[node.sense], sets.require_member(name, other.text)
+    meeting = (member for at, member in enumerate(sets.members[name]) if compare(*(at, limit)[::order]))
+    parts: list[Node] = [Relation(name, "=", Member(member)) for member in meeting]
+    return (lambda _: Logic("or", parts)) if parts else None
+
+
+def _in_calendar_order(members: Sequence[str]) -> list[str] | None:
+    """None unless they are months or days that stand in the alphabet's order and not in the calendar's."""
+    labels = [member.casefold() for member in members]
+    dated = [found for label in labels if (found := _DATED.fullmatch(label))]
+    if labels != sorted(labels) or len(dated) < len(labels):
+        return None
+    for names in _CALENDARS:
+        places = [next((at for at, name in enumerate(names) if name.startswith(f[1])), -1) for f in dated]
+        if -1 in places:
+            continue
+        times = [int(found[2] or 0) * len(names) + at for found, at in zip(dated, places, strict=True)]
+        goes_round = all((later - earlier) % len(names) == 1 for earlier, later in pairwise(times))
+        if goes_round or times == sorted(times):
+            return None
+        return [member for _, member in sorted(zip(times, members, strict=True))]
+    return None

@@ -1,0 +1,113 @@
+"""A formula with the setting of each of its parts, and the doubts that are raised about it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from fgpcore.basics.errors import Path
+from fgpcore.formulas.scope import Scope, fixed_inside
+from fgpcore.formulas.sets import Pick
+from fgpcore.formulas.tree import Indexed, Node, Total, children, name_of, to_text, with_children
+
+Position = tuple[int, ...]  # which child, at each step down from the root
+Edit = Callable[[Node], Node]
+
+
+class Spelling(NamedTuple):
+    meaning: str
+    text: str
+    of_set: str = ""  # the set whose members `text` lists; otherwise it is the whole formula
+
+
+class Doubt(NamedTuple):
+    cause: str
+    spellings: tuple[Spelling, ...]  # the first is the meaning that was taken
+    place: str = ""
+    path: Path = ()  # of the formula, in the document
+
+    @property
+    def headline(self) -> str:
+        return f"{self.place[:1].upper()}{self.place[1:]} reads in two ways. {self.cause}"
+
+
+class Part(NamedTuple):
+    node: Node
+    position: Position
+    fixed: tuple[str, ...]  # by the row, and by the enclosing sums that name their sets
+    parent: Part | None
+
+    @property
+    def enclosing(self) -> Iterator[Part]:
+        """From the nearest outwards."""
+        if self.parent:
+            yield self.parent
+            yield from self.parent.enclosing
+
+    @property
+    def enclosing_sums(self) -> list[Part]:
+        return [part for part in self.enclosing if isinstance(part.node, Total)]
+
+    @property
+    def is_open_sum(self) -> bool:
+        """A sum that does not name its sets."""
+        return isinstance(self.node, Total) and not self.node.over
+
+    def holds(self, other: Part) -> bool:
+        return other.position[: len(self.position)] == self.position
+
+
+class Written:
+    def __init__(self, root: Node, scope: Scope, fixed: tuple[str, ...]) -> None:
+        self.root, self.scope, self.sets = root, scope, scope.sets
+        self.parts = list(_parts(Part(root, (), fixed, None)))
+        self.names = [part for part in self.parts if scope.sets_of(name_of(part.node) or "")]
+
+    def free_sets(self, part: Part) -> list[str]:
+        return self.scope.free_sets(part.node, part.fixed)
+
+    def summed_sets(self, part: Part) -> list[str]:
+        assert isinstance(part.node, Total)
+        return self.scope.summed_sets(part.node, part.fixed)
+
+    def picks(self, part: Part) -> dict[str, Pick]:
+        """For each set of a name, where its member comes from."""
+        name = name_of(part.node) or ""
+        own = self.scope.sets_of(name)
+        items = part.node.items if isinstance(part.node, Indexed) else ()
+        return dict(zip(own, self.sets.picks(name, own, items), strict=True))
+
+    def picking(self, part: Part, changed: Mapping[str, Pick]) -> Edit:
+        """Gives a name other brackets."""
+        name = name_of(part.node) or ""
+        respelled = Indexed(name, self.sets.items(name, self.picks(part) | dict(changed)))
+        return lambda _: respelled
+
+    def spelled(self, meaning: str, edits: Mapping[Position, Edit]) -> Spelling:
+        def edited(node: Node, position: Position) -> Node:
+            node = with_children(node, [edited(c, (*position, at)) for at, c in enumerate(children(node))])
+            return edits[position](node) if position in edits else node
+
+        return Spelling(meaning, to_text(edited(self.root, ())))
+
+    def sums_named(self, outer: Part) -> dict[Position, Edit]:
+        """Makes a sum name its sets, and those inside it too, whose meaning would otherwise change."""
+        inside = (part for part in self.parts if part.is_open_sum and outer.holds(part))
+        return {part.position: adding_over(self.summed_sets(part)) for part in inside}
+
+
+def adding_over(sets: list[str]) -> Edit:
+    """With no sets, the sum goes."""
+
+    def edit(node: Node) -> Node:
+        assert isinstance(node, Total)
+        return Total(node.body, sets) if sets else node.body
+
+    return edit
+
+
+def _parts(part: Part) -> Iterator[Part]:
+    yield part
+    inside = fixed_inside(part.node, part.fixed)
+    for at, child in enumerate(children(part.node)):
+        yield from _parts(Part(child, (*part.position, at), inside, part))
