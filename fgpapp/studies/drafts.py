@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import itertools
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -20,7 +21,8 @@ from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import folded
 from fgpcore.formats.spreadsheets.cells import Locale, Record
 from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title
-from fgpcore.formats.spreadsheets.data_reader import DataReader, DataTable
+from fgpcore.formats.spreadsheets.data_reader import DataReader
+from fgpcore.formats.spreadsheets.data_tables import DataTable
 from fgpcore.formats.spreadsheets.data_writer import data_tables
 from fgpcore.formats.spreadsheets.set_cells import read_set, set_text
 from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
@@ -159,13 +161,13 @@ class Draft(BaseModel):
         sheet = Sheet("")
         delimiter = next((mark for mark in "\t;," if mark in pasted), "\t")
         for number, line in enumerate(
-            csv.reader(io.StringIO(pasted.replace("\r", "")), delimiter=delimiter), 1
+            csv.reader(io.StringIO(re.sub(r"\r\n?", "\n", pasted)), delimiter=delimiter), 1
         ):
             sheet.add(number, dict(enumerate(line)))
         reader = DataReader(self.members(), (), {}, {}, [])
         try:
             if sheet.lines:
-                reader.read(Segment(sheet, title, sheet.lines))
+                reader.read_all([Segment(sheet, title, sheet.lines)])
         except InputError as error:
             raise error.at("the pasted table") from None
         reader.tables.setdefault(folded(title.name), DataTable(title.name, title.sets, ""))

@@ -36,7 +36,8 @@ def decode(data: bytes, notes: list[str]) -> str:
     text = _decode(data, notes)
     if "\0" in text:
         raise InputError("this is not a text file", "Check that the file's extension matches its content.")
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    # Programs that write "\r\n" in text mode on Windows leave "\r\r\n", which is one line end.
+    return re.sub(r"\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _decode(data: bytes, notes: list[str]) -> str:

@@ -8,6 +8,8 @@ from typing import Any
 from fgpcore.basics.errors import InputError, listing, quote, suggest
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import folded
+from fgpcore.formats.spreadsheets.cells import Locale, is_blank
+from fgpcore.formats.spreadsheets.sheets import Cell
 from fgpcore.formulas.sets import join_key, split_key
 from fgpcore.model.entries import read_member
 
@@ -112,14 +114,26 @@ def _cells(frame: Any, own: Sequence[str]) -> dict[str, Any]:
                 table = table.setdefault(member, {})
             if last in table:
                 raise InputError(f"{listing([*outer, last])} is given twice", "Remove one, or add them up.")
-            table[last] = value
+            table[last] = _amount(value, [*outer, last]) if isinstance(value, str) else value
     return nested
+
+
+def _amount(text: str, members: list[str]) -> float | str:
+    """Text in a frame has come from someone's spreadsheet, and is read as a cell is."""
+    return (
+        ""
+        if not text.strip() or is_blank(text)
+        else Locale(has_sets=True).formula(Cell(text.strip(), listing(members)))
+    )
 
 
 def _labels(label: Any) -> tuple[str, ...]:
     parts = label if isinstance(label, tuple) else (label,)
     return tuple(
-        read_member(part if isinstance(part, str | int | float) else str(_plain(part))) for part in parts
+        read_member(
+            part if isinstance(part, str | int | float) else str(_plain(part)).removesuffix(" 00:00:00")
+        )
+        for part in parts
     )
 
 

@@ -67,25 +67,22 @@ class _ConditionParser(Parser):
         spans = [range(self.at, self._operand_end(self.at))]
         while self.tokens[spans[-1].stop] in _SIGNS:
             spans.append(range(spans[-1].stop + 1, self._operand_end(spans[-1].stop + 1)))
-        labelled = [
-            name for span in spans if (name := self._set_in(span)) and self.sets.numbers(name) is None
-        ]
+        words = [self.tokens[span.start] if len(span) == 1 else "" for span in spans]
+        sets = [word if word in self.sets.members else None for word in words]
+        sets = sets if any(sets) else [self.sets.names.find(word) for word in words]
+        labelled = [name for name in sets if name and self.sets.numbers(name) is None]
         operands: list[Node] = []
         signs = []
-        for span in spans:
+        for span, name in zip(spans, sets, strict=True):
             if operands:
                 signs.append(_SIGNS[self.take()])
-            is_member = labelled and span and not self._set_in(span)
+            is_member = labelled and span and not name
             operands.append(self._member(span, labelled[0]) if is_member else self._formula(span))
         if not signs:
             return operands[0]
         pairs = zip(pairwise(operands), signs, strict=True)
         parts: list[Node] = [Relation(left, sign, right) for (left, right), sign in pairs]
         return parts[0] if len(parts) == 1 else Logic("and", parts)
-
-    def _set_in(self, span: range) -> str | None:
-        token = self.tokens[span.start]
-        return token if len(span) == 1 and token in self.sets.members else None
 
     def _formula(self, span: range) -> Node:
         self.stop = span.stop

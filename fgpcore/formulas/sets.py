@@ -203,17 +203,20 @@ class Sets:
             if self._moving(item) is None:
                 self.require_member(target, item)
             sets = [target]
-        if (moving := self._moving(item)) and moving.source:
-            same = [each for each in sets if self.roots[each] == self.roots[moving.source]]
-            return dict.fromkeys(same or [each for each in sets if self.overlap(each, moving.source)], moving)
-        return {each: Pick(None, at) for each in sets if (at := self.position(each, item)) is not None}
+        members = {each: Pick(None, at) for each in sets if (at := self.position(each, item)) is not None}
+        moving = self._moving(item, is_exact=bool(members))
+        if moving is None or moving.source is None:
+            return members
+        same = [each for each in sets if self.roots[each] == self.roots[moving.source]]
+        return dict.fromkeys(same or [each for each in sets if self.overlap(each, moving.source)], moving)
 
-    def _moving(self, item: str) -> Pick | None:
-        """A set's name, with any lag."""
+    def _moving(self, item: str, is_exact: bool = False) -> Pick | None:
+        """A set's name, with any lag. Another letter case will do, unless it `is_exact`."""
         found = re.fullmatch(r"(\S+?) ?(?:([+-]) ?(\d{1,9})( ?steps?)?)?", plain_mathematics(item))
-        if not found or found[1] not in self.members:
+        name = found and self.names.find(found[1])
+        if not found or not name or (is_exact and name != found[1]):
             return None
-        return Pick(found[1], int(found[2] + found[3]) if found[2] else 0, bool(found[4]))
+        return Pick(name, int(found[2] + found[3]) if found[2] else 0, bool(found[4]))
 
     def _unplaced(self, name: str, sets: Sequence[str], item: str, fitting: list[str]) -> InputError:
         if fitting:

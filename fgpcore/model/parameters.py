@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, Mistakes, listing, quote
+from fgpcore.basics.errors import InputError, Mistakes, Path, listing, quote
 from fgpcore.basics.spelling import Names, as_name, is_name
 from fgpcore.formulas.algebra import Expander, collect
 from fgpcore.formulas.evaluation import Evaluation
@@ -23,6 +23,12 @@ from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Total, children
 from fgpcore.model.document import Document
 from fgpcore.model.entries import TableEntry, read_members, table_entry
 from fgpcore.model.reading import Reader
+
+
+class EmptyCell(InputError):
+    """A formula needs a cell that is empty. A reader may know where that stands."""
+
+    cell: Path = ()
 
 
 def check_name(name: str, sets: Sets | None = None) -> None:
@@ -172,12 +178,15 @@ class Parameters:
             terms, is_empty = self._cells(name, own, cell_array(entry.values, own, sets).ravel())
 
             def explain(cell: int) -> InputError:
-                return InputError(
-                    f"it needs {sets.element(name, own, cell)}, which is empty",
+                element = sets.element(name, own, cell)
+                error = EmptyCell(
+                    f"it needs {element}, which is empty",
                     f"Fill in that cell. Or leave that combination out with a condition (where), if there "
                     f"is no such thing. Or say that an empty cell of {name} means 0: a cost of 0 is free, "
                     "and a limit of 0 allows nothing.",
                 )
+                error.cell = ("parameters", self.keys.get(name, name), element)
+                return error
 
             cells = np.flatnonzero(is_empty)
             terms = Terms.added(

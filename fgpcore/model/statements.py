@@ -236,7 +236,7 @@ class Statements:
         """The name of one of the row's sets means that member's own decision maker."""
         if not entry.owner:
             return [None] * points.count
-        each, known = entry.owner.removeprefix("each "), Names(self.makers)
+        each, known = self.sets.names.find(entry.owner.removeprefix("each ")) or "", Names(self.makers)
         positions: Array | None = None if entry.owner in self.makers else points.at.get(each)
         names = (
             [entry.owner] * points.count

@@ -7,7 +7,6 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
 
 Terms = dict[tuple[str, ...], float]
@@ -59,31 +58,38 @@ class Written:
     whole: set[str] = field(default_factory=set)
 
 
-def read_dialect(text: str) -> Written:
-    bare = re.sub(
-        r"/\*.*?\*/|//.*?$|\\.*?$", lambda m: "\n" * m[0].count("\n"), text, flags=re.DOTALL | re.MULTILINE
-    )
+def without_comments(text: str) -> str:
+    """On the same lines."""
+    return re.sub(r"(?s:/\*.*?\*/)|//.*|\\.*", lambda match: "\n" * match[0].count("\n"), text)
+
+
+def dialect_of(bare: str) -> str:
+    """Of a file without comments: "lp_solve", "lindo" or "cplex"."""
     if ";" in re.sub("!.*", "", bare):
-        return _LpSolve(bare).read()
-    is_lindo = re.search(r"(?im)^\s*\w+\)|^\s*!|^\s*(gin|slb|sub|title)\s", bare) or not re.search(
-        ":|(?i:imi[sz]e)", bare
+        return "lp_solve"
+    if re.search(r"(?im)^[ \t]*(\w+\)|!|(gin|slb|sub|title)\s)", bare):
+        return "lindo"
+    is_cplex = ":" in bare or re.search(
+        r"(?im)imi[sz]e|^[ \t]*(bounds?|gen(erals?)?|bin(ary|aries)?)[ \t]*$", bare
     )
-    return (
-        _Lindo(re.sub(r"(?im)!.*|^\s*title\b.*", "", bare).upper()).read()
-        if is_lindo
-        else _Cplex(bare).read()
-    )
+    return "cplex" if is_cplex else "lindo"
+
+
+def read_dialect(bare: str, dialect: str, notes: list[str]) -> Written:
+    if dialect == "lindo":  # which takes no heed of letter case
+        return _Lindo(re.sub(r"(?im)!.*|^[ \t]*title\b.*", "", bare).upper(), notes).read()
+    return (_LpSolve if dialect == "lp_solve" else _Cplex)(bare, notes).read()
 
 
 class _Reader:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, notes: list[str]) -> None:
         self.tokens = [
             Token(token, number, at == 0)
             for number, line in enumerate(text.split("\n"), 1)
             for at, token in enumerate(_TOKEN.findall(line))
         ]
-        size_limits.check_count(len(self.tokens), 4 * size_limits.WRITTEN_TERMS, "words and signs")
-        self.at, self.model = 0, Written()
+        self.at, self.model, self.notes = 0, Written(), notes
+        self.is_in_brackets = False
 
     def peek(self, ahead: int = 0) -> str:
         return self.tokens[self.at + ahead].text if self.at + ahead < len(self.tokens) else ""
@@ -166,8 +172,10 @@ class _Reader:
             not terms and not self.is_at_end() and (self.is_name() or self.is_number() or self.peek() == "[")
         ):
             times, part = self.sign(), Terms()
-            if self.accept("["):
+            if not self.is_in_brackets and self.accept("["):
+                self.is_in_brackets = True
                 part = self.terms()
+                self.is_in_brackets = False
                 self.take("]")
                 times /= self.number() if self.accept("/") else 1
             elif self.is_number():
@@ -204,10 +212,13 @@ class _Reader:
             self.model.bounds[name][side] = value
 
     def declare(self, kind: str, name: str) -> None:
-        self.model.whole |= set() if kind == "free" else {name}
-        self.model.bounds[name] = {"free": [-math.inf, math.inf], "bin": [0.0, 1.0]}.get(
-            kind, self.model.bounds[name]
-        )
+        low, high = self.model.bounds[name]
+        if kind == "free":
+            self.model.bounds[name] = [-math.inf, math.inf]
+            return
+        self.model.whole.add(name)
+        if kind == "bin":
+            self.model.bounds[name] = [max(low, 0.0), min(high, 1.0)]
 
 
 def _turned(sense: str) -> str:
@@ -314,11 +325,16 @@ class _LpSolve(_Reader):
         return terms
 
     def read(self) -> Written:
-        word = (
-            (self.take("max", "min", "maximize", "minimize", "maximise", "minimise"), self.take())[0]
-            if self.peek(1) == ":"
-            else "min"
-        )
+        self.stated: set[tuple[str, int]] = set()  # the bounds so far, by variable and side
+        self.named: dict[str, tuple[Terms, str]] = {}
+        word = "max"
+        if self.peek(1) == ":":
+            word, _ = self.take("max", "min", "maximize", "minimize", "maximise", "minimise"), self.take()
+        elif self.peek() != ";":
+            self.notes.append(
+                "The objective says neither max: nor min:. It was maximized, as lp_solve 5.5.2.5 does; other "
+                "versions minimize. Write the one you mean before it."
+            )
         self.model.goals.append(Goal("objective", self.terms(), word.lower().startswith("max")))
         self.take(";")
         while self.peek():
@@ -333,19 +349,52 @@ class _LpSolve(_Reader):
             self.take(";")
         return self.model
 
+    def declare(self, kind: str, name: str) -> None:
+        if kind == "bin":  # here it replaces any bounds
+            self.model.bounds[name] = [0.0, 1.0]
+        super().declare(kind, name)
+
+    def bound(self, name: str, sense: str, value: float) -> None:
+        """Of two bounds on one side, the tighter holds."""
+        bounds = self.model.bounds[name]
+        for side in {"<=": [1], ">=": [0], "=": [0, 1]}[sense]:
+            tighter = (max, min)[side](bounds[side], value)
+            bounds[side] = tighter if (name, side) in self.stated else value
+            self.stated.add((name, side))
+
     def statement(self) -> None:
-        """An inequality on one variable, with no name, is a bound."""
+        """A comparison of one variable with a number, with no name, is a bound."""
         name = self.label()
+        if name and self.peek() in _SENSES:
+            self.range_of(name)
+            return
+        start = self.at
         sides, senses = [self.terms()], list[str]()
         while not senses or self.peek() in _SENSES:
             senses.append(self.sense())
             sides.append(self.terms())
         if not all(sides):
             raise self.error("one side of this constraint is empty", "Write the constraint out in full.")
+        mentions = sum(token.text in self.model.bounds for token in self.tokens[start : self.at])
         for left, sense, right in zip(sides, senses, sides[1:], strict=False):
             left, sense, right = (right, _turned(sense), left) if set(left) == {()} else (left, sense, right)
-            (key, times), *others = left.items()
-            if name or others or set(right) != {()} or len(key) != 1 or sense == "=" or not times:
+            variables = {key: times for key, times in left.items() if key}
+            if name or mentions != 1 or set(right) != {()} or not all(variables.values()) or not variables:
                 self.add_row(name, left, sense, right)
-            else:
-                self.bound(key[0], sense if times > 0 else _turned(sense), right[()] / times)
+                self.named[name] = variables, sense
+                continue
+            (((variable, *_), times),) = variables.items()
+            self.bound(
+                variable, sense if times > 0 else _turned(sense), (right[()] - left.get((), 0.0)) / times
+            )
+
+    def range_of(self, name: str) -> None:
+        """`r: <= 8;` gives the row r its other side."""
+        terms, before = self.named.get(name, ({}, "="))
+        sense = self.sense()
+        if {before, sense} != {"<=", ">="}:
+            raise self.error(
+                f"{quote(name)} is not an earlier constraint with the other sign",
+                "Write the constraint out in full.",
+            )
+        self.add_row(name, terms, sense, {(): self.number()})

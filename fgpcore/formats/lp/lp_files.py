@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import as_name
 from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.formats.lp.dialects import Terms, Written, read_dialect
+from fgpcore.formats.lp.dialects import Terms, Written, dialect_of, read_dialect, without_comments
 from fgpcore.formats.lp.mps_objectives import read_objectives
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
@@ -34,13 +35,55 @@ _LP_WORDS = re.compile(
 
 def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> dict[str, Any]:
     """The problem as plain data. HiGHS reads it if it can; it is quick, but knows one dialect."""
-    try:
-        model, goals = _with_goals(text, suffix, notes)
-    except InputError:
-        if suffix != ".lp":
+    if suffix != ".lp":
+        try:
+            return {"title": title} | _from_highs(*_with_goals(text, suffix, notes))
+        except InputError:
             _refuse_sections(text)
             raise
-        return {"title": title} | _from_dialect(read_dialect(text))
+    bare = without_comments(text)
+    _screen(bare)
+    dialect = dialect_of(bare)
+    if dialect == "cplex" and (found := _read_by_highs(text)):
+        return {"title": title} | _from_highs(*found)
+    try:
+        return {"title": title} | _from_dialect(read_dialect(bare, dialect, notes))
+    except InputError:
+        if dialect == "lindo" and (found := _read_by_highs(text)):  # a bare CPLEX file looks much the same
+            return {"title": title} | _from_highs(*found)
+        raise
+
+
+def _screen(bare: str) -> None:
+    """Counts signs, which is far quicker than reading."""
+    size_limits.check_count(
+        bare.count("+") + bare.count("-") - _exponents(bare), size_limits.WRITTEN_TERMS, "terms"
+    )
+    size_limits.check_count(bare.count(":") - size_limits.GOALS, 2 * size_limits.CONSTRAINTS, "constraints")
+    signs = sum(map(bare.count, "<>")) + bare.count(" = ")
+    size_limits.check_count(
+        signs, 2 * (size_limits.CONSTRAINTS + size_limits.VARIABLES), "constraints and bounds"
+    )
+    codes = np.frombuffer(bare.encode(), np.uint8)
+    is_word = (codes >= ord("A")) & (codes != ord("[")) & (codes != ord("]")) | (codes >= ord(".")) & (
+        codes <= ord("9")
+    )
+    words = np.count_nonzero(is_word[1:] & ~is_word[:-1])
+    others = np.count_nonzero(~is_word & (codes > ord(" ")))
+    size_limits.check_count(int(words + others), 5 * size_limits.WRITTEN_TERMS, "words and signs")
+
+
+def _exponents(bare: str) -> int:
+    return sum(bare.count(mark + sign) for mark in "eE" for sign in "+-")
+
+
+def _read_by_highs(text: str) -> tuple[FileModel, dict[str, Quadratic]] | None:
+    with suppress(InputError):
+        return _with_goals(text, ".lp", [])
+    return None
+
+
+def _from_highs(model: FileModel, goals: dict[str, Quadratic]) -> dict[str, Any]:
     region = model.region
     size_limits.check_count(region.size, size_limits.VARIABLES, "variables")
     size_limits.check_count(len(region.row_names), size_limits.CONSTRAINTS, "constraints")
@@ -76,7 +119,7 @@ def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> dict[str, A
             name: _sum(goal.terms(), names) for name, goal in goals.items()
         },
     }
-    return {"title": title, "variables": variables, "decision_makers": [maker], "constraints": constraints}
+    return {"variables": variables, "decision_makers": [maker], "constraints": constraints}
 
 
 def _formula_name(name: str) -> str:

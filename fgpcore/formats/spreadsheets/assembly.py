@@ -25,11 +25,13 @@ from fgpcore.formats.spreadsheets.cells import (
     Locale,
     Record,
     choice_of,
+    is_blank,
     is_yes,
     located,
     text_of,
 )
-from fgpcore.formats.spreadsheets.data_reader import DataReader, DataTable
+from fgpcore.formats.spreadsheets.data_reader import DataReader
+from fgpcore.formats.spreadsheets.data_tables import DataTable
 from fgpcore.formats.spreadsheets.set_cells import read_set
 from fgpcore.formats.spreadsheets.sheets import Cell, Percentage
 from fgpcore.formats.spreadsheets.tables import PUBLISHED_VALUE, TABLES
@@ -126,7 +128,9 @@ class Assembly:
         return name
 
     def _numbers(self, path: Path, record: Record, columns: Sequence[str]) -> None:
-        for column in (column for column in columns if column in record and record[column].value is not None):
+        for column in (
+            column for column in columns if column in record and not is_blank(record[column].value)
+        ):
             cell, key = record[column], column.replace(" ", "_")
             self.places.setdefault(path, next(iter(record.values())).place)
             with self.mistakes.within():
@@ -311,6 +315,8 @@ class Assembly:
         entry: dict[str, Any] = {"values": "1"}  # stands in if the cells cannot be read
         self._set(("parameters", table.key), entry, Cell(None, table.place))
         entry |= self._options(record) | {"values": table.values(self.locale)}
+        for members, place in table.dashes.items():
+            self.places["parameters", table.key, element_name(table.name, members)] = place
         for members, roles in table.cells.items():
             if len(roles) > 1 or not isinstance(roles["likely"].value, float):
                 self.places["parameters", table.key, element_name(table.name, members)] = roles[

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fgpcore.basics.errors import InputError, quote, suggest
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword, plain_mathematics
+from fgpcore.formats.spreadsheets.amounts import CURRENCY, is_amount, is_nothing, read_amount, refuse_range
 from fgpcore.formats.spreadsheets.sheets import DATE, Cell, Unreadable, Value, error_value
 from fgpcore.formulas.parser import SENSES
 from fgpcore.formulas.tokens import ambiguous_number, hide_brackets, show_brackets, with_decimal_points
@@ -32,6 +33,8 @@ _DATE_TEXT = re.compile(
 )
 _ERROR_TEXT = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|N/A|NUM!|#+)")
 _CALLS = re.compile(r"(tri|trap|lr)\s*\([^();]*\)", re.IGNORECASE)
+_NUMBERS = re.compile(rf"(?:[-−+\d.,() %\u00a0\u202f]|{CURRENCY})+")
+_GROUPED_BY_POINTS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(\.\d{3}){2,}(?![\d.])|\d\.\d{3},\d")
 _COULD_BE_GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
 
 
@@ -63,6 +66,26 @@ def text_of(cell: Cell | None) -> str:
     return value if isinstance(value, str) else exact(value)
 
 
+def label_of(cell: Cell) -> str:
+    """Its text; a date is spelled as 2026-01-31, however the cell shows it."""
+    return cell.value.label if isinstance(cell.value, Unreadable) and cell.value.label else text_of(cell)
+
+
+def is_blank(value: Value) -> bool:
+    return value is None or (isinstance(value, str) and is_nothing(value))
+
+
+def is_number_like(value: Value) -> bool:
+    """Whether it is meant for a number, even one that will be refused, as opposed to a heading."""
+    if not isinstance(value, str):
+        return isinstance(value, float)
+    is_formula = value.lower().startswith(("tri(", "trap(", "lr(")) or re.fullmatch(
+        r"[-−+(.]*\d([\d\W]|to |e[-+]?\d)*", value
+    )
+    is_product = re.match(r"[-−+]?[\d.]+ ?[*/+]", value)
+    return is_amount(value) or is_nothing(value) or bool(is_formula or is_product)
+
+
 def choice_of(cell: Cell, choices: Mapping[str, str]) -> str:
     word = keyword(plain_mathematics(text_of(cell))).lstrip("'")
     if word not in choices:
@@ -81,42 +104,49 @@ class Locale:
 
     decimal_comma: bool = False
     doubtful_point: bool = False  # 1.500 might be fifteen hundred
+    has_decimal_money: bool = False  # as in 2.50 €
     has_sets: bool = False  # then a comma in a name's brackets parts two members
 
     @classmethod
     def of(cls, values: Iterable[Value], semicolons: bool = False) -> Locale:
         texts = [value for value in values if isinstance(value, str)]
-        numbers = "\n".join(text for text in texts if len(text) < 30 and re.fullmatch(r"[-−+\d., %]+", text))
+        amounts = [text for text in texts if len(text) < 30 and _NUMBERS.fullmatch(text)]
+        numbers = "\n".join(amounts)
+        money = "\n".join(text for text in amounts if re.search(CURRENCY, text))
         formulas = "\n".join(
             hide_brackets(text[:2000])[0] for text in texts if re.search(r"[*=≤≥]", text[:2000])
         )
         comma, point = _surely_decimal(","), _surely_decimal(".")
-        commas = bool(comma.search(numbers) or comma.search(_CALLS.sub("", formulas))) and not point.search(
-            numbers
-        )
-        return cls(commas, (commas or semicolons) and not point.search(numbers + "\n" + formulas))
+        has_comma = comma.search(numbers) or _GROUPED_BY_POINTS.search(numbers)
+        commas = bool(has_comma or comma.search(_CALLS.sub("", formulas))) and not point.search(numbers)
+        is_doubtful = (commas or semicolons) and not point.search(numbers + "\n" + formulas)
+        return cls(commas, is_doubtful, bool(point.search(money)))
 
     def number(self, cell: Cell) -> float:
         text = self._checked(cell)
         with located(cell):
-            return read_number(cell.value if isinstance(cell.value, float) else text, self.decimal_comma)
+            if isinstance(cell.value, float):
+                return read_number(cell.value)
+            if is_amount(text):
+                return read_amount(text, self.decimal_comma, self.has_decimal_money)
+            refuse_range(text, self.decimal_comma)
+            return read_number(text, self.decimal_comma)
 
     def formula(self, cell: Cell) -> str:
-        """A number or a formula, as text with decimal points."""
+        """A number as people write it, or else a formula; as text with decimal points."""
         text = self._checked(cell)
-        if isinstance(cell.value, float) or re.fullmatch(
-            r"[-−+]?[$€£]?\d[\d.,'’ \u00a0\u202f]* ?[%$€£]?", text
-        ):
+        if isinstance(cell.value, float) or is_amount(text):
             return exact(self.number(cell))
         text, brackets = hide_brackets(text) if self.has_sets else (text, [])
         with located(cell):
+            refuse_range(text, self.decimal_comma)
             return show_brackets(with_decimal_points(text, self.decimal_comma), brackets)
 
     def _checked(self, cell: Cell) -> str:
         text = text_of(cell)
         if isinstance(cell.value, str):
             if _DATE_TEXT.fullmatch(text) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", text):
-                raise InputError(*DATE, cell.place)
+                raise InputError(DATE.cause, DATE.remedy, cell.place)
             if self.doubtful_point and (found := _COULD_BE_GROUPED.search(text)):
                 raise ambiguous_number(found[0]).at(cell.place)
         return text.removeprefix("'")

@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
+from fgpcore.basics.errors import quote
 from fgpcore.basics.spelling import NAME, as_name, folded, is_name, keyword, plain_label
-from fgpcore.formats.spreadsheets.sheets import Line, Sheet, Value
+from fgpcore.formats.spreadsheets.cells import is_number_like
+from fgpcore.formats.spreadsheets.sheets import Line, Sheet, Unreadable, Value
 from fgpcore.formulas.sets import split_items
 
 ROLES = {"low": "low", "high": "high"} | dict.fromkeys(("likely", "value", "most likely", "mode"), "likely")
@@ -70,10 +73,11 @@ class Segment:
         return self.sheet.place(self.lines[0].number, min(self.lines[0].cells))
 
 
-def segments(area: Area, sets: Mapping[str, str]) -> Iterator[Segment]:
-    """`sets` gives each known set by its folded name."""
-    for lines in _side_by_side(area.lines):
+def segments(area: Area, sets: Mapping[str, str], notes: list[str]) -> Iterator[Segment]:
+    """`sets` gives each known set by its folded name. `notes` gains a sentence for numbers in no table."""
+    for lines in _side_by_side(area.lines, sets):
         found, left = [Segment(area.sheet)], min(min(line.cells) for line in lines)
+        alone = []
         for at, line in enumerate(lines):
             first, current = line.cells.get(left), found[-1]
             title = read_title(first) if len(line.cells) > 1 else read_title(next(iter(line.cells.values())))
@@ -82,6 +86,7 @@ def segments(area: Area, sets: Mapping[str, str]) -> Iterator[Segment]:
             if len(line.cells) == 1 and (
                 not current.lines or (title and title.sets) or (is_apart and is_heading_next)
             ):
+                alone.append(line)
                 if current.lines or (title and title.sets and current.title and current.title.sets):
                     found.append(Segment(area.sheet, title))
                 elif not (current.title and current.title.sets):
@@ -90,7 +95,26 @@ def segments(area: Area, sets: Mapping[str, str]) -> Iterator[Segment]:
                 found.append(Segment(area.sheet, title if title and title.sets else None, [line]))
             else:
                 current.lines.append(line)
-        yield from (segment for segment in found if segment.lines)
+        tables = [segment for segment in found if segment.lines]
+        notes += left_out(area.sheet, alone if not tables else [line for line in alone if has_numbers(line)])
+        yield from tables
+
+
+def has_numbers(line: Line) -> bool:
+    return any(map(is_number_like, line.cells.values()))
+
+
+def left_out(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
+    if not lines:
+        return []
+    column, value = next(iter(lines[0].cells.items()))
+    shown = (
+        value.label if isinstance(value, Unreadable) else f"{value:g}" if isinstance(value, float) else value
+    )
+    more = sum(len(line.cells) for line in lines) - 1
+    others = f", and {more:,} more cell{'s' * (more > 1)}," * bool(more)
+    verb = "are in no table, and were" if more else "is in no table, and was"
+    return [f"{quote(shown, 30)} at {sheet.place(lines[0].number, column)}{others} {verb} left out."]
 
 
 def _is_header(line: Line, left: int, sets: Mapping[str, str]) -> bool:
@@ -110,11 +134,13 @@ def role_of(value: Value) -> str | None:
     return ROLES.get(keyword(value))
 
 
-def _side_by_side(lines: Sequence[Line]) -> Iterator[list[Line]]:
-    """Tables are parted by a column that is empty throughout. A single column beside a gap stays with it."""
+def _side_by_side(lines: Sequence[Line], sets: Mapping[str, str]) -> Iterator[list[Line]]:
+    """Tables are parted by a column that is empty throughout, unless it is a spacer inside one."""
     runs: list[list[int]] = []
-    for column in sorted({column for line in lines for column in line.cells}):
-        if runs and (column == runs[-1][-1] + 1 or len(runs[-1]) == 1):
+    columns = sorted({column for line in lines for column in line.cells})
+    for column in columns:
+        is_next = bool(runs) and column == runs[-1][-1] + 1
+        if is_next or (runs and (len(runs[-1]) == 1 or _carries_on(lines, runs[-1], column, sets))):
             runs[-1].append(column)
         else:
             runs.append([column])
@@ -124,3 +150,22 @@ def _side_by_side(lines: Sequence[Line]) -> Iterator[list[Line]]:
             for line in lines
         )
         yield [line for line in own if line.cells] if len(runs) > 1 else list(lines)
+
+
+def _carries_on(lines: Sequence[Line], before: list[int], column: int, sets: Mapping[str, str]) -> bool:
+    """Whether the column after a gap holds more numbers of the same rows, and no labels of its own."""
+    own = [line for line in lines if column in line.cells]
+    values = [line.cells[column] for line in own]
+    titles = (title for value in values if (title := read_title(value)) and title.sets)
+    if any(titles) or any(corner_sets(value) or set_named(value, sets) for value in values):
+        return False
+    if not all(before[0] <= min(line.cells) <= before[-1] for line in own):
+        return False
+    numbers = [str(value) for value in values[1:] if is_number_like(value)]
+    counted = [float(text) for text in numbers if re.fullmatch(r"\d+(\.0)?", text)]
+    steps = {later - earlier for earlier, later in pairwise(counted)}
+    is_counting = (
+        len(counted) == len(numbers) > 2 and len(steps) == 1 and (min(steps) == 1 or min(counted) > 1900)
+    )
+    is_labels = is_counting and any(column + 1 in line.cells for line in own)
+    return bool(numbers) and 2 * len(numbers) >= len(values) and not is_labels

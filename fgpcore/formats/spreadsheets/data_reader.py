@@ -1,14 +1,14 @@
-"""Reads grids and lists into tables over sets. Members come from their labels."""
+"""Reads grids and lists into tables over sets."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from fgpcore.basics.errors import InputError, quote, suggest
+from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import folded, keyword
-from fgpcore.formats.spreadsheets.cells import Locale, located, text_of
+from fgpcore.formats.spreadsheets.cells import is_number_like, label_of
 from fgpcore.formats.spreadsheets.data_finder import (
     Segment,
     Title,
@@ -17,77 +17,20 @@ from fgpcore.formats.spreadsheets.data_finder import (
     role_of,
     set_named,
 )
-from fgpcore.formats.spreadsheets.sheets import Cell, Line
+from fgpcore.formats.spreadsheets.data_tables import DataTable, Entry, Gathered, Label, plain_number
+from fgpcore.formats.spreadsheets.data_totals import is_sum_of, says_total
+from fgpcore.formats.spreadsheets.sheets import Cell, Line, Sheet, Unreadable, Value
 from fgpcore.formats.spreadsheets.table_finder import Block
-from fgpcore.formulas.sets import element_name, join_key
-from fgpcore.model.entries import read_member
 
-_TOTALS = ("total", "totals", "sum", "grand total")
-
-
-@dataclass
-class DataTable:
-    name: str
-    sets: tuple[str, ...]
-    place: str
-    cells: dict[tuple[str, ...], dict[str, Cell]] = field(default_factory=dict)  # by members, then by role
-
-    @property
-    def key(self) -> str:
-        return join_key(self.name, self.sets)
-
-    def add(self, members: tuple[str, ...], role: str, cell: Cell) -> None:
-        if cell.value is None:
-            return
-        if earlier := self.cells.setdefault(members, {}).get(role):
-            raise InputError(
-                f"{element_name(self.name, members)} is given twice (also in {earlier.place})",
-                "Remove one.",
-                cell.place,
-            )
-        self.cells[members][role] = cell
-
-    def values(self, locale: Locale) -> dict[str, Any]:
-        """Nested by member, as a problem file holds them."""
-        nested: dict[str, Any] = {}
-        for members in self.cells:
-            table = nested
-            for member in members[:-1]:
-                table = table.setdefault(member, {})
-            table[members[-1]] = self.value(members, locale)
-        return nested
-
-    def value(self, members: tuple[str, ...], locale: Locale) -> float | str:
-        return _value(self.cells[members], locale)
-
-
-def _value(roles: Mapping[str, Cell], locale: Locale) -> float | str:
-    if "likely" not in roles:
-        raise InputError(
-            "it has a low or a high value, but no likely one",
-            "Fill that in.",
-            next(iter(roles.values())).place,
-        )
-    likely = roles["likely"]
-    if len(roles) > 1:
-        return (
-            f"tri({', '.join(locale.formula(roles.get(role, likely)) for role in ('low', 'likely', 'high'))})"
-        )
-    if isinstance(likely.value, float):
-        return likely.value
-    text = locale.formula(likely)
-    return float(text) if text.removeprefix("-").replace(".", "", 1).isdecimal() else text
+_YEARS = range(1990, 2061)
 
 
 class _Unclear(InputError):
     """A table that more knowledge of the sets may yet explain."""
 
 
-class DataReader:
-    """`members` holds every known set; those that are `listed` are complete, and the rest grow from labels.
-
-    `declared` gives the sets of each table that the parameters name, and `used` how formulas spell each name.
-    """
+class DataReader(Gathered):
+    """`declared` gives the sets of the tables that the parameters name; `used`, how formulas spell names."""
 
     def __init__(
         self,
@@ -97,15 +40,9 @@ class DataReader:
         used: Mapping[str, str],
         notes: list[str],
     ) -> None:
-        self.members, self.listed, self.declared, self.used, self.notes = (
-            members,
-            listed,
-            declared,
-            used,
-            notes,
-        )
-        self.tables: dict[str, DataTable] = {}
-        self._spellings: dict[int, dict[str, str]] = {}
+        super().__init__(members, listed, notes)
+        self.declared = declared
+        self.used = used
 
     @property
     def set_names(self) -> dict[str, str]:
@@ -119,15 +56,16 @@ class DataReader:
             for segment in waiting:
                 try:
                     self.read(segment, may_infer)
-                except _Unclear as doubt:
-                    unclear.append((segment, doubt))
+                except _Unclear as error:
+                    unclear.append((segment, error))
             if len(unclear) == len(waiting) and may_infer:
-                for segment, error in unclear:
+                for segment, reason in unclear:
                     if (title := self._title(segment)) and (title.sets or folded(title.name) in self.used):
-                        raise error
+                        raise reason
                     self.notes.append(f"The table at {segment.place} names no sets, and was left out.")
-                return
+                break
             waiting, may_infer = [segment for segment, _ in unclear], len(unclear) == len(waiting)
+        self.drop_totals()
 
     def _title(self, segment: Segment) -> Title | None:
         """Its own, or else its sheet's, whichever the problem knows."""
@@ -136,6 +74,8 @@ class DataReader:
         return title and title._replace(sets=title.sets or self.declared.get(folded(title.name), ()))
 
     def read(self, segment: Segment, may_infer: bool = True) -> None:
+        banner = segment.place if _has_banner(segment.lines) else ""
+        segment = replace(segment, lines=segment.lines[1:]) if banner else segment
         title, (header, *body) = self._title(segment), segment.lines
         if title:
             for name in title.sets:
@@ -157,9 +97,11 @@ class DataReader:
         if is_list:
             self._list(segment, title, named, others)
         elif title and len(title.sets) == 1:
-            self._row_or_column(segment, title)
+            self._row_or_column(segment, title, may_infer)
         else:
             self._grid(segment, title, named, may_infer)
+        if banner:
+            self.notes.append(f"The row at {banner} stands above a table's headings, and was left out.")
         self.notes += [text for text in block.hidden_parts() if text not in self.notes]
 
     def _table(self, name: str, sets: tuple[str, ...], place: str) -> DataTable:
@@ -172,52 +114,33 @@ class DataReader:
             )
         return table
 
-    def member(self, name: str, cell: Cell) -> str | None:
-        """As the set spells it. None for a row or a column of totals."""
-        label, members = text_of(cell), self.members[name]
-        if id(members) not in self._spellings:  # two names of one set share their list
-            self._spellings[id(members)] = {folded(member): member for member in members}
-        spellings = self._spellings[id(members)]
-        with located(cell):
-            if not label:
-                raise InputError(f"no {name} is named here", "Fill in the label.")
-            if (known := spellings.get(folded(label := read_member(label)))) is not None:
-                return known
-            if keyword(label) in _TOTALS:
-                self.notes.append(f"The totals at {cell.place} were left out.")
-                return None
-            if name in self.listed:
-                raise InputError(
-                    f"{quote(label)} is not a member of {name}", suggest(label, members, "Add it to the set.")
-                )
-        members.append(label)
-        spellings[folded(label)] = label
-        return label
-
     def _labelled(
-        self, segment: Segment, body: Sequence[Line], down: Mapping[int, str]
-    ) -> Iterable[tuple[Line, dict[str, str]]]:
-        """Each row with its members. A blank label repeats the one above it, except in the last column."""
-        above: dict[str, str] = {}
+        self, segment: Segment, down: Mapping[int, str], columns: Collection[int]
+    ) -> Iterator[tuple[Line, dict[str, Label]]]:
+        """Each row with its labels. A blank one repeats the one above it, except in the last column."""
+        sheet, (header, *body) = segment.sheet, segment.lines
+        above: dict[str, Label] = {}
+        every: list[Line] = []
+        since = 0  # where, in `every`, the rows since the last subtotal begin
         for line in body:
-            labels: dict[str, Any] = {}
+            Block(sheet, None, header).check_under_headings(line, {*header.cells, *down})
+            if max(down) not in line.cells and _is_subtotal(sheet, line, columns, every, since):
+                self.notes.append(f"The totals at {sheet.place(line.number)} were left out.")
+                since = len(every)
+                continue
+            labels: dict[str, Label] = {}
             for at, name in down.items():
-                is_ditto = (
-                    at not in line.cells
-                    and name in above
-                    and at != max(down)
-                    and labels == {n: above[n] for n in labels}
-                )
-                labels[name] = above[name] if is_ditto else self.member(name, segment.sheet.cell(line, at))
-                if labels[name] is None:
-                    break
-            else:
-                yield line, (above := labels)
+                is_same = name in above and all(label.text == above[n].text for n, label in labels.items())
+                is_ditto = at not in line.cells and at != max(down) and is_same
+                labels[name] = above[name] if is_ditto else self.label(name, sheet.cell(line, at))
+            every.append(line)
+            above = labels
+            yield line, labels
 
     def _list(
         self, segment: Segment, title: Title | None, named: Mapping[int, str], others: Sequence[int]
     ) -> None:
-        (header, *body), columns = segment.lines, {}
+        header, columns = segment.lines[0], {}
         sets = title.sets if title and title.sets else tuple(named.values())
         for at in others:
             heading, role = read_title(header.cells[at]), role_of(header.cells[at])
@@ -231,46 +154,70 @@ class DataReader:
                 )
             else:
                 columns[at] = self._table(heading.name, sets, segment.place), heading.role
-        for line, labels in self._labelled(segment, body, named):
-            Block(segment.sheet, None, header).check_under_headings(line, set(header.cells))
-            for at, (table, role) in columns.items():
-                table.add(tuple(labels[name] for name in table.sets), role, segment.sheet.cell(line, at))
+        rows = list(self._labelled(segment, named, columns))
+        entries = [
+            _entry(table, labels, role, segment.sheet, line, at)
+            for line, labels in rows
+            for at, (table, role) in columns.items()
+        ]
+        self.take({name: [labels[name] for _, labels in rows] for name in named.values()}, entries)
 
-    def _row_or_column(self, segment: Segment, title: Title) -> None:
+    def _row_or_column(self, segment: Segment, title: Title, may_infer: bool) -> None:
         """A table over one set, whose labels have no heading."""
         (header, *body), sheet, (name,) = segment.lines, segment.sheet, title.sets
-        table, columns = (
-            self._table(title.name, title.sets, segment.place),
-            sorted({at for line in segment.lines for at in line.cells}),
+        columns = sorted({at for line in segment.lines for at in line.cells})
+        is_headed = not is_number_like(header.cells.get(columns[-1]))
+        is_row = len(body) == 1 and (
+            len(columns) > 2 or (is_headed and is_number_like(body[0].cells.get(columns[0])))
         )
-        is_amount = {at: _is_amount(header.cells.get(at)) for at in columns}
-        if len(body) == 1 and (
-            len(columns) > 2 or (not is_amount[columns[-1]] and _is_amount(body[0].cells.get(columns[0])))
-        ):
-            is_corner = not _is_amount(body[0].cells.get(columns[0], 0.0)) or bool(
+        if is_row:
+            is_corner = not is_number_like(body[0].cells.get(columns[0], 0.0)) or bool(
                 read_title(header.cells.get(columns[0])) == title
                 or set_named(header.cells.get(columns[0]), self.set_names)
             )
-            pairs = [
-                (sheet.cell(header, at), title.role, sheet.cell(body[0], at)) for at in columns[is_corner:]
-            ]
+            cells = [(sheet.cell(header, at), title.role, body[0], at) for at in columns[is_corner:]]
         else:
             roles = {at: role_of(header.cells.get(at)) for at in columns[1:]}
             if len(roles) > 1 and not all(roles.values()):
                 raise InputError(
-                    f"{table.key} has one set, and this has several columns of numbers",
+                    f"{title.name}[{name}] has one set, and this has several columns of numbers",
                     "Head them Low, Likely and High, or name both sets in the title.",
                     segment.place,
                 )
-            rows = segment.lines if is_amount[columns[-1]] else body
-            pairs = [
-                (sheet.cell(line, columns[0]), role or title.role, sheet.cell(line, at))
+            rows = body if is_headed or self._is_year_heading(segment, name, may_infer) else segment.lines
+            cells = [
+                (sheet.cell(line, columns[0]), role or title.role, line, at)
                 for line in rows
                 for at, role in roles.items()
             ]
-        for label, role, cell in pairs:
-            if (member := self.member(name, label)) is not None:
-                table.add((member,), role, cell)
+        table = self._table(title.name, title.sets, segment.place)
+        entries = [
+            _entry(table, {name: self.label(name, label)}, role, sheet, line, at)
+            for label, role, line, at in cells
+        ]
+        self.take({name: [entry.labels[0] for entry in entries]}, entries)
+
+    def _is_year_heading(self, segment: Segment, name: str, may_infer: bool) -> bool:
+        """`Customer, 2026` heads its column, unless Customer is a member or 2026 is like the rest."""
+        sheet, (header, *body) = segment.sheet, segment.lines
+        first, last = min(header.cells), max(header.cells)
+        year = plain_number(sheet.cell(header, last))
+        if year not in _YEARS or not body:
+            return False
+        if first == last:
+            return True
+        known = set(map(folded, self.members[name]))
+        labels = [folded(label_of(sheet.cell(line, first))) for line in segment.lines]
+        if labels[0] in known or not known.isdisjoint(labels[1:]):
+            is_heading = labels[0] not in known
+        elif not may_infer:
+            raise _Unclear("its first row may be a heading", "List its set.", segment.place)
+        else:
+            others = (plain_number(sheet.cell(line, last)) or 0.0 for line in body)
+            is_heading = year != 2000 and not any(1000 <= other <= 4000 for other in others)
+        if is_heading:
+            self.notes.append(f"{quote(header.cells[first])} at {segment.place} was read as a heading.")
+        return is_heading
 
     def _grid(self, segment: Segment, title: Title | None, named: Mapping[int, str], may_infer: bool) -> None:
         (header, *body), sheet = segment.lines, segment.sheet
@@ -288,36 +235,41 @@ class DataReader:
             raise _Unclear(
                 "it is not clear which sets the rows and columns of this table are",
                 f"Put a title above it, such as {title.name if title else 'cost'}[plant, market], and its "
-                "labels "
-                "to the left and on top.",
+                "labels to the left and on top.",
                 segment.place,
             )
         table = self._table(title.name, title.sets or found, segment.place)
-        heads = {at: self.member(found[-1], sheet.cell(header, at)) for at in across}
-        for line, members in self._labelled(segment, body, dict(enumerate(found[:-1], left))):
-            Block(sheet, None, header).check_under_headings(line, {*header.cells, *range(left, left + depth)})
-            for at in line.cells:
-                if (head := heads.get(at)) is not None:
-                    table.add(
-                        tuple(members.get(name, head) for name in table.sets),
-                        title.role,
-                        sheet.cell(line, at),
-                    )
+        *down, top = found
+        heads = {at: self.label(top, sheet.cell(header, at)) for at in across}
+        rows = list(self._labelled(segment, dict(enumerate(down, left)), across))
+        entries = [
+            _entry(table, own | {top: heads[at]}, title.role, sheet, line, at)
+            for line, own in rows
+            for at in line.cells
+            if at in heads
+        ]
+        self.take(
+            {top: list(heads.values())} | {name: [own[name] for _, own in rows] for name in down}, entries
+        )
+
+    def fitting_sets(self, labels: Sequence[Value], among: Iterable[str]) -> list[str]:
+        """Those that hold all these labels; or else all but a last one, which may be their total."""
+        texts = [text for label in labels if label is not None and (text := label_of(Cell(label, "")))]
+        texts = list(dict.fromkeys(folded(text) for text in texts if not says_total(text)))
+        members = {name: set(map(folded, self.members[name])) for name in among}
+        fitting = [name for name in members if members[name].issuperset(texts)]
+        return fitting or [name for name in members if texts[2:] and members[name].issuperset(texts[:-1])]
 
     def _completed(
         self, sets: list[str | None], labels: Sequence[Sequence[Any]], stated: Sequence[str], may_infer: bool
     ) -> tuple[str, ...] | None:
         """Each axis's set: by its heading, else by its labels, else in the stated order."""
         for at, own in enumerate(labels):
-            texts = {folded(text_of(Cell(label, ""))) for label in own if label is not None} - set(_TOTALS)
-            free = [name for name in stated or self.members if name not in sets]
-            fitting = [name for name in free if texts <= set(map(folded, self.members[name]))]
-            if (
-                sets[at] is None
-                and fitting
-                and (len(fitting) == 1 or len({id(self.members[n]) for n in fitting}) == 1)
-            ):
-                sets[at] = fitting[0]
+            if sets[at] is None:
+                fitting = self.fitting_sets(
+                    own, (name for name in stated or self.members if name not in sets)
+                )
+                sets[at] = fitting[0] if len({id(self.members[name]) for name in fitting}) == 1 else None
         rest = [
             name for name in stated or self.members if name not in sets and (stated or not self.members[name])
         ]
@@ -328,6 +280,35 @@ class DataReader:
         return tuple(name or rest.pop(0) for name in sets)
 
 
-def _is_amount(value: object) -> bool:
-    text = str(value).lstrip("-−+$€£ ").lower()
-    return isinstance(value, float) or text[:1].isdigit() or text.startswith(("tri(", "trap(", "lr(", "."))
+def _entry(
+    table: DataTable, labels: Mapping[str, Label], role: str, sheet: Sheet, line: Line, at: int
+) -> Entry:
+    own = tuple(labels[name] for name in table.sets)
+    return Entry(table, own, role, sheet.cell(line, at), sheet.formulas.get((line.number, at), ""))
+
+
+def _has_banner(lines: Sequence[Line]) -> bool:
+    """A row of words that the headings below it reach beyond, as in a pivot table."""
+    if len(lines) < 3 or max(lines[0].cells) >= max(lines[1].cells):
+        return False
+    is_words = all(isinstance(value, str) and not is_number_like(value) for value in lines[0].cells.values())
+    below = [value for at, value in lines[1].cells.items() if at > min(lines[0].cells)]
+    is_headings = all(isinstance(value, Unreadable) or not is_number_like(value) for value in below)
+    return is_words and (is_headings or "column labels" in map(keyword, lines[0].cells.values()))
+
+
+def _is_subtotal(
+    sheet: Sheet, line: Line, columns: Collection[int], rows: Sequence[Line], since: int
+) -> bool:
+    """For a row that lacks its last label: whether it adds up the rows since the last such, or all."""
+    if any(isinstance(value, str) and says_total(value) for value in line.cells.values()):
+        return True
+
+    def adds_up(at: int, parts: Sequence[Line]) -> bool:
+        total, *values = (plain_number(sheet.cell(row, at)) or 0.0 for row in (line, *parts))
+        return is_sum_of(total, values)
+
+    filled = [at for at in columns if at in line.cells]
+    return bool(filled) and any(
+        parts and all(adds_up(at, parts) for at in filled) for parts in (rows[since:], rows)
+    )

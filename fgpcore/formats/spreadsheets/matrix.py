@@ -16,13 +16,14 @@ from fgpcore.formats.spreadsheets.cells import (
     Locale,
     Record,
     choice_of,
+    is_blank,
     located,
     text_of,
 )
+from fgpcore.formats.spreadsheets.matrix_totals import is_totals
 from fgpcore.formats.spreadsheets.sheets import Cell, Line
 from fgpcore.formats.spreadsheets.table_finder import Block
 from fgpcore.formats.spreadsheets.tables import MATRIX_HEADINGS, TABLES
-from fgpcore.formats.spreadsheets.totals import is_totals
 from fgpcore.formulas.parser import parse_formula
 from fgpcore.formulas.tree import Sum, to_text
 
@@ -239,14 +240,9 @@ class Matrix:
         text = self.locale.formula(cell)
         if isinstance(cell.value, float) and math.isfinite(cell.value):
             return text
-        if text in ("-", "–", "—"):
+        if is_blank(text):
             return "0"
         with located(cell):
-            if re.fullmatch(r"\([\d.]+\)", text):
-                raise InputError(
-                    f"{quote(text)} could be positive, or an accountant's negative",
-                    "Write it with or without a minus sign.",
-                )
             try:
                 node = parse_formula(
                     as_name(text) if re.fullmatch(rf"{NAME}( +\w+)+", text) else text, self.parameters

@@ -10,13 +10,14 @@ from zipfile import ZipFile
 
 from fgpcore.basics import size_limits
 from fgpcore.formats.spreadsheets.sheets import (
-    DATE,
     DURATION,
     NO_STORED_VALUE,
     Merge,
+    Percentage,
     Sheet,
     Value,
     error_value,
+    iso_date,
     joined_runs,
     too_large,
 )
@@ -97,9 +98,12 @@ class _Reader:
         if cell.get(f"{_TABLE}formula") and kind != "string" and not text and not float(stored or 0):
             return NO_STORED_VALUE
         if kind in ("float", "percentage", "currency") and stored is not None:
-            return float(stored)
-        if kind in ("date", "time"):
-            return DATE if kind == "date" else DURATION
+            return Percentage(stored) if kind == "percentage" else float(stored)
+        if kind == "date":
+            return iso_date(cell.get(f"{_OFFICE}date-value", ""))
+        if kind == "time":
+            time = re.match(r"PT(\d+)H(\d+)M", cell.get(f"{_OFFICE}time-value", ""))
+            return DURATION.counting((int(time[1]) + int(time[2]) / 60) / 24) if time else DURATION
         return cell.get(f"{_OFFICE}boolean-value") == "true" if kind == "boolean" else text
 
     def _runs(self, element: Any, is_raised: bool) -> Iterator[tuple[str, bool]]:

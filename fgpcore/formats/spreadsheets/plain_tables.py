@@ -6,19 +6,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from fgpcore.basics.errors import InputError
-from fgpcore.basics.spelling import as_name, folded, keyword
-from fgpcore.formats.spreadsheets.cells import text_of
+from fgpcore.basics.spelling import as_name, keyword
+from fgpcore.formats.spreadsheets.cells import is_number_like
 from fgpcore.formats.spreadsheets.data_finder import (
     Area,
     Segment,
     Title,
     corner_sets,
+    left_out,
     role_of,
     segments,
     set_named,
 )
 from fgpcore.formats.spreadsheets.data_reader import DataReader
-from fgpcore.formats.spreadsheets.sheets import Cell, Line, Sheet
+from fgpcore.formats.spreadsheets.data_totals import says_total
+from fgpcore.formats.spreadsheets.sheets import Line, Sheet, Unreadable, Value
 
 
 def find_plain_tables(sheets: Sequence[Sheet], notes: list[str]) -> DataReader:
@@ -26,9 +28,11 @@ def find_plain_tables(sheets: Sequence[Sheet], notes: list[str]) -> DataReader:
         part
         for sheet in sheets
         if sheet.lines
-        for segment in segments(Area(sheet, sheet.lines), {})
+        for segment in segments(Area(sheet, sheet.lines), {}, notes)
         for part in _at_gaps(segment)
     ]
+    for segment in (segment for segment in found if len(segment.lines) == 1):
+        notes += left_out(segment.sheet, segment.lines)
     found = [segment for segment in found if len(segment.lines) > 1]
     reader = DataReader({}, (), {}, {}, notes)
     labels = [_label_columns(segment) for segment in found]
@@ -40,9 +44,11 @@ def find_plain_tables(sheets: Sequence[Sheet], notes: list[str]) -> DataReader:
             ):
                 if set_named(word, reader.set_names) is None:
                     reader.members[_name(word)] = []
+                name = set_named(word, reader.set_names) or ""
                 with suppress(InputError):
-                    for line in (line for line in segment.lines[1:] if at in line.cells):
-                        reader.member(set_named(word, reader.set_names) or "", segment.sheet.cell(line, at))
+                    cells = (segment.sheet.cell(line, at) for line in segment.lines[1:] if at in line.cells)
+                    own = [reader.label(name, cell) for cell in cells]
+                    reader.take({name: [label for label in own if not says_total(label.text)]}, [])
     for segment, columns in zip(found, labels, strict=True):
         is_alone = sum(other.sheet is segment.sheet for other in found) == 1
         try:
@@ -50,6 +56,8 @@ def find_plain_tables(sheets: Sequence[Sheet], notes: list[str]) -> DataReader:
                 reader.read(table)
         except InputError as error:
             notes.append(f"A table was left out. {error}")
+    reader.drop_totals()
+    notes[:] = dict.fromkeys(notes)
     return reader
 
 
@@ -75,9 +83,7 @@ def _at_gaps(segment: Segment) -> Iterator[Segment]:
 def _label_columns(segment: Segment) -> list[int]:
     """The first, and those after it that hold no number."""
     first, *others = sorted({at for line in segment.lines for at in line.cells})
-    words = (
-        at for at in others if not any(isinstance(line.cells.get(at), float) for line in segment.lines[1:])
-    )
+    words = (at for at in others if not any(is_number_like(line.cells.get(at)) for line in segment.lines[1:]))
     return [first, *(at for place, at in enumerate(words, 1) if at == first + place and at != others[-1])]
 
 
@@ -93,8 +99,13 @@ def _tables(segment: Segment, columns: list[int], reader: DataReader, is_alone: 
     across = [
         at
         for at in header.cells
-        if at not in columns and any(isinstance(line.cells.get(at), float) for line in body)
+        if at not in columns and any(is_number_like(line.cells.get(at)) for line in body)
     ]
+    for at in sorted({at for line in segment.lines for at in line.cells} - {*columns, *across}):
+        cause = "holds no numbers" if at in header.cells else "has no heading"
+        reader.notes.append(
+            f"The column at {segment.sheet.place(header.number, at)} {cause}, and was left out."
+        )
     corner = corner_sets(header.cells.get(columns[0]))
     stated = [
         set_named(corner[0] if corner and at == columns[0] else header.cells.get(at), reader.set_names)
@@ -105,7 +116,7 @@ def _tables(segment: Segment, columns: list[int], reader: DataReader, is_alone: 
         for each, at in zip(stated, columns, strict=True)
     ]
     headings = [header.cells[at] for at in across]
-    is_numbered = all(isinstance(value, float) for value in headings)
+    is_numbered = all(isinstance(value, float | Unreadable) for value in headings)
     top = _name(corner[1]) if corner else _set_of(headings, reader)
     top = top or (f"{name}_column" if is_numbered or columns[0] not in header.cells else None)
 
@@ -128,10 +139,6 @@ def _tables(segment: Segment, columns: list[int], reader: DataReader, is_alone: 
         )
 
 
-def _set_of(labels: Sequence[object], reader: DataReader) -> str | None:
-    texts = {folded(text_of(Cell(label, ""))) for label in labels if isinstance(label, str | float)} - {
-        "total"
-    }
-    return next(
-        (name for name, own in reader.members.items() if texts and texts <= set(map(folded, own))), None
-    )
+def _set_of(labels: Sequence[Value], reader: DataReader) -> str | None:
+    is_labelled = any(label is not None and not says_total(str(label)) for label in labels)
+    return next(iter(reader.fitting_sets(labels, reader.members)), None) if is_labelled else None

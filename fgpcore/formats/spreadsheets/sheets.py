@@ -6,7 +6,9 @@ import itertools
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,13 +16,30 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
 
 MOST_ROWS = 250_000
+EPOCH = datetime(1899, 12, 30)  # day 0 of a spreadsheet
 
 
 class Unreadable(NamedTuple):
-    """A cell whose content cannot be trusted. It is an error only if the cell is needed."""
+    """A cell whose content cannot be trusted. It is an error only if the cell is needed.
+
+    A date or a time is no amount, but it can be a `label`, and formulas use its `serial` number.
+    """
 
     cause: str
     remedy: str
+    label: str = ""
+    serial: float | None = None
+
+    def counting(self, days: float, from_1904: bool = False) -> Unreadable:
+        """This kind of time, for a cell that holds that many days."""
+        if not 0 <= days < 2_900_000:
+            return self._replace(serial=days)
+        minutes = round(days * 24 * 60)
+        label = f"{minutes // 60:02}:{minutes % 60:02}"
+        if self.cause == DATE.cause:
+            moment = (datetime(1904, 1, 1) if from_1904 else EPOCH) + timedelta(minutes=minutes)
+            label = moment.isoformat(" ", "minutes").removesuffix(" 00:00")
+        return self._replace(label=label, serial=days)
 
 
 class Percentage(float):
@@ -51,6 +70,16 @@ def as_time(number_format: str) -> Unreadable | None:
     if letters & set("hs[") and not letters & set("dy"):
         return DURATION
     return DATE if letters & set("dmy") else None
+
+
+def is_percentage(number_format: str) -> bool:
+    return "%" in _NOT_A_FORMAT_CODE.sub("", number_format)
+
+
+def iso_date(text: str) -> Unreadable:
+    with suppress(ValueError):
+        return DATE.counting((datetime.fromisoformat(text).replace(tzinfo=None) - EPOCH) / timedelta(days=1))
+    return DATE
 
 
 def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:

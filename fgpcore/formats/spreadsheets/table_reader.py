@@ -11,8 +11,8 @@ from typing import Any
 from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.spelling import NAME, as_name, folded
 from fgpcore.formats.spreadsheets.assembly import Assembly
-from fgpcore.formats.spreadsheets.cells import Locale, Record, located, text_of
-from fgpcore.formats.spreadsheets.data_finder import Area, read_title, segments
+from fgpcore.formats.spreadsheets.cells import Locale, Record, label_of, located, text_of
+from fgpcore.formats.spreadsheets.data_finder import Area, has_numbers, left_out, read_title, segments
 from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.matrix import Matrix
 from fgpcore.formats.spreadsheets.set_cells import read_set
@@ -22,6 +22,7 @@ from fgpcore.formats.spreadsheets.tables import TABLES, table_named
 from fgpcore.model.build import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.entries import read_members
+from fgpcore.model.parameters import EmptyCell
 from fgpcore.model.problem import Problem
 
 Records = Mapping[str, Sequence[Record]]
@@ -56,6 +57,9 @@ def read_sheets(
         for sheet in unknown
         if not has_sets
     ]
+    for own, outside in found:
+        for area in outside if own and not has_sets else ():
+            notes += left_out(area.sheet, [line for line in area.lines if has_numbers(line)])
     notes += dict.fromkeys(sentence for block in blocks for sentence in block.hidden_parts())
     records: dict[str, list[Record]] = {key: [] for key in TABLES}
     for block in blocks:
@@ -97,7 +101,7 @@ def _read_data(records: dict[str, list[Record]], areas: Sequence[Area], notes: l
         for area in areas
         if area.sheet.name != "Read me" and table_named(area.sheet.name) is not TABLES["sets"]
     )
-    reader.read_all(segment for area in tables for segment in segments(area, reader.set_names))
+    reader.read_all(segment for area in tables for segment in segments(area, reader.set_names, notes))
     return reader
 
 
@@ -105,7 +109,7 @@ def _sets_in_columns(area: Area) -> Iterable[Record]:
     """A sheet of sets with each set's name above its members."""
     first = max(area.lines[:3], key=lambda line: len(line.cells))
     for at in first.cells if len(area.lines) > 1 else ():
-        below = (text_of(area.sheet.cell(line, at)) for line in area.lines if line.number > first.number)
+        below = (label_of(area.sheet.cell(line, at)) for line in area.lines if line.number > first.number)
         name = area.sheet.cell(first, at)
         yield {"set": name, "members": Cell(", ".join(f'"{text}"' for text in below if text), name.place)}
 
@@ -191,4 +195,6 @@ def _placed(error: InputError, places: Mapping[Path, str]) -> InputError:
     place = next((places[path] for path in paths if path in places), "")
     if re.match(r"[a-z_]+(\.|$)", error.place):
         error.place = ""  # a dotted key means nothing to someone looking at a cell
+    if isinstance(error, EmptyCell) and error.cell in places:
+        error.cause += f" ({places[error.cell]})"
     return error.at(place)

@@ -8,13 +8,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from fgpcore.formats.spreadsheets.sheets import (
+    DATE,
     NO_STORED_VALUE,
     UNKNOWN_FORMULA,
     Merge,
+    Percentage,
     Sheet,
     Value,
     as_time,
     error_value,
+    is_percentage,
     joined_runs,
 )
 
@@ -69,7 +72,9 @@ def _value(book: Any, source: Any, row: int, column: int) -> Value:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         code = number_format.format_str if number_format else None
-        return as_time(code or "") or (as_time("d") if cell.ctype == xlrd.XL_CELL_DATE else cell.value)
+        if time := as_time(code or "") or (DATE if cell.ctype == xlrd.XL_CELL_DATE else None):
+            return time.counting(cell.value, bool(book.datemode))
+        return Percentage(cell.value) if is_percentage(code or "") else cell.value
     if cell.ctype != xlrd.XL_CELL_TEXT:
         return None
     # In this format only a formula that was never worked out leaves text of no length.

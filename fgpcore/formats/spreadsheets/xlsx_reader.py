@@ -20,12 +20,15 @@ from fgpcore.formats.spreadsheets.sheets import (
     NO_STORED_VALUE,
     UNKNOWN_FORMULA,
     Merge,
+    Percentage,
     Sheet,
     Unreadable,
     Value,
     as_time,
     column_number,
     error_value,
+    is_percentage,
+    iso_date,
     joined_runs,
 )
 
@@ -64,12 +67,15 @@ def read_xlsx(archive: ZipFile) -> list[Sheet]:
         if "sharedStrings" in parts
         else []
     )
-    times = _time_styles(archive, parts["styles"]) if "styles" in parts else {}
+    times, percentages = _styles(archive, parts["styles"]) if "styles" in parts else ({}, set())
+    from_1904 = any(
+        _is_set(entry, "date1904") for entry in elements(archive, "xl/workbook.xml", "workbookPr")
+    )
     # Libraries that cannot calculate store 0 for each formula, and ask for a calculation on opening.
     is_uncalculated = any(
         _is_set(entry, "fullCalcOnLoad") for entry in elements(archive, "xl/workbook.xml", "calcPr")
     )
-    book, sheets = _Book(strings, times, is_uncalculated), []
+    book, sheets = _Book(strings, times, percentages, from_1904, is_uncalculated), []
     for entry in elements(archive, "xl/workbook.xml", "sheet"):
         sheets.append(Sheet(entry.get("name"), is_hidden=entry.get("state", "visible") != "visible"))
         with archive.open(paths[entry.get("name")]) as stream:
@@ -80,6 +86,8 @@ def read_xlsx(archive: ZipFile) -> list[Sheet]:
 class _Book(NamedTuple):
     strings: list[str]
     times: dict[str, Unreadable]  # by style
+    percentages: set[str]
+    from_1904: bool
     is_uncalculated: bool
 
 
@@ -136,13 +144,18 @@ def _text(item: Any) -> str:
     return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
-def _time_styles(archive: ZipFile, path: str) -> dict[str, Unreadable]:
+def _styles(archive: ZipFile, path: str) -> tuple[dict[str, Unreadable], set[str]]:
+    """Those that show a number as a time, and as a percentage."""
     codes = {item.get("numFmtId"): item.get("formatCode", "") for item in elements(archive, path, "numFmt")}
     numbers = [style.get("numFmtId", "0") for table in elements(archive, path, "cellXfs") for style in table]
     kinds = (
         as_time(codes[number]) if number in codes else _BUILT_IN_TIMES.get(int(number)) for number in numbers
     )
-    return {str(at): kind for at, kind in enumerate(kinds) if kind}
+    is_share = (
+        is_percentage(codes[number]) if number in codes else number in ("9", "10") for number in numbers
+    )
+    times = {str(at): kind for at, kind in enumerate(kinds) if kind}
+    return times, {str(at) for at, is_so in enumerate(is_share) if is_so}
 
 
 def _value(cell: Any, parts: dict[str, Any], book: _Book) -> Value:
@@ -155,8 +168,13 @@ def _value(cell: Any, parts: dict[str, Any], book: _Book) -> Value:
         return NO_STORED_VALUE if "f" in parts and not is_empty_text else None
     if book.is_uncalculated and "f" in parts and stored == "0":
         return NO_STORED_VALUE
-    if kind == "d" or (kind == "n" and cell.get("s", "0") in book.times):
-        return book.times.get(cell.get("s", "0"), DATE)
+    style = cell.get("s", "0")
+    if kind == "d":
+        return iso_date(stored)
+    if kind == "n" and style in book.times:
+        return book.times[style].counting(float(stored), book.from_1904)
+    if kind == "n" and style in book.percentages:
+        return Percentage(stored)
     if kind == "e":
         return error_value(stored)
     if kind == "s":

@@ -176,5 +176,5 @@ def test_a_refusal_points_to_twin_sets_before_its_usual_remedies(goal, rows):
 
 
 def test_a_table_that_lacks_a_member_is_not_taken_for_0():
-    with pytest.raises(InputError, match="market “C”, bonus.market. has no such member"):
+    with pytest.raises(InputError, match=r"market “C”, bonus\[market\] has no such member"):
         bonus(["A", "B"], "sum(bonus[market]*sell)")
