@@ -7,6 +7,9 @@ import zipfile
 import openpyxl
 from openpyxl.workbook.defined_name import DefinedName
 
+import fgpcore
+from fgpcore.formats.files import read_problem
+
 RELATIONS = {"<=": 1, "=": 2, ">=": 3, "int": 4, "bin": 5, "different": 6}
 # Illustrative numbers. The most profit is 2,160, from 12 chairs and 16 tables.
 WORKSHOP = {
@@ -22,7 +25,7 @@ LIMITS = [("D4:D5", "<=", "E4:E5")]
 
 
 def _scoped(text, sheet):
-    return re.sub(r"(?<![!\w$:])([A-Z]\d+(:[A-Z]\d+)?)", rf"'{sheet}'!\1", str(text))
+    return re.sub(r"(?<![!\w$:])([A-Z]{1,2}\d+(:[A-Z]{1,2}\d+)?)", rf"'{sheet}'!\1", str(text))
 
 
 def add_model(sheet, rows=LIMITS, **settings):
@@ -65,3 +68,13 @@ def saved(book, *edits):
 
 def stored_value(cell, value):
     return rf'(<c r="{cell}"[^>]*><f>[^<]*</f>)<v ?/?>(</v>)?', rf"\1<v>{value}</v>"
+
+
+def read(book, *edits):
+    return read_problem(saved(book, *edits), "shop.xlsx")
+
+
+def optimum(book, *edits):
+    result = fgpcore.solve(read(book, *edits))
+    assert result.status == "optimal"
+    return next(iter(result.goals.values())).value

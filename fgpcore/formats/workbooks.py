@@ -13,7 +13,7 @@ from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
 from fgpcore.formats.spreadsheets.sheets import Sheet
 from fgpcore.formats.spreadsheets.table_reader import NoKnownTable, read_sheets
-from fgpcore.formats.spreadsheets.workbook_reader import ZIP_SIGNATURE, read_workbook
+from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
 from fgpcore.model.document import Amend
 from fgpcore.model.problem import Problem
 
@@ -38,7 +38,9 @@ def problem_in_workbook(
             problem = read_sheets(sheets, own_notes, amend=amend)
         except InputError as error:
             if not models:
-                raise _lost_solver_settings(sheets) or _with_tables_found(error, sheets) from None
+                raise (
+                    _in_old_format(data) or _lost_solver_settings(sheets) or _with_tables_found(error, sheets)
+                ) from None
         else:
             notes += own_notes
             return problem, None
@@ -49,6 +51,15 @@ def problem_in_workbook(
 
 def solver_model(data: bytes, sheet: str) -> SolverModel:
     return SolverModel(Book(data, read_workbook(data)), sheet)
+
+
+def _in_old_format(data: bytes) -> InputError | None:
+    if data.startswith(XLS_SIGNATURE) and b"solver_adj" in data:
+        return InputError(
+            "it holds a Solver model, whose formulas cannot be read from the old .xls format",
+            "Open it in Excel, save it as .xlsx, and use that file.",
+        )
+    return None
 
 
 def _lost_solver_settings(sheets: Sequence[Sheet]) -> InputError | None:

@@ -26,6 +26,7 @@ from fgpcore.steps.goals import fuzzy_goals
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.result import DoubtResult, Result
+from fgpcore.steps.reuse import saved_plans
 from fgpcore.steps.soft_rows import shares_of_nothing, soft_memberships
 from fgpcore.steps.stages import Run
 
@@ -108,6 +109,7 @@ def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = ()) -> R
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages = shares_of_nothing(problem)
     method, problem = method_of(problem), with_signs(problem, budget)
+    known = [*known, *saved_plans(problem, budget)]
     optima = individual_optima(problem, budget, method.needs, known)
     goals = fuzzy_goals(problem, optima, messages)
     soft = soft_memberships(problem, optima.space, optima.ranges[0].top.x, budget)

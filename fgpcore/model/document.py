@@ -83,6 +83,7 @@ class Document(Part):
     constraints: Formulas = {}
     preferences: Preferences = Preferences()
     published: PublishedAnswer | None = None
+    saved_plan: dict[str, Number] = later({})  # a Solver workbook's, from which solving starts
 
     @classmethod
     def read(cls, data: object, within: tuple[str | int, ...] = ()) -> Self:

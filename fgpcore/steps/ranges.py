@@ -107,11 +107,12 @@ def uses_payoff_table(problem: Problem) -> bool:
 def find_ranges(
     problem: Problem, needs: Needs, budget: Budget, known: Sequence[Vector] = ()
 ) -> list[GoalRange]:
-    """`known` are feasible plans from an earlier try. No extreme is left that one of them exceeds."""
+    """`known` are feasible plans to start from. No extreme is left that one of them exceeds."""
     crisp = cut(problem)
     space = Space(crisp.region)
     budget.report("Looking for a feasible plan")
-    anywhere = recall(problem, ("anywhere", crisp.region.key), lambda: space.anywhere(budget))
+    anywhere = Outcome("optimal", known[0]) if known else None
+    anywhere = anywhere or recall(problem, ("anywhere", crisp.region.key), lambda: space.anywhere(budget))
     if anywhere.status == "infeasible":
         raise explain_infeasible(problem, crisp.region, budget)
     if anywhere.point is None:
@@ -246,7 +247,7 @@ class _Extremes:
             tries = [earlier.x] if earlier else self.starts
             if start is not None:
                 tries = [start]
-            x = tries[0] if ratio.is_linear_ratio else max(tries, key=ratio)
+            x = max([*(tries[:1] if ratio.is_linear_ratio else tries), *self.known], key=ratio)
             search = partial(highest, space, ratio, x, budget)
             return warm_started(self.problem, space, (goal.name, sign), search)
 

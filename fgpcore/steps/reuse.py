@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 
+from fgpcore.basics import tolerances
+from fgpcore.model.cut import cut
+from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Budget, Outcome
+from fgpcore.solvers.outcome import Budget, Outcome, SolverError
 from fgpcore.solvers.space import Space
 
 
@@ -60,3 +64,18 @@ def warm_started(
         outcome = solve(None)
     problem.solved.put(key, outcome if outcome.unique else None)
     return outcome
+
+
+def saved_plans(problem: Problem, budget: Budget) -> list[Vector]:
+    """The plan that a workbook was saved with, if it meets every constraint. No answer may be worse."""
+    saved = problem.document.saved_plan
+    if not saved or not saved.keys() >= problem.variables.keys():
+        return []
+    space = Space(cut(problem).region)
+    x = space.region.point(saved)
+    if space.region.violation(space.region.snap(x)) > tolerances.NOTICEABLE:
+        return []
+    with suppress(SolverError):  # Solver's own plans miss their rows by a little
+        x = space.repaired(x, space.scale, budget)
+        return [x] if space.region.violation(x) <= tolerances.ROW_EXACT else []
+    return []

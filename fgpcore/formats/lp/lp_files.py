@@ -19,6 +19,7 @@ from fgpcore.basics.spelling import as_name
 from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.formats.lp.dialects import Terms, Written, dialect_of, read_dialect, without_comments
 from fgpcore.formats.lp.mps_objectives import read_objectives
+from fgpcore.formats.lp.screening import screen
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.model.cut import cut
@@ -42,7 +43,7 @@ def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> dict[str, A
             _refuse_sections(text)
             raise
     bare = without_comments(text)
-    _screen(bare)
+    screen(bare)
     dialect = dialect_of(bare)
     if dialect == "cplex" and (found := _read_by_highs(text)):
         return {"title": title} | _from_highs(*found)
@@ -52,29 +53,6 @@ def read_lp(text: str, suffix: str, title: str, notes: list[str]) -> dict[str, A
         if dialect == "lindo" and (found := _read_by_highs(text)):  # a bare CPLEX file looks much the same
             return {"title": title} | _from_highs(*found)
         raise
-
-
-def _screen(bare: str) -> None:
-    """Counts signs, which is far quicker than reading."""
-    size_limits.check_count(
-        bare.count("+") + bare.count("-") - _exponents(bare), size_limits.WRITTEN_TERMS, "terms"
-    )
-    size_limits.check_count(bare.count(":") - size_limits.GOALS, 2 * size_limits.CONSTRAINTS, "constraints")
-    signs = sum(map(bare.count, "<>")) + bare.count(" = ")
-    size_limits.check_count(
-        signs, 2 * (size_limits.CONSTRAINTS + size_limits.VARIABLES), "constraints and bounds"
-    )
-    codes = np.frombuffer(bare.encode(), np.uint8)
-    is_word = (codes >= ord("A")) & (codes != ord("[")) & (codes != ord("]")) | (codes >= ord(".")) & (
-        codes <= ord("9")
-    )
-    words = np.count_nonzero(is_word[1:] & ~is_word[:-1])
-    others = np.count_nonzero(~is_word & (codes > ord(" ")))
-    size_limits.check_count(int(words + others), 5 * size_limits.WRITTEN_TERMS, "words and signs")
-
-
-def _exponents(bare: str) -> int:
-    return sum(bare.count(mark + sign) for mark in "eE" for sign in "+-")
 
 
 def _read_by_highs(text: str) -> tuple[FileModel, dict[str, Quadratic]] | None:

@@ -1,188 +1,304 @@
-"""Follows cell formulas back to the decision cells and the data."""
+"""Follows cell formulas back to the decision cells and the data, and checks each against its stored value."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from dataclasses import replace
+from functools import partial, reduce
+from typing import NamedTuple
 
+from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
-from fgpcore.formats.solver.book import Address, Area, Book
-from fgpcore.formats.solver.functions import FOLLOWED, Block, Functions, Scalar, Value, block
+from fgpcore.basics.numbers import short
+from fgpcore.formats.solver.book import Book
+from fgpcore.formats.solver.calculation import Calculation, caught
+from fgpcore.formats.solver.functions import FUNCTIONS, MOVING, PLACE_ONLY, TAKE_ARRAYS
+from fgpcore.formats.solver.references import Address, Area, Shift
 from fgpcore.formats.solver.symbols import Symbolic, Symbols
 from fgpcore.formats.solver.syntax import Term, parse
-from fgpcore.formats.spreadsheets.sheets import Unreadable
+from fgpcore.formats.solver.values import Block, Misfit, NotFound, Scalar, Value, misfit, not_followed
+from fgpcore.formats.spreadsheets.sheets import NO_STORED_VALUE, Unreadable
 
-_MOVING = ("OFFSET", "INDIRECT", "ANCHORARRAY")  # they may reach any cell
 _MOST_NAMES = 20  # inside each other
+
+
+class Setting(NamedTuple):
+    """Where a formula stands. `shift` moves its relative references; `depth` counts the names around it."""
+
+    cell: Address
+    shift: Shift = (0, 0)
+    depth: int = 0
+
+
+class _Needs(Exception):
+    """These cells must be worked out first."""
+
+    def __init__(self, cells: list[Address]) -> None:
+        self.cells = cells
 
 
 class Cells:
     def __init__(self, book: Book, decisions: Sequence[Address]) -> None:
         self.book = book
-        stored = (book.values.get(cell) for cell in decisions)
-        self.symbols = Symbols([value if isinstance(value, float) else 0.0 for value in stored])
+        if decisions:
+            book.include(decisions)
+        self.symbols = Symbols([book.number(cell) or 0.0 for cell in decisions])
         self.known: dict[Address, Scalar] = {
             cell: Symbolic({((at,), ()): 1.0}) for at, cell in enumerate(decisions)
         }
-        self.dependent = set(decisions)
-        self._arrays: dict[Address, Value] = {}
+        self.dependent = set(decisions)  # the cells that a decision may affect
+        self.unfollowed: list[Address] = []  # data cells whose stored value stands in for their formula
+        self.overruled: list[Address] = []  # the same, where the formula was followed to another value
+        self.unchecked: list[Address] = []  # formulas with no stored value
+        self._blocks: dict[Area, tuple[Block, bool]] = {}  # each with whether a decision may affect it
+        self._arrays: dict[Address, tuple[Value, bool]] = {}
+        self._is_dependent = False  # of the formula that is being worked out
 
-    def term_of(self, cell: Address) -> Term:
-        formula = self.book.formulas[cell]
-        if formula.is_array or formula.origin == cell:
-            return parse(formula.text)
-        from openpyxl.formula.translate import Translator, TranslatorError
+    def at(self, cell: Address) -> Scalar:
+        self._settle([cell])
+        return self.known[cell]
 
-        try:
-            return parse(Translator(f"={formula.text}", formula.origin.short).translate_formula(cell.short))
-        except TranslatorError:
-            raise InputError("its shared formula runs off the sheet", "Type the formula again.") from None
+    def evaluate(self, term: Term, sheet: str) -> list[Scalar]:
+        """A formula that stands in no cell, such as the right side of one of Solver's constraints."""
+        setting = Setting(Address(sheet, 1, 0))
+        calc = self.calculation(setting.cell, is_array=True)
+        while True:
+            try:
+                return list(calc.block(self._value(term, setting, calc)))
+            except _Needs as needs:
+                self._settle(needs.cells)
 
-    def resolved(self, term: Term, sheet: str, depth: int = 0) -> Area | Term:
-        """A reference's cells, or what a defined name stands for."""
-        if area := self.book.area(term.name, sheet):
-            return area
-        text = self.book.named(term.name, sheet)
-        if text is None or depth > _MOST_NAMES:
-            if term.name.lstrip("'").startswith("["):
-                raise _Outside(
-                    "it links to another workbook, which is not followed", "Paste its values in instead."
-                )
-            raise InputError(
-                f"{quote(term.name)} is not a range or a name that can be followed",
-                "Write it as a plain range, such as B2:B9.",
-            )
-        return parse(text)
+    def calculation(self, cell: Address, is_array: bool = False) -> Calculation:
+        return Calculation(self.book, self.symbols, self._read, cell, is_array)
 
-    def areas(self, term: Term, sheet: str, depth: int = 0) -> Iterator[Area]:
-        """All that a formula refers to."""
-        if term.kind == "reference":
-            with suppress(_Outside):
-                found = self.resolved(term, sheet, depth)
-                yield from [found] if isinstance(found, Area) else self.areas(found, sheet, depth + 1)
-        elif term.kind == "call" and term.name.rpartition(":")[2] in _MOVING:
-            raise _unknown(term.name)
-        elif term.kind != "array":
-            for part in term.parts:
-                yield from self.areas(part, sheet, depth)
-
-    def at(self, start: Address) -> Scalar:
+    def _settle(self, cells: list[Address]) -> None:
         """Without recursion, since a chain of cells may be long."""
-        waiting, path = [start], dict[Address, list[Address]]()
+        waiting, begun = list(cells), set[Address]()
         while waiting:
             cell = waiting[-1]
             if cell in self.known:
                 waiting.pop()
             elif cell not in self.book.formulas:
                 self.known[cell] = self._stored(cell)
-            elif cell in path:
-                self._work_out(cell, path.pop(cell))
             else:
+                begun.add(cell)
                 try:
-                    path[cell] = [
-                        other for area in self.areas(self.term_of(cell), cell.sheet) for other in area.cells()
-                    ]
+                    self._work_out(cell)
+                except _Needs as needs:
+                    if circular := next((other for other in needs.cells if other in begun), None):
+                        cause = f"it depends on itself, through {circular}"
+                        raise InputError(cause, "Remove the circular reference.", cell.place) from None
+                    waiting += reversed(needs.cells)
                 except InputError as error:
-                    self.known[cell] = error.at(cell.place)
-                    self.dependent.add(cell)
-                    continue
-                self.symbols.spend(len(path[cell]))
-                if circular := next((other for other in path[cell] if other in path), None):
-                    raise InputError(
-                        f"it depends on itself, through {circular}",
-                        "Remove the circular reference.",
-                        cell.place,
-                    )
-                waiting += [other for other in reversed(path[cell]) if other not in self.known]
-        return self.known[start]
+                    raise error.at(cell.place) from None
 
     def _stored(self, cell: Address) -> Scalar:
-        value = self.book.values.get(cell)
+        value, number = self.book.values.get(cell), self.book.number(cell)
+        if number is not None:
+            return self.symbols.datum(cell, number)
         if isinstance(value, Unreadable):
-            return InputError(value.cause, value.remedy, cell.place)
-        return self.symbols.datum(cell, value) if isinstance(value, float) else value
+            kind = {"": InputError, "#N/A": NotFound}.get(value.code, Misfit)
+            return kind(value.cause, value.remedy, cell.place)
+        return value if isinstance(value, str | bool) else None
 
-    def _work_out(self, cell: Address, sources: list[Address]) -> None:
-        """A cell of data alone keeps its formula if that can be followed, and else its stored value."""
-        is_dependent = not self.dependent.isdisjoint(sources)
-        self.dependent |= {cell} if is_dependent else set()
-        try:
-            value = self._own_value(cell)
-            if isinstance(value, InputError):
-                raise value
-            if isinstance(value, Symbolic):
-                value = (
-                    self.symbols.compacted(value, cell)
-                    if value.degree
-                    else self.symbols.named(cell, value.top)
-                )
-        except InputError as error:
-            self.symbols.spend(0)  # too much work ends everything
-            value = (error if error.place else error.at(cell.place)) if is_dependent else self._stored(cell)
-        self.known[cell] = value
+    def _unknown_in(self, area: Area) -> list[Address]:
+        if area in self._blocks:
+            return []
+        return [
+            cell for cell in self.book.used(area) if cell in self.book.formulas and cell not in self.known
+        ]
+
+    def _read(self, area: Area) -> Block:
+        if area not in self._blocks:
+            if unknown := self._unknown_in(area.checked()):
+                raise _Needs(unknown)
+            self.symbols.spend(area.size)
+            width, cells = len(area.columns), list[Scalar]([None] * area.size)
+            used = self.book.used(area)
+            for cell in used:
+                if cell not in self.known:
+                    self.known[cell] = self._stored(cell)
+                cells[(cell.row - area.rows.start) * width + cell.column - area.columns.start] = self.known[
+                    cell
+                ]
+            self._blocks[area] = Block(cells, width), not self.dependent.isdisjoint(used)
+        block, is_dependent = self._blocks[area]
+        self._is_dependent |= is_dependent
+        return block
+
+    def _work_out(self, cell: Address) -> None:
+        value = caught(self._own_value, cell)
+        assert not isinstance(value, Block | Area)
+        if isinstance(value, InputError) and not value.place:
+            value = value.at(cell.place)
+        if self._is_dependent:
+            self.dependent.add(cell)
+        self.known[cell] = self._checked(cell, value)
 
     def _own_value(self, cell: Address) -> Scalar:
         formula = self.book.formulas[cell]
-        if formula.is_array and formula.origin not in self._arrays:
-            self._arrays[formula.origin] = self.evaluate(self.term_of(cell), cell)
-        whole = block(
-            self._arrays[formula.origin] if formula.is_array else self.evaluate(self.term_of(cell), cell)
-        )
-        # Outside an array formula, a range gives the one of its cells that is in line with this one.
-        corner = formula.origin if formula.is_array else whole.corner or cell
-        row, column = (
-            0 if size == 1 else at
-            for size, at in zip(
-                whole.shape, (cell.row - corner.row, cell.column - corner.column), strict=True
-            )
-        )
-        if not (0 <= row < whole.shape[0] and 0 <= column < whole.shape[1]):
-            raise InputError(
-                "its formula gives a range that does not reach this cell", "Correct the formula."
-            )
-        return whole.rows[row][column]
+        if formula.origin not in self._arrays:
+            self._is_dependent = True  # unless it can be read, and shows otherwise
+            term, origin = parse(formula.text), formula.origin
+            shift = (0, 0) if formula.array else (cell.row - origin.row, cell.column - origin.column)
+            setting = Setting(origin if formula.array else cell, shift)
+            areas = list(dict.fromkeys(area.checked() for area in self.areas(term, setting)))
+            self._is_dependent = False
+            self.symbols.require_room(sum(area.size for area in areas if area not in self._blocks))
+            if unknown := [other for area in areas for other in self._unknown_in(area)]:
+                raise _Needs(unknown)
+            for area in areas:
+                self._read(area)
+            self.symbols.cell = cell
+            calc = self.calculation(setting.cell, is_array=bool(formula.array))
+            value = calc.spread(self._value(term, setting, calc))
+            if not formula.array:
+                return self._named(calc.block(value).cells[0])
+            self._arrays[origin] = value, self._is_dependent
+        whole, self._is_dependent = self._arrays[formula.origin]
+        block = self.calculation(cell).block(whole)
+        row = (cell.row - formula.origin.row) * (block.height > 1)
+        column = (cell.column - formula.origin.column) * (block.width > 1)
+        if row >= block.height or column >= block.width:
+            raise misfit("its array does not reach this cell", NotFound)
+        self.symbols.cell = cell
+        return self._named(block.at(row, column))
 
-    def evaluate(self, term: Term, cell: Address, depth: int = 0) -> Value:
-        functions = Functions(self.symbols, cell)
+    def _named(self, value: Scalar) -> Scalar:
+        """A formula never gives a blank, and one of data alone becomes a datum."""
+        if value is None:
+            value = Symbolic.of(0.0)
+        if not isinstance(value, Symbolic):
+            return value
+        return self.symbols.compacted(value) if value.degree else self.symbols.named(value.top)
+
+    def _checked(self, cell: Address, ours: Scalar) -> Scalar:
+        """The author's stored value is the truth."""
+        theirs = self.book.values.get(cell)
+        is_stored = getattr(theirs, "cause", "") != NO_STORED_VALUE.cause
+        if theirs is None:  # empty text, or a part of an array that was never worked out
+            is_stored = self.book.formulas[cell].origin == cell or not self.book.formulas[cell].array
+        if isinstance(ours, InputError):
+            is_error_too = isinstance(theirs, Unreadable) and theirs.serial is None
+            if cell in self.dependent or (is_error_too and (isinstance(ours, Misfit) or not is_stored)):
+                return ours
+            self.unfollowed.append(cell)
+            return self._stored(cell)
+        if not is_stored:
+            self.unchecked.append(cell)
+        if not is_stored or self._agrees(cell, ours):
+            return ours
+        if cell not in self.dependent:
+            self.overruled.append(cell)
+            return self._stored(cell)
+        values = (
+            self.symbols.value(ours) if isinstance(ours, Symbolic) else ours,
+            self.book.number(cell) or theirs,
+        )
+        followed, shown = (short(value, 8) if isinstance(value, float) else quote(value) for value in values)
+        return InputError(
+            f"its formula, as it was followed, gives {followed}, but the workbook shows {shown}",
+            "Recalculate the workbook (F9), save it, and try again.",
+            cell.place,
+        )
+
+    def _agrees(self, cell: Address, ours: Symbolic | str | bool | None) -> bool:
+        theirs, number = self.book.values.get(cell), self.book.number(cell)
+        if isinstance(theirs, Unreadable) and number is None:  # an error, which says nothing of the formula
+            return True
+        if isinstance(ours, str):
+            return ours.strip() == (theirs or "")
+        if isinstance(theirs, bool):
+            number = float(theirs)
+        if not isinstance(ours, Symbolic) or number is None:
+            return isinstance(ours, bool) and float(ours) == number
+        gap = abs(self.symbols.value(ours) - number)
+        return math.isnan(gap) or gap <= max(
+            tolerances.SETTLED, tolerances.NEGLIGIBLE * self.symbols.size(ours)
+        )
+
+    def areas(self, term: Term, setting: Setting) -> Iterator[Area]:
+        """The cells that a formula names, and whose values it uses."""
+        if term.kind == "reference":
+            if areas := self.book.areas(term.name, setting.cell, setting.shift):
+                yield from areas
+            elif named := self._named_formula(term, setting):
+                yield from self.areas(*named)
+        elif term.kind != "array":
+            is_placed = term.kind == "call" and term.name in PLACE_ONLY
+            for at, part in enumerate(term.parts):
+                if not (is_placed and at == 0 and part.kind == "reference"):
+                    yield from self.areas(part, setting)
+
+    def _named_formula(self, term: Term, setting: Setting) -> tuple[Term, Setting] | None:
+        """A name's relative references are written as seen from A1."""
+        text = self.book.named(term.name, setting.cell.sheet)
+        if text is None:
+            return None
+        if setting.depth > _MOST_NAMES:
+            raise InputError(
+                f"the name {quote(term.name)} is defined by itself", "Correct it in the Name Manager."
+            )
+        self.symbols.spend(1)
+        return parse(text), Setting(
+            setting.cell, (setting.cell.row - 1, setting.cell.column), setting.depth + 1
+        )
+
+    def _value(self, term: Term, setting: Setting, calc: Calculation) -> Value:
         if term.kind == "value":
             return Symbolic.of(term.name) if isinstance(term.name, float) else term.name
         if term.kind == "array":
-            return Block(
-                [[block(self.evaluate(part, cell)).rows[0][0] for part in row] for row in term.parts]
-            )
+            cells = [
+                calc.block(self._value(part, setting, calc)).cells[0] for row in term.parts for part in row
+            ]
+            return Block(cells, len(term.parts[0]))
         if term.kind == "reference":
-            found = self.resolved(term, cell.sheet, depth)
-            if not isinstance(found, Area):
-                return self.evaluate(found, cell, depth + 1)
-            values, width = [self.at(other) for other in found.cells()], len(found.columns)
-            return Block(
-                [values[at : at + width] for at in range(0, len(values), width)], next(found.cells())
-            )
-        if term.kind == "call" and not Functions.knows(term.name):
-            raise _unknown(term.name)
-        parts = [
-            self._argument(part, cell, depth, is_branch=term.name == "IF" and at > 0)
-            for at, part in enumerate(term.parts)
-        ]
+            return self._reference(term, setting, calc)
         if term.kind == "call":
-            return functions.call(term.name, parts)
-        result = parts[0]
-        for sign, part in zip(term.name, parts[1:], strict=True):
-            result = functions.operate(sign, result, part)
+            return self._call(term, setting, calc)
+        first, *others = (self._value(part, setting, calc) for part in term.parts)
+        steps = zip(term.name, others, strict=True)
+        return reduce(lambda left, step: caught(calc.operate, step[0], left, step[1]), steps, first)
+
+    def _reference(self, term: Term, setting: Setting, calc: Calculation) -> Value:
+        areas = self.book.areas(term.name, setting.cell, setting.shift)
+        if len(areas) == 1:
+            return areas[0]
+        if areas:  # the same cells on several sheets
+            return Block([cell for area in areas for cell in self._read(area)], 1)
+        if named := self._named_formula(term, setting):
+            # A name's formula is always an array formula, though a range that it gives is an ordinary one.
+            return self._value(*named, replace(calc, is_array=True))
+        if term.name.startswith("#") or term.name.endswith("#REF!"):
+            return misfit(f"it holds {term.name}", NotFound if term.name == "#N/A" else Misfit)
+        if term.name.lstrip("'").startswith("[") and "!" in term.name:
+            return InputError(
+                "it links to another workbook, which is not followed", "Paste its values in instead."
+            )
+        self._is_dependent |= not term.name.startswith("_xlpm.")  # which is a name given by LET
+        return InputError(
+            f"{quote(term.name)} is not a range or a name that can be followed",
+            "Write it as a plain range, such as B2:B9.",
+        )
+
+    def _call(self, term: Term, setting: Setting, calc: Calculation) -> Value:
+        inner = replace(calc, is_array=True) if term.name in TAKE_ARRAYS else calc
+        arguments = [self._value(part, setting, inner) for part in term.parts]
+        if term.name == "LOOKUP" and term.parts:  # its key is an ordinary argument
+            arguments[0] = self._value(term.parts[0], setting, calc)
+        result = caught(partial(_applied, term.name, replace(calc, subject=term.name)), *arguments)
+        if term.name in MOVING:
+            if isinstance(result, Area):
+                caught(self._read, result)  # now, since whatever takes it may not be followed
+            self._is_dependent |= not isinstance(result, Area | Misfit)
         return result
 
-    def _argument(self, term: Term, cell: Address, depth: int, is_branch: bool) -> Value:
-        try:
-            return self.evaluate(term, cell, depth)
-        except InputError as error:
-            if is_branch:  # it may be the branch that is not taken
-                return error
-            raise
 
-
-class _Outside(InputError):
-    """No decision cell can lie there, so a cell that links out can still use its stored value."""
-
-
-def _unknown(name: str) -> InputError:
-    return InputError(f"it uses {name}, which cannot be followed", f"Restate it with {FOLLOWED}.")
+def _applied(name: str, calc: Calculation, *arguments: Value) -> Value:
+    if name not in FUNCTIONS:
+        raise not_followed(name)
+    try:
+        return FUNCTIONS[name](calc, *arguments)
+    except TypeError:
+        raise not_followed(f"{name} with {len(arguments)} arguments") from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,10 +13,10 @@ from typing import Any, NamedTuple
 from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import short
-from fgpcore.formats.solver.book import Address, Area, Book, defined_names
-from fgpcore.formats.solver.cells import Cells
-from fgpcore.formats.solver.functions import Functions, block
+from fgpcore.formats.solver.book import Book, defined_names
+from fgpcore.formats.solver.cells import Cells, Setting
 from fgpcore.formats.solver.labels import Labels
+from fgpcore.formats.solver.references import Address, Area
 from fgpcore.formats.solver.symbols import Symbolic, as_text
 from fgpcore.formats.solver.syntax import Term, parse
 from fgpcore.model.build import build
@@ -25,6 +26,12 @@ from fgpcore.model.problem import Problem
 _SENSES = {1: "<=", 2: "=", 3: ">="}
 _INTEGER, _BINARY, _TARGET = 4, 5, 3
 _MOST_OFFERED = 400
+_STEPS_A_ROW = size_limits.SOLVER_STEPS // (2 * size_limits.CONSTRAINTS)
+_UNDERSTOOD = re.compile(
+    r"adj|opt|typ|val|num|neg|rlx|(lhs|rel|rhs)\d+"
+    # The options that only steer Solver's search:
+    r"|cvg|drv|eng|est|itr|lin|mip|mni|mrt|msl|nod|nwt|pre|rbv|rsd|scl|sho|ssz|tim|tmp|tol|ver"
+)
 _AGAIN = "Open Solver's dialog in the spreadsheet, correct it, and save."
 
 
@@ -46,7 +53,6 @@ class _Row(NamedTuple):
     left: Symbolic
     sense: str
     right: Symbolic
-    sources: tuple[Address, ...]  # the cells on both sides, whose stored values can be checked
 
 
 def model_sheets(data: bytes) -> list[str]:
@@ -59,26 +65,31 @@ def model_sheets(data: bytes) -> list[str]:
 
 class SolverModel:
     def __init__(self, book: Book, sheet: str) -> None:
-        self.book, self.sheet, self.labels, self.notes = book, sheet, Labels(book), list[str]()
+        self.book, self.sheet, self.labels = book, sheet, Labels(book)
         with self._setting("its decision cells"):
             self.blocks = self._areas("solver_adj")
             size_limits.check_count(
                 sum(area.size for area in self.blocks), size_limits.VARIABLES, "decision cells"
             )
         self.decisions = list(dict.fromkeys(cell for area in self.blocks for cell in area.cells()))
-        book.include(self.decisions)
         self.cells, self.names = Cells(book, self.decisions), dict[Address, str]()
-        self.variables = {cell: self._variable(cell, area) for area in self.blocks for cell in area.cells()}
+        self.variables: dict[Address, dict[str, Any]] = {}
+        for area in self.blocks:
+            numbered = self.labels.numbered(area)
+            self.variables |= {
+                cell: self._variable(cell, area, numbered.get(cell, "")) for cell in area.cells()
+            }
+        self.whole: list[Address] = []  # as Solver's constraints ask, whatever its options say
         self._data_names: dict[int, str] = {}
         self.rows = [
             row
-            for number in range(1, int(self._number("solver_num", 0)) + 1)
+            for number in range(1, int(min(self._number("solver_num", 0), len(book.names))) + 1)
             for row in self._constraint(number)
         ]
         with self._setting("its objective"):
             self.objective = next(self._areas("solver_opt")[0].cells()) if self._text("solver_opt") else None
         self.direction = {1: "maximize", 2: "minimize"}.get(int(self._number("solver_typ", 1)), "target")
-        self._check()
+        self.notes = list(self._cautions())
 
     @contextmanager
     def _setting(self, what: str) -> Iterator[None]:
@@ -104,12 +115,12 @@ class SolverModel:
         return parse(f"({self._text(name)})")
 
     def _areas(self, name: str) -> list[Area]:
-        areas = list(Cells(self.book, []).areas(self._term(name), self.sheet))
+        areas = list(Cells(self.book, []).areas(self._term(name), Setting(Address(self.sheet, 1, 0))))
         if not areas:
             raise InputError(f"{quote(self._text(name))} is not a range of this workbook", _AGAIN)
         return areas
 
-    def _variable(self, cell: Address, area: Area) -> dict[str, Any]:
+    def _variable(self, cell: Address, area: Area, heading: str) -> dict[str, Any]:
         left, above = self.labels.left_of(cell), self.labels.above(cell)
         label = self.labels.both(cell)
         if len(area.columns) == 1 or len(area.rows) == 1:
@@ -117,52 +128,45 @@ class SolverModel:
         if cell not in self.names:
             self.names[cell] = self.labels.name(label, cell)
         is_free = self._number("solver_neg", 1) != 1
+        label = ", ".join(filter(None, [label, heading]))
         return {"min": -math.inf if is_free else 0.0, "label": f"{label} ({cell})".strip()}
 
     def value(self, cell: Address) -> Symbolic:
         try:
-            return Functions(self.cells.symbols, cell).number(self.cells.at(cell))
+            return self.cells.calculation(cell).number(self.cells.at(cell))
         except InputError as error:
             raise (error if error.place else error.at(cell.place)) from None
 
     def _constraint(self, number: int) -> list[_Row]:
         with self._setting(f"constraint {number}"):
-            cells = [cell for area in self._areas(f"solver_lhs{number}") for cell in area.cells()]
+            areas = self._areas(f"solver_lhs{number}")
+            self.cells.symbols.spend(_STEPS_A_ROW * sum(area.size for area in areas))
+            cells = [cell for area in areas for cell in area.cells()]
             kind = int(self._number(f"solver_rel{number}", 0))
             if kind in (_INTEGER, _BINARY):
                 self._make_whole(cells, kind == _BINARY)
                 return []
             if kind not in _SENSES:
                 raise InputError("“all different” cannot be followed", "Restate it with 0-1 decision cells.")
-            term = self._term(f"solver_rhs{number}")
-            areas = list(self.cells.areas(term, self.sheet))
-            sources = [cell for area in areas for cell in area.cells()]
-            functions = Functions(self.cells.symbols, cells[0])
-            sides = [
-                functions.number(value)
-                for value in block(self.cells.evaluate(term, cells[0]._replace(sheet=self.sheet)))
-            ]
+            values = self.cells.evaluate(self._term(f"solver_rhs{number}"), self.sheet)
+            sides = [self.cells.calculation(cells[0]).number(value) for value in values]
             if len(sides) not in (1, len(cells)):
                 raise InputError(f"{len(cells)} cells are compared with {len(sides)}", _AGAIN)
             rows = [
-                _Row(
-                    cell,
-                    self.value(cell),
-                    _SENSES[kind],
-                    sides[at % len(sides)],
-                    (cell, *sources[at : at + 1]),
-                )
+                _Row(cell, self.value(cell), _SENSES[kind], sides[at % len(sides)])
                 for at, cell in enumerate(cells)
             ]
-        for row in rows:
-            if (
-                row.cell in self.variables
-                and row.sense != "<="
-                and not row.right.degree
-                and self.cells.symbols.value(row.right) < 0
-            ):
+        limits = [math.nan if row.right.degree else self.cells.symbols.value(row.right) for row in rows]
+        for row, limit in zip(rows, limits, strict=True):
+            if row.cell in self.variables and row.sense != "<=" and limit < 0:
                 self.variables[row.cell]["min"] = -math.inf  # it has a lower bound of its own
-        return rows
+        # Solver's users write 1E+30 for “no limit”.
+        outwards = {"<=": 1, ">=": -1, "=": 0}[_SENSES[kind]]
+        return [
+            row
+            for row, limit in zip(rows, limits, strict=True)
+            if not outwards * limit > size_limits.MAGNITUDE
+        ]
 
     def _make_whole(self, cells: list[Address], is_binary: bool) -> None:
         for cell in cells:
@@ -170,41 +174,49 @@ class SolverModel:
                 raise InputError(f"{cell} must be a whole number, but is not a decision cell", _AGAIN)
             self.variables[cell] |= {"min": 0.0, "max": 1.0} if is_binary else {}
             self.variables[cell]["integer"] = self._number("solver_rlx", 2) != 1
+        self.whole += cells
 
-    def _check(self) -> None:
-        """At the stored decisions, each translation must give the stored value."""
-        cells = dict.fromkeys(
-            [*filter(None, [self.objective]), *(cell for row in self.rows for cell in row.sources)]
-        )
-        computed = [cell for cell in cells if cell in self.book.formulas and cell not in self.variables]
-        stored = {cell: value for cell in computed if isinstance(value := self.book.values.get(cell), float)}
-        for cell, theirs in stored.items():
-            symbolic = self.value(cell)
-            ours = self.cells.symbols.value(symbolic)
-            terms = (
-                abs(self.cells.symbols.value(Symbolic({key: v}, symbolic.bottom)))
-                for key, v in symbolic.top.items()
-            )
-            if abs(ours - theirs) > tolerances.SETTLED and abs(ours - theirs) > tolerances.NEGLIGIBLE * sum(
-                terms
-            ):
-                raise InputError(
-                    f"its formula, as it was followed, gives {short(ours, 8)}, but the workbook shows "
-                    f"{short(theirs, 8)}",
-                    "Recalculate the workbook (F9), save it, and try again.",
-                    cell.place,
-                )
-        if unchecked := [str(cell) for cell in computed if cell not in stored]:
-            self.notes.append(
-                f"The workbook stores no value for {listing(unchecked, 4)}, so that could not be checked."
-            )
+    def _cautions(self) -> Iterator[str]:
+        """What was taken on trust, or may not be what the author meant."""
         idle = [row.cell for row in self.rows if not row.left.degree and not row.right.degree]
-        idle += [cell for cell in filter(None, [self.objective]) if not self.value(cell).degree]
-        if idle:
-            self.notes.append(
-                f"Solver's model uses {listing(map(str, idle), 4)}, which no decision cell affects. A "
-                "number may have been typed over a formula."
-            )
+        if self.objective and self.cells.at(self.objective) is None:
+            yield f"The objective cell, {self.objective}, is empty, so any plan will do."
+        elif self.objective and not self.value(self.objective).degree:
+            idle.append(self.objective)
+        used = {self.objective, *(row.cell for row in self.rows)}
+        strange = [name for sheet, name in self.book.names if sheet == self.sheet and _is_strange(name)]
+        is_relaxed = self._number("solver_rlx", 2) == 1
+        for subjects, sentence in (
+            (
+                idle,
+                "Solver's model uses {}, which no decision cell affects. A number may have been "
+                "typed over a formula.",
+            ),
+            (
+                self.cells.overruled,
+                "The formula of {} gives another value here than the workbook shows. No decision affects it, "
+                "so the workbook's value is used.",
+            ),
+            (
+                self.cells.unfollowed,
+                "The formula of {} could not be followed. No decision affects it, so its stored value is "
+                "used, and will not change with other data.",
+            ),
+            (
+                [cell for cell in self.cells.unchecked if cell in used],
+                "The workbook stores no value for {}, so that could not be checked.",
+            ),
+            (
+                self.whole * is_relaxed,
+                "Solver's option “Ignore integer constraints” is on, so {} need not be whole.",
+            ),
+            (
+                strange,
+                "Solver's hidden setting {} is not understood, and was left out. Check it in Solver.",
+            ),
+        ):
+            if subjects:
+                yield sentence.format(listing(map(str, subjects), 4))
 
     @property
     def stored_optimum(self) -> float | None:
@@ -284,22 +296,49 @@ class SolverModel:
             "decision_makers": makers,
             "constraints": constraints,
             "preferences": {"goals": settings},
+            "saved_plan": self._saved_decisions(),
         }
         return build(Document.read(amend(data)))
+
+    def _saved_decisions(self) -> dict[str, float]:
+        saved = self.cells.symbols.decisions
+        is_usable = all(abs(value) <= size_limits.MAGNITUDE for value in saved)
+        return {
+            self.names[cell]: value for cell, value in zip(self.decisions, saved, strict=True) if is_usable
+        }
 
     @property
     def saved_plan(self) -> str:
         if self.objective is None or self.stored_optimum is None:
             return ""
-        broken = [self.title_of(row.cell) for row in self.rows if self._is_broken(row)]
-        flaw = f", but breaks {listing(broken, 3)}" * bool(broken)
+        flaws = listing(self.flaws(self.cells.symbols.decisions), 3)
         value = f"{self.title_of(self.objective)} = {self.stored_optimum:,.10g}"
-        return f"The plan saved in the workbook gives {value}{flaw}."
+        return f"The plan saved in the workbook gives {value}{f', but {flaws}' * bool(flaws)}."
 
-    def _is_broken(self, row: _Row) -> bool:
-        left, right = (self.cells.symbols.value(side) for side in (row.left, row.right))
-        excess = {"<=": left - right, ">=": right - left, "=": abs(left - right)}[row.sense]
-        return excess > tolerances.GOAL_KEPT * max(1.0, abs(right))
+    def flaws(self, decisions: Sequence[float]) -> list[str]:
+        """What these values of the decision cells break, at the workbook's own numbers."""
+        symbols, values = self.cells.symbols, dict(zip(self.decisions, decisions, strict=True))
+        flaws = []
+        for row in self.rows:
+            left, right = (symbols.value(side, decisions) for side in (row.left, row.right))
+            excess = {"<=": left - right, ">=": right - left, "=": abs(left - right)}[row.sense]
+            if excess > tolerances.GOAL_KEPT * max(1.0, abs(right)):
+                flaws.append(f"breaks {self.title_of(row.cell)} by {short(excess)}")
+        for cell, value in values.items():
+            entry = self.variables[cell]
+            if entry.get("integer") and abs(value - round(value)) > tolerances.GOAL_KEPT:
+                flaws.append(f"puts {short(value, 6)}, which is not whole, in {cell.short}")
+            elif (
+                not entry["min"] - tolerances.GOAL_KEPT
+                <= value
+                <= entry.get("max", math.inf) + tolerances.GOAL_KEPT
+            ):
+                flaws.append(f"puts {short(value, 6)}, which is out of bounds, in {cell.short}")
+        return flaws
+
+
+def _is_strange(name: str) -> bool:
+    return name.startswith("solver_") and _UNDERSTOOD.fullmatch(name.removeprefix("solver_")) is None
 
 
 def choose_sheet(sheets: list[str], wanted: str | None, name: str) -> str:

@@ -66,6 +66,8 @@ class _Parser:
         while self._next_is("OPERATOR-POSTFIX"):
             self.tokens.pop()
             times = (times or 1.0) / 100
+        if times is not None and term.kind == "value" and isinstance(term.name, float):
+            return Term("value", times * term.name)
         return term if times is None else Term("chain", ("*",), (Term("value", times), term))
 
     def _operand(self) -> Term:
@@ -91,12 +93,16 @@ class _Parser:
                 if separator.value not in ",;":
                     raise ValueError
                 rows += [[]] * (separator.subtype == "ROW")
+                if self.tokens[-1].subtype == "CLOSE":  # the last argument is empty, as in VLOOKUP(k,t,2,)
+                    rows[-1].append(Term("value"))
         self.tokens.pop()
         self.depth -= 1
         if token.type == "ARRAY":
+            if len(set(map(len, rows))) > 1 or not rows[0]:
+                raise ValueError
             return Term("array", None, tuple(map(tuple, rows)))
         if token.type == "PAREN":
             return rows[0][0] if len(rows[0]) == 1 else Term("call", "UNION", tuple(rows[0]))
-        return Term(
-            "call", token.value[:-1].upper().removeprefix("_XLFN.").removeprefix("_XLWS."), tuple(rows[0])
-        )
+        start, _, name = token.value[:-1].rpartition(":")  # as in B2:INDEX(…)
+        call = Term("call", name.upper().removeprefix("_XLFN.").removeprefix("_XLWS."), tuple(rows[0]))
+        return Term("call", "RANGE", (Term("reference", start), call)) if start else call

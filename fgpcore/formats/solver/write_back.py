@@ -2,40 +2,58 @@
 
 from __future__ import annotations
 
-import io
 import math
 import re
-import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
+from xml.sax.saxutils import escape
 
 from fgpcore.basics.errors import InputError, listing
-from fgpcore.formats.solver.book import Address, stored_values
+from fgpcore.formats.solver.book import stored_values
 from fgpcore.formats.solver.model import SolverModel
+from fgpcore.formats.solver.package import Package
+from fgpcore.formats.solver.references import Address
 from fgpcore.formats.solver.symbols import Symbolic
 from fgpcore.formats.spreadsheets.sheets import column_number
 from fgpcore.formats.spreadsheets.workbook_reader import read_workbook
-from fgpcore.formats.spreadsheets.xlsx_reader import sheet_parts
 from fgpcore.model.problem import Problem
 
 _ROW = re.compile(r"<(?P<p>\w+:|)row\b(?P<head>[^>]*?)(?:/>|>(?P<body>.*?)</(?P=p)row>)", re.DOTALL)
 _CELL = re.compile(r"<(?P<p>\w+:|)c\b(?P<head>[^>]*?)(?:/>|>(?P<body>.*?)</(?P=p)c>)", re.DOTALL)
 _FORMULA = re.compile(r"<(\w+:|)f\b[^>]*?(/>|>.*?</\1f>)", re.DOTALL)
 _SHEET_DATA = re.compile(r"<(?P<p>\w+:|)sheetData\s*(?:/>|>(?P<body>.*)</(?P=p)sheetData>)", re.DOTALL)
+_CAUTION = "Caution from FGP Planner"
 Values = Mapping[int, float | None]  # by column; None clears a stored value that is out of date
 
 
-def with_plan(data: bytes, model: SolverModel, problem: Problem, plan: Mapping[str, float]) -> bytes:
+def _decisions(model: SolverModel, problem: Problem, plan: Mapping[str, float]) -> list[float]:
     """A variable is known by the address in its label, or else by the name that it was given."""
-    by_address = {
-        entry.label.rpartition("(")[2].removesuffix(")"): name for name, entry in problem.variables.items()
-    }
+    by_address = {}
+    for name, entry in problem.variables.items():
+        for start in (
+            at + 1 for at, mark in enumerate(entry.label) if mark == "("
+        ):  # a sheet's name may hold one
+            by_address[entry.label[start:].removesuffix(")")] = name
     names = {cell: by_address.get(str(cell), model.names[cell]) for cell in model.decisions}
     if lost := [str(cell) for cell, name in names.items() if name not in plan]:
         raise InputError(
             f"no variable stands for {listing(lost, 4)} any more", "Put that address back in its label."
         )
-    decisions = [plan[name] for name in names.values()]
+    return [plan[name] for name in names.values()]
+
+
+def caution(model: SolverModel, problem: Problem, plan: Mapping[str, float]) -> str:
+    """Empty if the plan meets Solver's constraints at the numbers that the workbook holds."""
+    flaws = listing(model.flaws(_decisions(model, problem, plan)), 6)
+    return flaws and (
+        f"At your workbook's own numbers, this plan {flaws}. It was made for rough numbers, soft "
+        "constraints or edited data, which the workbook does not hold."
+    )
+
+
+def with_plan(data: bytes, model: SolverModel, problem: Problem, plan: Mapping[str, float]) -> bytes:
+    decisions = _decisions(model, problem, plan)
     values: dict[Address, float | None] = {}
     for cell in model.book.formulas:
         with suppress(InputError):
@@ -46,8 +64,8 @@ def with_plan(data: bytes, model: SolverModel, problem: Problem, plan: Mapping[s
                 )
                 values[cell] = number if math.isfinite(number) else None
     values |= dict(zip(model.decisions, decisions, strict=True))
-    written = _edited(data, values, set(model.decisions))
-    found = stored_values(read_workbook(written))
+    written = _edited(data, values, model, caution(model, problem, plan))
+    found = {cell: getattr(own, "serial", own) for cell, own in stored_values(read_workbook(written)).items()}
     if wrong := [str(cell) for cell in model.decisions if found.get(cell) != values[cell]]:
         raise InputError(
             f"the plan could not be put in {listing(wrong, 4)}", "Download the plan as CSV instead."
@@ -55,23 +73,35 @@ def with_plan(data: bytes, model: SolverModel, problem: Problem, plan: Mapping[s
     return written
 
 
-def _edited(data: bytes, values: Mapping[Address, float | None], decisions: set[Address]) -> bytes:
-    stream = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(data)) as source,
-        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target,
-    ):
-        sheets = {part: name for name, part in sheet_parts(source).items()}
-        for entry in source.infolist():
-            content, rows = source.read(entry), dict[int, dict[int, float | None]]()
-            for cell in (cell for cell in values if cell.sheet == sheets.get(entry.filename)):
-                rows.setdefault(cell.row, {})[cell.column] = values[cell]
-            if rows:
-                content = _with_rows(content.decode(), rows, sheets[entry.filename], decisions).encode()
-            elif entry.filename == "xl/workbook.xml":
-                content = _recalculating(content.decode()).encode()
-            target.writestr(entry, content)
-    return stream.getvalue()
+def _edited(data: bytes, values: Mapping[Address, float | None], model: SolverModel, warning: str) -> bytes:
+    package = Package(data)
+    formulas = _rewritten(model)
+    rows: dict[str, dict[int, dict[int, float | None]]] = {}
+    for cell in {*values, *formulas}:
+        rows.setdefault(cell.sheet, {}).setdefault(cell.row, {})[cell.column] = values.get(
+            cell, model.book.number(cell)
+        )
+    for sheet, own in rows.items():
+        package.edit(package.sheets[sheet], partial(_with_rows, changes=own, sheet=sheet, formulas=formulas))
+    package.edit("xl/workbook.xml", _recalculating)
+    if any(cell in model.book.formulas for cell in model.decisions):
+        package.remove("calcChain.xml")  # Excel calls a workbook damaged if this lists a cell with no formula
+    if warning or _CAUTION in package.sheets:
+        package.put_text_sheet(_CAUTION, warning or "This plan meets every constraint of the Solver model.")
+    return package.to_bytes()
+
+
+def _rewritten(model: SolverModel) -> dict[Address, str]:
+    """Decision cells lose any formula. Cells that shared it get a copy of their own."""
+    from openpyxl.formula.translate import Translator
+
+    formulas = dict.fromkeys(model.decisions, "")
+    for cell, formula in model.book.formulas.items():
+        if cell not in formulas and formula.origin in formulas and not formula.array:
+            formulas[cell] = Translator(f"={formula.text}", formula.origin.short).translate_formula(
+                cell.short
+            )[1:]
+    return formulas
 
 
 def _reference(head: str) -> str:
@@ -81,7 +111,7 @@ def _reference(head: str) -> str:
     return found[1]
 
 
-def _with_rows(xml: str, changes: Mapping[int, Values], sheet: str, decisions: set[Address]) -> str:
+def _with_rows(xml: str, changes: Mapping[int, Values], sheet: str, formulas: Mapping[Address, str]) -> str:
     data = _SHEET_DATA.search(xml)
     assert data is not None
     p, found = data["p"], {int(_reference(row["head"])): row for row in _ROW.finditer(data["body"] or "")}
@@ -104,10 +134,13 @@ def _with_rows(xml: str, changes: Mapping[int, Values], sheet: str, decisions: s
                 if column in old
                 else (f' r="{cell.short}"', "")
             )
-            formula = None if cell in decisions else _FORMULA.search(inside)
+            kept = _FORMULA.search(inside)
+            formula = kept[0] if kept else ""
+            if cell in formulas:
+                formula = formulas[cell] and f"<{p}f>{escape(formulas[cell])}</{p}f>"
             stored = "" if value is None else f"<{p}v>{value!r}</{p}v>"
             own = re.sub(r"""\st=["']\w*["']""", "", own)
-            cells[column] = f"<{p}c{own}>{formula[0] if formula else ''}{stored}</{p}c>"
+            cells[column] = f"<{p}c{own}>{formula}{stored}</{p}c>"
         head = re.sub(r"""\sspans=["'][^"']*["']""", "", head) if values.keys() - old.keys() else head
         rows[number] = f"<{p}row{head}>{''.join(cells[at] for at in sorted(cells))}</{p}row>"
     body = "".join(rows[number] for number in sorted(rows))

@@ -5,15 +5,18 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword
+from fgpcore.formats.spreadsheets.long_tables import MANY_ROWS, refuse_long_table
 from fgpcore.formats.spreadsheets.sheets import MOST_ROWS, Sheet, too_large
-from fgpcore.formats.spreadsheets.tables import ALL_HEADINGS
+from fgpcore.formats.spreadsheets.tables import ALL_HEADINGS, CONTINUED
 
 _WOULD_RUN = re.compile(r"'*[=+\-@\t\r]")
 
@@ -33,16 +36,27 @@ def read_csv(text: str) -> tuple[Sheet, str]:
         text = re.sub(
             rf"(?m)(^|{re.escape(delimiter)})“([^“”]*)”(?=$|{re.escape(delimiter)})", r'\1"\2"', text
         )
-    sheet, reader = Sheet(""), csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    read = partial(_read_rows, text, delimiter, first=2 if stated else 1)
+    if text.count("\n") >= MANY_ROWS and CONTINUED not in text:
+        refuse_long_table([number for number, row in _rows(text, delimiter) if any(row)], read)
+    return read(MOST_ROWS + 1), delimiter
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        for number, row in enumerate(reader, 1):
-            if number > 1 or not stated:
-                sheet.add(number, {at: _unguarded(value) for at, value in enumerate(row) if value})
+        yield from enumerate(reader, 1)
     except csv.Error as error:
         raise InputError(
             f"it is not valid CSV ({error})", "Check its quotes.", f"line {reader.line_num}"
         ) from None
-    return sheet, delimiter
+
+
+def _read_rows(text: str, delimiter: str, last: int, first: int) -> Sheet:
+    sheet = Sheet("")
+    for number, row in islice(_rows(text, delimiter), first - 1, last):
+        sheet.add(number, {at: _unguarded(value) for at, value in enumerate(row) if value})
+    return sheet
 
 
 def _headings_found(text: str, delimiter: str) -> int:

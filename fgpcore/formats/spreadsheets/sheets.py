@@ -29,6 +29,7 @@ class Unreadable(NamedTuple):
     remedy: str
     label: str = ""
     serial: float | None = None
+    code: str = ""  # of an error, such as #N/A
 
     def counting(self, days: float, from_1904: bool = False) -> Unreadable:
         """This kind of time, for a cell that holds that many days."""
@@ -99,6 +100,7 @@ def error_value(shown: str) -> Unreadable:
     return Unreadable(
         f"it holds the spreadsheet error {quote(shown)}",
         "Correct the cell. Type a formula that starts with =, + or - after an apostrophe (').",
+        code=shown,
     )
 
 

@@ -29,7 +29,7 @@ from fgpcore.formats.spreadsheets.tables import (
 
 _MOST_HEADINGS = 14
 _SHARED_ACROSS = ("min", "max", "low", "likely", "high", "below", "above", "best", "worst")
-_ROW_LIMITS = {
+ROW_LIMITS = {
     "constraints": size_limits.CONSTRAINTS,
     "variables": size_limits.VARIABLES,
     "goals": size_limits.GOALS,
@@ -87,7 +87,7 @@ class Block:
         columns, key = self._columns(self.table), self.table.columns[0]
         self.spread_merges({at for at, name in columns.items() if name in _SHARED_ACROSS})
         rows = [line for line in self.lines if CONTINUED not in line.cells.values()]
-        size_limits.check_count(len(rows), _ROW_LIMITS.get(self.table.key, len(rows)), self.table.key)
+        size_limits.check_count(len(rows), ROW_LIMITS.get(self.table.key, len(rows)), self.table.key)
         last: Record = {}
         for line in self.lines:
             self.check_under_headings(line, set(columns))

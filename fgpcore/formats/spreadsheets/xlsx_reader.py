@@ -6,14 +6,17 @@ seconds to reach the row that is one too many.
 
 from __future__ import annotations
 
+import math
 import posixpath
 import re
 from collections.abc import Iterator
+from functools import partial
 from string import ascii_uppercase
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
+from fgpcore.formats.spreadsheets.long_tables import MANY_ROWS, refuse_long_table
 from fgpcore.formats.spreadsheets.sheets import (
     DATE,
     DURATION,
@@ -31,10 +34,13 @@ from fgpcore.formats.spreadsheets.sheets import (
     iso_date,
     joined_runs,
 )
+from fgpcore.formats.spreadsheets.tables import CONTINUED
 
 _BUILT_IN_TIMES = dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59)], DATE) | dict.fromkeys(
     [*range(18, 22), *range(45, 48)], DURATION
 )
+_FILLED_ROW = re.compile(rb'<row r="(\d+)"[^>]*>(?:<c [^>]*/>)*+<c ')
+_BYTES_A_ROW = 30  # at the least
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
@@ -62,41 +68,66 @@ def sheet_parts(archive: ZipFile) -> dict[str, str]:
 def read_xlsx(archive: ZipFile) -> list[Sheet]:
     """The caller has screened the archive for size, and for entity declarations."""
     parts, paths = {kind: path for _, kind, path in _links(archive)}, sheet_parts(archive)
-    strings = (
-        [_text(item) for item in elements(archive, parts["sharedStrings"], "si")]
-        if "sharedStrings" in parts
-        else []
-    )
+    items = elements(archive, parts["sharedStrings"], "si") if "sharedStrings" in parts else iter(())
+    strings = _Strings(items)
     times, percentages = _styles(archive, parts["styles"]) if "styles" in parts else ({}, set())
-    from_1904 = any(
-        _is_set(entry, "date1904") for entry in elements(archive, "xl/workbook.xml", "workbookPr")
-    )
     # Libraries that cannot calculate store 0 for each formula, and ask for a calculation on opening.
     is_uncalculated = any(
         _is_set(entry, "fullCalcOnLoad") for entry in elements(archive, "xl/workbook.xml", "calcPr")
     )
-    book, sheets = _Book(strings, times, percentages, from_1904, is_uncalculated), []
+    book, sheets = _Book(strings, times, percentages, counts_from_1904(archive), is_uncalculated), []
     for entry in elements(archive, "xl/workbook.xml", "sheet"):
-        sheets.append(Sheet(entry.get("name"), is_hidden=entry.get("state", "visible") != "visible"))
-        with archive.open(paths[entry.get("name")]) as stream:
-            _fill(sheets[-1], stream, book)
+        path = paths[entry.get("name")]
+        read = partial(_read_sheet, archive, path, entry, book)
+        if archive.getinfo(path).file_size > _BYTES_A_ROW * MANY_ROWS:
+            xml = archive.read(path)
+            shared = archive.read(parts["sharedStrings"]) if "sharedStrings" in parts else b""
+            if xml.count(b"row>") > MANY_ROWS and CONTINUED.encode() not in xml + shared:
+                refuse_long_table(list(map(int, _FILLED_ROW.findall(xml))), read)
+        sheets.append(read(math.inf))
     return sheets
 
 
+class _Strings:
+    """The shared strings, read only as far as they are asked for."""
+
+    def __init__(self, items: Iterator[Any]) -> None:
+        self._items = items
+        self._read: list[str] = []
+
+    def __getitem__(self, at: int) -> str:
+        while len(self._read) <= at:
+            self._read.append(_text(next(self._items)))
+        return self._read[at]
+
+
+def _read_sheet(archive: ZipFile, path: str, entry: Any, book: _Book, last_row: float) -> Sheet:
+    sheet = Sheet(entry.get("name"), is_hidden=entry.get("state", "visible") != "visible")
+    with archive.open(path) as stream:
+        _fill(sheet, stream, book, last_row)
+    return sheet
+
+
+def counts_from_1904(archive: ZipFile) -> bool:
+    return any(_is_set(entry, "date1904") for entry in elements(archive, "xl/workbook.xml", "workbookPr"))
+
+
 class _Book(NamedTuple):
-    strings: list[str]
+    strings: _Strings
     times: dict[str, Unreadable]  # by style
     percentages: set[str]
     from_1904: bool
     is_uncalculated: bool
 
 
-def _fill(sheet: Sheet, stream: IO[bytes], book: _Book) -> None:
+def _fill(sheet: Sheet, stream: IO[bytes], book: _Book, last_row: float) -> None:
     number = 0
     for _, element in iterparse(stream):
         tag = element.tag.rpartition("}")[2]
         if tag == "row":
             number, column = int(element.get("r", number + 1)), -1
+            if number > last_row:
+                return
             cells: dict[int, Value] = {}
             formulas = {}
             for cell in element:
@@ -167,7 +198,7 @@ def _value(cell: Any, parts: dict[str, Any], book: _Book) -> Value:
         is_empty_text = kind == "str" and "v" in parts and not book.is_uncalculated
         return NO_STORED_VALUE if "f" in parts and not is_empty_text else None
     if book.is_uncalculated and "f" in parts and stored == "0":
-        return NO_STORED_VALUE
+        return NO_STORED_VALUE._replace(serial=0.0)
     style = cell.get("s", "0")
     if kind == "d":
         return iso_date(stored)

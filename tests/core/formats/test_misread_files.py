@@ -15,6 +15,10 @@ import fgpcore
 from fgpcore import InputError
 from fgpcore.formats import files
 from fgpcore.formats.files import read_problem, write_problem
+from fgpcore.formats.spreadsheets import csv_files, long_tables, table_reader, xlsx_reader
+from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.formats.spreadsheets.table_finder import ROW_LIMITS
+from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from tests.support import AWKWARD, Case, plan, single, toml
 
 ROWS = [
@@ -302,3 +306,19 @@ def test_a_writer_that_drops_a_row_is_caught(monkeypatch):
     monkeypatch.setitem(files._WRITERS, ".toml", lambda problem: re.sub(rb"c2 = .*", b"", write(problem)))
     with pytest.raises(InputError, match="would not keep constraint “c2”"):
         write_problem(single("x", "x <= 1", "y <= 2"), ".toml")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_long_table_is_refused_from_its_first_rows(suffix, monkeypatch):
+    monkeypatch.setitem(ROW_LIMITS, "constraints", 300)
+    for module in (long_tables, csv_files, xlsx_reader):
+        monkeypatch.setattr(module, "MANY_ROWS", 300)
+    monkeypatch.setattr(table_reader, "find_blocks", None)  # the full reading must not begin
+    head, rows = ["Constraint", "Formula"], [[f"c{at}", "x <= 1"] for at in range(301)]
+    data = (
+        write_workbook([SheetToWrite("Rows", "", head, rows)])
+        if suffix == ".xlsx"
+        else write_csv([head, *rows])
+    )
+    with pytest.raises(InputError, match="there are 301 constraints, and the limit is 300"):
+        read_problem(data, f"a{suffix}")

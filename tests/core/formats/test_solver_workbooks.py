@@ -1,9 +1,6 @@
 """Excel Solver's models: each function that is followed, each way of storing one, and writing a plan back."""
 
 import io
-import re
-import shutil
-import subprocess
 import zipfile
 
 import openpyxl
@@ -14,23 +11,14 @@ from pytest import approx
 import fgpcore
 from fgpcore import InputError
 from fgpcore.formats.files import read_problem
-from fgpcore.formats.solver.book import Address
 from fgpcore.formats.solver.model import Party
+from fgpcore.formats.solver.references import Address
 from fgpcore.formats.solver.write_back import with_plan
 from fgpcore.formats.workbooks import solver_model
-from tests.solver_books import LIMITS, WORKSHOP, add_model, saved, stored_value, workshop
+from tests.programs import recalculated
+from tests.solver_books import LIMITS, WORKSHOP, add_model, optimum, read, saved, stored_value, workshop
 
 PRICES = {"Data!A1": "Chairs", "Data!B1": 60, "Data!A2": "Tables", "Data!B2": 90, "G1": "x", "G2": "y"}
-
-
-def read(book, *edits):
-    return read_problem(saved(book, *edits), "shop.xlsx")
-
-
-def optimum(book, *edits):
-    result = fgpcore.solve(read(book, *edits))
-    assert result.status == "optimal"
-    return next(iter(result.goals.values())).value
 
 
 @pytest.mark.parametrize(
@@ -160,8 +148,11 @@ def test_one_of_several_models_is_chosen(tmp_path):
     [
         ({"B7": "=MAX(B2,C2)"}, LIMITS, "cell B7.*MAX"),
         ({"B7": "=B8+1", "B8": "=IF(B2>0,1,0)"}, LIMITS, "cell B8.*comparison"),
-        ({"B7": "=NPV(0.1,B2:C2)"}, LIMITS, "cell B7.*NPV"),
-        ({"B7": '=INDIRECT("B2")'}, LIMITS, "cell B7.*INDIRECT"),
+        ({"B7": "=STDEV(B2:C2)"}, LIMITS, "cell B7.*STDEV"),
+        ({"B7": "=IFERROR(B2/C2,0)"}, LIMITS, "cell B7.*IFERROR to a division"),
+        ({"B7": "=B2+STDEV(OFFSET(B3,-1,0,1,2))"}, LIMITS, "cell B7.*STDEV"),
+        ({"B7": "=B2*VLOOKUP(3,B3:C5,2)"}, LIMITS, "cell B7.*not sorted"),
+        ({"B7": '=INDIRECT("R2C2",FALSE)'}, LIMITS, "cell B7.*INDIRECT"),
         ({"B7": "=VLOOKUP(B2,B3:C5,2)"}, LIMITS, "cell B7.*VLOOKUP"),
         ({"B7": "=B2^3"}, LIMITS, "cell B7"),
         ({"B7": "=B2*[1]Other!A1"}, LIMITS, "cell B7.*another workbook"),
@@ -228,17 +219,10 @@ def test_a_plan_is_written_back_and_all_else_stays(written_back):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_libreoffice_recalculates_it_to_our_values(written_back, tmp_path):
     _, after, result = written_back
-    with zipfile.ZipFile(io.BytesIO(after)) as source, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as target:
-        for name in source.namelist():  # with no stored values, nothing but a recalculation can give them
-            target.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", source.read(name)))
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", "a.xlsx"]
-    subprocess.run(convert, cwd=tmp_path, check=True, capture_output=True)
     plan = [result.variables["Chairs"], result.variables["Tables"]]
-    assert values_in((tmp_path / "out/a.xlsx").read_bytes()) == approx(
+    assert values_in(*recalculated([after], tmp_path)) == approx(
         [*plan, *(goal.value for goal in result.goals.values()), max(plan)]
     )
 
