@@ -9,6 +9,7 @@ import streamlit as st
 
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import editions, routes
+from fgpapp.widgets.doubts import doubts_notice
 from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.routes import ROUTES
 from fgpapp.widgets.services import dispatcher, store
@@ -56,6 +57,9 @@ def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:
         routes.link("editor", "Write it in the editor")
     else:
         _role_strip(name, visit)
+        with slot("doubts"):
+            if name not in ("editor", "share"):
+                doubts_notice(visit)
         show(visit)
 
 

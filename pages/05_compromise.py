@@ -13,12 +13,13 @@ from fgpapp.text.wording import status_sentence
 from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.maker_card import maker_card
+from fgpapp.widgets.offer import open_offer
 from fgpapp.widgets.plan_grid import has_grids
 from fgpapp.widgets.plan_view import Shown, plan_details, plan_figures, plan_story
 from fgpapp.widgets.remedies import no_plan
-from fgpapp.widgets.reports import report_button, report_downloads
+from fgpapp.widgets.reports import report_button, report_downloads, workbook_caution
 from fgpapp.widgets.services import dispatcher
-from fgpapp.widgets.trial import Trial, previewing, trial_bar
+from fgpapp.widgets.trial import Trial, comment_box, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
 from fgpcore.basics.errors import listing
@@ -36,6 +37,7 @@ def show(visit: Visit) -> None:
     )
     with slot("state"):
         _state(visit)
+        open_offer(visit)
     figures, people = st.columns([3, 2] if has_grids(visit.problem) else 2, gap="medium")
     with figures, st.container(key="figures"):
         trouble, trial = slot("no plan"), previewing(visit, partial(_figures, visit))
@@ -72,6 +74,9 @@ def _figures(visit: Visit, trial: Trial) -> None:
 
 def _people(visit: Visit, entry: Round, trial: Trial) -> None:
     with slot("story"):
+        if entry.comment:
+            lines = "  \n".join(map(markdown, entry.comment.splitlines()))
+            st.markdown(f":material/chat: **{markdown(entry.author)}**, with round {entry.number}: {lines}")
         if shown := _shown(visit, trial):
             plan_story(visit, shown)
     for maker in sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker):
@@ -105,6 +110,7 @@ def _state(visit: Visit) -> None:
                 icon=":material/handshake:",
             )
             report_downloads(visit)
+        workbook_caution(visit)
 
 
 def _may_solve_unasked(visit: Visit) -> bool:
@@ -135,14 +141,7 @@ def _solve_bar(visit: Visit) -> None:
                 width="stretch",
             )
         locked = not visit.role.takes_part
-        inputs.note_box(
-            key,
-            "Comment",
-            placeholder="Comment (optional)",
-            label_visibility="collapsed",
-            width=220,
-            disabled=locked,
-        )
+        comment_box(visit)
         st.button(
             "Re-solve" if entry else "Find the compromise",
             "solve",

@@ -10,6 +10,7 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.editor.data import data_grids, paste_box
+from fgpapp.editor.doubts import doubts_to_settle
 from fgpapp.editor.rows import mistakes_in, row_table
 from fgpapp.editor.saving import DRAFT, content, edit, is_own, replace_draft
 from fgpapp.figures.hierarchy import hierarchy
@@ -17,7 +18,7 @@ from fgpapp.studies.drafts import EDITED_TABLES, Draft, as_text
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
 from fgpapp.widgets import editions, inputs
-from fgpapp.widgets.drawing import heading
+from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.model_view import typeset_model
 from fgpapp.widgets.visit import Visit, doing, go_after, notify
 from fgpcore.basics.errors import InputError, listing
@@ -46,6 +47,10 @@ def show(visit: Visit) -> None:
     saved = visit.study.draft()
     draft = saved or Draft.of(visit.problem)
     problem, error = draft.checked()
+    with slot("doubts to settle"):
+        if problem:
+            doubts_to_settle(visit, draft, problem)
+    is_ready = problem is not None and not problem.doubts
     views = st.tabs(
         ["Tables", "Text", "Make numbers uncertain", "Preview"],
         key="tab",
@@ -69,7 +74,8 @@ def show(visit: Visit) -> None:
 
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
-            _BEHIND if is_behind and problem else _status(draft, error, saved is not None), width="stretch"
+            _BEHIND if is_behind and is_ready else _status(draft, problem, error, saved is not None),
+            width="stretch",
         )
         rests_on: dict[Hashable, Any] = {DRAFT: content(draft), "model": visit.overview.state.model}
         if visit.overview.problem:
@@ -79,12 +85,16 @@ def show(visit: Visit) -> None:
             )
         label, is_locked = (
             "Use it anyway" if is_behind else "Use this problem",
-            saved is None or problem is None,
+            saved is None or not is_ready,
         )
         inputs.button(visit.key("use draft"), label, use, rests_on, type="primary", disabled=is_locked)
 
 
-def _status(draft: Draft, error: InputError | None, is_changed: bool) -> str:
+def _status(draft: Draft, problem: Problem | None, error: InputError | None, is_changed: bool) -> str:
+    if problem and problem.doubts:
+        return (
+            f":orange-badge[Not ready] Settle {count(len(problem.doubts), 'doubt')} at the top of the page."
+        )
     if error is None:
         return ":green-badge[Ready] The draft is a valid problem." if is_changed else "No changes yet."
     if draft.unstarted:

@@ -12,13 +12,16 @@ from fgpapp.figures.result_figures import rounds_figure
 from fgpapp.studies import archive
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
+from fgpapp.text.comparing import limits_note, values_text, yardstick
 from fgpapp.text.wording import answer_text
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import download, heading, table
-from fgpapp.widgets.reports import report_downloads
+from fgpapp.widgets.plan_grid import side_by_side
+from fgpapp.widgets.reports import report_downloads, workbook_caution
 from fgpapp.widgets.services import store
 from fgpapp.widgets.visit import Visit, go_after
+from fgpcore.steps.result import Result
 
 
 def show(visit: Visit) -> None:
@@ -38,21 +41,20 @@ def show(visit: Visit) -> None:
             archive.SUFFIX,
             help=help_text,
         )
+    workbook_caution(visit)
     if not rounds:
         st.info("There is no round yet. The first is solved on the Compromise page.")
         return
-    chart(
-        rounds_figure(visit.problem, {number: entry.result for number, entry in rounds.items()}),
-        visit.key("rounds"),
+    results = {number: entry.result for number, entry in rounds.items()}
+    current = visit.overview.state.round
+    name, limits = yardstick(
+        {f"round {number}": result for number, result in results.items()}, f"round {current}"
     )
-    head = ["Round", "From", "Changes", "Comment", "Least satisfaction", "Answers", "Solved by"]
-    table(
-        [
-            head,
-            *(_row(entry, entry.number == visit.overview.state.round) for entry in reversed(rounds.values())),
-        ],
-        "rounds",
-    )
+    chart(rounds_figure(visit.problem, results, limits), visit.key("rounds"))
+    if note := limits_note(results.values(), limits, name):
+        st.caption(note)
+    head = ["Round", "From", "Changes", "Comment", "Goals", tables.LEAST_GOAL, "Answers", "Solved by"]
+    table([head, *(_row(visit, entry, limits) for entry in reversed(rounds.values()))], "rounds")
     if len(rounds) > 1:
         comparing, returning = st.columns([3, 2], gap="large")
         with comparing:
@@ -61,17 +63,18 @@ def show(visit: Visit) -> None:
             _go_back(visit, rounds)
 
 
-def _row(entry: Round, is_current: bool) -> list[object]:
+def _row(visit: Visit, entry: Round, limits: Result) -> list[object]:
     answers = [
         f"{v.maker} {answer_text(v.accepted, v.origin)}{f': {v.comment}' if v.comment else ''}"
         for v in entry.latest_verdicts.values()
     ]
     return [
-        f"{entry.number}{' (current)' * is_current}",
+        f"{entry.number}{' (current)' * (entry.number == visit.overview.state.round)}",
         str(entry.parent or "–"),
         "\n".join(f"{edit.who}: {edit.text}" for edit in entry.edits),
         entry.comment,
-        entry.result.min_satisfaction,
+        values_text(visit.problem, entry.result),
+        min(entry.result.satisfactions_on(limits).values(), default=None),
         "\n".join(answers) if entry.result.has_plan else f"No plan: {entry.result.status}",
         f"{entry.author}\n{entry.time[:16]} UTC",
     ]
@@ -84,10 +87,7 @@ def _compare(visit: Visit, rounds: dict[int, Round]) -> None:
             st.selectbox(title, list(rounds), len(rounds) - back, key=visit.key("compare", title))
             for title, back in (("Round", 2), ("With round", 1))
         ]
-    table(
-        tables.side_by_side(visit.problem, {f"Round {number}": rounds[number].result for number in pair}),
-        "two rounds",
-    )
+    side_by_side(visit, {f"Round {number}": rounds[number].result for number in pair}, "two rounds")
 
 
 def _go_back(visit: Visit, rounds: dict[int, Round]) -> None:

@@ -62,9 +62,8 @@ def _optimum(visit: Visit, model: SolverModel, own: Problem) -> None:
                     ],
                     "optimum",
                 )
-            st.caption(
-                markdown(f"{status_sentence(result)} {model.saved_plan * ('breaks' in model.saved_plan)}")
-            )
+            flaws = model.flaws(model.cells.symbols.decisions)
+            st.caption(markdown(f"{status_sentence(result)} {model.saved_plan if flaws else ''}"))
 
 
 def _blocks(model: SolverModel) -> dict[str, list[Address]]:

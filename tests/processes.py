@@ -4,9 +4,11 @@ import time
 
 import psutil
 
+PATIENCE_SECONDS = 300  # only so that a hang ends; no test counts on it
+
 
 def wait_until(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)

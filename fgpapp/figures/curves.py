@@ -164,18 +164,24 @@ def _decision(problem: Problem, name: str, proposed: list[float], mark: float | 
 
 def soft_curves(problem: Problem, names: Sequence[str], result: Result) -> Iterator[Curve]:
     for name in names:
-        rows, room = problem.layout.rows.elements(name), problem.preferences.constraint(name).tolerance
+        rows, chosen = problem.layout.rows.elements(name), problem.preferences.constraint(name)
+        share = chosen.tolerance_share
+        room = chosen.tolerance if share is None else 100 * share
         if not rows or room is None:
             continue
 
-        def changes(moves: Moves, name: str = name) -> list[Change]:
-            return [change("constraints", name, "tolerance", to=moves[1].to)] if 1 in moves else []
+        def changes(moves: Moves, name: str = name, is_share: bool = share is not None) -> list[Change]:
+            if 1 not in moves:
+                return []
+            room = significant(moves[1].to / 100, 12) if is_share else moves[1].to
+            return tolerance_changes(problem, name, "tolerance", room, is_share)
 
-        broken = [result.soft_constraints[row].broken_by for row in rows if row in result.soft_constraints]
+        soft = [result.soft_constraints[row] for row in rows if row in result.soft_constraints]
+        broken = [own.broken_by if share is None else room * (1 - own.satisfaction) for own in soft]
         yield Curve(
             f"constraint {name}",
             f"{problem.constraint_title(name)}, broken by",
-            problem.layout.by_row[rows[0]].statement.unit,
+            problem.layout.by_row[rows[0]].statement.unit if share is None else "%",
             [Handle("", 0.0, 1.0), Handle("may be broken by", room, 0.0)],
             (0.0, 1.5 * room),
             max(broken, default=None),

@@ -20,6 +20,7 @@ from fgpapp.figures.style import (
     goal_colour,
     maker_colour,
 )
+from fgpapp.text.comparing import value_text
 from fgpapp.text.escape import label
 from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis.individual import Individual
@@ -29,6 +30,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 _MOST_BARS = 14
+_ROOM_FOR_TEXT = 0.62  # beyond the longest bar
 _MOST_IN_LEGEND = 4  # with more, the dots on the decision makers' cards give the colours
 
 
@@ -44,24 +46,29 @@ def _named_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
 
 
 def satisfaction_figure(
-    problem: Problem,
-    after: Mapping[str, float],
-    before: Mapping[str, float] | None = None,
-    before_name: str = "Before",
+    problem: Problem, result: Result, earlier: Result | None = None, before_name: str = "Before"
 ) -> Figure:
-    """A bar for each goal; with many goals, the least satisfied."""
+    """A bar for each goal, with its value; with many goals, the least satisfied. All are on one scale."""
+    after = result.satisfactions
     kept = set(sorted(after, key=after.__getitem__)[:_MOST_BARS])
     names = [name for name in after if name in kept]
-    before = {name: met for name, met in (before or {}).items() if name in kept}
+    before = (
+        {name: met for name, met in earlier.satisfactions_on(result).items() if name in kept}
+        if earlier
+        else {}
+    )
     traces: list[Trace] = []
 
-    def bars(values: Mapping[str, float], colour: str, title: str, **more: object) -> Trace:
+    def bars(plan: Result, values: Mapping[str, float], colour: str, title: str, **more: object) -> Trace:
         return {
             "type": "bar",
             "orientation": "h",
             "x": list(values.values()),
             "y": [names.index(name) for name in values],
-            "text": [percent(met) for met in values.values()],
+            "text": [
+                label(f"{percent(met)} · {value_text(problem, plan, name)}", 26)
+                for name, met in values.items()
+            ],
             "textposition": "outside",
             "cliponaxis": False,
             "constraintext": "none",
@@ -75,6 +82,7 @@ def satisfaction_figure(
         if own := {name: after[name] for name in names if problem.goals[name].owner == maker}:
             traces.append(
                 bars(
+                    result,
                     own,
                     maker_colour(problem, maker.name),
                     maker.name,
@@ -82,9 +90,17 @@ def satisfaction_figure(
                     offset=-0.12 if before else -0.3,
                 )
             )
-    if before:
+    if earlier and before:
         traces.append(
-            bars(before, faded(NEUTRAL, 0.5), before_name, width=0.26, offset=-0.42, textfont={"size": 11})
+            bars(
+                earlier,
+                before,
+                faded(NEUTRAL, 0.5),
+                before_name,
+                width=0.26,
+                offset=-0.42,
+                textfont={"size": 11},
+            )
         )
     title = "Satisfaction" + (
         f" of the {len(names)} least satisfied goals" if len(names) < len(after) else ""
@@ -96,7 +112,7 @@ def satisfaction_figure(
         showlegend=len(problem.decision_makers) <= _MOST_IN_LEGEND,
         xaxis=axis(
             title,
-            range=[0, 1.13],
+            range=[0, max(1.05, max([*after.values(), *before.values()], default=0) + _ROOM_FOR_TEXT)],
             tickformat=".0%",
             tickvals=[0, 0.25, 0.5, 0.75, 1],
             fixedrange=True,
@@ -192,21 +208,28 @@ def plan_style(at: int) -> Trace:
     return {"line": {"color": colour, "dash": DASHES[at % len(DASHES)], "width": 2}, "marker": marker}
 
 
-def rounds_figure(problem: Problem, results: Mapping[int, Result]) -> Figure:
-    makers = dict.fromkeys(name for result in results.values() for name in result.decision_makers)
+def rounds_figure(problem: Problem, results: Mapping[int, Result], limits: Result) -> Figure:
+    """Each decision maker's least satisfied goal, with every round measured on `limits`."""
+    met = [result.satisfactions_on(limits) for result in results.values()]
+    makers = {maker.name: problem.goals_of(maker.name) for maker in problem.decision_makers}
+    worst = {
+        name: [min((goal for goal in goals if goal in own), key=own.__getitem__, default="") for own in met]
+        for name, goals in makers.items()
+    }
     traces = [
         {
             "x": list(results),
-            "y": [
-                r.decision_makers[name].satisfaction if name in r.decision_makers else None
-                for r in results.values()
+            "y": [own.get(goal) for own, goal in zip(met, worst[name], strict=True)],
+            "hovertext": [
+                label(f"{problem.goal_title(goal)} {value_text(problem, result, goal)}") if goal else ""
+                for result, goal in zip(results.values(), worst[name], strict=True)
             ],
             "name": label(name, 30),
             "mode": "lines+markers",
             "line": {"color": maker_colour(problem, name), "dash": DASHES[at % len(DASHES)]},
             "marker": {"size": 10, "symbol": SYMBOLS[at % len(SYMBOLS)]},
             "connectgaps": True,
-            "hovertemplate": "Round %{x}: %{y:.1%}",
+            "hovertemplate": "Round %{x}: %{y:.1%}, %{hovertext}",
         }
         for at, name in enumerate(makers)
     ]

@@ -15,6 +15,7 @@ from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
 from fgpapp.reports.printed import printed
 from fgpapp.text import tables
+from fgpapp.text.comparing import limits_note, values_text, yardstick
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
 from fgpapp.text.wording import AGGREGATES, LIMITS, READINGS, answer_text, binding_text, status_sentence
@@ -31,7 +32,7 @@ from fgpcore.methods.catalogue import method_of
 from fgpcore.model.changes import Change
 from fgpcore.model.entries import table_entry
 from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.steps.result import DoubtResult, Result
 
 _MOST_IN_A_SENTENCE = 6
 _METHOD = "How it was worked out"
@@ -86,11 +87,28 @@ class Report:
         problem, plan = self.problem, self.result.variables
         if not self.result.has_plan:
             return self.result.messages
-        luck = overdrawn(problem, plan)
-        safer = " For a safer one, choose the cautious reading on the Uncertainty page." * bool(luck)
-        return [
-            *filter(None, [made_up_bounds(problem, plan, self.made_up), luck + safer, idle_levels(problem)])
+        cautions = [
+            made_up_bounds(problem, plan, self.made_up),
+            overdrawn(problem, plan),
+            idle_levels(problem),
         ]
+        return [*(DoubtResult.of(doubt).text for doubt in problem.doubts), *filter(None, cautions)]
+
+    @cached_property
+    def messages(self) -> list[str]:
+        return [text for text in self.result.messages if text not in self.cautions]
+
+    @cached_property
+    def _limits(self) -> tuple[str, Result]:
+        """The round on whose limits all rounds are measured."""
+        return yardstick(
+            {f"round {line.number}": line.result for line in self.rounds}, f"round {self.number}"
+        )
+
+    @property
+    def _limits_note(self) -> list[str]:
+        name, limits = self._limits if self.rounds else ("", self.result)
+        return list(filter(None, [limits_note((line.result for line in self.rounds), limits, name)]))
 
     @property
     def agreement(self) -> str:
@@ -125,7 +143,7 @@ class Report:
             ],
             ["α", result.alpha],
             ["Reading of fuzzy constraints", chosen.reading if problem.is_fuzzy else "none is fuzzy"],
-            ["Least satisfaction", result.min_satisfaction],
+            *map(list, tables.least_satisfactions(result).items()),
             ["Distance from the ideal", result.distance],
             ["Binding constraints", binding_text(problem, result, 30) or "none"],
         ]
@@ -161,7 +179,17 @@ class Report:
                 "Soft constraints": tables.soft_table(problem, result),
             }
         sections["Rounds"] = [
-            ["Round", "From", "Time", "Solved by", "Changes", "Comment", "Status", "Least satisfaction"],
+            [
+                "Round",
+                "From",
+                "Time",
+                "Solved by",
+                "Changes",
+                "Comment",
+                "Status",
+                "Goals",
+                tables.LEAST_GOAL,
+            ],
             *(
                 [
                     r.number,
@@ -171,7 +199,8 @@ class Report:
                     "\n".join(r.edits),
                     r.comment,
                     r.result.status,
-                    r.result.min_satisfaction,
+                    values_text(problem, r.result),
+                    min(r.result.satisfactions_on(self._limits[1]).values(), default=None),
                 ]
                 for r in self.rounds
             ),
@@ -195,7 +224,7 @@ class Report:
             figures["Goals"] = [
                 (
                     "How far each goal gets from its worst value to its best.",
-                    satisfaction_figure(problem, result.satisfactions),
+                    satisfaction_figure(problem, result),
                 )
             ]
         if result.has_plan and not problem.sets and len(problem.variables) <= _MOST_IN_A_SENTENCE:
@@ -210,7 +239,7 @@ class Report:
             figures["Rounds"] = [
                 (
                     "Each decision maker's satisfaction, by round.",
-                    rounds_figure(problem, {r.number: r.result for r in self.rounds}),
+                    rounds_figure(problem, {r.number: r.result for r in self.rounds}, self._limits[1]),
                 )
             ]
         return figures
@@ -231,6 +260,7 @@ class Report:
                 "Some numbers are only roughly known. If they turn out badly, the plan breaks these limits."
             ],
             "Tolerances": ["How far each decision maker let the levels below move their own decisions."],
+            "Rounds": self._limits_note,
             "Problem": [*filter(None, [problem.document.description, problem.document.source])],
         }
         if result.has_plan:
@@ -239,7 +269,7 @@ class Report:
                     [*who_gave_up_most(problem, result), *(c.text for c in leader_check(problem, result))]
                 )
             ]
-            leads[_METHOD] = result.messages
+            leads[_METHOD] = self.messages
         environment = Environment(autoescape=True)
         environment.filters |= {"json": json.dumps}
         template = environment.from_string(
@@ -278,15 +308,11 @@ class Report:
 
     def workbook(self) -> bytes:
         sections = self.sections()
-        sections["Summary"] += [["Message", message] for message in self.result.messages]
+        sections["Summary"] += [["Message", message] for message in (*self.messages, *self._limits_note)]
         if self.rounds:
             sections["Round by round"] = tables.side_by_side(
-                self.problem, {f"Round {r.number}": r.result for r in self.rounds}
+                self.problem, {f"Round {r.number}": r.result for r in self.rounds}, self._limits[1]
             )
-        met = {
-            "Least satisfaction",
-            *(f"{self.problem.goal_title(name)}: satisfaction" for name in self.problem.goals),
-        }
         return write_workbook(
             SheetToWrite(
                 title,
@@ -295,7 +321,11 @@ class Report:
                 table[1:],
                 tables.SHARES,
                 "Satisfaction" if title == "Goals" else "",
-                met if title in ("Summary", "Round by round") else (),
+                {
+                    row[0]
+                    for row in table
+                    if title in ("Summary", "Round by round") and tables.is_share_row(row)
+                },
             )
             for title, table in sections.items()
         )

@@ -13,7 +13,7 @@ from fgpcore.analysis.sweep import Point
 from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpcore.basics.errors import listing
 from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.steps.result import DoubtResult, Result
 
 
 def result_text(problem: Problem, result: Result) -> str:
@@ -31,10 +31,11 @@ def result_text(problem: Problem, result: Result) -> str:
             tables.soft_table(problem, result),
         ]
         blocks += [tables.as_text(table) for table in shown if len(table) > 1]
-        summary = [
-            f"Least satisfaction {result.min_satisfaction:.4f}; distance from the ideal "
-            f"{result.distance:.4f}."
-        ]
+        least = tables.least_satisfactions(result)
+        lowest = f"{result.min_satisfaction:.4f}"
+        if len(least) > 1:
+            lowest += f" of a goal, and {least['Least satisfaction']:.4f} of a tolerance"
+        summary = [f"Least satisfaction {lowest}; distance from the ideal {result.distance:.4f}."]
         binding = binding_text(problem, result, 20)
         summary += [f"Binding constraints: {binding}."] * bool(binding)
         blocks.append(
@@ -103,4 +104,5 @@ def sweep_text(
         "The least satisfaction is on each row's own limits (moving), and on those of the unswept problem "
         "(fixed).\n"
         "For every goal and variable, add --csv or --json."
+        + "".join(f"\n\n{DoubtResult.of(doubt).text}" for doubt in problem.doubts)
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import itertools
+import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -29,11 +30,13 @@ from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
 from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records
 from fgpcore.formats.spreadsheets.tables import TABLES, Rows, to_tables
 from fgpcore.formats.toml_files import read_toml, write_toml
+from fgpcore.formulas.doubts import Doubt, Spelling
 from fgpcore.formulas.sets import element_name
 from fgpcore.methods.catalogue import objection
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Problem
 from fgpcore.model.schema import later
+from fgpcore.model.settling import formula_at, settled
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
 _MOST_MISTAKES = 20
@@ -121,6 +124,18 @@ class Draft(BaseModel):
         with suppress(InputError):
             return self.holding(read_toml(text)).model_copy(update={"text": text})
         return self.model_copy(update={"text": text})
+
+    def with_spelling(self, doubt: Doubt, spelling: Spelling) -> Draft:
+        """Text keeps its comments and layout, where the formula can be found in it."""
+        problem = self.problem()
+        wanted = settled(problem, doubt, spelling)
+        holder, key = formula_at(problem.document.stated(), doubt)
+        old, new = (json.dumps(text, ensure_ascii=False) for text in (holder[key], spelling.text))
+        if self.text is not None and not spelling.of_set and self.text.count(old) == 1:
+            edited = self.with_text(self.text.replace(old, new))
+            if (found := edited.checked()[0]) and found.model_key == wanted.model_key:
+                return edited
+        return self.holding(wanted)
 
     def holding(self, problem: Problem) -> Draft:
         return Draft.of(problem).model_copy(update={"renames": self.renames})

@@ -15,9 +15,10 @@ from fgpapp.studies.access import (
     read_overview,
     require_maker,
 )
-from fgpapp.studies.overview import Overview, may_change, seen_from_above
+from fgpapp.studies.overview import Overview, may_change, missing_parts, seen_from_above
 from fgpapp.studies.records import (
     Edit,
+    Offer,
     Request,
     Round,
     Verdict,
@@ -31,6 +32,7 @@ from fgpcore.model.schema import plain_text
 from fgpcore.steps.result import Result
 
 _MOST_LISTED_CHANGES = 6
+_MOST_COMMENT = 8000  # characters, from all who proposed a round
 
 
 class Negotiation(Access):
@@ -59,9 +61,36 @@ class Negotiation(Access):
             texts = texts if len(texts) <= _MOST_LISTED_CHANGES else [listing(texts, 4)]
             model = rows.save_model(changed) if any(item.edits_model for item in real) else state.model
             edits = [Edit(who=role.name, time=now(), text=text) for text in texts]
+            offer = state.offer if missing_parts(state.offer, changed) else None
             rows.save_state(
-                state, model=model, preferences=changed.preferences, pending=state.pending + edits
+                state,
+                model=model,
+                preferences=changed.preferences,
+                pending=state.pending + edits,
+                offer=offer,
             )
+
+    def offer(self, changes: Sequence[Change], outcome: str = "") -> None:
+        """Asks the owners of these settings to make the changes. It replaces any offer but a wider one."""
+        with self._open(participants, write=True) as (rows, role):
+            state, problem = current_problem(rows)
+            apply_changes(problem, changes)  # refuses what does not fit
+            if state.offer is None or any(item not in state.offer.changes for item in changes):
+                offer = Offer(by=role.name, changes=list(changes), outcome=plain_text(outcome, 1000))
+                rows.save_state(state, offer=offer if missing_parts(offer, problem) else None)
+
+    def end_offer(self) -> None:
+        """Its author withdraws it, or someone whose part is missing declines."""
+        with self._open(participants, write=True) as (rows, role):
+            state, problem = current_problem(rows)
+            if state.offer is None:
+                return
+            is_author = role.name == state.offer.by
+            if not is_author and not any(map(role.speaks_for, missing_parts(state.offer, problem))):
+                raise NoAccess("this offer does not ask anything of you", "Leave it to those whom it names.")
+            text = "withdrew their offer" if is_author else f"declined the offer of {state.offer.by}"
+            edit = Edit(who=role.name, time=now(), text=text)
+            rows.save_state(state, offer=None, pending=[*state.pending, edit])
 
     def note_made_up(self, bounds: Sequence[Change]) -> None:
         """So that a plan that rests on one of them can say so."""
@@ -106,14 +135,26 @@ class Negotiation(Access):
         """`started` is how the study stood when the solve began; later edits wait for the next round.
 
         The same plan keeps its acceptances. With nothing new to record at all, there is no new round.
+        Where solves overlap, the one that began later becomes the later round, and every comment is kept.
         """
         with self._open(participants, write=True) as (rows, role):
-            state, before = rows.state(), started.state
-            if state.round != before.round or before.model is None:
-                return  # someone else's round, or a step back, came first
+            (state, problem), before = current_problem(rows), started.state
+            assert before.model is not None and started.problem is not None
             last = rows.round(state.round) if state.round else None
+            edits = _still_pending(before.pending, state.pending)
+            if last and state.round != before.round:
+                is_newer = (
+                    edits
+                    or problem.key == started.problem.key != rows.problem(last.model, last.preferences).key
+                )
+                if not is_newer:  # the same settings, later ones, or a step back came first
+                    comment = plain_text(
+                        joined_comments(last.comment, last.author, comment, role.name), _MOST_COMMENT
+                    )
+                    rows.save_round(last.model_copy(update={"comment": comment}))
+                    return
             is_same = last is not None and (last.has_plan_of(result) or last.result == result)
-            is_news = before.pending or comment or started.is_out_of_date
+            is_news = edits or comment or started.is_out_of_date
             if last and is_same and not is_news and last.result.status == result.status:
                 return
             kept = [
@@ -123,18 +164,18 @@ class Negotiation(Access):
             ]
             entry = Round(
                 number=rows.next_round_number(),
-                parent=before.round,
+                parent=state.round,
                 model=before.model,
                 preferences=before.preferences,
                 result=result,
                 author=role.name,
                 time=now(),
-                comment=plain_text(comment, 2000),
-                edits=before.pending,
+                comment=plain_text(comment, _MOST_COMMENT),
+                edits=edits,
                 verdicts=kept,
             )
             rows.save_round(entry)
-            rows.save_state(state, round=entry.number, pending=state.pending[len(before.pending) :])
+            rows.save_state(state, round=entry.number, pending=state.pending[len(edits) :])
 
     def judge(self, maker: str, number: int, accepted: bool, comment: str = "") -> None:
         with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, role):
@@ -161,5 +202,21 @@ class Negotiation(Access):
         with self._open(facilitator_only, write=True) as (rows, _):
             entry = rows.round(number)
             rows.save_state(
-                rows.state(), model=entry.model, preferences=entry.preferences, round=number, pending=[]
+                rows.state(),
+                model=entry.model,
+                preferences=entry.preferences,
+                round=number,
+                pending=[],
+                offer=None,
             )
+
+
+def joined_comments(first: str, author: str, second: str, by: str) -> str:
+    """A round has one author, so another's comment carries their name."""
+    signed = second if by == author or not second else f"{by}: {second}"
+    return "\n".join(filter(None, [first, signed]))
+
+
+def _still_pending(then: list[Edit], now: list[Edit]) -> list[Edit]:
+    """Those of the edits that a solve began with which no other round has taken since."""
+    return next(then[taken:] for taken in range(len(then) + 1) if then[taken:] == now[: len(then) - taken])

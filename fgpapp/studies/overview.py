@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fgpapp.studies.records import Role, Round, State
-from fgpcore.basics.errors import listing
+from fgpapp.studies.records import Offer, Role, Round, State
+from fgpcore.basics.errors import InputError, listing
 from fgpcore.basics.memo import fingerprint
-from fgpcore.model.changes import owner_of
+from fgpcore.model.changes import Change, owner_of, value_at
 from fgpcore.model.problem import Problem
 
 
@@ -37,6 +37,10 @@ class Overview:
     def may_change(self, path: tuple[str, ...]) -> bool:
         return self.problem is not None and may_change(self.role, self.problem, path)
 
+    @property
+    def missing_parts(self) -> dict[str, list[Change]]:
+        return missing_parts(self.state.offer, self.problem) if self.problem else {}
+
     def progress_of(self, maker: str) -> str:
         """One of "waiting", "done" and "out of date"."""
         assert self.problem is not None
@@ -64,6 +68,8 @@ class Overview:
     def turn(self) -> str:
         if self.problem is None:
             return "Facilitator, to write the problem"
+        if missing := list(self.missing_parts):
+            return f"{self._named(missing)}, to answer an offer"
         if self.round is None:
             return (
                 f"{self._named(self.unfinished)}, to set goals and tolerances"
@@ -85,6 +91,18 @@ def may_change(role: Role, problem: Problem, path: tuple[str, ...]) -> bool:
     if path[0] == "balance":
         return any(role.speaks_for(maker.name) for maker in problem.makers_on(problem.levels[0]))
     return role.speaks_for(owner_of(problem, path))
+
+
+def missing_parts(offer: Offer | None, problem: Problem) -> dict[str, list[Change]]:
+    """What has still to be made of the offer, by who may make it."""
+    parts: dict[str, list[Change]] = {}
+    try:
+        for item in offer.changes if offer else ():
+            if value_at(problem, item.path) != item.value:
+                parts.setdefault(owner_of(problem, item.path) or "the facilitator", []).append(item)
+    except InputError:  # the problem has been edited since
+        return {}
+    return parts
 
 
 def seen_from_above(problem: Problem, maker: str) -> str:

@@ -140,6 +140,14 @@ class Request(Record):
     round: int
 
 
+class Offer(Record):
+    """The parts of a proposal that are not its author's to make."""
+
+    by: str
+    changes: list[Change]
+    outcome: str = ""
+
+
 class State(Record):
     model: str | None = None  # None until a blank study's first valid problem
     preferences: Preferences = Preferences()
@@ -149,4 +157,5 @@ class State(Record):
     passed_on_for: list[str] = []  # the decision makers for whom the facilitator did that
     proposed_alpha: dict[str, Share] = {}
     request: Request | None = None
+    offer: Offer | None = later(None)
     made_up: list[Change] = later([])  # bounds that the app suggested, and that were taken unedited

@@ -97,7 +97,7 @@ class Renaming:
             )
 
         if is_condition and self.kind == "member":
-            compared = rf'({NAME})( ?(?:[<>!=]=?|<>|[≤≥≠]) ?)"?{re.escape(self.old)}"?(?= and | or |$)'
+            compared = rf'({NAME})( ?(?:[<>!=]=?|<>|[≤≥≠]) ?)"?{re.escape(self.old)}"?(?= and | or |\)|$)'
             new = self.new if is_name(self.new) else f'"{self.new}"'
             text = re.sub(compared, lambda m: m[1] + m[2] + new if self._is_meant(m[1]) else m[0], text)
         return _PIECES.sub(piece, text)

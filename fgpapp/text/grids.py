@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.basics import tolerances
+from fgpcore.formulas.sets import Sets, members_of
 from fgpcore.model.families import Family
 from fgpcore.model.problem import Problem
 
@@ -45,7 +46,10 @@ class Grid:
 
 
 def _total(values: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
-    return np.where(np.isnan(values).all(axis), np.nan, np.nansum(values, axis))
+    """Changes that cancel add up to 0, not to their rounding."""
+    total = np.nansum(values, axis)
+    total = np.where(abs(total) <= tolerances.SETTLED_LOCAL * np.nansum(abs(values), axis), 0.0, total)
+    return np.where(np.isnan(values).all(axis), np.nan, total)
 
 
 def grid_of(
@@ -64,6 +68,45 @@ def grid_of(
     values = np.full(sets.shape(own), np.nan)
     values.flat[family.cells] = [plan.get(name, np.nan) for name in family.elements]
     values[abs(values) <= tolerances.SETTLED * np.nanmax(abs(values), initial=0.0)] = 0.0
+    return _arranged(sets, family, values, down, across, held)
+
+
+def change_grid(
+    problem: Problem,
+    family: Family,
+    plan: Mapping[str, float],
+    before: Mapping[str, float],
+    down: Sequence[str],
+    across: str | None,
+    held: Mapping[str, str],
+) -> Grid:
+    """A variable that has come counts from 0, and one that has gone counts to 0, under its old members."""
+    gone = (name for name in before if name not in plan and name.startswith(f"{family.name}["))
+    cells = {name: members for name in gone if len(members := members_of(name)) == len(family.sets)}
+    sets = Sets(
+        {
+            each: tuple(dict.fromkeys([*problem.sets.members[each], *(own[at] for own in cells.values())]))
+            for at, each in enumerate(family.sets)
+        }
+    )
+    values = np.full(sets.shape(family.sets), np.nan)
+    kept = np.unravel_index(family.cells, problem.sets.shape(family.sets))
+    values[kept] = [plan[name] - before.get(name, 0.0) for name in family.elements]
+    for name, members in cells.items():
+        values[tuple(map(sets.require_member, family.sets, members))] = -before[name]
+    values[abs(values) <= tolerances.SETTLED_LOCAL * max(abs(plan[name]) for name in family.elements)] = 0.0
+    return _arranged(sets, family, values, down, across, held)
+
+
+def _arranged(
+    sets: Sets,
+    family: Family,
+    values: np.ndarray,
+    down: Sequence[str],
+    across: str | None,
+    held: Mapping[str, str] | None,
+) -> Grid:
+    own = family.sets
     for name, member in (held or {}).items():
         values = values.take([sets.require_member(name, member)], own.index(name))
     shown = [*down, *filter(None, [across])]

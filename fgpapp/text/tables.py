@@ -17,7 +17,17 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 Table = list[list[Any]]  # the first row is the headings
-SHARES = ("Satisfaction", "Least satisfaction", "Least, with tolerances", "At least", "Share of its limit")
+LEAST_GOAL = "Least satisfied goal"
+SHARES = (
+    "Satisfaction",
+    "Satisfaction before",
+    "Least satisfaction",
+    LEAST_GOAL,
+    "Least, with tolerances",
+    "At least",
+    "Share of its limit",
+    "Excess over its limit",
+)
 
 
 def plan_table(
@@ -110,6 +120,7 @@ def goal_table(problem: Problem, result: Result, before: Result | None = None) -
             "Best",
         ]
     ]
+    earlier = before.satisfactions_on(result) if before else {}
     for name, goal in result.goals.items():
         old = before.goals.get(name) if before else None
         table.append(
@@ -118,7 +129,7 @@ def goal_table(problem: Problem, result: Result, before: Result | None = None) -
                 problem.goals[name].owner.name,
                 old and old.value,
                 goal.value,
-                old and old.satisfaction,
+                earlier.get(name),
                 goal.satisfaction,
                 goal.worst,
                 goal.best,
@@ -187,29 +198,44 @@ def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
 def risk_table(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
     rows = [[problem.constraint_title(risk.name), risk.likely, risk.worst, risk.share] for risk in risks]
     return [
-        ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Share of its limit"],
+        ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Excess over its limit"],
         *rows,
     ]
 
 
-def side_by_side(problem: Problem, results: Mapping[str, Result]) -> Table:
-    """A column for each result; they may come from different versions of the problem."""
+def is_share_row(row: Sequence[Any]) -> bool:
+    """For tables whose rows, not columns, say what they hold."""
+    return row[0] in SHARES or str(row[0]).endswith(": satisfaction")
+
+
+def least_satisfactions(result: Result) -> dict[str, float | None]:
+    """Of everything that the plan weighs; and of the goals alone, where a tolerance fares worse."""
+    others = [own.satisfaction for own in result.decisions.values()]
+    others += [own.satisfaction for own in result.soft_constraints.values()]
+    if (
+        result.min_satisfaction is None
+        or min(others, default=1.0) > result.min_satisfaction - tolerances.SHOWN
+    ):
+        return {"Least satisfaction": result.min_satisfaction}
+    return {"Least satisfaction": min(others), LEAST_GOAL: result.min_satisfaction}
+
+
+def side_by_side(problem: Problem, results: Mapping[str, Result], limits: Result) -> Table:
+    """A column for each result, measured on `limits`. They may be of different versions of the problem."""
     shown = list(results.values())
     goals = dict.fromkeys(name for result in shown for name in result.goals)
+    met = [result.satisfactions_on(limits) for result in shown]
     rows: Table = [
-        ["α", *(result.alpha for result in shown)],
-        ["Least satisfaction", *(result.min_satisfaction for result in shown)],
-    ]
-    rows += [
-        [f"{problem.goal_title(name)}: satisfaction", *(result.satisfactions.get(name) for result in shown)]
-        for name in goals
-    ]
-    rows += [
         [
             f"{goal_with_unit(problem, name)}: value",
             *(r.goals[name].value if name in r.goals else None for r in shown),
         ]
         for name in goals
+    ]
+    rows += [[f"{problem.goal_title(name)}: satisfaction", *(own.get(name) for own in met)] for name in goals]
+    rows += [
+        [LEAST_GOAL, *(min(own.values(), default=None) for own in met)],
+        ["α", *(r.alpha for r in shown)],
     ]
     rows += [
         [problem.variable_title(name), *(r.variables.get(name) for r in shown)]

@@ -7,11 +7,10 @@ from functools import partial
 import streamlit as st
 
 from fgpapp.figures.result_figures import parallel_figure
-from fgpapp.text import tables
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
-from fgpapp.widgets.drawing import table
+from fgpapp.widgets.plan_grid import side_by_side
 from fgpapp.widgets.visit import Visit, doing, notify
 from fgpapp.widgets.waiting import answer
 
@@ -53,15 +52,14 @@ def show(visit: Visit) -> None:
     if results := {name: saved[name].result for name in chosen if name in saved}:
         numbers, lines = st.columns(2, gap="large")
         with numbers:
-            table(tables.side_by_side(visit.problem, results), "scenarios")
+            limits = side_by_side(visit, results, "scenarios")
         with lines:
             chart(
                 parallel_figure(
-                    visit.problem, {name: result.satisfactions for name, result in results.items()}
+                    visit.problem, {name: result.satisfactions_on(limits) for name, result in results.items()}
                 ),
                 visit.key("scenario lines"),
             )
-            st.caption("Each scenario is measured on its own limits.")
     for name, scenario in saved.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             about = markdown(f"{scenario.result.status}, saved by {scenario.author}, {scenario.time}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp.studies.records import Round
+from fgpapp.text.comparing import move_text, what_moved
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit, doing
@@ -72,10 +73,10 @@ def advice(visit: Visit, entry: Round, solved: Problem) -> None:
     if visit.overview.is_out_of_date:
         st.caption(f"These figures start from round {entry.number}, without the changes made since.")
     for at, offer in enumerate(found.offers):
-        _suggestion(visit, solved, found, offer, f"offer{at}")
+        _suggestion(visit, entry, solved, found, offer, f"offer{at}")
     st.markdown("**Which single loosening would help most**")
     for at, lever in enumerate(found.levers[:5]):
-        _suggestion(visit, solved, found, lever, f"lever{at}")
+        _suggestion(visit, entry, solved, found, lever, f"lever{at}")
     st.caption(
         "Tolerances in use are doubled, and binding constraints loosened by 5%; satisfactions are on this "
         "round's limits."
@@ -84,13 +85,17 @@ def advice(visit: Visit, entry: Round, solved: Problem) -> None:
     )
 
 
-def _suggestion(visit: Visit, solved: Problem, found: Advice, suggestion: Suggestion, key: str) -> None:
+def _suggestion(
+    visit: Visit, entry: Round, solved: Problem, found: Advice, suggestion: Suggestion, key: str
+) -> None:
+    def move(goal: str) -> str:
+        return move_text(solved, entry.result, suggestion.result, goal)
+
     gain = (
-        f"{solved.goal_title(found.goal)} goes from {found.now[found.goal]:.1%} to "
-        f"{suggestion.satisfactions[found.goal]:.1%}."
+        f"{move(found.goal)}, from {found.now[found.goal]:.1%} to {suggestion.satisfactions[found.goal]:.1%}."
     )
     payers = [
-        f"{solved.goals[goal].owner.name} ({solved.goal_title(goal)}, {100 * loss:.1f} points)"
+        f"{solved.goals[goal].owner.name} ({move(goal)}, {100 * loss:.1f} points)"
         for goal, loss in found.payers(suggestion).items()
     ]
     cost = f"Paid by {listing(payers, 4)}." if payers else "No other goal loses."
@@ -100,4 +105,5 @@ def _suggestion(visit: Visit, solved: Problem, found: Advice, suggestion: Sugges
             st.caption(
                 markdown(f"Changes {listing((item.describe(solved) for item in suggestion.changes), 5)}.")
             )
-        apply_button(visit, suggestion.changes, solved, key)
+        outcome = what_moved(solved, entry.result, suggestion.result, f"round {entry.number}")
+        apply_button(visit, suggestion.changes, solved, key, outcome=outcome)

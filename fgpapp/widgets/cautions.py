@@ -1,4 +1,4 @@
-"""What to know before trusting a plan, each with its way out."""
+"""What to know before trusting a plan, each with those ways out that lead to a plan."""
 
 from __future__ import annotations
 
@@ -11,36 +11,33 @@ from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
-from fgpcore.analysis.individual import Individual, for_optima, suggest_tolerances
-from fgpcore.model.changes import Change, change
+from fgpcore.analysis.ways_out import WayOut
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 
 def cautions(visit: Visit, solved: Problem, result: Result, is_preview: bool) -> None:
-    """A preview keeps the buttons, locked, so that the curves below them stay under the hand."""
+    """A preview keeps the round's buttons, locked, so that the curves below them stay under the hand."""
+    entry, saved = visit.overview.round, visit.overview.round_problem
 
-    def caution(text: str, label: str, changes: Sequence[Change]) -> None:
+    def ways_out(task: str) -> Sequence[WayOut]:
+        if not (entry and saved and entry.result.has_plan) or visit.overview.is_agreed:
+            return ()
+        return answer(visit, task, saved, topic=task) or ()
+
+    def caution(text: str, task: str) -> None:
         with st.container(gap="xsmall"):
             st.markdown(f":orange[:material/error:] {markdown(text)}")
-            if changes and not visit.overview.is_agreed:
-                apply_button(visit, changes, solved, label, label=label, is_locked=is_preview)
+            ways = ways_out(task)
+            with st.container(horizontal=True, gap="xsmall"):
+                for way in ways:
+                    apply_button(visit, way.changes, solved, way.label, label=way.label, is_locked=is_preview)
+            for way in (way for way in ways if way.text):
+                st.caption(markdown(way.text))
 
     if text := made_up_bounds(solved, result.variables, visit.overview.state.made_up):
         st.warning(markdown(text))
     if text := overdrawn(solved, result.variables):
-        caution(text, "Plan cautiously", [change("reading", to="cautious")])
+        caution(text, "safer plans")
     if text := idle_levels(solved):
-        caution(text, "Use suggested ones", _suggested_tolerances(visit, solved, result))
-
-
-def _suggested_tolerances(visit: Visit, solved: Problem, result: Result) -> list[Change]:
-    optima: Individual | None = answer(visit, "individual", for_optima(solved), topic="suggestions")
-    if optima is None or not optima.goals:
-        return []
-    return [
-        item
-        for stage in result.stages[:-1]
-        for maker in solved.makers_on(stage.level)
-        for item in suggest_tolerances(solved, optima, maker.name, stage.variables)
-    ]
+        caution(text, "suggested tolerances")

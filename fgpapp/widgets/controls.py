@@ -21,6 +21,7 @@ from fgpcore.model.changes import change, owner_of, value_at
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.result import GoalResult, Plan
 
+_INHERITED = ("value", "below", "above", "min", "max")
 MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
 
 
@@ -61,6 +62,12 @@ DECISION_FIELDS = (
     ),
     Field("min", "Never below", "A hard bound, at every stage."),
     Field("max", "Never above", "A hard bound, at every stage."),
+)
+FAMILY_BOUNDS = (
+    Field("min", "Each never below", "A hard bound on every single cell, at every stage."),
+    Field("max", "Each never above", "A hard bound on every single cell, at every stage."),
+    Field("total_min", "Total never below", "A hard bound on all the cells added up, at every stage."),
+    Field("total_max", "Total never above", "A hard bound on all the cells added up, at every stage."),
 )
 
 
@@ -127,11 +134,14 @@ def decision_settings(
             [plan[single] for single in singles if single in plan],
             problem.variables[singles[0]].unit,
         )
-        note = with_unit(sum(values), unit) + " in total" * (len(singles) > 1) if values else ""
-        hints = {"value": "as proposed", "below": "any", "above": "any", "min": "none", "max": "none"}
+        note = with_unit(sum(values), unit) if values else ""
+        if len(values) > 1:
+            note += f" in total; each {short(min(values))} to {short(max(values))}"
+        hints = {"value": "as proposed", "below": "any", "above": "any"}
+        hints |= {field.key: "none" for field in FAMILY_BOUNDS}
         if family and family.name != name:  # what is set for the whole family holds here too
             wider = problem.preferences.decision(family.name)
-            hints |= {key: short(value) for key, value in wider if key in hints and value is not None}
+            hints |= {key: short(value) for key, value in wider if key in _INHERITED and value is not None}
             shares = {"below": wider.below_share, "above": wider.above_share}
             hints |= {
                 side: inputs.tolerance_text(None, share)
@@ -139,9 +149,20 @@ def decision_settings(
                 if share is not None
             }
         rows[name] = _Row(problem.variable_title(name), note, hints)
-    shown = _settings(visit, "decisions", "Decision", maker, rows, fields, compact)
-    if len(rows) > MOST_ROWS and any(field.key == "below" for field in fields):
-        _in_bulk(visit, maker, shown, plan)
+    terms, bounds = ([field for field in fields if bool(field.needs) == is_term] for is_term in (True, False))
+    has_families = any(len(problem.layout.variables.elements(name)) > 1 for name in rows)
+    bounds = list(FAMILY_BOUNDS) if bounds and has_families else bounds
+    noun = "Decision, each cell" if has_families else "Decision"
+    if len(rows) > MOST_ROWS:  # one table holds every column
+        shown = _settings(visit, "decisions", noun, maker, rows, [*terms, *bounds], compact)
+        if any(field.key == "below" for field in fields):
+            _in_bulk(visit, maker, shown, plan)
+    elif not compact and not has_families:
+        _settings(visit, "decisions", noun, maker, rows, [*terms, *bounds], compact)
+    else:
+        _settings(visit, "decisions", noun, maker, rows, terms, compact)
+        for part in (bounds[:2], bounds[2:]) if compact else (bounds,):
+            _settings(visit, "decisions", "Hard bounds", maker, rows, part, compact)
 
 
 class _Row(NamedTuple):

@@ -14,7 +14,7 @@ import streamlit as st
 
 from fgpapp.figures.style import maker_colour
 from fgpapp.text.escape import markdown
-from fgpapp.text.tables import SHARES, Table
+from fgpapp.text.tables import SHARES, Table, is_share_row
 from fgpapp.widgets import routes
 from fgpapp.widgets.routes import ROUTES
 from fgpcore.basics.errors import InputError
@@ -83,14 +83,15 @@ def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:
         return
     numeric = _numeric_columns(rows)
 
-    def cell(tag: str, at: int, value: Any) -> str:
-        text = value
+    def cell(tag: str, at: int, row: list[Any]) -> str:
+        text = value = row[at]
         if not isinstance(value, str):
-            text = percent(value) if head[at] in shares else short(value, 5)
+            is_share = head[at] in shares or (not head[0] and is_share_row(row))
+            text = percent(value) if is_share else short(value, 5)
         return f"<{tag}{' class=number' * (at in numeric)}>{escape(text)}</{tag}>"
 
     lines = (
-        "".join(cell("td" if number else "th", at, value) for at, value in enumerate(row))
+        "".join(cell("td" if number else "th", at, row) for at in range(len(row)))
         for number, row in enumerate(rows)
     )
     st.html(f"<div class=fgp-table><table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table></div>")

@@ -32,7 +32,8 @@ _GOAL_COLUMNS = (
 _SOFT_COLUMNS = (
     (
         "May be broken by",
-        "Satisfaction falls from 100% to 0% over this amount (a soft constraint's tolerance).",
+        "Satisfaction falls from 100% to 0% over this amount, or a share of the limit such as 10% (a soft "
+        "constraint's tolerance).",
     ),
     ("Weight", "How much breaking it counts, against the goals."),
     _PRIORITY,
@@ -120,13 +121,11 @@ def soft_constraints(visit: Visit, result: Result | None) -> None:
         _headings("Constraint", _SOFT_COLUMNS)
         for name in shown:
             _row_name(problem.constraint_title(name), _state(problem, name, result))
-            for key, words, hint in (
-                ("tolerance", "may be broken by", "0"),
-                ("weight", "weight", "1"),
-                ("priority", "priority", "1"),
-            ):
-                label = spoken(f"{name} {words}" if key == "tolerance" else f"constraint {name} {words}")
-                inputs.number(visit, ("constraints", name, key), label, **_box(hint))
+            inputs.tolerance(visit, name, "tolerance", spoken(f"{name} may be broken by"), **_box("0"))
+            for key in ("weight", "priority"):
+                inputs.number(
+                    visit, ("constraints", name, key), spoken(f"constraint {name} {key}"), **_box("1")
+                )
 
 
 def _slices_by_owner(problem: Problem, name: str) -> list[str]:

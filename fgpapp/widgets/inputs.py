@@ -12,7 +12,7 @@ from fgpapp.widgets import editions
 from fgpapp.widgets.visit import Visit, act, doing, own_changes, refuse
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact, significant
-from fgpcore.model.changes import Change, value_at
+from fgpcore.model.changes import Change, tolerance_paths, value_at
 from fgpcore.model.preferences import GoalPreference, points_text
 from fgpcore.model.schema import read_number
 
@@ -93,7 +93,7 @@ def number(visit: Visit, path: tuple[str, ...], label: str, in_percent: bool = F
 
 def tolerance(visit: Visit, name: str, side: str, label: str, **options: Any) -> None:
     """An amount, or with % a share of the value."""
-    paths = [("decisions", name, key) for key in (side, f"{side}_share")]
+    paths = tolerance_paths(name, side)
 
     def draw(label: str, value: tuple[float | None, float | None], **more: Any) -> None:
         st.text_input(label, tolerance_text(*value), autocomplete="off", **more)

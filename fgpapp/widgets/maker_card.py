@@ -31,8 +31,10 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> N
         entry.latest_verdicts.get(maker.name),
         visit.overview.is_out_of_date,
     )
-    plans = (plan.decision_makers for plan in (result, trial.result) if plan)
-    shares = dict.fromkeys(percent(met[maker.name].satisfaction) for met in plans if maker.name in met)
+    goals, shown = visit.problem.goals_of(maker.name), trial.result or result
+    plans = [plan.satisfactions_on(shown) for plan in (result, shown)]
+    own = ([met[goal] for goal in goals if goal in met] for met in plans)
+    shares = dict.fromkeys(percent(min(met)) for met in own if met)
     locked = stale or trial.is_open or not result.has_plan or not visit.role.speaks_for(maker.name)
 
     def judge(accepted: bool) -> None:
@@ -70,10 +72,10 @@ def _terms(visit: Visit, maker: DecisionMaker, result: Result) -> None:
     chosen = [
         visit.problem.preferences.decision(name) for name in controls.decision_names(visit.problem, maker)
     ]
-    has_bounds = any(entry.min is not None or entry.max is not None for entry in chosen)
+    has_bounds = any(
+        value is not None for entry in chosen for key, value in entry if key.endswith(("min", "max"))
+    )
     bounds = decisions[-2:] if has_bounds or method_of(visit.problem).steers_by_bounds else []
-    # One table can hold all four columns; rows of boxes take two at a time.
-    for fields in [tolerances + bounds] if len(chosen) > controls.MOST_ROWS else [tolerances, bounds]:
-        controls.decision_settings(visit, maker, fields, result.variables, compact=True)
+    controls.decision_settings(visit, maker, [*tolerances, *bounds], result.variables, compact=True)
     goals = controls.usable(visit, maker, controls.GOAL_FIELDS)
     controls.goal_settings(visit, maker, goals[-2:], result.goals, compact=True)

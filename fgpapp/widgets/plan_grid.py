@@ -8,15 +8,16 @@ import streamlit as st
 
 from fgpapp.figures.plan_figures import MOST_LINES, heat_table, time_figure
 from fgpapp.text import tables
+from fgpapp.text.comparing import limits_note, yardstick
 from fgpapp.text.escape import markdown
-from fgpapp.text.grids import Grid, family_title, grid_of, is_ordered
+from fgpapp.text.grids import Grid, change_grid, family_title, grid_of, is_ordered
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
+from fgpcore.basics.errors import listing, quote
 from fgpcore.model.families import Family
 from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
 
 _MOST_SHADED = 2500
 _MOST_OFFERED = 500
@@ -72,12 +73,7 @@ def plan_grid(
             len(grid.rows) > MOST_LINES and bool(across)
         )
     elif view == "Change" and before:
-        change = {name: plan[name] - before.get(name, 0.0) for name in family.elements}
-        scale = max(abs(plan[name]) for name in family.elements)
-        change = {
-            name: amount * (abs(amount) > tolerances.SETTLED_LOCAL * scale) for name, amount in change.items()
-        }
-        _draw(grid_of(problem, family, change, down, across, held), key, is_change=True)
+        _draw(change_grid(problem, family, plan, before, down, across, held), key, is_change=True)
         notes.insert(0, f"The change since {before_name.lower()}: blue is more, and orange less.")
     else:
         _draw(grid, key)
@@ -120,3 +116,12 @@ def whole_plan(visit: Visit, problem: Problem, plans: Mapping[str, Mapping[str, 
         plan_grid(visit, problem, plan, key)
     if len(rows := tables.plan_table(problem, plans, singles_only=True)) > 1:
         table(rows, key)
+
+
+def side_by_side(visit: Visit, results: dict[str, Result], key: str) -> Result:
+    """Returns the result on whose limits they are all measured."""
+    name, limits = yardstick(results)
+    table(tables.side_by_side(visit.problem, results, limits), key)
+    if note := limits_note(results.values(), limits, quote(name)):
+        st.caption(markdown(note))
+    return limits

@@ -10,6 +10,7 @@ from fgpapp.figures.region_marks import Marks
 from fgpapp.figures.result_figures import satisfaction_figure
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
+from fgpapp.text.comparing import limits_note, what_moved
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import binding_text
 from fgpapp.widgets import controls, inputs
@@ -17,7 +18,7 @@ from fgpapp.widgets.advice import advice
 from fgpapp.widgets.by_hand import shared_curves
 from fgpapp.widgets.cautions import cautions
 from fgpapp.widgets.chart import chart
-from fgpapp.widgets.drawing import plan_line, table
+from fgpapp.widgets.drawing import plan_line, slot, table
 from fgpapp.widgets.finer_terms import can_soften, soft_constraints
 from fgpapp.widgets.plan_grid import has_grids, plan_grid
 from fgpapp.widgets.region import region
@@ -52,11 +53,12 @@ def _bars(visit: Visit, shown: Shown) -> None:
     if len(result.variables) <= controls.MOST_ROWS and not has_grids(problem):
         title = "Your preview" if shown.is_preview else "The plan"
         st.markdown(f"**{title}:** &nbsp; {plan_line(problem, result.variables)}")
-    earlier = before.satisfactions if before else None
-    chart(
-        satisfaction_figure(problem, result.satisfactions, earlier, shown.before_name),
-        visit.key("satisfaction"),
-    )
+    chart(satisfaction_figure(problem, result, before, shown.before_name), visit.key("satisfaction"))
+    with slot("limits"):
+        if before and (
+            note := limits_note([before], result, "the preview" if shown.is_preview else "this round")
+        ):
+            st.caption(note)
 
 
 def _picture(visit: Visit, shown: Shown) -> None:
@@ -80,8 +82,11 @@ def plan_story(visit: Visit, shown: Shown) -> None:
     binding = "No shared constraint is binding."
     if names := binding_text(problem, result, 6):
         binding = f"The plan is pressed against {names} (binding)."
-    st.markdown(markdown(" ".join([*who_gave_up_most(problem, result), binding])))
-    plan_notes(visit, result.messages, [] if shown.is_preview else result.remedies, problem, then_solve=True)
+    moved = what_moved(problem, shown.before, result, shown.before_name) if shown.before else ""
+    st.markdown(markdown(" ".join([moved, *who_gave_up_most(problem, result), binding])))
+    doubts = {doubt.text for doubt in result.doubts}  # which stand at the top of the page
+    messages = [text for text in result.messages if text not in doubts]
+    plan_notes(visit, messages, [] if shown.is_preview else result.remedies, problem, then_solve=True)
     cautions(visit, problem, result, shown.is_preview)
 
 
@@ -100,7 +105,7 @@ def plan_details(visit: Visit, entry: Round, solved: Problem, earlier: Round | N
             )
             for key, rows in zip(("plan", "goals", "soft"), shown, strict=True):
                 if len(rows) > 1:
-                    table(rows, key, shares=("Satisfaction", "Satisfaction before"))
+                    table(rows, key)
     for tab in (tab for tab in bending if tab.open):
         with tab:
             soft_constraints(trial.visit, trial.result or entry.result)

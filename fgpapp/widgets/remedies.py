@@ -58,12 +58,25 @@ def _offers(visit: Visit, remedies: Sequence[Remedy], solved: Problem, then_solv
 
 
 def _apply(
-    visit: Visit, changes: Sequence[Change], offered: Sequence[Change], based_on: Problem, then_solve: bool
+    visit: Visit,
+    changes: Sequence[Change],
+    offered: Sequence[Change],
+    based_on: Problem,
+    then_solve: bool,
+    outcome: str = "",
 ) -> None:
-    """A variable's bound that is taken just as it was `offered` is one that the app made up."""
+    """Makes the visitor's own `changes`, and sends the rest of those `offered` to their owners.
+
+    A variable's bound that is taken just as it was offered is one that the app made up.
+    """
     visit.apply(changes, based_on)
     if made_up := [item for item in changes if item.path[0] == "variables" and item in offered]:
         visit.study.note_made_up(made_up)
+    if others := [item for item in offered if not visit.overview.may_change(item.path)]:
+        visit.study.offer(others, outcome)
+    if others and (missing := visit.study.overview().missing_parts):
+        notify(f"Your part is made. The offer now waits for {listing(missing)}.")
+        return
     notify("Applied. The history lists what changed.")
     if then_solve:
         visit.solve_round()
@@ -81,7 +94,7 @@ def _adjust(visit: Visit, remedy: Remedy, solved: Problem, then_solve: bool) -> 
         typed = [
             Change(path=item.path, value=st.session_state[f"{key}:{at}"]) for at, item in enumerate(editable)
         ]
-        _apply(visit, merged(own, typed), own, solved, then_solve and own == remedy.changes)
+        _apply(visit, merged(own, typed), remedy.changes, solved, then_solve)
 
     with st.popover("Adjust", key=key), st.form(f"{key}:form", border=False, width=420):
         for at, item in enumerate(editable):
@@ -101,8 +114,12 @@ def apply_button(
     then_solve: bool = True,
     label: str = "Apply",
     is_locked: bool = False,
+    outcome: str = "",
 ) -> None:
-    """Each owner applies their own part; the last one to do so sets off the re-solve."""
+    """Each owner applies their own part; the last one to do so sets off the re-solve.
+
+    `outcome` tells the other owners what the changes lead to.
+    """
     try:
         open_changes = [item for item in changes if value_at(visit.problem, item.path) != item.value]
     except InputError:  # the problem has been edited since
@@ -116,7 +133,7 @@ def apply_button(
         inputs.button(
             visit.key("apply", key),
             f"{label} my part" if own and others else label,
-            partial(_apply, visit, own, own, based_on, then_solve and not others),
+            partial(_apply, visit, own, open_changes, based_on, then_solve, outcome),
             {"changes": list(changes)},
             disabled=is_locked or not own,
         )

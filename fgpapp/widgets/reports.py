@@ -1,16 +1,19 @@
 """Downloads of a study's plan and record."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
 from fgpapp.reports.report import Report
+from fgpapp.text.escape import markdown
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import plan_table
 from fgpapp.widgets.drawing import download
 from fgpapp.widgets.own_workbook import model_of
 from fgpapp.widgets.visit import Visit
-from fgpcore.formats.solver.write_back import with_plan
+from fgpcore.basics.errors import InputError
+from fgpcore.formats.solver.write_back import caution, with_plan
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 
 
@@ -46,3 +49,21 @@ def report_downloads(visit: Visit) -> None:
         download("Plan (CSV)", plan, title, "-plan.csv")
         report_button(visit, "Report (HTML)")
         download("Report (Excel)", lambda: _report(visit).workbook(), title, "-report.xlsx")
+
+
+def workbook_caution(visit: Visit) -> None:
+    """For beside the downloads: what the plan breaks at the numbers that the visitor's own workbook holds."""
+    entry, solved = visit.overview.round, visit.overview.round_problem
+    if not (
+        visit.overview.workbook_name
+        and visit.role.is_facilitator
+        and entry
+        and solved
+        and entry.result.has_plan
+    ):
+        return
+    workbook = visit.study.workbook()
+    assert workbook is not None
+    with suppress(InputError), model_of(workbook) as model:  # the download will say what is wrong
+        if text := caution(model, solved, entry.result.variables):
+            st.warning(markdown(text))

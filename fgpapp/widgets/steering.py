@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp.studies.records import Round
+from fgpapp.text.comparing import move_text, what_moved
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
@@ -44,8 +45,8 @@ def steering(visit: Visit, entry: Round, solved: Problem) -> None:
     for at, offer in enumerate(offers or ()):
         gains, losses = (
             [
-                f"{solved.goal_title(name)} ({solved.goals[name].owner.name}), {percent(share)} → "
-                f"{percent(offer.satisfactions[name])}"
+                f"{solved.goals[name].owner.name}, "
+                + move_text(solved, entry.result, offer.result, name, entry.result)
                 for name, share in met.items()
                 if sign * (offer.satisfactions[name] - share) > tolerances.NOTICEABLE
                 and percent(share) != percent(offer.satisfactions[name])
@@ -60,4 +61,11 @@ def steering(visit: Visit, entry: Round, solved: Problem) -> None:
                 f"Pays: {markdown(listing(losses, 4) or 'no goal; a tolerance is used more')}.",
                 width="stretch",
             )
-            apply_button(visit, offer.changes, solved, f"steer{at}", label="Propose")
+            apply_button(
+                visit,
+                offer.changes,
+                solved,
+                f"steer{at}",
+                label="Propose",
+                outcome=what_moved(solved, entry.result, offer.result, f"round {entry.number}"),
+            )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from fgpapp.text.escape import markdown
+from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.visit import Visit, doing, notify, own_changes
 from fgpapp.widgets.waiting import answer
@@ -115,6 +116,17 @@ def _current(visit: Visit) -> Trial:
     return Trial(trying, result if result and result.has_plan else None, bool(tried))
 
 
+def comment_box(visit: Visit) -> None:
+    inputs.note_box(
+        visit.key("comment"),
+        "Comment",
+        placeholder="Comment (optional)",
+        label_visibility="collapsed",
+        width=200,
+        disabled=not visit.role.takes_part,
+    )
+
+
 def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
     tried = dict(_tried(visit))
 
@@ -123,7 +135,7 @@ def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
         visit.save([item for item, _ in shown.values()], {path: seen for path, (_, seen) in shown.items()})
         _tried(visit).clear()
         if then_solve:
-            visit.solve_round()
+            visit.solve_round(inputs.take_note(visit.key("comment")))
         else:
             notify("Saved. The history lists what changed.")
 
@@ -135,5 +147,7 @@ def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
         met = listing((f"{name} {percent(maker.satisfaction)}" for name, maker in makers.items()), 3)
         outcome = f" Satisfied: {markdown(met)}." * bool(met)
         st.markdown(f":blue-badge[Preview] Only you see this: {markdown(changes)}.{outcome}", width="stretch")
+        if then_solve:
+            comment_box(visit)
         st.button("Discard", "discard", on_click=lambda: _tried(visit).clear())
         st.button("Propose it", "propose", type="primary", on_click=doing(propose))

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from fgpapp.studies.access import NoAccess, require_no_agreement
+from fgpapp.studies.negotiation import joined_comments
 from fgpapp.studies.overview import Overview
 from fgpapp.studies.records import no_problem_yet
 from fgpapp.studies.study import Study
@@ -21,12 +24,22 @@ def question_key(task: str, problem: Problem | None, arguments: Sequence[Any]) -
     return fingerprint(task, problem.key if problem else "", arguments)
 
 
+@dataclass(eq=False)
+class _Proposal:
+    """A round that is being solved, with the comments of all who asked for it."""
+
+    key: str
+    comments: list[tuple[str, str]]  # each with its author
+    job: Job = field(default_factory=Job)
+    is_open: bool = True  # until it is being recorded
+
+
 class Dispatcher:
     def __init__(self, workers: Workers) -> None:
         self.workers, self._lock = workers, threading.RLock()
         self._answers = Memo(200)
         self._wanted: dict[Hashable, Job] = {}  # by who is looking, and at what
-        self._rounds: dict[int, tuple[str, Job]] = {}
+        self._rounds: dict[int, _Proposal] = {}
 
     def ask(
         self,
@@ -75,23 +88,31 @@ class Dispatcher:
                 overview.round and overview.round.result.status != "optimal"
             ):  # a second try may find another plan
                 require_no_agreement(overview)
-            key, job = self._rounds.get(overview.study_id, ("", None))
-            if job and job.is_running and key == overview.problem.key:
-                return job
-            if job:
-                job.cancel()
-            job = self.workers.submit(
-                "solve",
-                overview.problem,
-                (),
-                overview.study_id,
-                lambda done: study.record_round(overview, done.items[-1], comment),
-            )
-            self._rounds[overview.study_id] = (overview.problem.key, job)
-            return job
+            earlier, comments = self._rounds.get(overview.study_id), [(overview.role.name, comment)]
+            if earlier and earlier.is_open and earlier.job.is_running:
+                comments = earlier.comments = earlier.comments + comments
+                if earlier.key == overview.problem.key:
+                    return earlier.job
+                earlier.is_open = False  # the new solve has its changes too, and takes its comments
+                earlier.job.cancel()
+            proposal = self._rounds[overview.study_id] = _Proposal(overview.problem.key, comments)
+            record = partial(self._record, study, overview, proposal)
+            proposal.job = self.workers.submit("solve", overview.problem, (), overview.study_id, record)
+            return proposal.job
+
+    def _record(self, study: Study, started: Overview, proposal: _Proposal, done: Job) -> None:
+        with self._lock:
+            if not proposal.is_open:
+                return
+            proposal.is_open = False
+        text = ""
+        for by, comment in proposal.comments:
+            text = joined_comments(text, started.role.name, comment, by)
+        study.record_round(started, done.items[-1], text)
 
     def round_job(self, study_id: int) -> Job | None:
-        return self._rounds.get(study_id, ("", None))[1]
+        with self._lock:
+            return self._rounds[study_id].job if study_id in self._rounds else None
 
     def cancel_round(self, study: Study) -> None:
         if job := self.round_job(_as_participant(study).study_id):

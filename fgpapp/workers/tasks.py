@@ -9,7 +9,7 @@ from typing import Any
 
 from fgpapp.reports.working import working
 from fgpapp.workers.uploads import read_upload
-from fgpcore.analysis import advice, compare, frontier, geometry, individual, steering, sweep
+from fgpcore.analysis import advice, compare, frontier, geometry, individual, steering, sweep, ways_out
 from fgpcore.analysis.axes import Axis
 from fgpcore.analysis.executors import executor_for
 from fgpcore.methods.solving import first_plan, solve_fully
@@ -56,6 +56,8 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "individual": lambda problem, report: [individual.individual(problem, report)],
     "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
     "steer": lambda problem, report, wishes: [steering.steer(problem, wishes, report)],
+    "safer plans": lambda problem, _: [ways_out.safer_plans(problem)],
+    "suggested tolerances": lambda problem, _: [ways_out.suggested_tolerances(problem)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
     "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
     "read": lambda _, report, *file: [read_upload(*file)],

@@ -22,6 +22,7 @@ from fgpcore.model.changes import (
     value_at,
 )
 from fgpcore.model.cut import cut
+from fgpcore.model.preferences import HARD_BOUNDS
 from fgpcore.model.problem import Problem
 from fgpcore.solvers.outcome import Report, silent
 from fgpcore.steps.result import Record, Result
@@ -30,7 +31,7 @@ from fgpcore.steps.stages import Run
 MOST_LEVERS = 8  # of each kind
 _PRECISION = 1000
 _CONSTRAINT_STEP = 0.05
-_DECISION_KEYS = ("below", "above", "below_share", "above_share", "min", "max")
+_DECISION_KEYS = ("below", "above", "below_share", "above_share", *HARD_BOUNDS)
 Lever = tuple[str, list[Change]]
 
 
@@ -157,8 +158,7 @@ def suggestion_of(title: str, changes: list[Change], result: Result, now: Result
     """None if `result` has no plan."""
     if not result.has_plan:
         return None
-    met = {name: float(g.satisfaction_at(result.goals[name].value or 0.0)) for name, g in now.goals.items()}
-    return Suggestion(title=title, changes=changes, result=result, satisfactions=met)
+    return Suggestion(title=title, changes=changes, result=result, satisfactions=result.satisfactions_on(now))
 
 
 def _levers(run: Run, now: Result, goal: str) -> Iterator[Lever]:
@@ -185,15 +185,17 @@ def _tolerances(problem: Problem, now: Result) -> Iterator[Lever]:
 def _bounds(problem: Problem, now: Result) -> Iterator[Lever]:
     for name, chosen in problem.preferences.decisions.items():
         values = [now.variables[single] for single in problem.layout.variables.elements(name)]
-        for side, sign in (("min", -1), ("max", 1)):
-            bound = getattr(chosen, side)
-            if bound is not None and any(
-                math.isclose(v, bound, abs_tol=tolerances.SETTLED_LOCAL) for v in values
+        for key, bound in chosen.hard_bounds.items():
+            bounded = [sum(values)] if key.startswith("total") else values
+            if any(
+                math.isclose(v, bound, rel_tol=tolerances.SETTLED, abs_tol=tolerances.SETTLED_LOCAL)
+                for v in bounded
             ):
-                looser = significant(bound + sign * 0.1 * (abs(bound) or 1.0))
+                step = 0.1 * (abs(bound) or 1.0)
+                looser = significant(bound - step if key.endswith("min") else bound + step)
                 yield (
                     f"Loosen the bound on {problem.variable_title(name)}",
-                    [change("decisions", name, side, to=looser)],
+                    [change("decisions", name, key, to=looser)],
                 )
 
 

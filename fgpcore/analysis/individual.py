@@ -69,7 +69,7 @@ def for_optima(problem: Problem) -> Problem:
 
 def for_frontier(problem: Problem) -> Problem:
     """The same, but with the hard bounds, which every plan must keep."""
-    bounds = {name: {"min": d.min, "max": d.max} for name, d in problem.preferences.decisions.items()}
+    bounds = {name: own.hard_bounds for name, own in problem.preferences.decisions.items()}
     return for_optima(problem).preferring(decisions=bounds)
 
 

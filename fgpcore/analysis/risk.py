@@ -89,7 +89,7 @@ def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     for constraint in (c for c in problem.constraints if c.is_fuzzy):
         low, likely, high = _excess(constraint, plan, problem.preferences.alpha)
         signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
-        size = abs(right_side(constraint)) or sum(map(abs, _terms(constraint, plan))) / 2 or 1.0
+        size = abs(use_of(constraint, plan)[1]) or sum(map(abs, _terms(constraint, plan))) / 2 or 1.0
         usual, worst = (
             max(0.0, *(sign * value for sign in signs for value in values))
             for values in ((likely,), (low, high))

@@ -24,12 +24,7 @@ class Point(Record):
 
     def satisfactions(self, baseline: Result | None = None) -> dict[str, float]:
         """On the point's own limits, or on those of `baseline`."""
-        if baseline is None or not self.result.has_plan:
-            return self.result.satisfactions
-        return {
-            name: float(baseline.goals[name].satisfaction_at(goal.value or 0.0))
-            for name, goal in self.result.goals.items()
-        }
+        return self.result.satisfactions_on(baseline or self.result)
 
     def to_dict(self, axes: Sequence[Axis], baseline: Result | None) -> dict[str, Any]:
         setting = {axis.key: value for axis, value in zip(axes, self.setting, strict=True)}

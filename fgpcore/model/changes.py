@@ -35,6 +35,8 @@ _WORDS = {
     "times": "multiple",
     "min": "lower bound",
     "max": "upper bound",
+    "total_min": "lower bound on the total",
+    "total_max": "upper bound on the total",
     "time_limit": "time limit",
     "ratio_min": "lowest ratio",
     "ratio_max": "highest ratio",
@@ -185,18 +187,20 @@ def merged(*lists: Iterable[Change]) -> list[Change]:
     return list({item.path: item for changes in lists for item in changes}.values())
 
 
+def tolerance_paths(name: str, side: str) -> list[tuple[str, str, str]]:
+    """As an amount, and as a share. `side` is a decision's "below" or "above", or a row's "tolerance"."""
+    table = "constraints" if side == "tolerance" else "decisions"
+    return [(table, name, side), (table, name, f"{side}_share")]
+
+
 def tolerance_changes(
     problem: Problem, name: str, side: str, room: float | None, is_share: bool = False
 ) -> list[Change]:
-    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way.
-
-    `side` is "below" or "above" for a decision, and "tolerance" for a soft constraint.
-    """
-    table = "constraints" if side == "tolerance" else "decisions"
-    key, other = (f"{side}_share", side) if is_share else (side, f"{side}_share")
-    changes = [change(table, name, key, to=room)]
-    if value_at(problem, (table, name, other)) is not None:
-        changes.append(change(table, name, other, to=None))
+    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way."""
+    path, other = tolerance_paths(name, side)[:: -1 if is_share else 1]
+    changes = [change(*path, to=room)]
+    if value_at(problem, other) is not None:
+        changes.append(change(*other, to=None))
     return changes
 
 

@@ -135,6 +135,9 @@ class GoalPreference(Setting):
             )
 
 
+HARD_BOUNDS = ("min", "max", "total_min", "total_max")
+
+
 class DecisionPreference(Setting):
     RIVALS = (("below", "below_share"), ("above", "above_share"))
 
@@ -146,11 +149,18 @@ class DecisionPreference(Setting):
     below_share: Amount | None = later(None)  # of the preferred or proposed value
     above_share: Amount | None = later(None)
     priority: Priority | None = later(None)
+    total_min: Number | None = later(None)  # of all the variables under its name; min and max hold for each
+    total_max: Number | None = later(None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         check_order(self.min, self.max, "min", "max")
+        check_order(self.total_min, self.total_max, "total_min", "total_max")
         return self
+
+    @property
+    def hard_bounds(self) -> dict[str, float]:
+        return {key: getattr(self, key) for key in HARD_BOUNDS if getattr(self, key) is not None}
 
     @property
     def has_tolerance(self) -> bool:
@@ -231,7 +241,7 @@ class Preferences(Part):
             self.reading == "expected",
             any(g.stated().keys() - {"best", "worst", "weight", "at_least"} for g in self.goals.values()),
             any(
-                d.stated().keys() & {"below_share", "above_share", "priority"}
+                d.stated().keys() & {"below_share", "above_share", "priority", "total_min", "total_max"}
                 for d in self.decisions.values()
             ),
         )

@@ -17,6 +17,7 @@ from fgpcore.model.problem import Problem
 from fgpcore.solvers.space import Space
 from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.membership import Membership
+from fgpcore.steps.totals import TotalBound, total_bounds
 
 # Moving a worst value changes how satisfaction is measured, so it is the last resort.
 _RELUCTANCE_TO_MOVE_LIMITS = 10.0
@@ -44,7 +45,7 @@ def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]
 
 def _target_demands(goal: FuzzyGoal) -> Iterator[Demand]:
     def widen(side: str, x: Vector) -> list[Change]:
-        return [change("goals", goal.name, side, to=round_up(abs(goal.ratio(x) - goal.best), 3))]
+        return [change("goals", goal.name, side, to=round_up(abs(goal.value(x) - goal.best), 3))]
 
     for side, room, sign in zip(("below", "above"), goal.rooms, (1.0, -1.0), strict=True):
         if room is not None:
@@ -85,6 +86,10 @@ def bound_demands(problem: Problem, space: Space) -> Iterator[Demand]:
                 yield Demand(
                     text, ("decisions", name, side), Ratio.whole(margin), partial(_move_bound, name, at, side)
                 )
+    for own in total_bounds(problem, space.region):
+        text = f"a total of {own.name} {'≥' if own.sign > 0 else '≤'} {short(own.bound)}"
+        margin = (own.total - own.bound) * (own.sign / (abs(own.bound) or 1.0))
+        yield Demand(text, ("decisions", own.name, own.key), Ratio.whole(margin), partial(_move_total, own))
 
 
 def _width(space: Space, at: int, amount: float) -> float:
@@ -107,7 +112,7 @@ def _lower_minimum(goal: FuzzyGoal, x: Vector) -> list[Change]:
 
 def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:
     rounded = round_down if goal.range.goal.maximize else round_up
-    worst = rounded(goal.ratio(x), 5)
+    worst = rounded(goal.value(x), 5)
     if goal.has_points and goal.points:
         inner = sorted(goal.points, key=lambda point: goal.range.goal.sign * point[0])[1:]
         return [
@@ -134,3 +139,9 @@ def _widen(decision: Decision, path: tuple[str, str, str], x: Vector) -> list[Ch
 
 def _move_bound(name: str, at: int, side: str, x: Vector) -> list[Change]:
     return [change("decisions", name, side, to=(round_down if side == "min" else round_up)(float(x[at])))]
+
+
+def _move_total(own: TotalBound, x: Vector) -> list[Change]:
+    return [
+        change("decisions", own.name, own.key, to=(round_down if own.sign > 0 else round_up)(own.total(x)))
+    ]

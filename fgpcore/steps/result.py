@@ -55,6 +55,11 @@ class GoalResult(Record):
     def satisfaction_at(self, value: float | Vector) -> Vector:
         return satisfaction_of(value, self.best, self.worst, self.points)
 
+    def has_limits_of(self, other: GoalResult) -> bool:
+        ours, theirs = ([goal.best, goal.worst, *np.ravel(goal.points or [])] for goal in (self, other))
+        rounding = tolerances.NEGLIGIBLE * abs(self.best - self.worst)
+        return len(ours) == len(theirs) and np.allclose(ours, theirs, tolerances.SETTLED, rounding)
+
 
 class SoftResult(Record):
     broken_by: float
@@ -128,6 +133,19 @@ class Result(Record):
     @property
     def satisfactions(self) -> dict[str, float]:
         return {name: goal.satisfaction for name, goal in self.goals.items() if goal.satisfaction is not None}
+
+    def satisfactions_on(self, other: Result) -> dict[str, float]:
+        """This plan's goals, measured on the other result's limits. Only such satisfactions compare."""
+        return {
+            name: goal.satisfaction
+            if goal.has_limits_of(limits)
+            else float(limits.satisfaction_at(goal.value))
+            for name, goal in self.goals.items()
+            if (limits := other.goals.get(name)) and goal.value is not None and goal.satisfaction is not None
+        }
+
+    def has_limits_of(self, other: Result) -> bool:
+        return all(goal.has_limits_of(other.goals[n]) for n, goal in self.goals.items() if n in other.goals)
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")

@@ -25,6 +25,7 @@ from fgpcore.steps.membership import Membership
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import Needs, uses_payoff_table
 from fgpcore.steps.soft_rows import require_room
+from fgpcore.steps.totals import within_totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,7 @@ class Run:
             if not (soft and decision.above):
                 upper[decision.index] = min(upper[decision.index], decision.highest)
         rows = self.region if "soft" in self.method.uses else cut(self.problem).strict
-        region = rows.within(lower, upper)
+        region = within_totals(self.problem, rows.within(lower, upper))
         return self.optima.space if region.key == self.region.key else Space(region)
 
     def decisions_of(self, level: int, plan: Vector) -> list[Decision]:

@@ -13,7 +13,15 @@ pytestmark = pytest.mark.browser
 DELAY_MS = 1500
 HEAR_LATE = """
 const own = WebSocket.prototype.addEventListener;
-const late = handler => event => setTimeout(() => handler(event), window.delay || 0);
+const late = handler => event => window.held
+    ? window.held.push({data: event.data, pass: () => handler(event)})
+    : setTimeout(() => handler(event), window.delay || 0);
+window.holds = text => window.held.some(({data}) => new TextDecoder().decode(data).includes(text));
+window.release = () => {
+    const held = window.held;
+    [window.held, window.delay] = [null, 0];
+    held.forEach(message => message.pass());
+};
 WebSocket.prototype.addEventListener = function (kind, handler, ...rest) {
     return own.call(this, kind, kind === "message" ? late(handler) : handler, ...rest);
 };
@@ -91,12 +99,15 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
 def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting, studies):
     study, addresses = meeting
     tab = lagging(new_tab, addresses[FARMERS])
-    tab.page.evaluate("window.delay = 4000")
+    tab.page.evaluate("window.held = []")
     study.change([change("goals", "income", "weight", to=3)])
     study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
-    tab.page.wait_for_timeout(2000)  # the server has drawn the change, and the browser has not heard
+    tab.page.wait_for_function("holds('Round 2')")  # the server has drawn it, and the browser has not heard
     type_in(tab, "income weight", 7)
+    tab.page.wait_for_function("holds('has just changed weight')")
     tab.button("Accept", tab.part("verdict-1")).click()
+    tab.page.wait_for_function("holds('just before your click')")
+    tab.page.evaluate("release()")
     tab.sees("Someone else has just changed weight of income")
     tab.sees("just before your click")
     assert tab.page.get_by_role("alertdialog").count() == 2

@@ -9,28 +9,12 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from benchmarks.problems import quadratic_ratios
-from fgpcore.formats.files import write_problem
 from tests.browser.driver import free_port
-from tests.processes import is_gone, wait_until
-from tests.support import FGP
+from tests.core.analysis import held_sweep
+from tests.processes import PATIENCE_SECONDS, is_gone, wait_until
 
 pytestmark = pytest.mark.slow
-# Runs a Dask program, and counts the points that it has solved in a file.
-WORKER = """
-import sys
-if sys.argv.pop(1) == "bare":
-    sys.modules["fgpcore"] = None
-else:
-    from fgpcore.analysis import sweep
-    solve = sweep._solve_point
-    def counted(*arguments):
-        open("begun", "a").write(".")
-        return solve(*arguments)
-    sweep._solve_point = counted
-from distributed.cli.dask_worker import main
-main()
-"""
+HELD = (sys.executable, held_sweep.__file__)
 
 
 @pytest.fixture
@@ -46,10 +30,10 @@ def start(tmp_path):
         yield process
 
 
-def sweep(start, tmp_path, *flags):
-    (tmp_path / "slow.toml").write_bytes(write_problem(quadratic_ratios(24), ".toml"))
-    arguments = ["sweep", "slow.toml", "--weight", "g0=1:60:1", "--time-limit", "0.3", "--json", *flags]
-    return start(*FGP, *arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+def sweep(start, *flags, **environment):
+    arguments = ["fgp", "sweep", "first-lesson", "--weight", "income=1:8:1", "--json", *flags]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return start(*HELD, *arguments, **streams, env=os.environ | environment)
 
 
 def cluster(start, kind):
@@ -60,40 +44,43 @@ def cluster(start, kind):
     scheduler = start(
         sys.executable, "-m", "distributed.cli.dask_scheduler", *quiet, "--port", address.rpartition(":")[2]
     )
-    worker = start(sys.executable, "-c", WORKER, kind, address, *quiet, "--no-nanny", "--nthreads", "1")
-    with Client(address, timeout=60, set_as_default=False) as client:
-        client.wait_for_workers(1, timeout=60)
+    # A thread for each point, so that those which are held keep none waiting.
+    worker = start(*HELD, kind, address, *quiet, "--no-nanny", "--nthreads", "8")
+    with Client(address, timeout=PATIENCE_SECONDS, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=PATIENCE_SECONDS)
     return address, {"scheduler": scheduler, "worker": worker}
 
 
 @pytest.mark.parametrize(
-    ("victim", "words"), [("worker", "lost its workers"), ("scheduler", "stopped answering")]
+    ("victim", "limit", "words"),
+    [
+        ("worker", "_SILENT_SECONDS", "lost its workers"),
+        ("scheduler", "_ANSWER_SECONDS", "stopped answering"),
+    ],
 )
-def test_a_cluster_that_dies_in_mid_sweep(start, tmp_path, victim, words):
-    address, parts = cluster(start, "whole")
-    running, begun = sweep(start, tmp_path, "--scheduler", address), tmp_path / "begun"
-    wait_until(lambda: begun.exists() and len(begun.read_text()) >= 4)
+def test_a_cluster_that_dies_in_mid_sweep(start, tmp_path, victim, limit, words):
+    address, parts = cluster(start, "worker")
+    running = sweep(start, "--scheduler", address, LIMIT=limit)
+    wait_until((tmp_path / "received").exists)
     parts[victim].kill()
-    output, errors = running.communicate(timeout=60)
-    points = json.loads(output)
+    output, errors = running.communicate(timeout=PATIENCE_SECONDS)
     assert running.returncode == 3 and words in errors and "Traceback" not in errors
-    assert 2 <= len(points) < 60 and f"{len(points)} of 60 points" in errors
+    assert len(json.loads(output)) == held_sweep.SOLVED and f"{held_sweep.SOLVED} of 8 points" in errors
 
 
-def test_workers_that_lack_the_package(start, tmp_path):
-    running = sweep(start, tmp_path, "--scheduler", cluster(start, "bare")[0])
-    errors = running.communicate(timeout=60)[1]
+def test_workers_that_lack_the_package(start):
+    running = sweep(start, "--scheduler", cluster(start, "bare-worker")[0])
+    errors = running.communicate(timeout=PATIENCE_SECONDS)[1]
     assert running.returncode == 3 and "lacks FGP Planner" in errors and "Traceback" not in errors
 
 
-@pytest.mark.skipif(os.name != "posix", reason="counts child processes")
+@pytest.mark.skipif(sys.platform != "linux", reason="the children are held by forking")
 @pytest.mark.parametrize("victim", ["parent", "child"])
 def test_local_processes_end_together(start, tmp_path, victim):
-    running = sweep(start, tmp_path, "--processes", "2")
-    parent = psutil.Process(running.pid)
-    wait_until(lambda: len(parent.children()) >= 2)
-    children = parent.children()
-    (parent if victim == "parent" else children[-1]).kill()
+    running = sweep(start, "--processes", "2")
+    wait_until(lambda: len(list(tmp_path.glob("held-*"))) == 2)
+    children = [psutil.Process(int(path.name.removeprefix("held-"))) for path in tmp_path.glob("held-*")]
+    (running if victim == "parent" else children[-1]).kill()
     wait_until(lambda: all(map(is_gone, children)))
     if victim == "child":
-        assert "ended unexpectedly" in running.communicate(timeout=60)[1]
+        assert "ended unexpectedly" in running.communicate(timeout=PATIENCE_SECONDS)[1]

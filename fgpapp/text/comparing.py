@@ -1,0 +1,62 @@
+"""Plans set against each other. Real values always; satisfactions only on one plan's limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from fgpcore.basics.errors import listing
+from fgpcore.basics.numbers import percent, with_unit
+from fgpcore.model.problem import Problem
+from fgpcore.steps.result import Result
+
+_MOST_LISTED = 4
+
+
+def value_text(problem: Problem, result: Result, goal: str) -> str:
+    unit = "".join(objective.statement.unit for objective in problem.objectives_under(goal)[:1])
+    return with_unit(result.goals[goal].value, unit)
+
+
+def values_text(problem: Problem, result: Result) -> str:
+    """A line for each goal."""
+    names = list(result.satisfactions)
+    lines = [f"{problem.goal_title(name)}: {value_text(problem, result, name)}" for name in names]
+    shown = 2 * _MOST_LISTED
+    return "\n".join(
+        lines if len(lines) <= shown else [*lines[: shown - 1], f"and {len(lines) - shown + 1} more"]
+    )
+
+
+def move_text(
+    problem: Problem, before: Result, after: Result, goal: str, limits: Result | None = None
+) -> str:
+    """“Income $100 → $80”; with `limits`, also the satisfactions on those."""
+    text = (
+        f"{problem.goal_title(goal)} {value_text(problem, before, goal)} → {value_text(problem, after, goal)}"
+    )
+    if limits is None:
+        return text
+    return f"{text} ({' → '.join(percent(plan.satisfactions_on(limits)[goal]) for plan in (before, after))})"
+
+
+def what_moved(problem: Problem, before: Result, after: Result, before_name: str) -> str:
+    """The goals whose values differ, the furthest first."""
+    was, now = before.satisfactions_on(after), after.satisfactions
+    moved = [name for name in was if value_text(problem, before, name) != value_text(problem, after, name)]
+    moved.sort(key=lambda name: -abs(was[name] - now[name]))
+    moves = listing((move_text(problem, before, after, name) for name in moved), _MOST_LISTED)
+    return f"Against {before_name.lower()}: {moves}." if moved else ""
+
+
+def limits_note(results: Iterable[Result], limits: Result, name: str) -> str:
+    """Empty where all were solved on the same limits."""
+    if all(result.has_limits_of(limits) for result in results):
+        return ""
+    return f"These plans have different best and worst values, so all percentages use those of {name}."
+
+
+def yardstick(results: dict[str, Result], wanted: str | None = None) -> tuple[str, Result]:
+    """The result on whose limits all are measured, and its name: `wanted`, or the last with a plan."""
+    planned = [name for name, result in results.items() if result.has_plan] or list(results)
+    name = wanted if wanted in planned else planned[-1]
+    return name, results[name]

@@ -1,0 +1,46 @@
+"""Hard bounds that a decision maker sets on the total of a family, or of a slice of one."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.model.functions import Quadratic
+from fgpcore.model.problem import Problem
+from fgpcore.model.region import Region
+
+
+class TotalBound(NamedTuple):
+    name: str
+    key: str  # "total_min" or "total_max"
+    total: Quadratic
+    bound: float
+
+    @property
+    def sign(self) -> float:
+        """The total is kept where sign * (total - bound) is 0 or more."""
+        return 1.0 if self.key == "total_min" else -1.0
+
+
+def total_bounds(problem: Problem, region: Region) -> list[TotalBound]:
+    bounds = []
+    for name, chosen in problem.preferences.decisions.items():
+        for key, bound in (("total_min", chosen.total_min), ("total_max", chosen.total_max)):
+            if bound is not None:
+                ones = np.zeros(region.size)
+                ones[[region.index[single] for single in problem.layout.variables.elements(name)]] = 1.0
+                bounds.append(TotalBound(name, key, Quadratic(0.0, ones), bound))
+    return bounds
+
+
+def within_totals(problem: Problem, region: Region) -> Region:
+    bounds = total_bounds(problem, region)
+    if not bounds:
+        return region
+    rows = sparse.csr_array(np.array([own.total.linear for own in bounds]))
+    lower = np.array([own.bound if own.sign > 0 else -math.inf for own in bounds])
+    upper = np.array([math.inf if own.sign > 0 else own.bound for own in bounds])
+    return region.with_more_rows(rows, lower, upper)
