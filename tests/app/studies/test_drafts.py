@@ -161,3 +161,24 @@ def test_a_new_member_asks_for_its_cells_and_a_removed_one_keeps_them():
     fewer = edited(whole, "sets", 1, "members", "Coast, Hills")
     assert len(fewer.problem().variables) == 36
     assert len(edited(fewer, "sets", 1, "members", "Coast, Hills, Lake Town").problem().variables) == 44
+
+
+def test_settling_a_doubt_keeps_the_comments_in_the_text():
+    text = """# mine
+[sets]
+crop = ["A", "B"]
+[variables]
+"x[crop]" = { max = 9 }
+[[decision_makers]]
+name = "Farm"
+controls = ["x"]
+maximize.all = "sum(x[crop])"
+[constraints]
+"share[crop]" = "x[crop] <= 0.6 * sum(x[crop])"
+"""
+    draft = Draft.blank().with_text(text)
+    (doubt,) = draft.problem().doubts
+    for spelling in doubt.spellings:
+        settled = draft.with_spelling(doubt, spelling)
+        assert settled.text.startswith("# mine") and spelling.text in settled.text
+        assert not settled.problem().doubts

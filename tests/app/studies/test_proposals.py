@@ -1,0 +1,88 @@
+"""Proposals that overlap, and proposals of which each decision maker owns a part."""
+
+from types import SimpleNamespace
+
+import pytest
+
+import fgpcore
+from fgpapp.studies.access import NoAccess
+from fgpapp.workers.dispatcher import Dispatcher
+from fgpcore.model.changes import change
+
+WIDER = change("decisions", "wheat", "below", to=70)
+AT_LEAST = change("goals", "income", "at_least", to=0.7)
+
+
+def finish(study, started, comment):
+    study.record_round(started, fgpcore.solve(started.problem), comment)
+
+
+def assert_nothing_is_lost(study, comments):
+    rounds, overview = study.rounds(), study.overview()
+    assert not overview.is_out_of_date and not overview.state.pending
+    assert overview.round.result == fgpcore.solve(overview.problem)
+    assert sum(len(entry.edits) for entry in rounds) == 2
+    assert all(any(comment in entry.comment for entry in rounds) for comment in comments)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+@pytest.mark.parametrize("sees_both", [False, True])
+def test_two_proposals_at_once_keep_both_changes_and_both_comments(roles, order, sees_both):
+    _, authority, farmers, _ = roles
+    authority.change([WIDER])
+    first = authority.overview()
+    farmers.change([AT_LEAST])
+    solves = [
+        (authority, authority.overview() if sees_both else first, "Ours"),
+        (farmers, farmers.overview(), "Theirs"),
+    ]
+    for at in order:
+        finish(*solves[at])
+    assert_nothing_is_lost(authority, ["Ours", "Theirs"])
+
+
+class HeldWorkers:
+    """Jobs end when the test says so, even one that was cancelled too late."""
+
+    def __init__(self):
+        self.endings = []
+
+    def submit(self, _task, problem, _arguments, _study, on_done):
+        job = SimpleNamespace(is_running=True, items=[fgpcore.solve(problem)], cancel=lambda: None)
+        self.endings.append(lambda: on_done(job))
+        return job
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_solve_that_is_overtaken_hands_on_its_comment(roles, step):
+    host, authority, farmers, _ = roles
+    dispatcher = Dispatcher(workers := HeldWorkers())
+    authority.change([WIDER])
+    dispatcher.start_round(authority, "Ours")
+    farmers.change([AT_LEAST])
+    assert dispatcher.start_round(farmers, "Theirs") is dispatcher.start_round(host, "Go on")
+    for end in workers.endings[::step]:
+        end()
+    assert_nothing_is_lost(host, [])
+    assert [entry.comment for entry in host.rounds()] == ["Water authority: Ours\nTheirs\nFacilitator: Go on"]
+
+
+def test_an_offer_waits_for_the_missing_part_and_ends_with_it(roles):
+    _, authority, farmers, viewer = roles
+    farmers.change([AT_LEAST])
+    farmers.offer([WIDER], "Income would rise.")
+    assert authority.overview().missing_parts == {"Water authority": [WIDER]}
+    assert authority.overview().state.offer.outcome == "Income would rise."
+    for action in (viewer.end_offer, lambda: viewer.offer([WIDER]), lambda: farmers.change([WIDER])):
+        with pytest.raises(NoAccess):
+            action()
+    authority.change([WIDER])
+    assert farmers.overview().state.offer is None
+
+
+def test_an_offer_that_is_declined_is_in_the_history(roles):
+    _, authority, farmers, _ = roles
+    farmers.offer([WIDER])
+    authority.end_offer()
+    state = farmers.overview().state
+    assert state.offer is None and [edit.text for edit in state.pending] == ["declined the offer of Farmers"]

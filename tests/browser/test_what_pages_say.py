@@ -1,0 +1,57 @@
+"""Doubts, offers, comments and real values, as people meet them."""
+
+import pytest
+from playwright.sync_api import expect
+
+import fgpcore
+from fgpapp.studies.records import Role
+from fgpcore.model.changes import change
+from tests.support import model
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_doubt_stands_beside_the_plan_until_one_click_settles_it(tab, server, studies):
+    rows = {"share[crop]": "x[crop] <= 0.6 * sum(x[crop])", "land": "sum(x[crop]) <= 100"}
+    study = studies.create(model({"x[crop]": {}}, "3 x[A] + x[B]", rows, sets={"crop": ["A", "B"]}))
+    meanings = [spelling.meaning for spelling in study.overview().problem.doubts[0].spellings]
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.page.get_by_role("link", name="Settle it in the editor").click()
+    tab.sees("Which do you mean?")
+    tab.click(meanings[-1])
+    expect(tab.page.get_by_text("Which do you mean?")).to_have_count(0)
+    tab.click("Use this problem")
+    problem = study.overview().problem
+    assert not problem.doubts and fgpcore.solve(problem).goals["g"].value == pytest.approx(220)
+
+
+def test_planning_cautiously_shows_what_it_costs(tab, server, studies):
+    study = studies.create(fgpcore.load("first-lesson").preferring(alpha=0.0))
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.click("Plan cautiously")
+    tab.sees("Round 2.")
+    before, after = (entry.result.goals["income"].value for entry in study.rounds())
+    tab.sees(f"${before:,.0f} → ${after:,.0f}")
+    tab.sees("all percentages use those of this round")
+
+
+def test_an_offer_and_a_comment_reach_the_other_side(new_tab, server, studies):
+    study = studies.create(fgpcore.load("first-lesson"))
+    study.change([change("goals", "food_per_water", "at_least", to=0.6)])
+    study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
+    authority, farmers = new_tab(), new_tab()
+    for tab, name in ((authority, "Water authority"), (farmers, "Farmers")):
+        tab.open(f"{server.url}/compromise?study={study.issue_link(Role(kind='maker', maker=name))}")
+    farmers.fill("Comment", "We need *more*")
+    farmers.click("Re-solve")
+    authority.sees("We need *more*")
+
+    farmers.tab("Advice")
+    farmers.fill("Satisfaction wanted (%)", 90)
+    farmers.click("Find out what it takes")
+    farmers.click("Apply my part")
+    authority.sees("Farmers has made their part of a proposal")
+    authority.click("Join in")
+    farmers.sees("Round 3.")
+    assert study.overview().round.result.goals["income"].satisfaction >= 0.9 - 1e-6
+    expect(farmers.part("offer")).to_have_count(0)
