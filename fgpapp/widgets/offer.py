@@ -19,8 +19,8 @@ def open_offer(visit: Visit) -> None:
     parts = listing((item.describe(visit.problem) for item in changes), 4)
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="offer"):
         st.markdown(
-            f":blue-badge[Offer] {markdown(offer.by)} has made their part of a proposal. "
-            f"{markdown(offer.outcome)} It waits for {markdown(listing(missing))}: {markdown(parts)}.",
+            f":blue-badge[Offer] From **{markdown(offer.by)}**. {markdown(offer.outcome)}  \n"
+            f"It waits for **{markdown(listing(missing))}** to change the {markdown(parts)}.",
             width="stretch",
         )
         if is_asked:

@@ -83,7 +83,8 @@ def plan_story(visit: Visit, shown: Shown) -> None:
     if names := binding_text(problem, result, 6):
         binding = f"The plan is pressed against {names} (binding)."
     moved = what_moved(problem, shown.before, result, shown.before_name) if shown.before else ""
-    st.markdown(markdown(" ".join([moved, *who_gave_up_most(problem, result), binding])))
+    story = " ".join([*who_gave_up_most(problem, result), binding])
+    st.markdown(f"{markdown(moved)}\n\n{markdown(story)}")
     doubts = {doubt.text for doubt in result.doubts}  # which stand at the top of the page
     messages = [text for text in result.messages if text not in doubts]
     plan_notes(visit, messages, [] if shown.is_preview else result.remedies, problem, then_solve=True)

@@ -50,7 +50,7 @@ def test_an_offer_and_a_comment_reach_the_other_side(new_tab, server, studies):
     farmers.fill("Satisfaction wanted (%)", 90)
     farmers.click("Find out what it takes")
     farmers.click("Apply my part")
-    authority.sees("Farmers has made their part of a proposal")
+    authority.sees("It waits for Water authority")
     authority.click("Join in")
     farmers.sees("Round 3.")
     assert study.overview().round.result.goals["income"].satisfaction >= 0.9 - 1e-6
