@@ -17,8 +17,8 @@ from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.solver.model import Party, SolverModel
-from fgpcore.formats.solver.references import Address
+from fgpcore.formats.excel_solver.model import Party, SolverModel
+from fgpcore.formats.excel_solver.references import Address
 from fgpcore.model.problem import Problem
 from fgpcore.model.uncertain import made_uncertain
 from fgpcore.steps.result import Result

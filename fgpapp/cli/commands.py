@@ -31,8 +31,8 @@ from fgpapp.text import tables
 from fgpcore.analysis import compare as comparing
 from fgpcore.analysis import sweep as sweeping
 from fgpcore.analysis.axes import Kind, parse_axis, settings_of
-from fgpcore.analysis.executors import WorkersLost, executor_for
-from fgpcore.basics.errors import InputError, quote
+from fgpcore.analysis.executors import executor_for
+from fgpcore.basics.errors import InputError, WorkersLost, quote
 from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.files import load, write_problem
 from fgpcore.formats.spreadsheets.csv_files import write_csv

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sqlite3
 import threading
@@ -113,7 +114,7 @@ def _explained() -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         code = getattr(error, "sqlite_errorname", "")
-        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")) or "No space" in str(error):
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")) or getattr(error, "errno", 0) == errno.ENOSPC:
             cause, remedy = "the disk of the data folder is full, or failed", "Free some space"
         elif code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             cause, remedy = "another program has locked the data folder", "Wait a moment"

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from fgpapp.studies.records import Workbook
 from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.formats.solver.model import SolverModel
+from fgpcore.formats.excel_solver.model import SolverModel
 from fgpcore.formats.workbooks import solver_model
 
 _models = Memo(4)

@@ -13,7 +13,7 @@ from fgpapp.widgets.drawing import download
 from fgpapp.widgets.own_workbook import model_of
 from fgpapp.widgets.visit import Visit
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.solver.write_back import caution, with_plan
+from fgpcore.formats.excel_solver.write_back import caution, with_plan
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 
 

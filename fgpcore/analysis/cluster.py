@@ -7,11 +7,9 @@ import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
-from fgpcore.analysis.executors import Executor, WorkersLost
-from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.errors import InputError, WorkersLost, quote
 
 _ANSWER_SECONDS = 4.0
 _SILENT_SECONDS = 8.0  # with no heartbeat from any worker; enough for Dask to restart one
@@ -30,7 +28,7 @@ _SAME_VERSION = "Install this version of FGP Planner on every worker."
 
 
 @contextmanager
-def cluster_at(address: str) -> Iterator[Executor]:
+def client_at(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
@@ -50,7 +48,7 @@ def cluster_at(address: str) -> Iterator[Executor]:
             raise InputError(
                 "the Dask cluster has no workers", "Start some, with FGP Planner installed.", "--scheduler"
             )
-        yield partial(_results, client)
+        yield client
     finally:
         with suppress(Exception):
             client.close(timeout=1)
@@ -71,7 +69,7 @@ def _heartbeats(client: Any) -> set[float]:
     return {worker["last_seen"] for worker in identity["workers"].values()}
 
 
-def _results(client: Any, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
+def results(client: Any, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
     # Defined here, so that it travels by value: a machine that lacks this package can still say so.
     def run(call: bytes) -> bytes:
         function, arguments = pickle.loads(call)

@@ -12,24 +12,19 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from fgpcore.basics.errors import InputError
+from fgpcore.analysis import cluster
+from fgpcore.basics.errors import WorkersLost
 
 # Calls a function with each tuple of arguments, and yields the results as they come.
 Executor = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterator[Any]]
-
-
-class WorkersLost(InputError):
-    """The results that were yielded before still stand."""
 
 
 @contextmanager
 def executor_for(scheduler: str | None, processes: int | None = None) -> Iterator[Executor]:
     """A Dask cluster at `scheduler`, or local processes. One process means this one."""
     if scheduler:
-        from fgpcore.analysis.cluster import cluster_at
-
-        with cluster_at(scheduler) as executor:
-            yield executor
+        with cluster.client_at(scheduler) as client:
+            yield partial(cluster.results, client)
         return
     count = processes or min(os.cpu_count() or 1, 8)
     if count == 1:

@@ -37,6 +37,14 @@ class InputError(ValueError):
         return wider
 
 
+class UnknownName(InputError):
+    """A formula uses a name that nothing defines."""
+
+
+class WorkersLost(InputError):
+    """A sweep cannot go on. The results that were yielded before still stand."""
+
+
 class Mistakes:
     """Gathers errors, so that several can be shown at once. With room for one, it is raised straight away."""
 

@@ -52,14 +52,21 @@ def parse_toml(text: str) -> dict[str, Any]:
         line = [*text.split("\n"), ""][min(error.lineno - 1, text.count("\n") + 1)].strip()
         if re.search(r"=\s*[-+]?\d+,\d", line):
             remedy = "A number with a comma is ambiguous here: write 1500 or 1.5."
-        elif "overwrite" in error.msg or "twice" in error.msg or "uplicate" in error.msg:
-            remedy = "This name is given twice: rename or remove one."
+        elif _is_valid(line):  # so only the lines before it can be in its way
+            remedy = "This name is given twice: rename or remove one. Or close a bracket that is open above."
         else:
             remedy = 'Write one name = value on a line, with text and formulas in "quotes".'
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{quote(line)} is not valid TOML ({error.msg.lower()})", remedy, place) from None
     except RecursionError:
         raise InputError("its tables or lists are nested too deeply", "Flatten them.") from None
+
+
+def _is_valid(line: str) -> bool:
+    try:
+        return bool(tomli.loads(line))
+    except tomli.TOMLDecodeError:
+        return False
     except ValueError:
         raise InputError("a number in it has thousands of digits", "Keep numbers below 1e18.") from None
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from fgpcore.basics.errors import InputError, listing, quote
-from fgpcore.formats.solver.book import Book
-from fgpcore.formats.solver.model import SolverModel, choose_sheet, model_sheets
+from fgpcore.formats.excel_solver.book import Book
+from fgpcore.formats.excel_solver.model import SolverModel, choose_sheet, model_sheets
 from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
 from fgpcore.formats.spreadsheets.sheets import Sheet

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, listing, quote, suggest
+from fgpcore.basics.errors import InputError, UnknownName, listing, quote, suggest
 from fgpcore.basics.spelling import Names, folded, is_name, plain_mathematics
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.formulas.sets import NO_SETS, Sets, split_items
@@ -95,11 +95,11 @@ class Parser:
             return folded(with_decimal_points(plain_mathematics(label)).strip()) == folded(text)
         return False
 
-    def error(self, cause: str, remedy: str) -> InputError:
+    def error(self, cause: str, remedy: str, kind: type[InputError] = InputError) -> InputError:
         match = next(itertools.islice(TOKEN.finditer(self.text), self.at, None), None)
         start = match.start() if match else len(self.text)
         nearby = show_brackets(self.text, self.brackets)[max(0, start - 15) : start + 15].strip()
-        return InputError(cause, remedy, f"character {start + 1} (near {quote(nearby)})")
+        return kind(cause, remedy, f"character {start + 1} (near {quote(nearby)})")
 
     def finish(self) -> None:
         if self.token in ("!=", "<>"):
@@ -230,7 +230,7 @@ class Parser:
                 remedy = "It adds up over sets, and this problem has none: list them first."
             raise self.error(f"{quote(token)} is not a known function or name", remedy)
         remedy = suggest(token, self.names.known, "Give it to a decision maker, or list it as a parameter.")
-        raise self.error(f"{quote(token)} is not a known variable or parameter", remedy)
+        raise self.error(f"{quote(token)} is not a known variable or parameter", remedy, UnknownName)
 
     def indexed(self, name: str) -> Indexed:
         items = split_items(next(self.unread_brackets, "")[1:-1])

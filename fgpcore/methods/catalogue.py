@@ -5,7 +5,6 @@ from typing import Any
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.methods import baky, exact, kumar_rakshit, osman, pramanik_dey, saraj_sadeghi, stackelberg
 from fgpcore.model.cut import cut
-from fgpcore.model.preferences import METHOD_NAMES
 from fgpcore.model.problem import Problem
 from fgpcore.steps.stages import Method
 
@@ -19,7 +18,6 @@ METHODS: dict[str, Method] = {
     "osman": osman.METHOD,
     "stackelberg": stackelberg.METHOD,
 }
-METHOD_NAMES[:] = METHODS
 
 
 def method_of(problem: Problem) -> Method:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, Mistakes, Path, listing, quote
+from fgpcore.basics.errors import InputError, Mistakes, Path, UnknownName, listing, quote
 from fgpcore.basics.spelling import Names, as_name, is_name
 from fgpcore.formulas.algebra import Expander, collect
 from fgpcore.formulas.evaluation import Evaluation
@@ -137,9 +137,8 @@ class Parameters:
     def _parsed(self, text: str) -> Node:
         try:
             return parse_formula(text, self.earlier, self.sets)
-        except InputError as error:
-            if "not a known variable" in error.cause:
-                error.remedy = "A parameter is made of numbers, and of parameters listed before it."
+        except UnknownName as error:
+            error.remedy = "A parameter is made of numbers, and of parameters listed before it."
             raise
 
     def _define(self, name: str, own: tuple[str, ...], entry: TableEntry) -> None:

@@ -26,7 +26,9 @@ from fgpcore.model.schema import (
     read_number,
 )
 
-METHOD_NAMES: list[str] = []  # filled from the table in methods/catalogue.py
+METHOD_NAMES = (
+    "exact", "pramanik-dey", "baky-1", "baky-2", "saraj-sadeghi", "kumar-rakshit", "osman", "stackelberg"
+)  # fmt: skip
 READINGS = ("optimistic", "cautious", "three-point", "expected")
 LIMITS = ("range", "payoff")
 AGGREGATES = ("maxmin", "sum", "distance", "blend")

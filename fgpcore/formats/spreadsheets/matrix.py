@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, quote, suggest
+from fgpcore.basics.errors import InputError, UnknownName, quote, suggest
 from fgpcore.basics.spelling import NAME, Names, as_name, keyword, plain_mathematics
 from fgpcore.formats.spreadsheets.cells import (
     COMPARISONS,
@@ -247,13 +247,8 @@ class Matrix:
                 node = parse_formula(
                     as_name(text) if re.fullmatch(rf"{NAME}( +\w+)+", text) else text, self.parameters
                 )
-            except InputError as error:
-                if "not a known" in error.cause:
-                    remedy = suggest(
-                        text,
-                        self.parameters.known,
-                        "Write a number, tri(low, likely, high), or a parameter's name.",
-                    )
-                    raise InputError(f"{quote(text)} is not a number", remedy) from None
-                raise
+            except UnknownName:
+                remedy = "Write a number, tri(low, likely, high), or a parameter's name."
+                remedy = suggest(text, self.parameters.known, remedy)
+                raise InputError(f"{quote(text)} is not a number", remedy) from None
         return f"({to_text(node)})" if isinstance(node, Sum) and len(node.terms) > 1 else to_text(node)

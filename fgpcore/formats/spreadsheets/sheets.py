@@ -30,6 +30,8 @@ class Unreadable(NamedTuple):
     label: str = ""
     serial: float | None = None
     code: str = ""  # of an error, such as #N/A
+    is_date: bool = False
+    is_stored: bool = True
 
     def counting(self, days: float, from_1904: bool = False) -> Unreadable:
         """This kind of time, for a cell that holds that many days."""
@@ -37,7 +39,7 @@ class Unreadable(NamedTuple):
             return self._replace(serial=days)
         minutes = round(days * 24 * 60)
         label = f"{minutes // 60:02}:{minutes % 60:02}"
-        if self.cause == DATE.cause:
+        if self.is_date:
             moment = (datetime(1904, 1, 1) if from_1904 else EPOCH) + timedelta(minutes=minutes)
             label = moment.isoformat(" ", "minutes").removesuffix(" 00:00")
         return self._replace(label=label, serial=days)
@@ -51,6 +53,7 @@ Value = str | float | bool | Unreadable | None
 DATE = Unreadable(
     "it holds a date or time, probably because the spreadsheet converted what was typed (such as 1/2 or 3.5)",
     "Format the cell as a number or as text, and type the value again.",
+    is_date=True,
 )
 DURATION = Unreadable(
     "it holds a time or a duration, which the spreadsheet counts in days whatever it shows",
@@ -60,6 +63,7 @@ NO_STORED_VALUE = Unreadable(
     "it holds a spreadsheet formula with no stored value, as one that was never calculated does",
     "Open the file in a spreadsheet program, recalculate and save it; or, for a formula of the problem, "
     "remove the leading =.",
+    is_stored=False,
 )
 UNKNOWN_FORMULA = "?"  # the cell is computed, but the file does not say how
 _NOT_A_FORMAT_CODE = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].|general', re.IGNORECASE)

@@ -9,12 +9,12 @@ import pytest
 from pytest import approx
 
 from fgpcore import InputError
-from fgpcore.formats.solver.book import Book
-from fgpcore.formats.solver.cells import Cells
-from fgpcore.formats.solver.functions import FUNCTIONS
-from fgpcore.formats.solver.references import read_area
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import Misfit
+from fgpcore.formats.excel_solver.book import Book
+from fgpcore.formats.excel_solver.cells import Cells
+from fgpcore.formats.excel_solver.functions import FUNCTIONS
+from fgpcore.formats.excel_solver.references import read_area
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import Misfit
 from fgpcore.formats.spreadsheets.workbook_reader import read_workbook
 from tests.programs import recalculated
 from tests.random_formulas import ARRAYS, DECISIONS, FORMS, random_book

@@ -10,10 +10,10 @@ from pytest import approx
 
 import fgpcore
 from fgpcore import InputError
+from fgpcore.formats.excel_solver.model import Party
+from fgpcore.formats.excel_solver.references import Address
+from fgpcore.formats.excel_solver.write_back import with_plan
 from fgpcore.formats.files import read_problem
-from fgpcore.formats.solver.model import Party
-from fgpcore.formats.solver.references import Address
-from fgpcore.formats.solver.write_back import with_plan
 from fgpcore.formats.workbooks import solver_model
 from tests.programs import recalculated
 from tests.solver_books import LIMITS, WORKSHOP, add_model, optimum, read, saved, stored_value, workshop

@@ -14,8 +14,8 @@ from pytest import approx
 
 import fgpcore
 from fgpcore import InputError
+from fgpcore.formats.excel_solver.write_back import caution, with_plan
 from fgpcore.formats.files import read_problem, write_problem
-from fgpcore.formats.solver.write_back import caution, with_plan
 from fgpcore.formats.workbooks import solver_model
 from fgpcore.model.uncertain import made_uncertain
 from tests.programs import recalculated

@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from fgpcore.methods.catalogue import METHODS
+from fgpcore.model.preferences import METHOD_NAMES
 from tests.support import TWO_LEVELS, plan, solved, toml
 
 
@@ -58,3 +60,7 @@ def test_in_the_planning_cases_the_levels_conflict_and_alpha_matters(sample):
     assert wide.status == narrow.status == "optimal" and wide.min_satisfaction < 0.7
     assert plan(wide) != approx(plan(narrow), rel=0.1)
     assert "illustrative" in fgpcore.load(sample).document.description
+
+
+def test_files_may_name_exactly_the_methods_that_exist():
+    assert tuple(METHODS) == METHOD_NAMES

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fgpcore.formats.solver.calculation import Calculation
-from fgpcore.formats.solver.functions.conditional import keys_of
-from fgpcore.formats.solver.functions.references import part_of, shape_of
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import (
+from fgpcore.formats.excel_solver.calculation import Calculation
+from fgpcore.formats.excel_solver.functions.conditional import keys_of
+from fgpcore.formats.excel_solver.functions.references import part_of, shape_of
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import (
     Block,
     Misfit,
     NotFound,

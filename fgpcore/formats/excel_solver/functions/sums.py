@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import reduce
 
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.solver.calculation import Calculation
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import Block, Value, misfit
+from fgpcore.formats.excel_solver.calculation import Calculation
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import Block, Value, misfit
 
 
 def total(calc: Calculation, *values: Value) -> Value:

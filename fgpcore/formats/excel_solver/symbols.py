@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
-from fgpcore.formats.solver.references import Address
+from fgpcore.formats.excel_solver.references import Address
 from fgpcore.formulas.arithmetic import Arithmetic, Expansion, Factors, degree, number
 
 _MOST_DATA = 4  # factors in one term; with more, a coefficient becomes a datum of its own

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fgpcore.formats.solver.functions import conditional, data, lookups, references, sums
-from fgpcore.formats.solver.values import Value
+from fgpcore.formats.excel_solver.functions import conditional, data, lookups, references, sums
+from fgpcore.formats.excel_solver.values import Value
 
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     name: function

@@ -6,11 +6,11 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.solver.calculation import Calculation
-from fgpcore.formats.solver.functions import sums
-from fgpcore.formats.solver.references import Area
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import (
+from fgpcore.formats.excel_solver.calculation import Calculation
+from fgpcore.formats.excel_solver.functions import sums
+from fgpcore.formats.excel_solver.references import Area
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import (
     COMPARISONS,
     Block,
     Misfit,

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from fgpcore.basics import size_limits
-from fgpcore.formats.solver.references import COLUMNS, ROWS, Address, Area, Shift, Table, read_area
-from fgpcore.formats.spreadsheets.sheets import EPOCH, NO_STORED_VALUE, Sheet, Unreadable, Value
+from fgpcore.formats.excel_solver.references import COLUMNS, ROWS, Address, Area, Shift, Table, read_area
+from fgpcore.formats.spreadsheets.sheets import EPOCH, Sheet, Unreadable, Value
 from fgpcore.formats.spreadsheets.xlsx_reader import counts_from_1904, elements, sheet_parts
 
 _WHOLE = re.compile(r"(?<![\w$.])(\$?[A-Za-z]{1,3}:\$?[A-Za-z]{1,3}|\$?\d+:\$?\d+)(?![\w(!'])")
@@ -68,7 +68,7 @@ class Book:
         """Its stored value as formulas see it: a date is a number."""
         value = self.values.get(cell)
         if isinstance(value, Unreadable):
-            return value.serial if value.cause != NO_STORED_VALUE.cause or self._is_calculated else None
+            return value.serial if value.is_stored or self._is_calculated else None
         return float(value) if isinstance(value, float) else None
 
     def include(self, cells: Iterable[Address]) -> None:

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from itertools import islice, pairwise
 
 from fgpcore.basics.spelling import as_name, folded, plain_label
-from fgpcore.formats.solver.book import Book
-from fgpcore.formats.solver.references import Address, Area
+from fgpcore.formats.excel_solver.book import Book
+from fgpcore.formats.excel_solver.references import Address, Area
 from fgpcore.formats.spreadsheets.sheets import Unreadable
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.model.schema import plain_text

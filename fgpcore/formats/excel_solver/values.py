@@ -11,8 +11,8 @@ from typing import Any
 
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact, significant
-from fgpcore.formats.solver.references import Area
-from fgpcore.formats.solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.references import Area
+from fgpcore.formats.excel_solver.symbols import Symbolic
 from fgpcore.formats.spreadsheets.sheets import iso_date
 
 Plain = float | str | bool | None

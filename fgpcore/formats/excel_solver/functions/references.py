@@ -7,10 +7,10 @@ from collections.abc import Callable
 from functools import partial
 
 from fgpcore.basics.errors import InputError, quote
-from fgpcore.formats.solver.calculation import Calculation
-from fgpcore.formats.solver.references import Area
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import Block, Value, misfit, not_followed, text_of
+from fgpcore.formats.excel_solver.calculation import Calculation
+from fgpcore.formats.excel_solver.references import Area
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import Block, Value, misfit, not_followed, text_of
 
 _LEFT_OUT = Symbolic.of(0.0)
 

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import short
-from fgpcore.formats.solver.book import Book
-from fgpcore.formats.solver.calculation import Calculation, caught
-from fgpcore.formats.solver.functions import FUNCTIONS, MOVING, PLACE_ONLY, TAKE_ARRAYS
-from fgpcore.formats.solver.references import Address, Area, Shift
-from fgpcore.formats.solver.symbols import Symbolic, Symbols
-from fgpcore.formats.solver.syntax import Term, parse
-from fgpcore.formats.solver.values import Block, Misfit, NotFound, Scalar, Value, misfit, not_followed
-from fgpcore.formats.spreadsheets.sheets import NO_STORED_VALUE, Unreadable
+from fgpcore.formats.excel_solver.book import Book
+from fgpcore.formats.excel_solver.calculation import Calculation, caught
+from fgpcore.formats.excel_solver.functions import FUNCTIONS, MOVING, PLACE_ONLY, TAKE_ARRAYS
+from fgpcore.formats.excel_solver.references import Address, Area, Shift
+from fgpcore.formats.excel_solver.symbols import Symbolic, Symbols
+from fgpcore.formats.excel_solver.syntax import Term, parse
+from fgpcore.formats.excel_solver.values import Block, Misfit, NotFound, Scalar, Value, misfit, not_followed
+from fgpcore.formats.spreadsheets.sheets import Unreadable
 
 _MOST_NAMES = 20  # inside each other
 
@@ -176,7 +176,7 @@ class Cells:
     def _checked(self, cell: Address, ours: Scalar) -> Scalar:
         """The author's stored value is the truth."""
         theirs = self.book.values.get(cell)
-        is_stored = getattr(theirs, "cause", "") != NO_STORED_VALUE.cause
+        is_stored = not isinstance(theirs, Unreadable) or theirs.is_stored
         if theirs is None:  # empty text, or a part of an array that was never worked out
             is_stored = self.book.formulas[cell].origin == cell or not self.book.formulas[cell].array
         if isinstance(ours, InputError):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import significant
-from fgpcore.formats.solver.book import Book
-from fgpcore.formats.solver.references import Address, Area
-from fgpcore.formats.solver.symbols import Symbolic, Symbols, TooMuchWork
-from fgpcore.formats.solver.values import (
+from fgpcore.formats.excel_solver.book import Book
+from fgpcore.formats.excel_solver.references import Address, Area
+from fgpcore.formats.excel_solver.symbols import Symbolic, Symbols, TooMuchWork
+from fgpcore.formats.excel_solver.values import (
     COMPARISONS,
     DIGITS,
     FOLLOWED,

@@ -10,10 +10,19 @@ from functools import partial
 
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import significant
-from fgpcore.formats.solver.calculation import Calculation
-from fgpcore.formats.solver.references import Area
-from fgpcore.formats.solver.symbols import Symbolic
-from fgpcore.formats.solver.values import DIGITS, Block, Misfit, NotFound, Scalar, Value, misfit, text_of
+from fgpcore.formats.excel_solver.calculation import Calculation
+from fgpcore.formats.excel_solver.references import Area
+from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.values import (
+    DIGITS,
+    Block,
+    Misfit,
+    NotFound,
+    Scalar,
+    Value,
+    misfit,
+    text_of,
+)
 
 
 def _rounded(way: str, value: float, digits: float = 0.0) -> float:

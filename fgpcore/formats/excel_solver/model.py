@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import short
-from fgpcore.formats.solver.book import Book, defined_names
-from fgpcore.formats.solver.cells import Cells, Setting
-from fgpcore.formats.solver.labels import Labels
-from fgpcore.formats.solver.references import Address, Area
-from fgpcore.formats.solver.symbols import Symbolic, as_text
-from fgpcore.formats.solver.syntax import Term, parse
+from fgpcore.formats.excel_solver.book import Book, defined_names
+from fgpcore.formats.excel_solver.cells import Cells, Setting
+from fgpcore.formats.excel_solver.labels import Labels
+from fgpcore.formats.excel_solver.references import Address, Area
+from fgpcore.formats.excel_solver.symbols import Symbolic, as_text
+from fgpcore.formats.excel_solver.syntax import Term, parse
 from fgpcore.model.build import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem

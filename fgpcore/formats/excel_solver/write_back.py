@@ -10,11 +10,11 @@ from functools import partial
 from xml.sax.saxutils import escape
 
 from fgpcore.basics.errors import InputError, listing
-from fgpcore.formats.solver.book import stored_values
-from fgpcore.formats.solver.model import SolverModel
-from fgpcore.formats.solver.package import Package
-from fgpcore.formats.solver.references import Address
-from fgpcore.formats.solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.book import stored_values
+from fgpcore.formats.excel_solver.model import SolverModel
+from fgpcore.formats.excel_solver.package import Package
+from fgpcore.formats.excel_solver.references import Address
+from fgpcore.formats.excel_solver.symbols import Symbolic
 from fgpcore.formats.spreadsheets.sheets import column_number
 from fgpcore.formats.spreadsheets.workbook_reader import read_workbook
 from fgpcore.model.problem import Problem
