@@ -46,10 +46,10 @@ def _against_peers(family: str, data: LinearRatios) -> Iterator[Line]:
 
     ours, stage = timed(lambda run: exact.solve_stage(run, 3, ()), with_limits)
     cvxpy, least = timed(lambda: cvxpy_max_min(data, ranges))
-    agree("max-min by CVXPY", 1 + stage.outcome.value, least, 1e-5)
+    agree("max-min by CVXPY", 1 + stage.answer.value, least, 1e-5)
     yield faster(f"Max-min, against CVXPY's bisection ({family})", ours, cvxpy, 5)
     scip, (found, proven) = timed(lambda: scip_max_min(data, ranges, SCIP_SECONDS), repeats=1)
-    agree("max-min by SCIP", 1 + stage.outcome.value, found if proven else max(found, least), 2e-4)
+    agree("max-min by SCIP", 1 + stage.answer.value, found if proven else max(found, least), 2e-4)
     yield faster(f"Max-min, against one SCIP model ({family})", ours, scip, 30, not proven)
 
     ours, result = timed(fgpcore.solve, data.problem)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from fgpcore.crisp.functions import Quadratic
 from fgpcore.model.cut import Goal, cut
-from fgpcore.model.functions import Quadratic
 from fgpcore.model.problem import Problem
 
 

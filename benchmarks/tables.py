@@ -15,8 +15,7 @@ import fgpcore
 from benchmarks.lines import Line, agree, faster, seconds, timed
 from fgpcore.formats.files import write_problem
 from fgpcore.model.cut import cut
-from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Budget
+from fgpcore.solvers import Budget, Space
 
 PLANTS, MARKETS = 200, 500
 _SOLVE = """
@@ -87,12 +86,12 @@ class Transport:
         return model.to_highspy()
 
 
-def _ready(path: Path) -> Lp:
+def _ready(path: Path) -> Space:
     """A solve with no time to run makes HiGHS take the model in."""
     crisp = cut(fgpcore.load(path))
-    lp = Lp(crisp.region)
-    lp.maximize(-crisp.goals[0].ratio.numerator.linear, Budget.of(0))
-    return lp
+    space = Space(crisp.region)
+    space.engine.maximize(-crisp.goals[0].ratio.numerator.dense(crisp.region.size), Budget.of(0))
+    return space
 
 
 def against_modelling_libraries() -> Iterator[Line]:

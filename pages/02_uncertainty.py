@@ -11,12 +11,12 @@ from fgpapp.figures.membership_figures import MOST_PANELS, fuzzy_number_figure
 from fgpapp.figures.region_marks import Marks
 from fgpapp.text import typeset
 from fgpapp.text.escape import markdown
-from fgpapp.text.wording import READINGS
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import heading, next_step, search_box, slot
 from fgpapp.widgets.region import region
 from fgpapp.widgets.visit import Visit, doing
+from fgpcore.crisp.readings import READINGS
 from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.model.changes import change
 from fgpcore.model.fuzzy_numbers import fuzzy_numbers
@@ -60,10 +60,10 @@ def show(visit: Visit) -> None:
     with setting:
         inputs.slider(visit, ("alpha",), "How surely (α)" if is_expected else "Least plausibility (α)")
         _proposals(visit)
-        readings = {key: words[0] for key, words in READINGS.items()}
+        readings = {key: reading.title for key, reading in READINGS.items()}
         if has_fuzzy_rows:
             inputs.choice(visit, ("reading",), "How to read a constraint with rough numbers", readings)
-            st.caption(READINGS[problem.preferences.reading][1])
+            st.caption(READINGS[problem.preferences.reading].summary)
         else:
             split = "optimistic" if is_expected else problem.preferences.reading
             ways = {split: "Three times: low, likely and high", "expected": "Once, at its expected value"}
@@ -77,7 +77,7 @@ def show(visit: Visit) -> None:
                 "values."
             )
     if has_fuzzy_rows:
-        trend = "shrinks" if is_expected or problem.preferences.reading == "optimistic" else "grows"
+        trend = "shrinks" if READINGS[problem.preferences.reading].shrinks else "grows"
         which = "with rough numbers begin" if problem.sets else "are"
         st.markdown(
             f"The region {trend} as α rises. At α = {problem.preferences.alpha:g}, the constraints {which}:"

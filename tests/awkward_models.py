@@ -405,15 +405,18 @@ def _check_compromise(model, x, result, points):
 
 
 if __name__ == "__main__":
+    from tests import awkward_preferences
+
     first, count = (0, int(sys.argv[1])) if len(sys.argv) == 2 else map(int, sys.argv[1:])
     statuses = Counter()
     for number in range(first, first + count):
+        kind = "preferences" if number % 3 == 2 else KINDS[number % len(KINDS)]
         try:
-            status = judge(number)
+            status = awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number)
         except AssertionError as fault:
             status = "WRONG"
-            print(f"seed {number} ({KINDS[number % len(KINDS)]}): {fault}".splitlines()[0], flush=True)
+            print(f"seed {number} ({kind}): {fault}".splitlines()[0], flush=True)
         if status in ("feasible", "stopped"):
-            print(f"seed {number} ({KINDS[number % len(KINDS)]}): {status}", flush=True)
+            print(f"seed {number} ({kind}): {status}", flush=True)
         statuses[status] += 1
     print(dict(statuses))

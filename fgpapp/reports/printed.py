@@ -24,14 +24,14 @@ class Printed(NamedTuple):
 def printed(table: Table, lead: Sequence[str], is_plan: bool) -> Printed:
     headings, *rows = table if is_plan else without_empty_columns(table)
     numeric = {at for row in rows for at, value in enumerate(row) if isinstance(value, float)}
-    kept = [row for row in rows if not is_plan or any(abs(row[at] or 0) > tolerances.DUST for at in numeric)]
+    kept = [row for row in rows if not is_plan or any(abs(row[at] or 0) > tolerances.NOISE for at in numeric)]
 
     def shown(heading: str, value: object) -> str:
         if value is None:
             return ""
         if not isinstance(value, float):
             return str(value)[:_MOST_CHARACTERS] + "…" * (len(str(value)) > _MOST_CHARACTERS)
-        if is_plan and abs(value) <= tolerances.DUST:
+        if is_plan and abs(value) <= tolerances.NOISE:
             return "·"
         return percent(value) if heading in SHARES and not is_plan else short(value, 4)
 

@@ -18,13 +18,14 @@ from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, values_text, yardstick
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
-from fgpapp.text.wording import AGGREGATES, LIMITS, READINGS, answer_text, binding_text, status_sentence
+from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.risk import constraint_risks
 from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
 from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import percent, short, with_unit
+from fgpcore.crisp.readings import READINGS
 from fgpcore.formats.spreadsheets.tables import to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from fgpcore.formulas.sets import join_key, split_key
@@ -300,7 +301,7 @@ class Report:
             fairness = f", with fairness {chosen.fairness:g}" * (chosen.aggregate == "blend")
             rows.insert(1, ["Compromise", f"{AGGREGATES[chosen.aggregate or 'maxmin']}{fairness}."])
         if self.problem.is_fuzzy:
-            reading, meaning = READINGS[chosen.reading]
+            reading, meaning, *_ = READINGS[chosen.reading]
             rows.append(
                 ["Rough numbers", f"Plausibility α is {self.result.alpha:g}. {reading} reading: {meaning}"]
             )

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from fgpapp.text import typeset
 from fgpapp.text.typeset import name, number, words
+from fgpcore.crisp.functions import Quadratic
+from fgpcore.crisp.model import Column, Model
 from fgpcore.model.preferences import Preferences
-from fgpcore.solvers.program import Column, Program
-from fgpcore.solvers.subproblem import Subproblem
+from fgpcore.solvers import Subproblem
 from fgpcore.steps.aggregates import by_priority
 from fgpcore.steps.stages import Run, Stage
 
@@ -27,17 +26,15 @@ def membership_symbol(subject: str) -> str:
 def goal_model(run: Run, stage: Stage) -> tuple[str, str]:
     """A sentence, and the display."""
     model = stage.model
-    if isinstance(model, Program):
-        text, objective, rows = _program(run, model)
+    if isinstance(model, Model):
+        text, objective, rows = _goal_program(run, model)
     elif stage.memberships:
         text, objective, rows = _aggregate(run, stage, model)
     else:
         text, objective, rows = _subproblem(run, stage, model)
     rows = rows[: typeset.MOST_LINES] + typeset.more(len(rows) - typeset.MOST_LINES, "rows")
     if stage.transformed is not None:
-        rows += [
-            ("", body) for _, body in typeset.region_rows(model.space.region, model.space.region.names, 10)
-        ]
+        rows += [("", body) for _, body in typeset.region_rows(model.region, model.region.names, 10)]
     rows += _bounds(run, stage)
     ending = "and the constraints and bounds of the problem" if stage.transformed is None else "and t above 0"
     rows.append(("", words(ending)))
@@ -54,36 +51,30 @@ def _column(run: Run, column: Column) -> str:
     )
 
 
-def _program(run: Run, program: Program) -> tuple[str, tuple[str, str], Rows]:
-    names, rows = program.space.region.names, []
-    for row in program.rows[: typeset.MOST_LINES]:
-        constant = row.body.constant if row.body else 0.0
-        body = typeset.quadratic(row.body - constant, names) if row.body and row.body.degree else ""
-        helpers = (
-            typeset.terms((_column(run, column), value) for (column,), value in row.helpers.items())
-            if row.helpers
-            else ""
-        )
-        left = f"{body} + {helpers}".replace("+ - ", "- ").strip(" +") or "0"
-        rows.append(
-            (
-                "",
-                f"{left} {typeset.SENSES['=' if row.lower == row.upper else '>=']} "
-                f"{number(row.lower - constant)}",
-            )
-        )
-    rows += [("", "")] * (len(program.rows) - len(rows))
-    objective = typeset.terms((_column(run, column), cost) for column, cost in program.cost.items())
-    return (
-        "Shortfalls and deviations are 0 or more, and only they are penalised.",
-        (words("minimize"), objective),
-        rows,
-    )
+def _goal_program(run: Run, model: Model) -> tuple[str, tuple[str, str], Rows]:
+    def written(function: Quadratic) -> str:
+        """The problem's own variables, and then the hidden columns."""
+        own = function.dense(model.size)
+        hidden = zip(model.hidden, own[model.region.size :], strict=True)
+        body = Quadratic.of(0.0, own[: model.region.size], function.pairs, function.weights)
+        parts = [typeset.quadratic(body, model.region.names)] if body.degree else []
+        if pairs := [(_column(run, column), value) for column, value in hidden if value]:
+            parts.append(typeset.terms(pairs))
+        return " + ".join(parts).replace("+ - ", "- ") or "0"
+
+    rows = []
+    for row in model.rows[: typeset.MOST_LINES]:
+        body = row.body.multiplied_out()
+        sense = typeset.SENSES["=" if row.lower == row.upper else ">="]
+        rows.append(("", f"{written(body)} {sense} {number(row.lower - body.constant)}"))
+    rows += [("", "")] * (len(model.rows) - len(rows))
+    text = "Shortfalls and deviations are 0 or more, and only they are penalised."
+    return text, (words("minimize"), written(model.objective * -1.0)), rows
 
 
 def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
-    names, rows = subproblem.space.region.names, []
-    if any(criterion.cap == math.inf for criterion in subproblem.criteria):
+    names, rows = subproblem.region.names, []
+    if subproblem.follower:
         leader, follower = (
             typeset.terms(
                 (membership_symbol(run.problem.goal_title(a.name)), a.weight)
@@ -108,7 +99,7 @@ def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tu
 
 
 def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
-    problem, names = run.problem, subproblem.space.region.names
+    problem, names = run.problem, subproblem.region.names
     titles = {m: problem.variable_title(m.name) for m in stage.memberships}
     titles |= {m: problem.constraint_title(m.name) for m in run.soft}
     titles |= {goal.as_membership: problem.goal_title(goal.name) for goal in run.goals}
@@ -129,7 +120,7 @@ def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tup
         text += " Each priority is served in turn, and keeps what it has reached."
     if not all(m.is_straight for m in weighed):
         text += " Where a membership bends upwards, its pieces are searched by branch and bound."
-    if stage.measure == "lowest":
+    if subproblem.measure == "lowest":
         text += " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of "
         text += "satisfactions."
     return text, (words("minimize"), rf" \\[0.2em] {words('and then')} & ".join(objectives)), rows
@@ -155,7 +146,7 @@ def _objective(chosen: Preferences, shortfalls: list[tuple[str, float]]) -> str:
 
 def _bounds(run: Run, stage: Stage) -> Rows:
     """Those that the stage adds to the problem's own."""
-    region = stage.model.space.region
+    region = stage.model.region
     if stage.transformed is None:
         added = np.flatnonzero((region.lower != run.region.lower) | (region.upper != run.region.upper))
     else:

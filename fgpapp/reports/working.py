@@ -9,11 +9,12 @@ from typing import TypeVar
 from fgpapp.reports.stage_models import goal_model, membership_symbol
 from fgpapp.text import typeset
 from fgpapp.text.typeset import aligned, name, number, point, words
-from fgpapp.text.wording import READINGS, goal_with_unit, status_sentence
+from fgpapp.text.wording import goal_with_unit, status_sentence
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.readings import READINGS
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import Solved
-from fgpcore.model.functions import Vector
 from fgpcore.model.fuzzy_numbers import fuzzy_numbers
 from fgpcore.model.problem import Problem
 from fgpcore.steps.goals import FuzzyGoal
@@ -89,7 +90,7 @@ def working(problem: Problem, solved: Solved) -> list[Step]:
                     _left_out(run),
                 ]
             ),
-            displays=[f"{typeset.variables(run.problem.variables)} = {_plan(run, run.stages[-1].outcome.x)}"],
+            displays=[f"{typeset.variables(run.problem.variables)} = {_plan(run, run.stages[-1].answer.x)}"],
             table=[["Goal", "Value", "Satisfaction"], *rows],
         ),
     ]
@@ -133,7 +134,7 @@ def _cut(run: Run) -> Iterator[Step]:
     if run.region.row_names and (problem.layout.has_fuzzy_rows or not problem.sets):
         yield Step(
             title="Write the crisp constraints",
-            text=f"The reading is {chosen.reading}. {READINGS[chosen.reading][1]}"
+            text=f"The reading is {chosen.reading}. {READINGS[chosen.reading].summary}"
             + " Each family's first row is shown." * bool(problem.sets),
             displays=[aligned(typeset.crisp_rows(problem))],
         )
@@ -252,7 +253,7 @@ def _stages(run: Run) -> Iterator[Step]:
 
 def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
     body, goal = (
-        typeset.quadratic(entry.function, stage.model.space.region.names),
+        typeset.quadratic(entry.function, stage.model.region.names),
         run.problem.goal_title(entry.goal.name),
     )
     if entry.limits is not None:
@@ -267,24 +268,24 @@ def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]
 
 
 def _solution(run: Run, stage: Stage, subject: str) -> Step:
-    displays = [f"{typeset.variables(run.problem.variables)} = {_plan(run, stage.outcome.x)}"]
+    displays = [f"{typeset.variables(run.problem.variables)} = {_plan(run, stage.answer.x)}"]
     if stage.transformed is not None:
-        displays.insert(
-            0, f"{typeset.variables(stage.model.space.region.names)} = {point(stage.transformed)}"
-        )
-    gap = f" (gap {short(stage.outcome.gap, 2)})" if 0 < stage.outcome.gap < math.inf else ""
+        displays.insert(0, f"{typeset.variables(stage.model.region.names)} = {point(stage.transformed)}")
+    gap = f" (gap {short(stage.answer.gap, 2)})" if 0 < stage.answer.gap < math.inf else ""
     text = (
         f"This solves the model{gap}."
-        if stage.outcome.proven
+        if stage.answer.proven
         else f"This is the best solution found so far{gap}."
     )
+    if stage.answer.route:
+        text += f" Its route: {' → '.join(stage.answer.route)}."
     if any(stage is other for other in run.discarded):
-        text += f" Its true distance is {short(run.distance(stage.outcome.x))}, and it is not the one kept."
+        text += f" Its true distance is {short(run.distance(stage.answer.x))}, and it is not the one kept."
     rows = [
         [
             goal_with_unit(run.problem, g.name),
-            short(g.ratio(stage.outcome.x), 5),
-            short(g.satisfaction(stage.outcome.x)),
+            short(g.ratio(stage.answer.x), 5),
+            short(g.satisfaction(stage.answer.x)),
         ]
         for g in _few(run.goals_down_to(stage.level))
     ]

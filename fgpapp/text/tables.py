@@ -273,7 +273,7 @@ def comparison_table(entries: Sequence[Entry]) -> Table:
 def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:
     """The first few values, or their names. Semicolons part them, since a number may hold a comma."""
     shown = [
-        name if names else short(value if abs(value) > tolerances.DUST else 0.0)
+        name if names else short(value if abs(value) > tolerances.NOISE else 0.0)
         for name, value in list(plan.items())[:most]
     ]
     return f"({'; '.join(shown)}{'; …' * (len(plan) > most)})" if plan else ""

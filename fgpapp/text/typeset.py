@@ -11,14 +11,14 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import exact, short
 from fgpcore.basics.spelling import is_name
+from fgpcore.crisp.functions import Quadratic, Ratio
+from fgpcore.crisp.region import Region
 from fgpcore.formulas.scope import fixed_inside
 from fgpcore.formulas.sets import split_key
 from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total, children
 from fgpcore.model.cut import cut
 from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
-from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
 
 MOST_TERMS = 8
 MOST_LINES = 24
@@ -137,7 +137,7 @@ def terms(pairs: Iterable[tuple[str, float]]) -> str:
 
 def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float]]:
     entries = list(function.terms())
-    noise = tolerances.DUST * max((abs(value) for indices, value in entries if indices), default=0.0)
+    noise = tolerances.NOISE * max((abs(value) for indices, value in entries if indices), default=0.0)
     pairs: list[tuple[str, float]] = []
     for indices, value in (entry for entry in entries if abs(entry[1]) > noise):
         factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
@@ -163,7 +163,7 @@ def ratio(function: Ratio, names: Sequence[str]) -> str:
 def point(x: Iterable[float]) -> str:
     values = list(x)
     return _vector(
-        [number(value if abs(value) > tolerances.DUST else 0.0) for value in values[: _shown(len(values))]],
+        [number(value if abs(value) > tolerances.NOISE else 0.0) for value in values[: _shown(len(values))]],
         len(values),
     )
 

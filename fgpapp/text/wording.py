@@ -5,22 +5,6 @@ from fgpcore.basics.numbers import short
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
-READINGS = {
-    "optimistic": (
-        "Optimistic",
-        "A constraint counts as met if some plausible numbers meet it. This allows the most plans.",
-    ),
-    "cautious": ("Cautious", "A constraint must be met for all plausible numbers. This is the safest."),
-    "three-point": (
-        "Three-point",
-        "A constraint must be met with all its numbers low, all likely, and all high.",
-    ),
-    "expected": (
-        "Expected",
-        "Each rough number counts at what is to be expected of it. Here α is how surely a constraint must "
-        "hold, and 0.5 is neutral.",
-    ),
-}
 AGGREGATES = {
     "maxmin": "Protect the worst-off goal (max-min)",
     "sum": "Most satisfaction in total (sum)",

@@ -17,7 +17,7 @@ from fgpcore.model.build import model_json, problem_from_json
 from fgpcore.model.changes import Change
 from fgpcore.model.preferences import Preferences
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report
+from fgpcore.solvers import Report
 
 Packed = tuple[str, Preferences]
 

@@ -24,7 +24,7 @@ from fgpcore.model.changes import (
 from fgpcore.model.cut import cut
 from fgpcore.model.preferences import HARD_BOUNDS
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, silent
+from fgpcore.solvers import Report, silent
 from fgpcore.steps.result import Record, Result
 from fgpcore.steps.stages import Run
 
@@ -211,9 +211,11 @@ def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
 
 def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     """With many binding rows, those that stand most squarely in the goal's way; and their whole families."""
-    problem, region, x = run.problem, cut(run.problem).strict, run.stages[-1].outcome.x
+    problem, region, x = run.problem, cut(run.problem).strict, run.stages[-1].answer.x
     sides = next(g for g in run.goals if g.name == goal).as_membership.sides
-    slope = min(sides, key=lambda side: side(x)).tangent(x).linear if sides else np.zeros(region.size)
+    slope = (
+        min(sides, key=lambda side: side(x)).tangent(x).dense(region.size) if sides else np.zeros(region.size)
+    )
     rows = np.flatnonzero(
         (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
     )

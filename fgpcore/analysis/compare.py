@@ -17,7 +17,7 @@ from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import budget_for, prepare_in_full, solve_fully
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, SolverError, silent
+from fgpcore.solvers import Report, SolverError, silent
 from fgpcore.steps import scoring
 from fgpcore.steps.result import Plan, Record, Result
 from fgpcore.steps.stages import Rewriting, Run
@@ -91,7 +91,7 @@ def compare(problem: Problem, report: Report = silent) -> Iterator[Entry]:
 def dominance(run: Run) -> Dominance:
     """Looks for a plan that is no worse on any goal or tolerance in force, and better on one goal."""
     stage, budget = run.stages[-1], budget_for(run.problem).share(0.25)
-    x = stage.outcome.x
+    x = stage.answer.x
     try:
         found = replace(run, budget=budget).improve(run.goals, stage.decisions, x)
     except SolverError:
@@ -109,7 +109,7 @@ def dominance(run: Run) -> Dominance:
 def _approximation(run: Run, rewriting: Rewriting) -> Approximation | None:
     if rewriting.about is None:
         return None
-    goal, plan, end = rewriting.goal, run.stages[-1].outcome.x, "the method's plan"
+    goal, plan, end = rewriting.goal, run.stages[-1].answer.x, "the method's plan"
     if np.allclose(plan, rewriting.about):
         ends = {"the goal's optimum": goal.optimum, "the goal's worst point": goal.range.bottom.x}
         end, plan = max(ends.items(), key=lambda item: math.dist(item[1], plan))

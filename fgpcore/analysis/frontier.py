@@ -8,18 +8,18 @@ from typing import Literal
 
 import numpy as np
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
+from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods.solving import budget_for, prepare_in_full
 from fgpcore.model.changes import Change, change
-from fgpcore.model.functions import Ratio, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Budget, Outcome, Report, silent
-from fgpcore.solvers.search import maximize
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.solvers import Answer, Budget, Criterion, Report, Subproblem, silent
 from fgpcore.steps import scoring
-from fgpcore.steps.aggregates import Aggregate, raise_in_order
+from fgpcore.steps.aggregates import Aggregate
+from fgpcore.steps.priorities import Priorities
 from fgpcore.steps.result import Plan, Record
 from fgpcore.steps.stages import Run, holds
 
@@ -109,11 +109,11 @@ class _Party:
     def reaching(self, level: float) -> list[Ratio]:
         return [condition for m in self.memberships for condition in m.reaching(level)]
 
-    def raised(self, subproblem: Subproblem, budget: Budget) -> Outcome:
+    def raised(self, subproblem: Subproblem, budget: Budget) -> Answer:
         if all(m.is_straight for m in self.memberships):
             criterion = Criterion(tuple(side for m in self.memberships for side in m.sides), cap=0.0)
-            return maximize(replace(subproblem, criteria=[criterion]), "lowest", budget)
-        return raise_in_order(subproblem, self.memberships, Aggregate(), maximize, budget)[0]
+            return solvers.solve(replace(subproblem, criteria=[criterion]), budget)
+        return Priorities(subproblem, self.memberships, Aggregate()).raise_in_order(budget)
 
 
 def _lexicographic(

@@ -10,13 +10,12 @@ import numpy as np
 from fgpcore.analysis.shapes import EPSILON, OPEN, Face, Shape, Window, half_spaces, polygon_of, polytope_of
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.model.cut import region_at
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Budget
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Budget, Space
 from fgpcore.steps.result import Plan
 
 _MOST_SHADOW_CORNERS = 120
@@ -93,14 +92,14 @@ def _window(regions: list[Region], columns: list[int], marks: list[list[float]])
         for direction in [*directions, np.zeros(len(columns))]:
             cost = np.zeros(space.size)
             cost[columns] = direction
-            found = space.lp.maximize(cost, budget)
+            found = space.engine.maximize(cost, budget)
             points += [] if found.point is None else [found.x[columns].tolist()]
         if space.size == len(columns):
             # An open region's far corners are extreme in no axis direction, but in a constraint's.
             for normal in (
                 half_spaces(space.region)[0][:12] if len(points) < len(marks) + len(directions) + 1 else ()
             ):
-                found = space.lp.maximize(normal, budget)
+                found = space.engine.maximize(normal, budget)
                 points += [] if found.point is None else [found.x.tolist()]
     seen = np.array(points or [[0.0] * len(columns)])
     low, high = seen.min(axis=0), seen.max(axis=0)
@@ -116,12 +115,13 @@ def _shadow(region: Region, columns: list[int], window: Window) -> Shape:
     """Pushes each edge of a growing polygon outwards with one LP, until none moves."""
     lower, upper = np.full(region.size, -math.inf), np.full(region.size, math.inf)
     lower[columns], upper[columns] = window.low, window.high
-    lp, budget, span = Space(region.within(lower, upper)).lp, Budget.of(20), window.high - window.low
+    engine = Space(region.within(lower, upper)).engine
+    budget, span = Budget.of(20), window.high - window.low
 
     def furthest(direction: Vector) -> Vector | None:
         cost = np.zeros(region.size)
         cost[columns] = direction / span
-        return lp.maximize(cost, budget).point
+        return engine.maximize(cost, budget).point
 
     def seen(x: Vector) -> Vector:
         return (x[columns] - window.low) / span

@@ -13,7 +13,7 @@ from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.methods.solving import budget_for, failed, prepare_in_full, with_labels
 from fgpcore.model.changes import Change, change, tolerance_changes
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, silent
+from fgpcore.solvers import Report, silent
 from fgpcore.steps import scoring
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.result import GoalResult, Plan, Record, Result

@@ -8,8 +8,8 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.numbers import short
-from fgpcore.model.functions import Vector
-from fgpcore.model.region import Region
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.steps.result import Record
 
 OPEN = "no limit this way"

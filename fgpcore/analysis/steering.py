@@ -11,7 +11,7 @@ from fgpcore.basics import tolerances
 from fgpcore.methods.solving import attempt, budget_for
 from fgpcore.model.changes import apply_changes, change
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Report, silent
+from fgpcore.solvers import Report, silent
 
 Wish = Literal["more", "keep", "give"]
 _STEPS = {"A small step": 1 / 3, "A large step": 2 / 3, "As far as it goes": 1.0}

@@ -15,7 +15,6 @@ FORMULA_CHARACTERS = 2_000_000
 WRITTEN_TERMS = 1_000_000
 EXPANDED_TERMS = 500_000
 ARRAY_TERMS = 5_000_000
-MEMBERSHIP_ENTRIES = 30_000_000  # tolerances and soft rows, times variables
 RANGE_CELLS = 250_000
 SOLVER_STEPS = 5_000_000  # cells visited and terms made, in following a workbook's formulas
 CELLS = 2_000_000

@@ -7,17 +7,18 @@ force for a goal. None is relative to a bound or to a largest coefficient, which
 # Arithmetic, relative to the terms before they cancel.
 CANCELLED = 4e-16  # what 0.1x + 0.2x - 0.3x leaves
 ROUNDING = 2e-15  # a few operations in double precision
-DUST = 1e-13  # a solver's long chain of operations; anything smaller stands for 0
+NOISE = 1e-13  # a solver's long chain of operations; anything smaller stands for 0
 WRITTEN = 1e-12  # model files hold 15 digits
 
 # Rows and bounds, relative to a row's terms at the plan.
 ROW_EXACT = 1e-9  # a simplex answer that misses by more is solved again, more carefully
+ROW_NEARLY_EXACT = 1e-7  # a start or a last resort may miss by this much
 ROW_KEPT = 1e-6  # no plan is returned that misses by more; with less room than this, a row is binding
 
-# Prices (dual values), relative to the terms of a reduced cost.
-PRICE_EXACT = 1e-9  # a larger gain left on the table means that the answer is not optimal
-PRICE_LARGE = 1e-6  # the same for a large model's last resort, where prices carry more rounding
-PRICE_SEEN = 1e-8  # of the largest cost: a smaller price may be a tie
+# Duals, relative to the terms of a reduced cost.
+DUAL_EXACT = 1e-9  # a larger gain left on the table means that the answer is not optimal
+DUAL_LARGE = 1e-6  # the same for a large model's last resort, where duals carry more rounding
+DUAL_SEEN = 1e-8  # of the largest cost: a smaller dual may be a tie
 
 # Goals, relative to their limits or to their stake near the plan.
 NO_GAIN = 1e-12  # a step that gains less has stalled
@@ -28,6 +29,8 @@ NEGLIGIBLE = 1e-6  # far below any figure that is shown
 GOAL_KEPT = 1e-5  # no plan is returned that misses a hold or a minimum by more
 DEFAULT_GAP = 1e-4  # a proof may leave this much; stored studies rely on the value
 SHOWN = 5e-4  # half the last digit of a satisfaction as it is shown
+SHARE_OF_GAP = 1e-2  # of the gap: what one step of a search may leave
+NEARLY_THERE = 5e-3  # from here, a step of Dinkelbach's method takes few pivots
 NOTICEABLE = 1e-3  # a gain that a planner would see, and ten times the default gap
 
 # Where two curved conditions touch, breaking one by ε gains about √ε. Each pair is a miss that a point from
@@ -38,23 +41,24 @@ WIDEST_GAP = 2e-2  # a proof that needs a wider gap than this is no proof
 # Shape.
 FLAT = 1e-9  # of the largest curvature: a direction that bends less is straight
 RAY_ENTRY = 1e-7  # of a ray's largest entry: a variable that moves less stands still
+RAY_GUESS = 0.05  # the same, for a second guess at a ray
 
 # When a model needs care.
-TAME_SPREAD = 1e5  # up to this ratio within a row, a whole-number solver's tolerances hide no term
+SAFE_SPREAD = 1e5  # up to this ratio within a row, a whole-number solver's tolerances hide no term
 IN_SIGHT = 1e-6  # HiGHS takes 1e-14 for 0, which the product of two scaled numbers this large stays above
-TAME_SIZE = 1e6  # beyond this, a double's last digit nears a whole-number solver's absolute tolerance
+SAFE_SIZE = 1e6  # beyond this, a double's last digit nears a whole-number solver's absolute tolerance
 FAR_FROM_ZERO = 100.0  # a position this many times the distances that matter is measured from close by
 LOOSE = 100.0  # a range this many times the stake near the plan says nothing about that plan
 
 # Solvers' own options, on scaled models.
 HIGHS_ROW = 1e-9
-HIGHS_PRICE = 1e-9
+HIGHS_DUAL = 1e-9
 HIGHS_RELAXED = 1e-7  # its defaults: a last resort, whose answer is checked like any other
 HIGHS_WHOLE = 1e-7  # tighter ones make its branch and bound cut off real plans
 HIGHS_SMALLEST_ENTRY = 1e-12  # the least that it allows; it drops smaller ones, with a warning
 CLARABEL = (1e-9, 1e-7)  # tried in turn; Newton steps then supply the last digits
 SLSQP = 1e-13
-SCIP_PRICE = 1e-7  # its default for bound tightening is more than its LP solver accepts
+SCIP_DUAL = 1e-7  # its default for bound tightening is more than its LP solver accepts
 
 # Drawing, relative to the window or to the plan.
 DRAWN_EXACT = 1e-7

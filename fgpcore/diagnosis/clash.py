@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
+from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.model.changes import Change, merged
-from fgpcore.model.functions import Ratio, Vector
-from fgpcore.solvers.conflicts import minimal_conflict
-from fgpcore.solvers.outcome import Budget, SolverError
-from fgpcore.solvers.search import any_plan, maximize
-from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.solvers import Budget, Criterion, SolverError, Space, Subproblem, minimal_conflict
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +56,12 @@ def _explanation(
 ) -> NoPlan:
     def clash(some: list[Demand]) -> bool:
         subproblem = Subproblem(space, (), [demand.margin for demand in some], starts)
-        return any_plan(subproblem, budget.share(0.2)).status == "infeasible"
+        return solvers.solve(subproblem, budget.share(0.2)).status == "infeasible"
 
     loose = [demand for demand in demands if demand.path not in protected]
     criteria = [Criterion((demand.margin,), demand.reluctance, cap=0.0) for demand in loose]
     firm = [demand.margin for demand in demands if demand.path in protected]
-    nearest = maximize(Subproblem(space, criteria, firm, starts), "total", budget.share(0.5, 5))
+    nearest = solvers.solve(Subproblem(space, criteria, firm, starts, "total"), budget.share(0.5, 5))
     remedies, suspects = [], list(demands)
     if nearest.point is not None:
         changes = [

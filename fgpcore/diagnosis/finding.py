@@ -8,10 +8,10 @@ from pydantic import BaseModel, ConfigDict
 
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.model.changes import Change
-from fgpcore.model.functions import Vector
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Budget, Status
+from fgpcore.solvers import Budget, Status
 
 UNEXPLAINED = (
     "Which of them conflict could not be narrowed down, because the numbers differ too much in size."
@@ -38,9 +38,9 @@ class NoPlan(Exception):
 
 def gave_up(step: str, budget: Budget) -> NoPlan:
     """More time is advised only if the time did run out."""
-    if budget.is_spent:
+    if budget.is_spent or budget.journal.ran_out:
         return NoPlan("stopped", f"Time ran out while {step}. Raise the time limit and solve again.")
-    return numerical_trouble(f"it gave no sound answer while {step}")
+    return numerical_trouble(budget.journal.failure or f"it gave no sound answer while {step}")
 
 
 def numerical_trouble(cause: object) -> NoPlan:

@@ -10,15 +10,14 @@ import numpy as np
 
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short
+from fgpcore.crisp.readings import READINGS
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.formulas.sets import members_of
 from fgpcore.model.changes import change, right_side, shift_right_side, tolerance_changes
 from fgpcore.model.cut import crisp_function, region_at
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.conflicts import is_empty, least_shifts, minimal_conflict
-from fgpcore.solvers.outcome import Budget, SolverError
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Budget, SolverError, Space, is_empty, least_shifts, minimal_conflict
 
 _ALPHA_STEPS = 1000
 _MOST_REPAIRS = 3
@@ -190,10 +189,9 @@ def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Re
     def works(step: int, how: str = reading) -> bool:
         return not is_empty(region_at(problem, step / _ALPHA_STEPS, how), budget) and budget.seconds > 0
 
-    # The optimistic and expected regions shrink as α rises; under the other readings it grows.
-    optimistic = reading in ("optimistic", "expected")
-    good = 0 if optimistic else _ALPHA_STEPS
-    bad = math.ceil(alpha * _ALPHA_STEPS) if optimistic else math.floor(alpha * _ALPHA_STEPS)
+    shrinks = READINGS[reading].shrinks
+    good = 0 if shrinks else _ALPHA_STEPS
+    bad = math.ceil(alpha * _ALPHA_STEPS) if shrinks else math.floor(alpha * _ALPHA_STEPS)
     if not works(good):
         if budget.seconds > 0:
             messages.append(f"No α gives a plan under the {reading} reading.")
@@ -208,5 +206,5 @@ def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Re
         middle = (good + bad) // 2
         good, bad = (middle, bad) if works(middle) else (good, middle)
     found = good / _ALPHA_STEPS
-    text = f"The {'highest' if optimistic else 'lowest'} α that still has a plan is {found:g}."
+    text = f"The {'highest' if shrinks else 'lowest'} α that still has a plan is {found:g}."
     return [Remedy(text=text, changes=[change("alpha", to=found)])]

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
+from fgpcore.crisp.functions import Quadratic
 from fgpcore.diagnosis.finding import NoPlan, gave_up
 from fgpcore.model.cut import crisp_function, end_of_cut, region_at, softness
-from fgpcore.model.functions import Quadratic
 from fgpcore.model.problem import Constraint, Problem
-from fgpcore.solvers.outcome import Budget, SolverError
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Budget, SolverError, Space
 
 _SECONDS = 20.0
 
@@ -75,7 +74,7 @@ def _is_never_negative(function: Quadratic, space: Space, budget: Budget) -> boo
     if space.least(function) >= 0:
         return True
     with suppress(SolverError):
-        lowest = space.lp.maximize(-function.linear, budget)
+        lowest = space.engine.maximize(-function.dense(space.size), budget)
         if lowest.status == "optimal":
             return function(lowest.x) - lowest.gap >= -tolerances.ROW_EXACT * function.magnitude(lowest.x)
         return lowest.status == "infeasible"

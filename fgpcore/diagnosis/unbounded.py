@@ -10,17 +10,15 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short, significant
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.model.changes import change
 from fgpcore.model.cut import Goal
 from fgpcore.model.families import Families
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Outcome
+from fgpcore.solvers import Answer
 
 
-def explain_unbounded(
-    variables: Families, region: Region, runaways: Sequence[tuple[Goal, Outcome]]
-) -> NoPlan:
+def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tuple[Goal, Answer]]) -> NoPlan:
     """Each outcome maximised the goal times its sign."""
     messages, bounds, targets = [], {}, []
     endless: dict[str, list[str]] = {}

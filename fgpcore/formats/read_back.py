@@ -8,10 +8,10 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
+from fgpcore.crisp.functions import Mask, Quadratic, Vector
+from fgpcore.crisp.region import Region
 from fgpcore.formulas.algebra import Polynomial
-from fgpcore.model.functions import Mask, Quadratic, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
 
 
 def differences(problem: Problem, copy: Problem) -> Iterator[str]:

@@ -186,5 +186,5 @@ def _multiple(wanted: Expansion, given: Expansion) -> float | None:
     if wanted.keys() != given.keys():
         return None
     times = next((wanted[key] / given[key] for key in wanted), 1.0)
-    fits = all(math.isclose(wanted[key], times * given[key], rel_tol=tolerances.DUST) for key in wanted)
+    fits = all(math.isclose(wanted[key], times * given[key], rel_tol=tolerances.NOISE) for key in wanted)
     return times if fits else None

@@ -15,7 +15,7 @@ from fgpcore.steps.stages import Method, Run, Stage, level_by_level
 def _solve_stage(run: Run, level: int, decisions: Sequence[Decision]) -> Stage:
     model = GoalModel(run, level, run.goals_down_to(level), decisions)
     for goal in model.goals:
-        model.add(taylor(goal, run.stages[-1].outcome.x if run.stages else goal.optimum), run.weight_of(goal))
+        model.add(taylor(goal, run.stages[-1].answer.x if run.stages else goal.optimum), run.weight_of(goal))
     return model.solve()
 
 

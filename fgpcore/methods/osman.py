@@ -17,28 +17,26 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
+from fgpcore.crisp.functions import Quadratic, Ratio
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.model.cut import CrispProblem
-from fgpcore.model.functions import Quadratic, Ratio
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.search import maximize
-from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Subproblem, with_relative_weights
+from fgpcore.solvers import Criterion, Space, Subproblem, with_relative_weights
 from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.reuse import recall
 from fgpcore.steps.stages import Method, Rewriting, Run, Stage, holds, level_by_level
 
 
-def _homogeneous(function: Quadratic) -> Quadratic:
-    """t² f(y/t), with t as the last variable."""
-    t = len(function.linear)
+def _homogeneous(function: Quadratic, t: int) -> Quadratic:
+    """t² f(y/t), given the column of t."""
     terms = [((*indices, t, t)[:2], value) for indices, value in function.terms()]
     pairs = np.array([pair for pair, _ in terms], np.int64).reshape(-1, 2)
-    return Quadratic(0.0, np.zeros(t + 1), pairs, np.array([value for _, value in terms], float))
+    return Quadratic(pairs=pairs, weights=np.array([value for _, value in terms], float))
 
 
 def _cone(region: Region, most_t: float) -> Region:
@@ -66,7 +64,9 @@ def _cone(region: Region, most_t: float) -> Region:
 class _Transformed:
     def __init__(self, run: Run) -> None:
         ratios = {goal.ratio.denominator.key: goal.ratio for goal in run.goals}.values()
-        self.keep = [Ratio.whole(_homogeneous(ratio.denominator) * -1.0 + 1.0) for ratio in ratios]
+        self.keep = [
+            Ratio.whole(_homogeneous(ratio.denominator, run.region.size) * -1.0 + 1.0) for ratio in ratios
+        ]
         self.most_t = max(ratio.least for ratio in ratios) ** -0.5
         plans = [*run.optima.points, *(goal.range.bottom.x for goal in run.goals), *run.optima.space.corners]
         self.starts = [np.append(x, 1.0) * max(r.denominator(x) for r in ratios) ** -0.5 for x in plans]
@@ -76,7 +76,7 @@ class _Transformed:
 
     def _rewrite(self, run: Run, goal: FuzzyGoal, steps_left: int) -> Rewriting:
         run.budget.report(f"Finding the transformed range of {goal.name}")
-        function, ends = _homogeneous(goal.ratio.numerator), []
+        function, ends = _homogeneous(goal.ratio.numerator, run.region.size), []
         unit = max(abs(function(start)) for start in self.starts) or 1.0
         for sign in (goal.range.goal.sign, -goal.range.goal.sign):
             criterion = Criterion((Ratio.whole(function * (sign / unit)),), cap=math.inf)
@@ -91,7 +91,7 @@ class _Transformed:
                 *(k.key for k in self.keep),
             )
             found = recall(
-                run.problem, key, partial(maximize, subproblem, "lowest", run.budget.one_of(steps_left))
+                run.problem, key, partial(solvers.solve, subproblem, run.budget.one_of(steps_left))
             )
             self.proven &= found.proven
             ends.append(function(found.x))
@@ -107,11 +107,12 @@ class _Transformed:
         rewritings = [entry for entry in self.goals if entry.goal.owner.level <= level]
         criteria = [criterion for entry in rewritings if (criterion := _criterion(run, entry))]
         held = [
-            Ratio.whole(_homogeneous(condition.numerator)) for condition in holds(run.goals_down_to(level))
+            Ratio.whole(_homogeneous(condition.numerator, run.region.size))
+            for condition in holds(run.goals_down_to(level))
         ]
         starts = [*(stage.transformed for stage in run.stages if stage.transformed is not None), *self.starts]
-        subproblem = Subproblem(self._stage_space(run), criteria, [*self.keep, *held], starts)
-        found = maximize(replace(subproblem, criteria=with_relative_weights(criteria)), "total", run.budget)
+        subproblem = Subproblem(self._stage_space(run), criteria, [*self.keep, *held], starts, "total")
+        found = solvers.solve(replace(subproblem, criteria=with_relative_weights(criteria)), run.budget)
         if found.status == "stopped" or run.space().anywhere(run.budget).status == "infeasible":
             raise run.failure(
                 level, replace(found, status="stopped" if found.status == "stopped" else "infeasible"), [], []
@@ -125,8 +126,8 @@ class _Transformed:
                 "for no plan. Choose another method, such as exact.",
             )
         plan = run.region.snap(found.x[:-1] / found.x[-1])
-        outcome = replace(found, point=plan, status=found.status if self.proven else "feasible")
-        return Stage(level, outcome, subproblem, rewritings=rewritings, transformed=found.x)
+        answer = replace(found, point=plan, status=found.status if self.proven else "feasible")
+        return Stage(level, answer, subproblem, rewritings=rewritings, transformed=found.x)
 
     def _stage_space(self, run: Run) -> Space:
         """Upper levels' y stay as they were proposed; where a value is set, y = value * t instead."""

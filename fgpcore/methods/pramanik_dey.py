@@ -24,13 +24,13 @@ def _run(run: Run) -> None:
     stages = [
         _solve_model(run, aggregate) for aggregate in _MODELS if stated not in _MODELS or aggregate == stated
     ]
-    chosen, *others = sorted(stages, key=lambda stage: round(run.distance(stage.outcome.x), 9))
+    chosen, *others = sorted(stages, key=lambda stage: round(run.distance(stage.answer.x), 9))
     run.stages.append(chosen)
     for other in others:
         run.discarded.append(other)
         run.messages.append(
-            f"{chosen.label} is kept: its distance is {run.distance(chosen.outcome.x):.4f}, "
-            f"against {run.distance(other.outcome.x):.4f} for {other.label}."
+            f"{chosen.label} is kept: its distance is {run.distance(chosen.answer.x):.4f}, "
+            f"against {run.distance(other.answer.x):.4f} for {other.label}."
         )
 
 

@@ -10,16 +10,15 @@ from typing import Any
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
+from fgpcore.crisp.functions import Vector
 from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.ratio_rows import with_signs
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods.catalogue import method_of, require_method, unused_preferences
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.cut import cut
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Budget, Report, SolverError, silent
-from fgpcore.solvers.search import GLOBAL_TIES
+from fgpcore.solvers import GLOBAL_TIES, Budget, Journal, Report, SolverError, silent
 from fgpcore.steps import scoring
 from fgpcore.steps.checks import disproven_limits, require_sound_plans
 from fgpcore.steps.goals import fuzzy_goals
@@ -44,7 +43,7 @@ class Solved:
     @property
     def plans(self) -> list[Vector]:
         """Each stage's plan, if all have passed their checks."""
-        return [stage.outcome.x for stage in self.run.stages] if self.run and self.result.has_plan else []
+        return [stage.answer.x for stage in self.run.stages] if self.run and self.result.has_plan else []
 
 
 def solve(problem: Problem, **preferences: Any) -> Result:
@@ -169,6 +168,7 @@ def _attempt_once(
     known: Sequence[Vector],
 ) -> Solved:
     chosen, run = problem.preferences, None
+    budget = replace(budget, journal=Journal())
     fields: dict[str, Any] = {"method": chosen.method, "alpha": chosen.alpha}
     try:
         run = prepare(problem, budget, known)
@@ -180,16 +180,15 @@ def _attempt_once(
     except SolverError as error:
         failure, is_faulty = numerical_trouble(error), True
     except NoPlan as error:
-        failure, is_faulty = error, False
+        failure, is_faulty = error, error.status == "stopped" and budget.journal.failure is not None
     else:
-        x = run.stages[-1].outcome.x
+        x = run.stages[-1].answer.x
         proof, unproven = scoring.proof(run)
         warnings, remedies = loose_limits(run, x)
         fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
         messages = [*unproven, *warnings, *(remedy.text for remedy in remedies), *run.messages]
-        return Solved(
-            Result(**fields, messages=messages, remedies=remedies), run, is_faulty=bool(disproven_limits(run))
-        )
+        is_faulty = bool(disproven_limits(run) or (unproven and budget.journal.failure))
+        return Solved(Result(**fields, messages=messages, remedies=remedies), run, is_faulty=is_faulty)
     is_clash = run is not None and failure.status == "infeasible"
     if run:
         fields |= {
@@ -204,7 +203,7 @@ def _refuse_runaway_plans(run: Run) -> None:
     for entry in run.optima.ranges:
         is_approached = entry.top.ray is not None and math.isfinite(entry.best) and not entry.goal.is_target
         if is_approached and any(
-            abs(entry.goal.ratio(stage.outcome.x) - entry.best)
+            abs(entry.goal.ratio(stage.answer.x) - entry.best)
             < tolerances.NEGLIGIBLE * entry.unit_near(entry.top.x)
             for stage in run.stages
         ):

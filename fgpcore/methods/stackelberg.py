@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from fgpcore import solvers
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.functions import Quadratic, Vector
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.model.cut import CrispProblem
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.bilevel import lead
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.solvers import Criterion, Follower, Subproblem
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.stages import Method, Run, Stage
@@ -30,29 +30,32 @@ def _run(run: Run) -> None:
     for goal in run.goals:
         weight = run.weight_of(goal)
         criteria[goal.owner.level].append(Criterion((goal.membership,), weight, cap=math.inf, name=goal.name))
-    wish = sum(
-        criterion.weight * criterion.pieces[0].numerator.linear / criterion.pieces[0].denominator.constant
-        for criterion in criteria[bottom]
-    )
-    replies = np.array([run.problem.owners[name].level == bottom for name in run.region.names])
-    subproblem = Subproblem(run.space(), criteria[top], starts=[goal.range.top.x for goal in run.goals])
     run.budget.report("Solving for the leader, given the follower's replies")
     leaders = {c.name: None for c in run.problem.constraints if c.owner and c.owner.level == top}
-    shared = [at for at, name in enumerate(run.region.row_names) if name not in leaders]
-    outcome = lead(subproblem, np.asarray(wish), replies, shared, run.budget)
-    if outcome.point is not None:
-        run.goals = [_with_real_best(run, goal, outcome.x) for goal in run.goals]
+    space = run.space()
+    follower = Follower(
+        sum((own.pieces[0].parametric(0.0, None) * own.weight for own in criteria[bottom]), Quadratic()),
+        np.array([run.problem.owners[name].level == bottom for name in space.region.names]),
+        [at for at, name in enumerate(space.region.row_names) if name not in leaders],
+    )
+    starts = [goal.range.top.x for goal in run.goals]
+    subproblem = Subproblem(
+        space, _in_units_at_stake(run, criteria[top]), (), starts, "total", follower=follower
+    )
+    answer = solvers.solve(subproblem, run.budget)
+    if answer.point is not None:
+        run.goals = [_with_real_best(run, goal, answer.x) for goal in run.goals]
         run.stages.append(
             Stage(
                 bottom,
-                outcome,
+                answer,
                 replace(subproblem, criteria=criteria[top] + criteria[bottom]),
                 label="Leader and follower",
             )
         )
-    elif outcome.status == "stopped" or subproblem.space.anywhere(run.budget).status == "infeasible":
-        raise run.failure(bottom, outcome, [], [])
-    elif outcome.status == "infeasible" and leaders:
+    elif answer.status == "stopped" or subproblem.space.anywhere(run.budget).status == "infeasible":
+        raise run.failure(bottom, answer, [], [])
+    elif answer.status == "infeasible" and leaders:
         raise NoPlan(
             "infeasible",
             "Whatever the leader chooses, the follower has no best reply that meets "
@@ -62,10 +65,17 @@ def _run(run: Run) -> None:
     else:
         side = (
             "The leader's objective"
-            if outcome.status == "unbounded"
+            if answer.status == "unbounded"
             else "Whatever the leader does, the follower's objective"
         )
         raise NoPlan("unbounded", f"{side} can improve without limit. Give the variables upper bounds.")
+
+
+def _in_units_at_stake(run: Run, criteria: list[Criterion]) -> list[Criterion]:
+    """Under loose limits, a leader's whole choice would lie within the gap."""
+    goals = [goal for goal in run.goals if goal.owner.level == run.problem.levels[0]]
+    unit = max(run.weight_of(goal) * goal.as_membership.unit_near(goal.range.top.x) for goal in goals) or 1.0
+    return [replace(own, pieces=((own.pieces[0] - 1.0) * (1 / unit),)) for own in criteria]
 
 
 def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:

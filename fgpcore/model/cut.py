@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.crisp.origins import natural_origin
+from fgpcore.crisp.readings import READINGS
+from fgpcore.crisp.readings.reading import CrispRows, Read, end_of_cut, inequalities
+from fgpcore.crisp.region import Region
 from fgpcore.formulas.algebra import Expander, Polynomial, collect
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import Coefficient, expected_value
+from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.tree import OPPOSITE
-from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.model.origins import natural_origin
 from fgpcore.model.preferences import GOAL_ENDS
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
-from fgpcore.model.region import Region
-
-Read = Callable[[float | Coefficient], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +126,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
         name = constraint.name
         is_flipped = name in problem.flipped
         written = OPPOSITE[constraint.sense] if is_flipped else constraint.sense
-        for read, sense in _readings(constraint, written, alpha, reading, name in soft):
+        for read, sense in _crisp_rows(constraint, written, alpha, reading, name in soft):
             columns += crisp_columns
             values += crisp_values
             terms, side = [(monomial, read(coefficient)) for monomial, coefficient in rest.items()], 0.0
@@ -157,28 +156,10 @@ def _likely(coefficient: float | Coefficient) -> float:
     return coefficient if isinstance(coefficient, float) else coefficient.cut(1.0).likely
 
 
-def end_of_cut(alpha: float, end: str) -> Read:
-    return lambda number: number if isinstance(number, float) else getattr(number.cut(alpha), end)
-
-
-def _readings(
-    constraint: Constraint, sense: str, alpha: float, reading: str, is_soft: bool
-) -> list[tuple[Read, str]]:
-    """For each crisp row: how it reads a fuzzy coefficient, and its sense."""
-    senses = ("<=", ">=") if sense == "=" else (sense,)
-    if not constraint.is_fuzzy or reading == "three-point":
-        ends = (
-            [end_of_cut(alpha, end) for end in ("at_low", "likely", "at_high")]
-            if constraint.is_fuzzy
-            else [_likely]
-        )
-        return [(read, each) for read in ends for each in (senses if is_soft else (sense,))]
-    if reading == "expected":
-        sure = alpha / len(senses)
-        return [(partial(expected_value, towards_high=sure if s == "<=" else 1 - sure), s) for s in senses]
-    return [
-        (end_of_cut(alpha, "low" if (s == "<=") == (reading == "optimistic") else "high"), s) for s in senses
-    ]
+def _crisp_rows(constraint: Constraint, sense: str, alpha: float, reading: str, is_soft: bool) -> CrispRows:
+    rows: CrispRows = READINGS[reading].rows(sense, alpha) if constraint.is_fuzzy else [(_likely, sense)]
+    # A soft equality may be broken to either side.
+    return [(read, each) for read, own in rows for each in inequalities(own)] if is_soft else rows
 
 
 def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read = _likely) -> Quadratic:
@@ -193,7 +174,7 @@ def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read 
             products.append((sorted(index[name] for name in monomial), value))
     products.sort()
     pairs = np.array([pair for pair, _ in products], np.int64).reshape(-1, 2)
-    return Quadratic(constant, linear, pairs, np.array([value for _, value in products], float))
+    return Quadratic.of(constant, linear, pairs, np.array([value for _, value in products], float))
 
 
 def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str, int]) -> Iterator[Goal]:
@@ -205,8 +186,8 @@ def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str,
     def goal(name: str, ratio: Ratio) -> Goal:
         return Goal(name, objective.owner, objective.maximize, ratio, objective.is_target)
 
-    if not objective.is_fuzzy or reading == "expected":
-        yield goal(objective.name, Ratio(*sides(expected_value)))
+    if read := READINGS[reading].goal if objective.is_fuzzy else _likely:
+        yield goal(objective.name, Ratio(*sides(read)))
         return
     (low_top, low_bottom), likely, (high_top, high_bottom) = (sides(end_of_cut(alpha, e)) for e in GOAL_ENDS)
     corners = tuple(Ratio(top, bottom) for top in (low_top, high_top) for bottom in (low_bottom, high_bottom))

@@ -14,6 +14,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact, significant
 from fgpcore.basics.spelling import keyword, plain_label, plain_name
+from fgpcore.crisp.readings import READINGS
 from fgpcore.model.schema import (
     Amount,
     Number,
@@ -29,7 +30,6 @@ from fgpcore.model.schema import (
 METHOD_NAMES = (
     "exact", "pramanik-dey", "baky-1", "baky-2", "saraj-sadeghi", "kumar-rakshit", "osman", "stackelberg"
 )  # fmt: skip
-READINGS = ("optimistic", "cautious", "three-point", "expected")
 LIMITS = ("range", "payoff")
 AGGREGATES = ("maxmin", "sum", "distance", "blend")
 SHAPES = ("diminishing", "s-curve")
@@ -223,7 +223,7 @@ class Balance(Part):
 class Preferences(Part):
     method: Annotated[str, one_of(METHOD_NAMES)] = "exact"
     alpha: Share = 0.5
-    reading: Annotated[str, one_of(READINGS)] = "optimistic"
+    reading: Annotated[str, one_of(tuple(READINGS))] = "optimistic"
     limits: Annotated[str, one_of(LIMITS)] = "range"
     aggregate: Annotated[str, one_of(AGGREGATES)] | None = None
     time_limit: Annotated[float, between(0, 1e7)] = 60.0

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
+from fgpcore.crisp.readings import READINGS
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.doubts import Doubt
 from fgpcore.formulas.fuzzy import Coefficient
@@ -170,7 +171,7 @@ class Problem:
     @cached_property
     def goals(self) -> Mapping[str, Objective]:
         """By goal name, so a fuzzy objective may stand here three times."""
-        is_split = self.preferences.reading != "expected"
+        is_split = READINGS[self.preferences.reading].goal is None
         return {name: o for o in self.objectives for name in (o.goal_names if is_split else [o.name])}
 
     @cached_property

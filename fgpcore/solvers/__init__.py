@@ -1,1 +1,22 @@
-"""Optimisation over a crisp region. The only package that names HiGHS, Clarabel or SCIP."""
+"""Optimisation over a crisp region. Ask `solve` a question, with a budget, and get an `Answer`."""
+
+from fgpcore.solvers.algorithms.conflicts import is_empty, least_shifts, minimal_conflict
+from fgpcore.solvers.algorithms.denominators import check_denominator
+from fgpcore.solvers.algorithms.efficiency import GLOBAL_TIES
+from fgpcore.solvers.answer import Answer, Face, SolverError, Status
+from fgpcore.solvers.budget import Budget, Report, silent
+from fgpcore.solvers.engines.model_files import FileModel, read_model, write_model
+from fgpcore.solvers.journal import Journal
+from fgpcore.solvers.questions import (
+    Criterion,
+    Extreme,
+    Follower,
+    Hold,
+    Measure,
+    Subproblem,
+    Ties,
+    with_relative_weights,
+)
+from fgpcore.solvers.reductions.magnifying import magnified_near
+from fgpcore.solvers.route import solve
+from fgpcore.solvers.space import Space

@@ -1,4 +1,4 @@
-"""A region with what solvers need to know of it: tight bounds, scales and starting points."""
+"""A region, with what has been learnt of it: tight bounds, scales and starting points."""
 
 from __future__ import annotations
 
@@ -7,16 +7,17 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.model.region import Region
-from fgpcore.solvers.lp import Lp
-from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.scaling import power_of_two, scale_from_bounds
-from fgpcore.solvers.tightening import tightened
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector, padded
+from fgpcore.crisp.region import Region
+from fgpcore.solvers.answer import Answer
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.linear import LinearEngine, nearest
+from fgpcore.solvers.reductions.big_m import tightened
+from fgpcore.solvers.reductions.scaling import power_of_two, scale_from_bounds
 
+_SURVEY_SECONDS = 5.0
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
 
 
@@ -24,15 +25,11 @@ class Space:
     def __init__(self, region: Region) -> None:
         self.region = region
         self.size = region.size
-        self._anywhere: Outcome | None = None
+        self._anywhere: Answer | None = None
 
     @property
     def is_small(self) -> bool:
         return self.size <= SMALL and len(self.region.row_names) <= 4 * SMALL
-
-    @property
-    def implied_bounds(self) -> tuple[Vector, Vector]:
-        return self.region.implied_bounds
 
     @cached_property
     def tight(self) -> Region:
@@ -44,19 +41,17 @@ class Space:
         return scale_from_bounds(self.region)
 
     @cached_property
-    def lp(self) -> Lp:
-        return Lp(self.region, self.scale)
+    def engine(self) -> LinearEngine:
+        return LinearEngine(self.region, self.scale)
 
-    def anywhere(self, budget: Budget) -> Outcome:
+    def anywhere(self, budget: Budget) -> Answer:
         """Any feasible point."""
         if self._anywhere is None or self._anywhere.status == "stopped":
             simplest = np.clip(0.0, self.region.lower, self.region.upper)
-            is_feasible = self.region.violation(simplest) <= 0
-            self._anywhere = (
-                Outcome("optimal", simplest, 0.0, 0.0)
-                if is_feasible
-                else self.lp.maximize(np.zeros(self.size), budget)
-            )
+            if self.region.violation(simplest) <= 0:
+                self._anywhere = Answer("optimal", simplest, 0.0, 0.0)
+            else:
+                self._anywhere = self.engine.maximize(np.zeros(self.size), budget)
         return self._anywhere
 
     def repaired(self, x: Vector, unit: Vector, budget: Budget) -> Vector:
@@ -66,24 +61,19 @@ class Space:
         if region.violation(x) <= tolerances.ROW_EXACT:
             return x
         held = region.within(np.where(region.integer, x, -math.inf), np.where(region.integer, x, math.inf))
-        lp, eye = Lp(held.relaxed(), unit, [(0.0, math.inf)] * self.size), sparse.eye_array(self.size)
-        steps = sparse.diags_array(1 / unit)
-        lp.set_rows(
-            sparse.block_array([[steps, eye], [-steps, eye]], format="csr"),
-            np.concatenate([x, -x]) / np.tile(unit, 2),
-        )
-        found = lp.maximize(np.concatenate([np.zeros(self.size), -np.ones(self.size)]), budget)
-        return x if found.point is None else found.x[: self.size]
+        found = nearest(held.relaxed(), x, unit, budget)
+        return x if found is None else found
 
     @cached_property
     def _survey(self) -> tuple[Vector, Vector, list[Vector]]:
-        lower, upper = (bound.copy() for bound in self.implied_bounds)
+        lower, upper = (bound.copy() for bound in self.region.implied_bounds)
         corners: dict[bytes, Vector] = {}
         if self.is_small:
-            lp, budget = Lp(self.tight.relaxed(), self.scale), Budget.of(5)
+            engine = LinearEngine(self.tight.relaxed(), self.scale)
+            budget = Budget.of(_SURVEY_SECONDS)
             for index in range(self.size):
                 for sign, bounds in ((1.0, upper), (-1.0, lower)):
-                    found = lp.maximize(sign * Quadratic.variable(index, self.size).linear, budget)
+                    found = engine.maximize(sign * Quadratic.variable(index).dense(self.size), budget)
                     if found.status == "optimal":
                         bounds[index] = found.x[index]
                         corners[found.x.round(9).tobytes()] = found.x
@@ -104,24 +94,24 @@ class Space:
         """A typical distance for each variable, as a power of two."""
         lower, upper = self.bounds
         reach, width = np.maximum(abs(lower), abs(upper)), upper - lower
-        is_far = (tolerances.FAR_FROM_ZERO * width < reach) & (width > tolerances.DUST * reach)
+        is_far = (tolerances.FAR_FROM_ZERO * width < reach) & (width > tolerances.NOISE * reach)
         seen = abs(np.array(self.corners)).max(axis=0) if self.corners else np.zeros(self.size)
         reach = np.where(np.isfinite(reach), np.where(is_far, width, reach), np.maximum(seen, 1.0))
-        return power_of_two(np.where(reach > tolerances.DUST, reach, 1.0))
+        return power_of_two(np.where(reach > tolerances.NOISE, reach, 1.0))
 
     def stake(self, ratio: Ratio, x: Vector) -> float:
         """How much of a ratio is in play near `x`: its terms as they are there, without constants.
 
         Where they vanish, what a step of one of its lighter variables would change.
         """
-        widths = np.maximum(np.subtract(*self.implied_bounds[::-1]), 0.0)
+        widths = np.maximum(np.subtract(*self.region.implied_bounds[::-1]), 0.0)
         steps, at_x = np.minimum(1.0, widths), ratio.denominator(x)
         top, bottom = (
-            Quadratic(0.0, abs(side.gradient(x)), side.pairs, abs(side.weights))
+            Quadratic.of(0.0, abs(side.gradient(x)), side.pairs, abs(side.weights))
             for side in (ratio.excess(ratio(x)), ratio.denominator)
         )
         origin = ratio.denominator.origin if ratio.numerator.origin is None else ratio.numerator.origin
-        reach = np.minimum(abs(x if origin is None else x - origin), widths)
+        reach = np.minimum(abs(x if origin is None else x - padded(origin, len(x))), widths)
         effects = top.gradient(steps) * steps / (at_x + bottom.gradient(steps) * steps)
         effects, quartile = effects[effects > 0], np.count_nonzero(effects > 0) // 4
         lighter = np.partition(effects, quartile)[quartile] if len(effects) else 0.0
@@ -130,9 +120,8 @@ class Space:
 
     def least(self, function: Quadratic) -> float:
         """A lower bound by interval arithmetic, less its own rounding."""
-        lower, upper = map(function.offset, self.implied_bounds)
-        used = function.linear != 0
-        slopes = function.linear[used]
+        lower, upper = map(function.offset, self.region.implied_bounds)
+        used, slopes = function.columns, function.slopes
         terms = np.append(slopes * np.where(slopes > 0, lower[used], upper[used]), function.constant)
         if function.degree == 2:
             ends, (first, second) = np.array([lower, upper, np.clip(0.0, lower, upper)]), function.pairs.T

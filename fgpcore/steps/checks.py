@@ -6,17 +6,17 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
-from fgpcore.model.functions import Vector
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import SolverError
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
+from fgpcore.solvers import SolverError
 from fgpcore.steps.stages import Run
 
 
 def require_sound_plans(run: Run) -> None:
     """Raises SolverError if a stage's plan breaks a row, a bound, a hold or a minimum."""
     for stage in run.stages:
-        x = stage.outcome.x
-        region = run.space().region if stage.transformed is not None else stage.model.space.region
+        x = stage.answer.x
+        region = run.space().region if stage.transformed is not None else stage.model.region
         if not region.violation(x) <= tolerances.ROW_KEPT:
             raise SolverError(f"its plan breaks {_broken_rows(region, x) or 'a bound'}")
         for name, condition in stage.promises:
@@ -35,7 +35,7 @@ def disproven_limits(run: Run) -> list[str]:
         entry.goal.name
         for entry in run.optima.ranges
         if any(
-            (extreme.proven or is_needed) and entry.is_exceeded_at(stage.outcome.x, sign)
+            (extreme.proven or is_needed) and entry.is_exceeded_at(stage.answer.x, sign)
             for stage in run.stages
             for extreme, is_needed, sign in (
                 (entry.top, entry.needs_top, 1),

@@ -9,12 +9,12 @@ from functools import partial
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import round_down, round_up, short, significant
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.diagnosis.clash import Demand
 from fgpcore.model.changes import Change, change
-from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.preferences import points_text
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Space
 from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.membership import Membership
 from fgpcore.steps.totals import TotalBound, total_bounds
@@ -68,7 +68,7 @@ def tolerance_demands(problem: Problem, decisions: Sequence[Decision], space: Sp
     for decision in decisions:
         for side, room, sign in (("below", decision.below, 1.0), ("above", decision.above, -1.0)):
             if room is not None:
-                margin = (decision.offset(space.size, sign) + room) * (
+                margin = (decision.offset(sign) + room) * (
                     1 / _width(space, decision.index, abs(decision.value) + room)
                 )
                 text = f"a tolerance of {short(room)} {side} {short(decision.value)} for {decision.name}"
@@ -81,7 +81,7 @@ def bound_demands(problem: Problem, space: Space) -> Iterator[Demand]:
         at = space.region.index[name]
         for side, bound, sign in (("min", chosen.min, 1.0), ("max", chosen.max, -1.0)):
             if bound is not None:
-                margin = (Quadratic.variable(at, space.size) - bound) * (sign / _width(space, at, bound))
+                margin = (Quadratic.variable(at) - bound) * (sign / _width(space, at, bound))
                 text = f"{name} {'≥' if sign > 0 else '≤'} {short(bound)}"
                 yield Demand(
                     text, ("decisions", name, side), Ratio.whole(margin), partial(_move_bound, name, at, side)

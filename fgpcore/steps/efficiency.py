@@ -6,13 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
-from fgpcore.model.functions import Vector
-from fgpcore.solvers.faces import Face
-from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.search import break_ties
-from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.crisp.functions import Vector
+from fgpcore.solvers import Answer, Budget, Criterion, Face, Space, Subproblem, Ties
 from fgpcore.steps.ranges import GoalRange
 
 _MOST_ROUNDS = 5
@@ -28,7 +25,7 @@ def improve(
     budget: Budget,
     face: Face | None = None,
     others: Sequence[Criterion] = (),
-) -> Outcome:
+) -> Answer:
     """A plan that is no worse than `x` on any goal, and that no such plan beats.
 
     A goal that could gain for ever at no cost has no efficient plan, so it counts only up to its `bests`.
@@ -43,7 +40,7 @@ def improve(
             criteria.append(Criterion(((ratio - ratio(x)) * (sign / unit),), floor=0.0, cap=room))
         criteria = [replace(criterion, floor=min(0.0, criterion.pieces[0](x))) for criterion in criteria]
         kept = [replace(other, floor=other(x)) for other in others]
-        found = break_ties(Subproblem(space, [*criteria, *kept]), x, budget, thorough=False, face=face)
+        found = solvers.solve(Ties(Subproblem(space, [*criteria, *kept]), x, face, is_thorough=False), budget)
         runaways = {
             at
             for at, criterion in enumerate(criteria)

@@ -10,9 +10,9 @@ from functools import cached_property, partial
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan, Remedy, gave_up
 from fgpcore.model.changes import change
-from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.preferences import GoalPreference
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership, within_tolerance
@@ -80,7 +80,12 @@ class FuzzyGoal:
         sides = tuple((self.ratio - self.best) * (sign / room) for room, sign in self._sides if room)
         sides = sides if self.is_target or self.is_held else (self.surplus,)
         weight = 1.0 if self.weight is None else self.weight
-        return Membership(self.name, sides, weight, self.priority, self.at_least, self.curve)
+        return Membership(
+            self.name, sides, weight, self.priority, self.at_least, self.curve, self._resolution
+        )
+
+    def _resolution(self, x: Vector) -> float:
+        return self.range.noise(x) / abs(self._span)
 
     @property
     def _sides(self) -> list[tuple[float | None, float]]:
@@ -175,13 +180,14 @@ class Decision:
     above: float | None
     priority: int = 1
 
-    def offset(self, size: int, sign: float = 1.0) -> Quadratic:
+    def offset(self, sign: float = 1.0) -> Quadratic:
         """sign * (x - value)."""
-        return (Quadratic.variable(self.index, size) - self.value) * sign
+        return (Quadratic.variable(self.index) - self.value) * sign
 
-    def as_membership(self, size: int) -> Membership:
+    @property
+    def as_membership(self) -> Membership:
         rooms = ((self.below, 1.0), (self.above, -1.0))
-        sides = tuple(Ratio.whole(self.offset(size, sign / room)) for room, sign in rooms if room)
+        sides = tuple(Ratio.whole(self.offset(sign / room)) for room, sign in rooms if room)
         return Membership(self.name, sides, priority=self.priority)
 
     @property

@@ -7,9 +7,9 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.functions import Vector
 from fgpcore.diagnosis.finding import Remedy
 from fgpcore.model.changes import change
-from fgpcore.model.functions import Vector
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.stages import Run
 
@@ -56,7 +56,9 @@ def loose_limits(run: Run, plan: Vector | None = None) -> tuple[list[str], list[
 
 def _penalised_variable(goal: FuzzyGoal) -> str | None:
     """A variable that is 0 at the goal's best, and whose coefficient dwarfs the goal's others."""
-    top, sizes = goal.range.top.x, abs(goal.ratio.numerator.linear)
+    top = goal.range.top.x
+    slopes = goal.ratio.numerator.dense(len(top))
+    sizes = abs(slopes)
     if not goal.ratio.is_linear or np.count_nonzero(sizes) < 2:
         return None
     at = int(sizes.argmax())
@@ -64,5 +66,5 @@ def _penalised_variable(goal: FuzzyGoal) -> str | None:
     is_dwarfing = (
         sizes[at] >= _PENALTY * sizes[sizes > 0].min() and abs(goal.best - goal.worst) >= _PENALTY * stake
     )
-    is_cost = goal.range.goal.sign * goal.ratio.numerator.linear[at] < 0
+    is_cost = goal.range.goal.sign * slopes[at] < 0
     return goal.range.space.region.names[at] if is_dwarfing and is_cost and top[at] == 0 else None

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.model.functions import Quadratic, Ratio, Vector
-from fgpcore.solvers.subproblem import Criterion
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.solvers import Criterion
 
 Curve = tuple[tuple[float, float], ...]  # satisfaction against progress from worst (0) to best (1)
-Stretch = tuple[int, int]  # the first and last of a curve's points that are in play
+Segments = tuple[int, int]  # the first and last of a curve's points that are in play
 STRAIGHT: Curve = ((0.0, 0.0), (1.0, 1.0))
 CURVES: dict[str | None, Curve] = {
     None: STRAIGHT,
@@ -44,61 +44,82 @@ class Membership:
     priority: int = 1
     at_least: float | None = None  # None where the region itself keeps it from falling below 0
     curve: Curve = STRAIGHT
+    resolution: Callable[[Vector], float] = lambda x: tolerances.SETTLED  # the least real shortfall at a plan
+
+    def surplus(self, x: Vector) -> float:
+        """Its lowest side, up to 0."""
+        return min([0.0, *(side(x) for side in self.sides)])
 
     def progress(self, x: Vector) -> float:
-        return 1 + min((side(x) for side in self.sides), default=0.0)
+        return 1 + self.surplus(x)
 
     def __call__(self, x: Vector) -> float:
         return _height(self.curve, self.progress(x))
+
+    def shortfall(self, x: Vector) -> float:
+        """1 minus the satisfaction, with all its digits."""
+        return -self.criterion(self.around(x))(x) if self.sides else 0.0
+
+    def falls_short(self, x: Vector) -> bool:
+        return self.shortfall(x) > self.resolution(x)
+
+    def unit_near(self, x: Vector) -> float:
+        """1, unless loose limits leave only a sliver of it at stake near `x`."""
+        return min(1.0, tolerances.LOOSE * self.resolution(x) / tolerances.SETTLED)
 
     @property
     def is_straight(self) -> bool:
         return self.curve == STRAIGHT
 
+    def surplus_needed(self, shortfall: float) -> float:
+        """The least with which it falls no further short."""
+        if self.is_straight or shortfall >= 1:
+            return -shortfall
+        (a, low), (b, high) = next(
+            pair for pair in pairwise(self.curve) if 1 - pair[1][1] <= max(shortfall, 0.0)
+        )
+        return (b - 1) - (shortfall - (1 - high)) * (b - a) / (high - low)
+
     def reaching(self, satisfaction: float) -> list[Ratio]:
         """The conditions for this satisfaction or more."""
-        needed = satisfaction
-        if satisfaction > 0 and not self.is_straight:
-            (a, low), (b, high) = next(p for p in pairwise(self.curve) if p[1][1] >= min(satisfaction, 1.0))
-            needed = a + (b - a) * (satisfaction - low) / (high - low)
-        return [side - (needed - 1) for side in self.sides]
+        return [side - self.surplus_needed(1 - satisfaction) for side in self.sides]
 
     @property
-    def whole(self) -> Stretch:
+    def whole(self) -> Segments:
         return 0, len(self.curve) - 1
 
-    def around(self, x: Vector) -> Stretch:
-        """The straight piece on which `x` lies."""
+    def around(self, x: Vector) -> Segments:
+        """The segment on which `x` lies."""
         progress = self.progress(x)
         first = max([0, *(at for at, (start, _) in enumerate(self.curve[:-1]) if start <= progress)])
         return first, first + 1
 
-    def criterion(self, stretch: Stretch | None = None) -> Criterion:
-        """Minus the shortfall, on the lowest concave curve above the stretch, and flat beyond it."""
+    def criterion(self, segments: Segments | None = None) -> Criterion:
+        """Minus the shortfall, on the lowest concave curve above the segments, and flat beyond them."""
         if self.is_straight:
             floor = -math.inf if self.at_least is None else self.at_least - 1
             return Criterion(self.sides, self.weight, floor, 0.0, self.name)
-        first, last = stretch or self.whole
+        first, last = segments or self.whole
         pieces, ceiling = list[Ratio](), self.curve[last][1]
         for (a, low), (b, high) in pairwise(_upper_hull(self.curve[first : last + 1])):
             slope = (high - low) / (b - a)
-            pieces += [(side - (a - 1)) * slope - (1 - low) for side in self.sides if slope]
+            pieces += [(side - (b - 1)) * slope - (1 - high) for side in self.sides if slope]
         if ceiling < 1 or not pieces:
-            pieces.append(Ratio.whole(Quadratic.number(ceiling - 1, len(self.sides[0].numerator.linear))))
+            pieces.append(Ratio.whole(Quadratic(ceiling - 1)))
         return Criterion(tuple(pieces), self.weight, cap=0.0, name=self.name)
 
-    def conditions(self, stretch: Stretch | None = None) -> list[Ratio]:
-        """What goes with its criterion: the minimum, and the start of the stretch."""
+    def conditions(self, segments: Segments | None = None) -> list[Ratio]:
+        """What goes with its criterion: the minimum, and the start of the segments."""
         if self.is_straight:
             return []
-        first = (stretch or self.whole)[0]
+        first = (segments or self.whole)[0]
         begun = [side - (self.curve[first][0] - 1) for side in self.sides if first]
         return begun + ([] if self.at_least is None else self.reaching(self.at_least))
 
-    def bend(self, stretch: Stretch, x: Vector) -> int | None:
-        """Where to split a stretch whose criterion flatters `x`: the nearest point at which it turns up."""
-        hull = _upper_hull(self.curve[stretch[0] : stretch[1] + 1])
-        inner = [at for at in range(stretch[0] + 1, stretch[1]) if _is_under(self.curve[at], hull)]
+    def bend(self, segments: Segments, x: Vector) -> int | None:
+        """Where to split segments whose criterion flatters `x`: the nearest point at which it turns up."""
+        hull = _upper_hull(self.curve[segments[0] : segments[1] + 1])
+        inner = [at for at in range(segments[0] + 1, segments[1]) if _is_under(self.curve[at], hull)]
         return min(inner, key=lambda at: abs(self.curve[at][0] - self.progress(x)), default=None)
 
 

@@ -9,15 +9,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.functions import Vector
 from fgpcore.model.cut import cut
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.search import break_ties, maximize
-from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Subproblem
+from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem, Ties
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
 from fgpcore.steps.reuse import recall_even_unproven
@@ -30,7 +28,7 @@ class Optima:
         self.problem, self.ranges, self.budget = problem, ranges, budget
         self.space = ranges[0].space
         self.targets = [self._target(entry) for entry in ranges]
-        self.chosen: dict[int, Outcome] = {}
+        self.chosen: dict[int, Answer] = {}
 
     def point(self, at: int) -> Vector:
         """An efficient optimum of one goal."""
@@ -67,18 +65,18 @@ class Optima:
         return np.append(self.payoff[:, at], self.strict.payoff[:, at] if self.strict else [])
 
     @property
-    def in_use(self) -> list[Outcome]:
+    def in_use(self) -> list[Answer]:
         """The answers that limits or plans rest on so far."""
-        return [*(outcome for entry in self.ranges for outcome in entry.needed), *self.in_table]
+        return [*(answer for entry in self.ranges for answer in entry.needed), *self.in_table]
 
     @property
-    def in_table(self) -> list[Outcome]:
+    def in_table(self) -> list[Answer]:
         strict = vars(self).get("strict")  # only if it has been asked for
         return [*self.chosen.values(), *(strict.in_use if strict else ())]
 
     @property
     def proven(self) -> bool:
-        return all(outcome.proven for outcome in self.in_use)
+        return all(answer.proven for answer in self.in_use)
 
     def _target(self, entry: GoalRange) -> float:
         """The goal's optimum; where it has none, the user's best value stands in."""
@@ -97,12 +95,12 @@ class Optima:
         nearly = top.value - _NEARLY * entry.unit_near(top.x)
         return sign * (nearly if stated is None else min(sign * stated, nearly))
 
-    def _efficient_optimum(self, at: int, budget: Budget, _: Outcome | None) -> Outcome:
+    def _efficient_optimum(self, at: int, budget: Budget, _: Answer | None) -> Answer:
         own, space = self.ranges[at], self.space
         x = own.top.x
         is_at_top = own.top.ray is None and not own.goal.is_target
         if (own.top.unique and not own.goal.is_target) or (len(self.ranges) == 1 and is_at_top):
-            return Outcome("optimal", x)
+            return Answer("optimal", x)
         units = [entry.unit_near(x) for entry in self.ranges]
         closeness = [
             Criterion(
@@ -114,14 +112,16 @@ class Optima:
         face, basis = (None, None) if own.goal.is_target else (own.top.face, own.top.basis)
         is_proven = True
         if not is_at_top:
-            reached = maximize(Subproblem(space, [closeness[at]], starts=[x]), "lowest", budget)
+            reached = solvers.solve(Subproblem(space, [closeness[at]], starts=[x]), budget)
             x, is_proven = (
                 x if reached.point is None else reached.point,
                 reached.proven or not own.goal.is_target,
             )
         others = [criterion for index, criterion in enumerate(closeness) if index != at]
         hold = [piece - closeness[at](x) for piece in closeness[at].pieces]
-        found = break_ties(Subproblem(space, others, hold, basis=basis), x, budget, thorough=False, face=face)
+        found = solvers.solve(
+            Ties(Subproblem(space, others, hold, basis=basis), x, face, is_thorough=False), budget
+        )
         if _are_too_coarse(units, self.ranges, found.x):
             directed = [index for index, entry in enumerate(self.ranges) if not entry.goal.is_target]
             ranges, bests = [self.ranges[i] for i in directed], [self.targets[i] for i in directed]

@@ -11,18 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan, gave_up, zero_denominator
 from fgpcore.diagnosis.infeasible import explain_infeasible
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.model.cut import Goal, cut
-from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.denominators import check_denominator
-from fgpcore.solvers.extremes import highest
-from fgpcore.solvers.outcome import Budget, Outcome, SolverError
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
 
 
@@ -40,8 +38,8 @@ class GoalRange:
 
     goal: Goal
     space: Space
-    top: Outcome
-    bottom: Outcome
+    top: Answer
+    bottom: Answer
     needs_top: bool  # whether the plan depends on it
     needs_bottom: bool
 
@@ -61,7 +59,7 @@ class GoalRange:
         return (worst, best) if self.goal.maximize else (best, worst)
 
     @property
-    def needed(self) -> list[Outcome]:
+    def needed(self) -> list[Answer]:
         return [self.top] * self.needs_top + [self.bottom] * self.needs_bottom
 
     def noise(self, x: Vector) -> float:
@@ -111,13 +109,13 @@ def find_ranges(
     crisp = cut(problem)
     space = Space(crisp.region)
     budget.report("Looking for a feasible plan")
-    anywhere = Outcome("optimal", known[0]) if known else None
+    anywhere = Answer("optimal", known[0]) if known else None
     anywhere = anywhere or recall(problem, ("anywhere", crisp.region.key), lambda: space.anywhere(budget))
     if anywhere.status == "infeasible":
         raise explain_infeasible(problem, crisp.region, budget)
     if anywhere.point is None:
         raise gave_up("looking for any feasible plan", budget)
-    checks: list[Outcome] = []
+    checks: list[Answer] = []
 
     def positive(name: str, ratio: Ratio) -> tuple[Ratio, float]:
         checks.append(
@@ -134,7 +132,7 @@ def find_ranges(
 
 def _checked_denominator(
     problem: Problem, space: Space, goal: str, bottom: Quadratic, start: Vector, budget: Budget
-) -> Outcome:
+) -> Answer:
     check = partial(check_denominator, space, bottom, start, budget)
     found = recall(problem, ("denominator", space.region.key, bottom.key), check)
     if found.status == "undefined":
@@ -178,7 +176,7 @@ class _Extremes:
     ) -> None:
         self.problem, self.space, self.goals, self.needs = problem, space, goals, needs
         self.starts, self.known = starts, known
-        self.found: dict[tuple[int, float], Outcome] = {}
+        self.found: dict[tuple[int, float], Answer] = {}
         chosen = [problem.goal_terms(goal.name) for goal in goals]
         uses_tops = needs.optima or uses_payoff_table(problem)
         # A lone goal ends at its best, whatever its worst, unless something else stands in the way.
@@ -199,7 +197,7 @@ class _Extremes:
     def find(self, budget: Budget) -> list[GoalRange]:
         later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
         later_steps += len(self.goals) * uses_payoff_table(self.problem) * (len(self.goals) > 1)
-        runaways: list[tuple[Goal, Outcome]] = []
+        runaways: list[tuple[Goal, Answer]] = []
         for done, (at, sign) in enumerate(self.needed):
             goal, word = self.goals[at], "best" if sign > 0 else "worst"
             if runaways and sign < 0:
@@ -231,7 +229,7 @@ class _Extremes:
         goal = self.goals[at].at_sign(self.goals[at].sign * top.value)
         return GoalRange(goal, self.space, top, bottom, *(end in self.needed for end in ends))
 
-    def _solve(self, at: int, sign: float, budget: Budget, start: Vector | None = None) -> Outcome:
+    def _solve(self, at: int, sign: float, budget: Budget, start: Vector | None = None) -> Answer:
         """With a `start`, what is remembered is wrong, and is replaced."""
         goal = self.goals[at]
         found = self._highest(goal, sign, budget, start)
@@ -240,16 +238,20 @@ class _Extremes:
         self.found[at, sign] = found
         return found
 
-    def _highest(self, goal: Goal, sign: float, budget: Budget, start: Vector | None) -> Outcome:
+    def _highest(self, goal: Goal, sign: float, budget: Budget, start: Vector | None) -> Answer:
         space, ratio = self.space, goal.ratio * (goal.sign * sign)
 
-        def solve(earlier: Outcome | None) -> Outcome:
+        def solve(earlier: Answer | None) -> Answer:
             tries = [earlier.x] if earlier else self.starts
             if start is not None:
                 tries = [start]
             x = max([*(tries[:1] if ratio.is_linear_ratio else tries), *self.known], key=ratio)
-            search = partial(highest, space, ratio, x, budget)
-            return warm_started(self.problem, space, (goal.name, sign), search)
+            return warm_started(
+                self.problem,
+                space,
+                (goal.name, sign),
+                lambda guess: solvers.solve(Extreme(space, ratio, x, guess), budget),
+            )
 
         key = ("extreme", space.region.key, ratio.key, budget.gap)
         return recall_even_unproven(self.problem, key, budget, solve, start is not None)
@@ -259,11 +261,11 @@ class _Extremes:
             if self._solve(at, sign, budget).status != "stopped":
                 return
         goal, start = self.goals[at], self.starts[0]
-        self.found[at, sign] = Outcome("feasible", start, goal.sign * sign * goal.value(start))
+        self.found[at, sign] = Answer("feasible", start, goal.sign * sign * goal.value(start))
 
     def _challenge(self, budget: Budget) -> None:
         """Each plan found for one goal is a free test of every other goal's extremes."""
-        points = np.array([*self.starts, *self.known, *(outcome.x for outcome in self.found.values())])
+        points = np.array([*self.starts, *self.known, *(answer.x for answer in self.found.values())])
         for at, goal in enumerate(self.goals):
             values, entry = goal.sign * goal.values(points), self._range(at)
             for sign in (1.0, -1.0):
@@ -274,6 +276,6 @@ class _Extremes:
                     self._solve(at, sign, budget, rival)
                 else:
                     timed_out = self.found[at, sign].timed_out
-                    self.found[at, sign] = Outcome(
+                    self.found[at, sign] = Answer(
                         "feasible", rival, float(max(sign * values)), timed_out=timed_out
                     )

@@ -15,12 +15,12 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import short
 from fgpcore.basics.spelling import Names
+from fgpcore.crisp.functions import Vector
 from fgpcore.diagnosis.finding import Remedy
 from fgpcore.formulas.doubts import Doubt
 from fgpcore.formulas.sets import element_name
-from fgpcore.model.functions import Vector
 from fgpcore.model.schema import later
-from fgpcore.solvers.outcome import Status
+from fgpcore.solvers import Status
 from fgpcore.steps.membership import within_tolerance
 
 Plan = dict[str, float]
@@ -103,7 +103,7 @@ class DoubtResult(Record):
 
 
 class Result(Record):
-    """The outcome of a solve. `to_dict()` is the JSON that `fgp solve --json` prints."""
+    """The answer of a solve. `to_dict()` is the JSON that `fgp solve --json` prints."""
 
     format: int = 1
     status: Status

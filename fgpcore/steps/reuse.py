@@ -7,25 +7,24 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Vector
 from fgpcore.model.cut import cut
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.solvers.outcome import Budget, Outcome, SolverError
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Answer, Budget, SolverError, Space
 
 
-def recall(problem: Problem, key: Hashable, solve: Callable[[], Outcome]) -> Outcome:
+def recall(problem: Problem, key: Hashable, solve: Callable[[], Answer]) -> Answer:
     """`key` holds all that the answer depends on. An answer cut short by time is not kept."""
-    return problem.solved.recall(key, solve, keep=lambda outcome: outcome.proven)
+    return problem.solved.recall(key, solve, keep=lambda answer: answer.proven)
 
 
 def recall_even_unproven(
     problem: Problem,
     key: Hashable,
     budget: Budget,
-    solve: Callable[[Outcome | None], Outcome],
+    solve: Callable[[Answer | None], Answer],
     again: bool = False,
-) -> Outcome:
+) -> Answer:
     """For limits: one that time cut short stays the same, and unproven, until more time is given.
 
     `solve` gets the earlier, unproven answer if there is one. With `again`, nothing is recalled.
@@ -35,21 +34,25 @@ def recall_even_unproven(
     if not again:
         if proven := problem.solved.get(key):
             return proven
-        if rough and not (rough.timed_out and budget.is_last_try and not was_last_try):
+        if (
+            rough
+            and not budget.is_careful
+            and not (rough.timed_out and budget.is_last_try and not was_last_try)
+        ):
             return rough
     had_time = budget.proof_seconds > 0
-    outcome = solve(rough)
-    outcome = replace(outcome, timed_out=not outcome.proven and budget.is_spent)
-    if outcome.proven or again:
-        problem.solved.put(key, outcome if outcome.proven else None)
-    if not outcome.proven and outcome.status != "stopped" and (had_time or budget.is_last_try):
-        problem.solved.put(rough_key, (outcome, budget.is_last_try))
-    return outcome
+    answer = solve(rough)
+    answer = replace(answer, timed_out=not answer.proven and budget.is_spent)
+    if answer.proven or again:
+        problem.solved.put(key, answer if answer.proven else None)
+    if not answer.proven and answer.status != "stopped" and (had_time or budget.is_last_try):
+        problem.solved.put(rough_key, (answer, budget.is_last_try))
+    return answer
 
 
 def warm_started(
-    problem: Problem, space: Space, slot: Hashable, solve: Callable[[Outcome | None], Outcome]
-) -> Outcome:
+    problem: Problem, space: Space, slot: Hashable, solve: Callable[[Answer | None], Answer]
+) -> Answer:
     """Hands `solve` the last answer to a similar question, such as the same goal at another α.
 
     Among tied plans a warm start could pick another than a cold one, so its answer stands only if
@@ -59,11 +62,11 @@ def warm_started(
         return solve(None)
     key = ("hint", space.region.matrix.shape, slot)
     hint = problem.solved.get(key)
-    outcome = solve(hint)
-    if hint is not None and outcome.proven and not outcome.unique:
-        outcome = solve(None)
-    problem.solved.put(key, outcome if outcome.unique else None)
-    return outcome
+    answer = solve(hint)
+    if hint is not None and answer.proven and not answer.unique:
+        answer = solve(None)
+    problem.solved.put(key, answer if answer.unique else None)
+    return answer
 
 
 def saved_plans(problem: Problem, budget: Budget) -> list[Vector]:

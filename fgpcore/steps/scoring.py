@@ -10,10 +10,10 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.model.cut import cut
-from fgpcore.model.functions import Vector
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
 from fgpcore.steps.checks import disproven_limits
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.membership import Membership
@@ -50,8 +50,8 @@ def stage_results(run: Run) -> list[StageResult]:
     return [
         StageResult(
             level=stage.level,
-            variables=named(run.problem, run.region, stage.outcome.x),
-            values={goal.name: goal.value(stage.outcome.x) for goal in run.goals},
+            variables=named(run.problem, run.region, stage.answer.x),
+            values={goal.name: goal.value(stage.answer.x) for goal in run.goals},
         )
         for stage in run.stages
     ]
@@ -99,15 +99,15 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     rough = [
         quote(entry.goal.name)
         for entry in optima.ranges
-        if entry.goal.name in disproven or not all(outcome.proven for outcome in entry.needed)
+        if entry.goal.name in disproven or not all(answer.proven for answer in entry.needed)
     ]
     if rough:
         unproven.append(f"the limits of {listing(rough)}")
-    if not all(outcome.proven for outcome in optima.in_table):
+    if not all(answer.proven for answer in optima.in_table):
         unproven.append("the payoff table")
-    if levels := [str(stage.level) for stage in run.stages if not stage.outcome.proven]:
+    if levels := [str(stage.level) for stage in run.stages if not stage.answer.proven]:
         unproven.append(f"the plan of level {listing(levels)}")
-    gap = max(stage.outcome.gap for stage in run.stages)
+    gap = max(stage.answer.gap for stage in run.stages)
     fields = {
         "status": "feasible" if unproven else "optimal",
         "gap": gap if math.isfinite(gap) and not rough else None,
@@ -115,17 +115,12 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     if not unproven:
         return fields, []
     is_late = run.budget.proof_seconds <= _NEARLY_OUT * run.problem.preferences.time_limit
-    if is_late or any(outcome.timed_out for outcome in optima.in_use):
+    if is_late or run.budget.journal.ran_out or any(answer.timed_out for answer in optima.in_use):
         cause, advice = "Not proven in the time", "Raise the time limit"
     else:
-        cause, advice = (
-            "Not proven, and more time would not help",
-            "Choose units that bring the numbers closer in size",
-        )
-    lower, upper = optima.space.implied_bounds
-    advice += (
-        ""
-        if (upper - lower).max() < tolerances.TAME_SIZE
-        else ", or give every variable a realistic upper bound"
-    )
+        cause = "Not proven, and more time would not help"
+        advice = "Choose units that bring the numbers closer in size"
+    lower, upper = run.region.implied_bounds
+    if (upper - lower).max() >= tolerances.SAFE_SIZE:
+        advice += ", or give every variable a realistic upper bound"
     return fields, [f"This is the best plan found so far. {cause}: {'; '.join(unproven)}. {advice}."]

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fgpcore.basics import tolerances
-from fgpcore.model.functions import Quadratic, Ratio
+from fgpcore.crisp.functions import Quadratic, Ratio
 from fgpcore.steps.aggregates import Aggregate, by_priority
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.membership import Membership
@@ -36,17 +36,17 @@ def best_over_signs(run: Run, level: int, aggregate: Aggregate, solve: Callable[
             break
         goals = [held.get(goal.name, goal) for goal in run.goals]
         stage = solve(replace(run, goals=goals, budget=run.budget.share(0.5)))
-        is_proven &= stage.outcome.proven or stage.outcome.status == "infeasible"
+        is_proven &= stage.answer.proven or stage.answer.status == "infeasible"
         if best is None or (_has_plan(stage) and _is_better(stage, best, aggregate)):
             best = stage
     assert best is not None
     if is_proven:
         return best
-    return replace(best, outcome=replace(best.outcome, status="feasible" if _has_plan(best) else "stopped"))
+    return replace(best, answer=replace(best.answer, status="feasible" if _has_plan(best) else "stopped"))
 
 
 def _has_plan(stage: Stage) -> bool:
-    return stage.outcome.point is not None
+    return stage.answer.point is not None
 
 
 def _is_better(stage: Stage, other: Stage, aggregate: Aggregate) -> bool:
@@ -57,7 +57,7 @@ def _is_better(stage: Stage, other: Stage, aggregate: Aggregate) -> bool:
 
 def _rank(stage: Stage, memberships: Sequence[Membership], aggregate: Aggregate) -> Rank:
     """Each priority's score, and then the total that breaks ties."""
-    x = stage.outcome.x
+    x = stage.answer.x
     scores = [aggregate.score(stage.model, group, x) for group in by_priority(memberships)]  # type: ignore[arg-type]
     return [*scores, sum(membership(x) for membership in memberships)]
 
@@ -70,7 +70,7 @@ def _is_unbeatable(stage: Stage, held: dict[str, FuzzyGoal], aggregate: Aggregat
         shortfall = 0.0
         if goal and not goal.is_target and goal.side != goal.range.goal.sign:
             shortfall = goal.best / (goal.best - goal.worst)
-        side = Ratio.whole(Quadratic.number(-shortfall, len(stage.outcome.x)))
+        side = Ratio.whole(Quadratic(-shortfall))
         return replace(membership, sides=(side,)) if membership.sides else membership
 
     ceiling = _rank(stage, [at_most(membership) for membership in stage.memberships], aggregate)

@@ -6,28 +6,14 @@ import math
 
 import numpy as np
 
-from fgpcore.basics import size_limits
 from fgpcore.basics.errors import quote
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.model.cut import crisp_function, cut
-from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.denominators import check_denominator
-from fgpcore.solvers.outcome import Budget
-from fgpcore.solvers.space import Space
+from fgpcore.solvers import Budget, Space, check_denominator
 from fgpcore.steps.membership import Membership
-
-
-def require_room(count: int, what: str, space: Space) -> None:
-    """Each membership keeps a number for every variable."""
-    if count * space.size > size_limits.MEMBERSHIP_ENTRIES:
-        raise NoPlan(
-            "stopped",
-            f"There are {count:,} {what}, and with {space.size:,} variables the limit is "
-            f"{size_limits.MEMBERSHIP_ENTRIES // space.size:,}. Set them on fewer, such as one slice of a "
-            "family.",
-        )
 
 
 def shares_of_nothing(problem: Problem) -> list[str]:
@@ -43,7 +29,6 @@ def shares_of_nothing(problem: Problem) -> list[str]:
 def soft_memberships(problem: Problem, space: Space, start: Vector, budget: Budget) -> list[Membership]:
     if not problem.soft_rows:
         return []
-    require_room(len(problem.soft_rows), "soft constraints", space)
     strict = cut(problem).strict
     slacks: dict[str, list[Quadratic]] = {
         name: [] for name in problem.layout.by_row if name in problem.soft_rows
@@ -64,16 +49,16 @@ def soft_memberships(problem: Problem, space: Space, start: Vector, budget: Budg
 
 
 def _slack(region: Region, row: int) -> Quadratic:
-    entries, linear = slice(*region.matrix.indptr[row : row + 2]), np.zeros(region.size)
-    linear[region.matrix.indices[entries]] = region.matrix.data[entries]
+    entries = slice(*region.matrix.indptr[row : row + 2])
+    activity = Quadratic(0.0, region.matrix.indices[entries].astype(np.int64), region.matrix.data[entries])
     if math.isfinite(region.row_upper[row]):
-        return Quadratic(float(region.row_upper[row]), -linear)
-    return Quadratic(-float(region.row_lower[row]), linear)
+        return activity * -1.0 + float(region.row_upper[row])
+    return activity - float(region.row_lower[row])
 
 
 def _denominator(problem: Problem, name: str, space: Space, start: Vector, budget: Budget) -> Ratio:
     """A ratio whose denominator turns the row's slack back into the constraint's own unit."""
-    one, written = Quadratic.number(1.0, space.size), problem.layout.by_row[name].denominator
+    one, written = Quadratic(1.0), problem.layout.by_row[name].denominator
     if written is None:
         return Ratio.whole(one)
     bottom = crisp_function(written, space.region.index)

@@ -8,23 +8,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.crisp.model import Model
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.clash import explain_clash
 from fgpcore.diagnosis.finding import NoPlan, gave_up
 from fgpcore.model.cut import CrispProblem, cut
-from fgpcore.model.functions import Quadratic, Ratio, Vector
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.outcome import Budget, Outcome
-from fgpcore.solvers.program import Program
-from fgpcore.solvers.space import Space
-from fgpcore.solvers.subproblem import Criterion, Measure, Subproblem
+from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem
 from fgpcore.steps.demands import bound_demands, goal_demands, strict_demands, tolerance_demands
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.goals import Decision, FuzzyGoal
 from fgpcore.steps.membership import Membership
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import Needs, uses_payoff_table
-from fgpcore.steps.soft_rows import require_room
 from fgpcore.steps.totals import within_totals
 
 
@@ -42,9 +39,8 @@ class Rewriting:
 @dataclass(frozen=True, eq=False)
 class Stage:
     level: int
-    outcome: Outcome
-    model: Program | Subproblem  # exactly what was solved
-    measure: Measure = "total"
+    answer: Answer
+    model: Model | Subproblem  # exactly what was solved
     decisions: Sequence[Decision] = ()
     rewritings: Sequence[Rewriting] = ()
     label: str = ""
@@ -78,7 +74,7 @@ class Run:
     def uses_payoff_table(self) -> bool:
         return uses_payoff_table(self.problem)
 
-    def improve(self, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision], x: Vector) -> Outcome:
+    def improve(self, goals: Sequence[FuzzyGoal], decisions: Sequence[Decision], x: Vector) -> Answer:
         """An efficient plan that is no worse than `x` for any of these goals or decisions."""
         kept = [decision.narrowed_to(float(x[decision.index])) for decision in decisions]
         directed = [goal for goal in goals if not goal.is_target]
@@ -91,11 +87,7 @@ class Run:
 
     def memberships(self, level: int, decisions: Sequence[Decision]) -> list[Membership]:
         """All that a stage weighs: the goals so far, the decisions from above, and the soft constraints."""
-        tolerated = [
-            decision.as_membership(self.region.size)
-            for decision in decisions
-            if decision.below or decision.above
-        ]
+        tolerated = [decision.as_membership for decision in decisions if decision.below or decision.above]
         return [*(goal.as_membership for goal in self.goals_down_to(level)), *tolerated, *self.soft]
 
     def weight_of(self, goal: FuzzyGoal, span: float | None = None) -> float:
@@ -134,19 +126,18 @@ class Run:
             if chosen.has_tolerance and self.problem.owners[name].level == level:
                 value = float(plan[at]) if chosen.value is None else chosen.value
                 decisions.append(Decision(name, at, value, *chosen.rooms(value), chosen.priority or 1))
-        require_room(len(decisions), "variables with a tolerance", self.optima.space)
         return sorted(decisions, key=lambda decision: decision.index)
 
     def failure(
         self,
         level: int,
-        outcome: Outcome,
+        answer: Answer,
         goals: Sequence[FuzzyGoal],
         decisions: Sequence[Decision],
         minimums: bool = False,
     ) -> NoPlan:
         """Why a stage has no plan, given the goals and decisions whose limits were hard in it."""
-        if outcome.status != "infeasible":
+        if answer.status != "infeasible":
             return gave_up(f"looking for a plan for level {level}", self.budget)
         demands = [
             *bound_demands(self.problem, self.optima.space),
@@ -171,7 +162,7 @@ def level_by_level(run: Run, solve_stage: SolveStage, recentre: bool = False) ->
         decisions = [
             decision
             for stage in run.stages
-            for decision in run.decisions_of(stage.level, (run.stages[-1] if recentre else stage).outcome.x)
+            for decision in run.decisions_of(stage.level, (run.stages[-1] if recentre else stage).answer.x)
         ]
         run.stages.append(solve_stage(replace(run, budget=whole.one_of(len(levels) - at)), level, decisions))
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from fgpcore.model.functions import Quadratic
+from fgpcore.crisp.functions import Quadratic
+from fgpcore.crisp.model import Model, Row
+from fgpcore.crisp.region import Region
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
 
 
 class TotalBound(NamedTuple):
@@ -32,15 +31,11 @@ def total_bounds(problem: Problem, region: Region) -> list[TotalBound]:
             if bound is not None:
                 ones = np.zeros(region.size)
                 ones[[region.index[single] for single in problem.layout.variables.elements(name)]] = 1.0
-                bounds.append(TotalBound(name, key, Quadratic(0.0, ones), bound))
+                bounds.append(TotalBound(name, key, Quadratic.of(0.0, ones), bound))
     return bounds
 
 
 def within_totals(problem: Problem, region: Region) -> Region:
     bounds = total_bounds(problem, region)
-    if not bounds:
-        return region
-    rows = sparse.csr_array(np.array([own.total.linear for own in bounds]))
-    lower = np.array([own.bound if own.sign > 0 else -math.inf for own in bounds])
-    upper = np.array([math.inf if own.sign > 0 else own.bound for own in bounds])
-    return region.with_more_rows(rows, lower, upper)
+    rows = [Row((own.total - own.bound) * own.sign) for own in bounds]
+    return Model(region, rows).as_region() if rows else region

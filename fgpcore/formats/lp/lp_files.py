@@ -16,6 +16,8 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import as_name
+from fgpcore.crisp.functions import Quadratic
+from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.ratio_rows import as_drawn
 from fgpcore.formats.lp.dialects import Terms, Written, dialect_of, read_dialect, without_comments
 from fgpcore.formats.lp.mps_objectives import read_objectives
@@ -23,10 +25,8 @@ from fgpcore.formats.lp.screening import screen
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.model.cut import cut
-from fgpcore.model.functions import Quadratic
 from fgpcore.model.problem import Problem
-from fgpcore.model.region import Region
-from fgpcore.solvers.model_files import FileModel, read_model, write_model
+from fgpcore.solvers import FileModel, read_model, write_model
 
 _LP_WORDS = re.compile(
     r"(min|max)(imi[sz]e|imum)?|st|subject|such|bounds?|free|gen(erals?)?|int(egers?)?|bin(ary|aries)?|semis?|sos|end|obj|(inf|nan|e\d).*|e",
@@ -174,7 +174,7 @@ def _with_goals(text: str, suffix: str, notes: list[str]) -> tuple[FileModel, di
     region, goals = _below_negative_uppers(model.region, text, notes), dict[str, Quadratic]()
     rows = {name: at for at, name in enumerate(region.row_names)}
     for name in stated.goals[1:]:
-        goal = Quadratic(0.0 - region.row_lower[rows[name]], region.matrix[[rows[name]]].toarray()[0])
+        goal = Quadratic.of(0.0 - region.row_lower[rows[name]], region.matrix[[rows[name]]].toarray()[0])
         goals |= {name: goal} if goal.degree else {}
     if goals:
         notes.append(f"Each of the file's {1 + len(goals)} objectives (N rows) is a goal.")
@@ -213,9 +213,7 @@ def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
         (goal for goal in crisp.goals if goal.ratio.denominator.degree == 0 and not goal.is_target), None
     )
     objective = (
-        goal.ratio.numerator.multiplied_out() * (1 / goal.ratio.denominator.constant)
-        if goal
-        else Quadratic.number(0.0, region.size)
+        goal.ratio.numerator.multiplied_out() * (1 / goal.ratio.denominator.constant) if goal else Quadratic()
     )
     model = FileModel(region, objective, bool(goal and goal.maximize))
     try:

@@ -224,7 +224,7 @@ def test_any_text_is_read_or_refused(text, as_constraint):
         crisp = cut(problem)
         assert (
             np.isfinite(crisp.region.matrix.data).all()
-            and np.isfinite(crisp.goals[0].ratio.numerator.linear).all()
+            and np.isfinite(crisp.goals[0].ratio.numerator.slopes).all()
         )
 
 

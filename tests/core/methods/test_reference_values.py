@@ -80,7 +80,7 @@ def test_pramanik_dey():
     assert list(result.satisfactions.values()) == near((1, 0.0572, 1))
     first = fgpcore.solve(load("pramanik-dey"), method="pramanik-dey", aggregate="maxmin")
     assert (*plan(first), first.distance) == near((3, 0.9660, 0.9593))
-    assert run_of("pramanik-dey", method="pramanik-dey").stages[0].rewritings[0].function.linear[1] == near(
+    assert run_of("pramanik-dey", method="pramanik-dey").stages[0].rewritings[0].function.dense(3)[1] == near(
         0.1983, 1e-4
     )
 
@@ -100,7 +100,7 @@ def test_baky_row_for_f31():
         r for r in run_of("baky", method="baky-2").stages[-1].rewritings if r.goal.name == "f31"
     ).function
     slope, lifted = 1 / 0.7, 1.0714  # the paper's L and L'
-    assert row.linear == near([-slope - lifted, -slope + 2 * lifted, -slope - 10 * lifted])
+    assert row.dense(3) == near([-slope - lifted, -slope + 2 * lifted, -slope - 10 * lifted])
 
 
 @pytest.mark.parametrize("method", ["baky-1", "baky-2"])
@@ -174,4 +174,4 @@ def test_osman():
     assert minima == near((-0.8571, -0.3865, -0.9978, -2.781, -1.0089, -0.943))
     expected = [(0.1544, 0, 0, 0.4419), (0.1544, 0, 0.1665, 0.4419), (0.1544, 0, 0.1224, 0.4419)]
     assert [tuple(stage.transformed) for stage in run.stages] == [near(point, 1e-4) for point in expected]
-    assert run.stages[-1].outcome.x == near((0.3494, 0, 0.2769), 1e-4)
+    assert run.stages[-1].answer.x == near((0.3494, 0, 0.2769), 1e-4)

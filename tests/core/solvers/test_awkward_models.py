@@ -78,7 +78,7 @@ def test_limits(name, goal, best, worst):
 
 def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
     from fgpcore.diagnosis import infeasible
-    from fgpcore.solvers.outcome import SolverError
+    from fgpcore.solvers import SolverError
 
     explained = solved("infeasible-lost.lp")
     assert explained.status == "infeasible" and "r8" in explained.conflict

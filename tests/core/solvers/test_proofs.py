@@ -13,13 +13,13 @@ from scipy.optimize import linprog
 import fgpcore
 from benchmarks.planning_models import Portfolio, facility_location, packing
 from benchmarks.problems import quadratic_ratios
+from fgpcore import solvers
 from fgpcore.analysis.compare import compare
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.cut import cut
-from fgpcore.solvers import continuous, highs, nonconvex
-from fgpcore.solvers.outcome import Outcome
-from fgpcore.solvers.rational import solve_exactly
-from fgpcore.steps import ranges
+from fgpcore.solvers import Answer, Extreme, continuous, highs
+from fgpcore.solvers.engines import continuous, highs, scip
+from fgpcore.solvers.engines.rational import solve_exactly
 from tests.support import Case, plan, single, toml
 
 POWER = {"cost": "2*coal + 5*gas", "co2": "9*coal + 4*gas"}
@@ -112,9 +112,7 @@ def test_the_followers_reply_can_bound_the_leader():
 
 @pytest.fixture
 def without_scip(monkeypatch):
-    monkeypatch.setattr(
-        nonconvex, "solve_globally", lambda *_, **__: pytest.fail("a convex task reached SCIP")
-    )
+    monkeypatch.setattr(scip, "maximize", lambda *_, **__: pytest.fail("a convex task reached SCIP"))
 
 
 @pytest.mark.parametrize("as_ratio", [False, True])
@@ -193,14 +191,18 @@ def test_a_wrong_answer_from_the_solver_is_caught_and_solved_again(monkeypatch):
 
 
 def test_a_best_that_a_plan_exceeds_is_found_again(monkeypatch):
-    honest = ranges.highest
+    honest = solvers.solve
 
-    def hasty(space, ratio, start, budget, hint):
-        found = honest(space, ratio, start, budget, hint)
-        is_first_goal = list(ratio.numerator.linear) == [1, 0] and not budget.is_careful
-        return Outcome("optimal", found.x / 4, found.value / 4, 0.0) if is_first_goal else found
+    def hasty(question, budget):
+        found = honest(question, budget)
+        is_first_goal = isinstance(question, Extreme) and list(question.ratio.numerator.dense(2)) == [1, 0]
+        return (
+            Answer("optimal", found.x / 4, found.value / 4, 0.0)
+            if is_first_goal and not budget.is_careful
+            else found
+        )
 
-    monkeypatch.setattr(ranges, "highest", hasty)
+    monkeypatch.setattr(solvers, "solve", hasty)
     result = fgpcore.solve(single({"a": "x", "b": "x + y"}, "x + 2y <= 10", "x <= 6"))
     assert result.status == "optimal" and result.goals["a"].best == approx(6)
 

@@ -7,7 +7,7 @@ from pytest import approx
 import fgpcore
 from fgpcore.analysis.advice import advise
 from fgpcore.analysis.frontier import Side, frontier
-from fgpcore.solvers import nonconvex
+from fgpcore.solvers.engines import scip
 from tests.support import Case, assert_remedies_work, plan, single, toml
 
 Z, T = fgpcore.load("zimmermann"), fgpcore.load("model-t")
@@ -216,7 +216,7 @@ def test_bad_settings_are_refused(settings, words):
 
 @pytest.mark.parametrize("aggregate", ["maxmin", "sum", "blend"])
 def test_linear_problems_stay_linear_programs(aggregate, monkeypatch):
-    monkeypatch.setattr(nonconvex, "solve_globally", lambda *_, **__: pytest.fail("SCIP was called"))
+    monkeypatch.setattr(scip, "maximize", lambda *_, **__: pytest.fail("SCIP was called"))
     goals = {
         name: limits | {"shape": "diminishing", "priority": 1 + at % 2}
         for at, (name, limits) in enumerate(T_LIMITS.items())

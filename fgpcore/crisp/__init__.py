@@ -1,0 +1,1 @@
+"""The crisp model that solvers take, and the readings that make fuzzy rows crisp."""

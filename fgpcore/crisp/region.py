@@ -1,0 +1,178 @@
+"""The feasible region: bounds, linear rows and whole-number variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.propagation import propagated_bounds
+
+_SHARE_OF_POSITION = 0.001  # of a value that stands at its bound still counts as in play
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    names: tuple[str, ...]
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    matrix: sparse.csr_array
+    row_lower: Vector
+    row_upper: Vector
+    row_names: tuple[str, ...]  # of the constraint behind each row; a fuzzy one may give several rows
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.names)}
+
+    @cached_property
+    def key(self) -> str:
+        rows = (self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper)
+        return fingerprint(self.lower, self.upper, self.integer, *rows)
+
+    @property
+    def right_sides(self) -> Vector:
+        return np.where(np.isfinite(self.row_upper), self.row_upper, self.row_lower)
+
+    @property
+    def is_written(self) -> Mask:
+        """Which rows stem from the user's constraints; the others are a method's own."""
+        return np.array(self.row_names, object) != ""
+
+    def sense(self, row: int) -> str:
+        if self.row_lower[row] == self.row_upper[row]:
+            return "="
+        return "<=" if np.isfinite(self.row_upper[row]) else ">="
+
+    def within(self, lower: Vector, upper: Vector) -> Region:
+        return replace(self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper))
+
+    def with_rows(self, rows: Sequence[int]) -> Region:
+        picked = np.array(rows, int)
+        return replace(
+            self,
+            matrix=self.matrix[picked],
+            row_names=tuple(self.row_names[row] for row in rows),
+            row_lower=self.row_lower[picked],
+            row_upper=self.row_upper[picked],
+        )
+
+    def relaxed(self) -> Region:
+        """The same region with fractions allowed."""
+        return replace(self, integer=np.zeros(self.size, bool))
+
+    def point(self, plan: dict[str, float]) -> Vector:
+        return np.array([plan[name] for name in self.names])
+
+    def with_columns(self, lower: Vector, upper: Vector) -> Region:
+        """With further continuous variables, which have no names and stand in no row yet."""
+        matrix, more = self.matrix, len(lower)
+        return replace(
+            self,
+            names=self.names + ("",) * more,
+            lower=np.concatenate([self.lower, lower]),
+            upper=np.concatenate([self.upper, upper]),
+            integer=np.concatenate([self.integer, np.zeros(more, bool)]),
+            matrix=sparse.csr_array(
+                (matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], self.size + more)
+            ),
+        )
+
+    def with_more_rows(self, rows: sparse.csr_array, lower: Vector, upper: Vector) -> Region:
+        """With further rows, which have no names."""
+        own = self.matrix
+        entries = (  # far quicker than sparse.vstack, and this runs before every solve
+            np.concatenate([own.data, rows.data]),
+            np.concatenate([own.indices, rows.indices]),
+            np.concatenate([own.indptr, own.nnz + rows.indptr[1:]]),
+        )
+        return replace(
+            self,
+            matrix=sparse.csr_array(entries, (own.shape[0] + len(lower), self.size)),
+            row_lower=np.concatenate([self.row_lower, lower]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+            row_names=self.row_names + ("",) * len(lower),
+        )
+
+    @cached_property
+    def implied_bounds(self) -> tuple[Vector, Vector]:
+        """Bounds that single rows imply. Valid, quick, and not always tight."""
+        return propagated_bounds(
+            self.matrix, self.row_lower, self.row_upper, self.lower, self.upper, self.integer
+        )
+
+    @cached_property
+    def absolute(self) -> sparse.csr_array:
+        """The size of each entry of the matrix."""
+        matrix = self.matrix
+        return sparse.csr_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
+
+    def column_sums(self, multipliers: Vector) -> tuple[Vector, Vector]:
+        """The rows added up with these multipliers; and each column's terms before they cancel."""
+        matrix = self.matrix
+        terms = matrix.data * np.repeat(multipliers, np.diff(matrix.indptr))
+        sums, sizes = (np.bincount(matrix.indices, values, self.size) for values in (terms, abs(terms)))
+        return sums.astype(float), sizes.astype(float)
+
+    def row_slack(self, x: Vector, forgive_noise: bool = True) -> Vector:
+        """Room left in each row, relative to what is at stake in it at `x`; negative where it is broken.
+
+        Whole numbers are exact, and so is a bound, so their terms put nothing at stake however large.
+        """
+        activity, terms = self.matrix @ x, self.absolute @ abs(x)
+        room = np.minimum(self.row_upper - activity, activity - self.row_lower)
+        from_bound = np.minimum(abs(x - self.lower), abs(self.upper - x))
+        in_play = np.where(self.integer, 0.0, np.minimum(abs(x), from_bound + _SHARE_OF_POSITION * abs(x)))
+        stake = self.absolute @ in_play + terms * (tolerances.ROUNDING / tolerances.ROW_EXACT)
+        if forgive_noise:
+            stake = stake + self._least_terms * min(1.0, abs(x).max() or 1.0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(room == 0, 0.0, room / stake)
+
+    @cached_property
+    def _least_terms(self) -> Vector:
+        """For each row, the least that a step of one variable changes it, and no more than its right side."""
+        steps = np.minimum(1.0, np.where(self.upper > self.lower, self.upper - self.lower, 1.0))
+        least = row_extremes(self.matrix, self.absolute.data * steps[self.matrix.indices])[0]
+        return np.where(self.right_sides != 0, np.minimum(least, abs(self.right_sides)), least)
+
+    def violation(self, x: Vector) -> float:
+        """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1."""
+        step = np.minimum(1.0, self.upper - self.lower) + _SHARE_OF_POSITION * abs(x)
+        bounds = np.maximum(self.lower - x, x - self.upper) / np.where(step > 0, step, 1.0)
+        has_fraction = (x != np.round(x))[self.integer].any()
+        return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), has_fraction))
+
+    def binding(self, x: Vector) -> list[str]:
+        """The constraints that have no room left."""
+        rows = np.flatnonzero(self.row_slack(x) <= tolerances.ROW_KEPT)
+        return list(dict.fromkeys(self.row_names[row] for row in rows))
+
+    def snap(self, x: Vector) -> Vector:
+        """A solver's point with whole numbers whole, and without the rounding that keeps it off a bound."""
+        x = np.where(self.integer, np.round(x), x) if self.integer.any() else x
+        rounding = tolerances.ROUNDING * (abs(x) + np.minimum(1.0, self.upper - self.lower))
+        x = np.where(self.upper - x <= rounding, self.upper, x)
+        return np.where(x - self.lower <= rounding, self.lower, x) + 0.0
+
+
+def row_extremes(matrix: sparse.csr_array, sizes: Vector) -> tuple[Vector, Vector]:
+    """Each row's smallest and largest of `sizes`, which has one number an entry. Zeros do not count."""
+    filled = np.diff(matrix.indptr) > 0
+    least, most = np.full(len(filled), np.inf), np.zeros(len(filled))
+    if len(sizes):
+        starts = matrix.indptr[:-1][filled]
+        least[filled] = np.minimum.reduceat(np.where(sizes > 0, sizes, np.inf), starts)
+        most[filled] = np.maximum.reduceat(sizes, starts)
+    return np.where(most > 0, least, 1.0), np.where(most > 0, most, 1.0)

@@ -1,0 +1,1 @@
+"""Each answers one kind of question by a series of models."""

@@ -1,0 +1,46 @@
+"""A local ascent (Frank and Wolfe, 1956): step towards the best point of the tangent model.
+
+It needs only sparse LPs, so it also serves quadratic subproblems that are too large for the local engine.
+"""
+
+from __future__ import annotations
+
+import time
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Vector
+from fgpcore.solvers.algorithms.max_min import MOST_STEPS, WarmEpigraph
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.questions import Criterion, Subproblem
+from fgpcore.solvers.reductions.epigraph import Minimum
+
+_FAR_AHEAD = 1000.0  # times the present value: the cap on a criterion that has none
+_STEPS = [0.6**power for power in range(1, 14)]
+
+
+def climb(subproblem: Subproblem, x: Vector, budget: Budget) -> Vector:
+    """From a feasible point."""
+    criteria = subproblem.criteria_of_measure
+    program = WarmEpigraph(subproblem, len(criteria))
+    score = subproblem.score(x)
+    deadline = time.monotonic() + budget.seconds / 20
+    for _ in range(MOST_STEPS):
+        tangents = [_tangent(criterion, x, subproblem.measure == "squares") for criterion in criteria]
+        found = program.maximize(tangents, [c.numerator.tangent(x) for c in subproblem.conditions], budget, x)
+        if found.point is None:
+            break
+        between = [] if program.engine.is_integer else [x + step * (found.x - x) for step in _STEPS]
+        best = subproblem.best_of([found.x, *between], tolerances.SETTLED_LOCAL)
+        if best is None or (reached := subproblem.score(best)) <= score + tolerances.SETTLED_LOCAL:
+            break
+        x, score = best, reached
+        if time.monotonic() > deadline:
+            break
+    return x
+
+
+def _tangent(criterion: Criterion, x: Vector, is_squared: bool) -> Minimum:
+    now = criterion(x)
+    slope = criterion.cap - now + tolerances.NEGLIGIBLE if is_squared else 1.0
+    upper = min(criterion.cap, now + _FAR_AHEAD * (1 + abs(now)))
+    return Minimum([piece.tangent(x) for piece in criterion.pieces], criterion.weight * slope, upper=upper)

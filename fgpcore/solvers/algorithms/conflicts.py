@@ -1,0 +1,82 @@
+"""Why a region is empty, and the least that would open it: Chinneck's (2008) deletion and elastic filters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
+from fgpcore.solvers.answer import SolverError
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.linear import LinearEngine
+
+T = TypeVar("T")
+
+
+def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], budget: Budget) -> list[T]:
+    """Drops items, in ever smaller blocks, for as long as the rest still clash and time lasts."""
+    kept, block = list(items), max(1, len(items) // 2)
+    while True:
+        at = 0
+        while at < len(kept):
+            if budget.seconds == 0:
+                return kept
+            rest = kept[:at] + kept[at + block :]
+            if clash(rest):
+                kept = rest
+            else:
+                at += block
+        if block == 1:
+            return kept
+        block = max(1, min(block, len(kept)) // 2)
+
+
+def is_empty(region: Region, budget: Budget) -> bool:
+    """True only when proven."""
+    try:
+        return LinearEngine(region).maximize(np.zeros(region.size), budget).status == "infeasible"
+    except SolverError:
+        return False
+
+
+def least_shifts(
+    region: Region, budget: Budget, only: Collection[str] | None = None
+) -> tuple[dict[str, float], list[str]] | None:
+    """The shifts of right sides that open the region with the least total relative change; `only` these move.
+
+    Also gives the constraints that the proof of emptiness rests on. None if no shifts can do it.
+    """
+    names = list(dict.fromkeys(region.row_names))
+    place = {name: at for at, name in enumerate(names)}
+    count, group = len(region.row_names), np.array([place[name] for name in region.row_names], int)
+    steepest: Vector = abs(region.matrix).max(axis=1).toarray() if count else np.zeros(0)
+    size = np.zeros(len(names))
+    np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))
+    size[size == 0] = 1
+    shifts = sparse.csr_array((size[group], (np.arange(count), group)), (count, len(names)))
+    wider = region.with_columns(
+        np.zeros(2 * len(names)),
+        np.array(2 * [math.inf if only is None or name in only else 0.0 for name in names]),
+    )
+    elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
+    found = LinearEngine(elastic).maximize(
+        np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), budget
+    )
+    if found.point is None:
+        return None
+    up, down = found.x[region.size :].reshape(2, -1)
+    needed = {
+        name: float(share * size[at])
+        for at, (name, share) in enumerate(zip(names, up - down, strict=True))
+        if abs(share) > tolerances.TIE
+    }
+    if region.integer.any() or found.duals is None:
+        return needed, names
+    return needed, list(dict.fromkeys(region.row_names[row] for row in np.flatnonzero(found.duals)))

@@ -1,0 +1,144 @@
+"""The global maximum of one curved ratio, as a max-min subproblem with one criterion.
+
+A gap means something only in a unit that suits the answer, so each search is repeated until its unit does.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Ratio, Vector
+from fgpcore.solvers.algorithms import convex, nonconvex, rays
+from fgpcore.solvers.answer import Answer, Declined, Status
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.questions import Criterion, Extreme, Subproblem
+from fgpcore.solvers.space import Space
+
+_BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
+_OPEN_PROOF_SECONDS = 2.0
+_MOST_REFINEMENTS = 5
+_FEW_CURVED = 12  # variables; beyond, no nonconvex proof is to be had in a moment
+
+
+def may_be_convex(extreme: Extreme) -> bool:
+    """On a few bounded variables, a local search finds a ratio's level sooner."""
+    return (
+        extreme.ratio.denominator.degree == 0 or extreme.space.size > _FEW_CURVED or not _is_closed(extreme)
+    )
+
+
+def as_convex(extreme: Extreme, budget: Budget) -> Answer:
+    space, ratio, x, _ = extreme
+    for _step in range(_MOST_REFINEMENTS):
+        unit = space.stake(ratio, x)
+        found = convex.solve(_subproblem(space, ratio, [x], unit), budget)
+        if found.point is None:
+            break
+        x = found.x
+        if unit <= tolerances.LOOSE**2 * space.stake(ratio, x):
+            return _in_own_unit(found, ratio, unit)
+    raise Declined("stalled")
+
+
+def search(extreme: Extreme, budget: Budget) -> Answer:
+    space, ratio, start, _ = extreme
+    if budget.is_brief and len(np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)) > _FEW_CURVED:
+        return Answer("feasible", start, ratio(start))
+    if _is_closed(extreme):
+        return _in_closed_region(space, ratio, [start], budget)
+    return _in_open_region(space, ratio, start, budget)
+
+
+def _is_closed(extreme: Extreme) -> bool:
+    lower, upper = extreme.space.bounds
+    used = np.union1d(extreme.ratio.numerator.used, extreme.ratio.denominator.used)
+    return bool(np.isfinite(upper - lower)[used].all())
+
+
+def _in_own_unit(found: Answer, ratio: Ratio, unit: float) -> Answer:
+    return replace(found, value=ratio(found.x), gap=found.gap * unit, duals=found.duals_times(unit))
+
+
+def _subproblem(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -> Subproblem:
+    """To gain on the first start, in `unit`s."""
+    return Subproblem(
+        space, [Criterion(((ratio - ratio(starts[0])) * (1 / unit),), cap=math.inf)], starts=starts
+    )
+
+
+def _spread(space: Space, ratio: Ratio, points: list[Vector]) -> float:
+    """About how much the ratio varies over the whole region."""
+    if space.corners:
+        points = [*points, *space.corners, np.mean(space.corners, axis=0)]
+    values = [ratio(x) for x in points if ratio.denominator(x) >= ratio.least / 2]
+    spread, stake = max(values) - min(values), space.stake(ratio, points[0])
+    return spread if spread > tolerances.NEGLIGIBLE * stake else stake
+
+
+def _unit_near(space: Space, ratio: Ratio, points: list[Vector]) -> float:
+    """What the gap is a share of: the spread, unless loose bounds make that dwarf the first point's stake."""
+    return min(_spread(space, ratio, points), tolerances.LOOSE * space.stake(ratio, points[0]))
+
+
+def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: Budget) -> Answer:
+    fine = replace(budget, gap=budget.gap / 10)  # everything else is measured by the limits
+    unit = _spread(space, ratio, starts)
+    found = nonconvex.raise_lowest(_subproblem(space, ratio, starts, unit), fine.without_proofs())
+    is_tried = found.proven
+    for _ in range(_MOST_REFINEMENTS):
+        if found.point is None:
+            return found
+        wanted = _unit_near(space, ratio, [found.x, *starts])
+        is_coarse = unit > tolerances.LOOSE * wanted or wanted > tolerances.LOOSE * unit
+        if is_tried and not is_coarse:
+            return _in_own_unit(
+                replace(found, status="optimal") if found.gap <= budget.gap else found, ratio, unit
+            )
+        unit, is_tried = wanted, not is_coarse
+        subproblem = _subproblem(space, ratio, [found.x], unit)
+        found = nonconvex.raise_lowest(
+            subproblem, fine.without_proofs() if is_coarse else fine, explore=is_coarse
+        )
+    return Answer("feasible", found.x, ratio(found.x))
+
+
+def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -> Answer:
+    """Searches ever larger boxes for a peak or a way out, before SCIP meets an open region."""
+    origins = [f.origin for f in (ratio.numerator, ratio.denominator) if f.origin is not None]
+    size = max(1.0, float(abs(np.array([space.unit, start, *origins])).max()))
+    first: Answer | None = None
+    best = horizon = Answer("feasible", start, -math.inf)
+    for reach in _BOX_REACHES:
+        box_budget = budget.share(0.25, _OPEN_PROOF_SECONDS) if first is None else budget.without_proofs()
+        near = _in_closed_region(space.boxed(reach * size), ratio, [best.x], box_budget)
+        if near.point is None:
+            continue
+        first = first or near
+        best = near if near.value > best.value + tolerances.SETTLED * space.stake(ratio, near.x) else best
+        if abs(near.x).max() > reach * size / 2:
+            far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], budget.without_proofs())
+            way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], budget)
+            if way_out.value == math.inf:
+                return way_out
+            horizon = way_out if way_out.value > horizon.value else horizon
+    if first is None:
+        return Answer("feasible", start, ratio(start))
+    unit = _unit_near(space.boxed(_BOX_REACHES[0] * size), ratio, [first.x])
+    if horizon.value > max(
+        first.value + tolerances.SETTLED * unit, best.value - tolerances.SETTLED_LOCAL * unit
+    ):
+        best = horizon
+    if budget.proof_seconds > 0:
+        subproblem = _subproblem(space, ratio, [first.x], unit)
+        level = (best.value - first.value) / unit + budget.gap / 10
+        proof = nonconvex.beat(
+            subproblem, level, first.x, budget.share(1, _OPEN_PROOF_SECONDS), is_proof=True
+        )
+        if proof.status == "infeasible":
+            status: Status = "optimal" if best.ray is None else "unbounded"
+            return Answer(status, best.x, best.value, budget.gap / 10 * unit, best.ray)
+    return Answer("feasible", best.x, best.value, ray=best.ray)

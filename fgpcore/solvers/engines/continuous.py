@@ -1,0 +1,226 @@
+"""Linear programs with checked answers. One that fails its check is solved again, more carefully."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
+from fgpcore.solvers.answer import Answer, Face, SolverError
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines import certificates
+from fgpcore.solvers.engines.highs import Highs, RawAnswer
+from fgpcore.solvers.engines.rational import solve_exactly
+from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost
+
+_TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
+_FEW_ROWS = 300
+_MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
+_DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
+_RELAXED = dict.fromkeys(
+    ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
+)
+# Whether to balance the columns, and the options.
+_CAREFUL_WAYS: tuple[tuple[bool, dict[str, Any]], ...] = (
+    (True, {"presolve": "on"}),
+    (False, {"presolve": "on"} | _RELAXED),
+    (True, {"solver": "ipx"}),
+    (False, {"presolve": "off", "simplex_strategy": _PRIMAL}),
+)
+
+
+class ContinuousSolver:
+    """The rows that it starts with never change. Further rows, and the last columns, may."""
+
+    def __init__(self, model: Region, scale: Vector) -> None:
+        self.model, self._region_rows = model, len(model.row_names)
+        self._highs = Highs(model, scale, presolve="off")
+        self._is_warm = False
+        self._cost = self._duals = self._point = np.zeros(0)
+        self._is_highs_answer = False
+        self.expect_few_pivots(False)
+
+    def change(self, model: Region, hidden: int, unit: float) -> None:
+        """To a model that differs only in its further rows, and in its `hidden` last columns."""
+        basis, first, start = self._highs.basis, self._region_rows, model.size - hidden
+        matrix, offset = model.matrix, model.matrix.indptr[first]
+        rows = sparse.csr_array(
+            (matrix.data[offset:], matrix.indices[offset:], matrix.indptr[first:] - offset),
+            (matrix.shape[0] - first, model.size),
+        )
+        self._highs.set_last_columns(model.lower[start:], model.upper[start:], unit)
+        self._highs.replace_rows(first, rows, model.row_lower[first:], model.row_upper[first:])
+        self.model = model
+        self.start_from(basis)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.basis
+
+    def start_from(self, basis: Any) -> None:
+        if basis is not None:
+            self._highs.start_from(basis)
+            self._is_warm = True
+
+    def forget(self) -> None:
+        """The next solve starts afresh, which beats starting from an unrelated optimum."""
+        self._highs.forget()
+        self._is_warm = False
+
+    def expect_few_pivots(self, few: bool) -> None:
+        """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
+        few |= self._region_rows < _FEW_ROWS
+        self._highs.configure(simplex_dual_edge_weight_strategy=_DEVEX if few else _STEEPEST_EDGE)
+
+    def maximize(self, cost: Vector, budget: Budget) -> Answer:
+        answer = self._checked(self._highs, cost, self._first_try(cost, budget))
+        self._is_highs_answer = answer is not None
+        if answer is None:
+            self.forget()
+            answer = self._carefully(cost, budget)
+        if answer.point is None:
+            return Answer(answer.status or "stopped")
+        self._cost, self._point = cost, self.model.snap(answer.point)
+        self._duals = np.zeros(len(self.model.row_names)) if answer.duals is None else answer.duals
+        value = float(cost @ self._point)
+        if answer.status == "optimal":
+            return Answer("optimal", self._point, value, 0.0, duals=self._duals)
+        return Answer("feasible", self._point, value)
+
+    def _first_try(self, cost: Vector, budget: Budget) -> RawAnswer:
+        """The simplex, unless so many rows will bind that its pivots grow slow."""
+        highs, rows = self._highs, self._region_rows
+        is_heavy = rows >= _MANY_BINDING and self._rows_in_the_way(cost) >= _MANY_BINDING
+        answer = RawAnswer(None)
+        if self._is_warm or not is_heavy:
+            highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else _NO_LIMIT)
+            answer = highs.maximize(cost, budget.seconds)
+        if is_heavy and answer.status is None:
+            highs.forget()
+            highs.configure(solver="ipx", simplex_iteration_limit=_NO_LIMIT)
+            answer = highs.maximize(cost, budget.seconds)
+        self._is_warm = True
+        return answer
+
+    def _rows_in_the_way(self, cost: Vector) -> int:
+        """How many rows the best point within the bounds breaks. 0 for a network: its pivots are cheap."""
+        model, first = self.model, self._region_rows
+        columns = model.matrix.indices[: model.matrix.indptr[first]]
+        if np.bincount(columns, minlength=1).max() <= 2:
+            return 0
+        is_pushing = np.arange(len(model.row_names)) >= first
+        wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))[0]
+        far = np.nan_to_num(np.where(wish > 0, model.upper, model.lower), posinf=1e30, neginf=-1e30)
+        activity = model.matrix @ np.where(wish == 0, np.clip(0.0, model.lower, model.upper), far)
+        return int(((activity > model.row_upper) | (activity < model.row_lower)).sum())
+
+    @property
+    def _cells(self) -> int:
+        return self.model.size * len(self.model.row_names)
+
+    def _checked(
+        self, highs: Highs, cost: Vector, answer: RawAnswer, last_resort: bool = False
+    ) -> RawAnswer | None:
+        """The answer without its noise, if it stands up."""
+        model = self.model
+        if answer.status in ("infeasible", "unbounded"):
+            ray = highs.ray(of_duals=answer.status == "infeasible")
+            is_shown = ray is not None and (
+                certificates.shows_empty(model, ray)
+                if answer.status == "infeasible"
+                else certificates.shows_unbounded(model, cost, ray) and self._is_feasible(answer.point)
+            )
+            return RawAnswer(answer.status) if is_shown else None
+        if answer.status == "stopped":
+            return answer if self._is_feasible(answer.point) else RawAnswer("stopped")
+        if answer.status is None or answer.point is None or answer.duals is None:
+            return None
+        if answer.is_clean and self._has_no_residual(highs, cost, answer.point, answer.duals):
+            return answer
+        x, duals = model.snap(answer.point), _without_noise(answer.duals, 1 / highs.row_scale)
+        costs = abs(cost * highs.scale)
+        floor = costs[costs > 0].min(initial=math.inf) / highs.scale if self._cells > _TINY else None
+        if certificates.is_optimal(model, cost, x, duals, floor, last_resort):
+            return RawAnswer("optimal", x, duals)
+        return None
+
+    def _has_no_residual(self, highs: Highs, cost: Vector, x: Vector, duals: Vector) -> bool:
+        """A quick test for a clean answer. HiGHS reports on its own figures, which a bad basis can spoil."""
+        model, activity = self.model, self.model.matrix @ x
+        miss = np.maximum(model.row_lower - activity, activity - model.row_upper) / highs.row_scale
+        gain = (cost - model.column_sums(duals)[0]) * highs.scale
+        left = np.maximum(gain * (x < model.upper), -gain * (x > model.lower)).max()
+        return bool(
+            max(miss.max(initial=0.0), left / (abs(cost * highs.scale).max() or 1.0)) <= tolerances.NO_GAIN
+        )
+
+    def _is_feasible(self, x: Vector | None) -> bool:
+        return x is not None and self.model.violation(self.model.snap(x)) <= tolerances.ROW_NEARLY_EXACT
+
+    def _carefully(self, cost: Vector, budget: Budget) -> RawAnswer:
+        model = self.model
+        if self._cells <= _TINY or (model.lower > model.upper).any():
+            with budget.journal.step("exact fractions"):
+                return solve_exactly(model, cost, budget.seconds)
+        tried = []
+        for is_balanced, options in _CAREFUL_WAYS:
+            scale = np.ones(model.size)
+            if is_balanced:
+                scale = balanced_scale(model, with_sides_and_cost(model, cost))
+            highs = Highs(model, scale, **options)
+            tried.append((highs, highs.maximize(cost, budget.seconds)))
+            if checked := self._checked(highs, cost, tried[-1][1]):
+                return checked
+            # A large model's duals carry more rounding, and exact fractions are out of its reach.
+            if self._cells > _SMALL and len(tried) > 1:
+                for solver, earlier in tried:
+                    if checked := self._checked(solver, cost, earlier, last_resort=True):
+                        return checked
+        if self._cells <= _SMALL:
+            with budget.journal.step("exact fractions"):
+                exact = solve_exactly(model, cost, budget.seconds / 4)
+            if exact.status != "stopped":
+                return exact
+        return self._best_guess(cost, tried)
+
+    def _best_guess(self, cost: Vector, tried: list[tuple[Highs, RawAnswer]]) -> RawAnswer:
+        """No answer has passed its check. A verdict stands only if differently scaled solves all share it."""
+        verdicts = Counter(answer.status for highs, answer in tried if answer.status and highs.is_faithful)
+        plans = [answer.point for _, answer in tried if answer.point is not None]
+        plans = [x for x in plans if self._is_feasible(x)]
+        if len(verdicts) == 1 and (verdicts["unbounded"] > 1 or (verdicts["infeasible"] > 1 and not plans)):
+            return RawAnswer(next(iter(verdicts)))
+        if plans:
+            return RawAnswer("feasible", max(plans, key=lambda x: float(cost @ x)))
+        raise SolverError("no answer of HiGHS passed its check")
+
+    def ties(self, columns: int) -> tuple[bool, Face]:
+        """Whether the last optimum is the only one; and its face, in the first `columns`."""
+        model, highs = self.model, self._highs
+        paid, terms = model.column_sums(self._duals)
+        seen = tolerances.DUAL_SEEN * abs(self._cost * highs.scale).max()
+        gain = abs(self._cost - paid)
+        fixed = (gain * highs.scale > seen) & (gain > tolerances.DUAL_LARGE * terms)
+        fixed &= (self._point == model.lower) | (self._point == model.upper)
+        with_dual = np.concatenate([fixed, abs(self._duals) * highs.row_scale > seen])
+        rigid = np.concatenate([model.lower == model.upper, model.row_lower == model.row_upper])
+        # A vertex has one nonbasic for each column. It is the only optimum if none of them can move for free.
+        missing, without_dual = model.size - with_dual.sum(), np.flatnonzero(rigid & ~with_dual)
+        is_unique = self._is_highs_answer and (
+            missing <= 0
+            or (missing <= len(without_dual) and missing <= (~highs.are_basic(without_dual)).sum())
+        )
+        held, first_row = with_dual | rigid, model.size
+        face = Face(self._point[:columns], held[:columns], held[first_row : first_row + self._region_rows])
+        return bool(is_unique), face
+
+
+def _without_noise(values: Vector, units: Vector) -> Vector:
+    sizes = abs(values / units)
+    return np.where(sizes > tolerances.NOISE * sizes.max(initial=0.0), values, 0.0)

@@ -1,0 +1,161 @@
+"""HiGHS, on a scaled copy of a region. Its answers come back in the caller's units, unchecked."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.region import Region, row_extremes
+from fgpcore.solvers.answer import Status
+from fgpcore.solvers.reductions.scaling import row_units
+
+_Model = highspy.HighsModelStatus
+_STATUSES: dict[Any, Status] = {
+    _Model.kOptimal: "optimal",
+    _Model.kInfeasible: "infeasible",
+    _Model.kUnbounded: "unbounded",
+    _Model.kUnboundedOrInfeasible: "unbounded",  # until a check says otherwise
+    _Model.kTimeLimit: "stopped",
+    _Model.kInterrupt: "stopped",
+}
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "primal_feasibility_tolerance": tolerances.HIGHS_ROW,
+    "dual_feasibility_tolerance": tolerances.HIGHS_DUAL,
+    "small_matrix_value": tolerances.HIGHS_SMALLEST_ENTRY,
+    "large_matrix_value": math.inf,
+    "infinite_bound": math.inf,
+    "infinite_cost": math.inf,
+}
+_GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
+_FEASIBLE = 2
+
+
+class RawAnswer(NamedTuple):
+    """Of a maximisation. With no status, the solver gave up."""
+
+    status: Status | None
+    point: Vector | None = None
+    duals: Vector | None = None  # of the rows: the gain for each unit of a right side
+    bound: float = math.inf  # on the value, from branch and bound
+    is_clean: bool = False  # no tolerance was drawn on, and no number was small enough to pass for 0
+
+
+class Highs:
+    """Stays alive between solves, so that each starts from the last."""
+
+    def __init__(self, region: Region, scale: Vector, **options: Any) -> None:
+        self.scale, self.row_scale = scale.copy(), np.zeros(0)
+        self.is_faithful = True  # HiGHS took every number without a warning
+        self._least_sizes: dict[int, float] = {}  # of the scaled numbers in the rows from each first one on
+        self._is_integer = bool(region.integer.any())
+        self._columns, self._cost_unit = np.arange(region.size, dtype=np.int32), 1.0
+        self._highs = highspy.Highs()
+        self.configure(**(_OPTIONS | options))
+        self._heed(self._highs.addVars(region.size, region.lower / scale, region.upper / scale))
+        if self._is_integer:
+            self._highs.changeColsIntegrality(region.size, self._columns, region.integer.astype(np.uint8))
+        self.replace_rows(0, region.matrix, region.row_lower, region.row_upper)
+
+    def configure(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _heed(self, status: Any) -> None:
+        self.is_faithful &= status == highspy.HighsStatus.kOk
+
+    def replace_rows(self, first: int, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None:
+        """Drops the rows from `first` on, and adds these."""
+        if old := len(self.row_scale) - first:
+            self._highs.deleteRows(old, np.arange(first, first + old, dtype=np.int32))
+        values = matrix.data * self.scale[matrix.indices]
+        least, most = row_extremes(matrix, abs(values))
+        units = row_units(least, most)
+        sides = abs(np.concatenate([lower / units, upper / units])) if first == 0 else np.zeros(0)
+        self._least_sizes[first] = min((least / units).min(initial=1.0), sides[sides > 0].min(initial=1.0))
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        scaled = values / np.repeat(units, np.diff(matrix.indptr))
+        self._heed(
+            self._highs.addRows(
+                len(units), lower / units, upper / units, len(values), starts, indices, scaled
+            )
+        )
+        self.row_scale = np.concatenate([self.row_scale[:first], units])
+
+    def set_last_columns(self, lower: Vector, upper: Vector, unit: float) -> None:
+        """A new `unit` must be followed by new rows for these columns."""
+        at = self._columns[len(self._columns) - len(lower) :]
+        self.scale[at] = unit
+        self._highs.changeColsBounds(len(at), at, lower / unit, upper / unit)
+
+    @property
+    def basis(self) -> Any:
+        basis = self._highs.getBasis()
+        return (basis, len(self.scale), len(self.row_scale)) if basis.valid else None
+
+    def start_from(self, saved: Any) -> None:
+        """Starts from the basis of a model with the same first rows and columns."""
+        basis, columns, rows = saved
+        wanted_columns, wanted_rows = len(self.scale), len(self.row_scale)
+        if (columns, rows) != (wanted_columns, wanted_rows):
+            old, basis, status = basis, highspy.HighsBasis(), highspy.HighsBasisStatus
+            basis.col_status = (old.col_status + [status.kLower] * wanted_columns)[:wanted_columns]
+            basis.row_status = (old.row_status + [status.kBasic] * wanted_rows)[:wanted_rows]
+            basis.alien = True
+        self._highs.setBasis(basis)
+
+    def forget(self) -> None:
+        self._highs.clearSolver()
+
+    def maximize(
+        self, cost: Vector, seconds: float, slack: float = 0.0, start: Vector | None = None
+    ) -> RawAnswer:
+        """A whole-number solve may stop within `slack` of the best, and may begin with the plan `start`."""
+        scaled, highs = cost * self.scale, self._highs
+        sizes = abs(scaled[scaled != 0])
+        self._cost_unit = unit = float(row_units(sizes.min(), sizes.max())) if len(sizes) else 1.0
+        highs.changeColsCost(len(scaled), self._columns, -scaled / unit)
+        # HiGHS counts a linear program's time over all its runs, but a whole-number one's afresh.
+        spent = 0.0 if self._is_integer else highs.getRunTime()
+        self.configure(time_limit=spent + max(seconds, _GRACE_SECONDS), mip_abs_gap=slack / unit)
+        if start is not None:
+            highs.setSolution(len(start), self._columns, start / self.scale)
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Model.kNotset:
+            self.configure(threads=0)  # another user of HiGHS in this process has fixed their number
+            highs.run()
+        status, info = _STATUSES.get(highs.getModelStatus()), highs.getInfo()
+        if status != "optimal" and info.primal_solution_status != _FEASIBLE:
+            return RawAnswer(status)
+        solution = highs.getSolution()
+        point = np.array(solution.col_value) * self.scale
+        if self._is_integer:
+            return RawAnswer(status, point, bound=-info.mip_dual_bound * unit)
+        smallest = min(sizes.min(initial=unit) / unit, *self._least_sizes.values())
+        misses = info.max_primal_infeasibility, info.max_dual_infeasibility
+        is_clean = self.is_faithful and smallest >= tolerances.IN_SIGHT and max(misses) <= tolerances.ROUNDING
+        return RawAnswer(
+            status, point, np.array(solution.row_dual) * -unit / self.row_scale, is_clean=is_clean
+        )
+
+    def ray(self, of_duals: bool) -> Vector | None:
+        """The evidence for "infeasible" (of duals) or for "unbounded", up to its sign."""
+        _, exists, ray = self._highs.getDualRay() if of_duals else self._highs.getPrimalRay()
+        if not exists:
+            return None
+        ray = np.where(abs(ray) > tolerances.NOISE * abs(ray).max(initial=0.0), ray, 0.0)
+        return ray / self.row_scale if of_duals else ray * self.scale
+
+    def are_basic(self, positions: np.ndarray) -> Mask:
+        """Rows are numbered after the columns."""
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return np.ones(len(positions), bool)
+        statuses = basis.col_status + basis.row_status
+        return np.array([statuses[at] == highspy.HighsBasisStatus.kBasic for at in positions], bool)

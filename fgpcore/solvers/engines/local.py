@@ -1,0 +1,198 @@
+"""Local solves: quick first plans, and the last digits that a global solver leaves."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector, stacked
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.questions import Subproblem
+from fgpcore.solvers.reductions.frames import Frame, frame_near
+
+
+class _Stack:
+    """Many ratios of scaled variables, evaluated together."""
+
+    def __init__(self, ratios: Sequence[Ratio], frame: Frame) -> None:
+        sides = [ratio.numerator for ratio in ratios] + [ratio.denominator for ratio in ratios]
+        parts, size = [frame.function(side) for side in sides], len(frame.unit)
+        self.count = len(ratios)
+        self.constants = np.array([part.constant for part in parts])
+        self.linear = stacked(parts, size).toarray()
+        self.curved = np.flatnonzero([part.degree == 2 for part in parts])
+        self.hessians = np.zeros((len(self.curved), size, size))
+        for half, at in zip(self.hessians, self.curved, strict=True):
+            half[tuple(parts[at].pairs.T)] = parts[at].weights
+        self.hessians += self.hessians.transpose(0, 2, 1).copy()
+        # Iterates may stray outside the region, where a denominator can vanish.
+        self.least = np.array([ratio.least for ratio in ratios]) / 2
+
+    def __call__(self, z: Vector) -> tuple[Vector, Vector]:
+        values, slopes, bend = self.constants + self.linear @ z, self.linear.copy(), self.hessians @ z
+        values[self.curved] += bend @ z / 2
+        slopes[self.curved] += bend
+        bottom = np.maximum(values[self.count :], self.least)
+        ratios = values[: self.count] / bottom
+        return ratios, (slopes[: self.count] - ratios[:, None] * slopes[self.count :]) / bottom[:, None]
+
+
+class LocalSearch:
+    """Sequential quadratic programming (SLSQP) with a hidden column for each criterion."""
+
+    def __init__(self, subproblem: Subproblem, near: Vector | None, budget: Budget) -> None:
+        self.subproblem, self.budget = subproblem, budget
+        region, criteria = subproblem.space.tight, subproblem.criteria_of_measure
+        pieces = [piece for criterion in criteria for piece in criterion.pieces]
+        self.owner = np.repeat(np.arange(len(criteria)), [len(criterion.pieces) for criterion in criteria])
+        self.ceilings, self.weights = np.array(
+            [[criterion.cap, criterion.weight] for criterion in criteria]
+        ).T
+        ratios = [*pieces, *subproblem.conditions]
+        self.frame = frame_near(subproblem.space, slopes_near(ratios, near), near)
+        self.stack = _Stack(ratios, self.frame)
+        self.links = np.zeros((self.stack.count, len(self.ceilings)))
+        self.links[np.arange(len(pieces)), self.owner] = -1
+        rows, taken = region.matrix.toarray() * self.frame.unit, region.matrix @ self.frame.centre
+        # Whole numbers are held, so a row is as large as its other terms.
+        size = abs(rows * ~region.integer).max(axis=1, initial=0.0)
+        size = np.where(size > 0, size, abs(rows).max(axis=1, initial=0.0))
+        is_used, size = size > 0, np.where(size > 0, size, 1.0)
+        rows = np.hstack([rows, np.zeros((len(rows), len(self.ceilings)))]) / size[:, None]
+        low, high = ((side - taken) / size for side in (region.row_lower, region.row_upper))
+        equal = (low == high) & is_used
+        under, over = np.isfinite(high) & (low < high), np.isfinite(low) & (low < high)
+        self.rows, self.sides = (
+            np.vstack([-rows[under], rows[over]]),
+            np.concatenate([-high[under], low[over]]),
+        )
+        independent = _independent(rows[equal])
+        self.equal_rows, self.equal_sides = rows[equal][independent], low[equal][independent]
+
+    def explore(self) -> Vector | None:
+        """The best plan from several starts, tried most promising first."""
+        subproblem, space = self.subproblem, self.subproblem.space
+        starts = [*subproblem.starts, *space.corners]
+        if space.corners:
+            mixes = np.random.default_rng(0).dirichlet(np.full(len(space.corners), 0.3), 2 * space.size)
+            starts += [np.mean(space.corners, axis=0), *(mixes @ np.array(space.corners))]
+        if not starts:
+            return None
+        ranked = sorted(starts, key=self._promise, reverse=True)
+        found = [start for start in (*subproblem.starts, *ranked[:3]) if subproblem.allows(start)]
+        # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
+        deadline = time.monotonic() + self.budget.seconds / 50
+        for start in ranked[: min(1 + space.size // 3, 8)]:
+            found.append(self.polish(start))
+            if time.monotonic() > deadline and subproblem.best_of(found) is not None:
+                break
+        return subproblem.best_of(found)
+
+    def _promise(self, x: Vector) -> float:
+        values = self.stack(self.frame.inward(x))[0]
+        broken = -np.minimum(values[len(self.owner) :], 0).sum()
+        return -self._cost(self._hidden(values))[0] - 100 * broken
+
+    def _hidden(self, values: Vector) -> Vector:
+        hidden = self.ceilings.copy()
+        np.minimum.at(hidden, self.owner, values[: len(self.owner)])
+        return hidden
+
+    def _cost(self, hidden: Vector) -> tuple[float, Vector]:
+        if self.subproblem.measure == "squares":
+            shortfall = self.ceilings - hidden
+            return float(self.weights @ shortfall**2), -2 * self.weights * shortfall
+        return -float(self.weights @ hidden), -self.weights
+
+    def polish(self, start: Vector) -> Vector:
+        """The local optimum near `start`, with whole numbers rounded and held. It may be infeasible."""
+        region = self.subproblem.space.tight
+        if (start != np.round(start))[region.integer].any():
+            start = self._descend(start, region.lower, region.upper)
+        start = region.snap(start)
+        if region.integer.all():
+            return start
+        lower, upper = (np.where(region.integer, start, bound) for bound in (region.lower, region.upper))
+        return region.snap(self._descend(start, lower, upper))
+
+    def _descend(self, start: Vector, lower: Vector, upper: Vector) -> Vector:
+        from scipy.optimize import Bounds, minimize  # slow to import, and linear problems never need it
+
+        size = len(start)
+        last: list = [b"", None]
+
+        def evaluated(z: Vector) -> tuple[Vector, Vector]:
+            if last[0] != (key := z.tobytes()):
+                last[:] = key, self.stack(z[:size])
+            return last[1]
+
+        def cost(z: Vector) -> tuple[float, Vector]:
+            value, slope = self._cost(z[size:])
+            return value, np.concatenate([np.zeros(size), slope])
+
+        constraints = [
+            {
+                "type": "ineq",
+                "fun": lambda z: np.concatenate(
+                    [evaluated(z)[0] + self.links @ z[size:], self.rows @ z - self.sides]
+                ),
+                "jac": lambda z: np.vstack([np.hstack([evaluated(z)[1], self.links]), self.rows]),
+            }
+        ]
+        if len(self.equal_rows):
+            rows, sides = self.equal_rows, self.equal_sides
+            constraints.append({"type": "eq", "fun": lambda z: rows @ z - sides, "jac": lambda _: rows})
+        z, lower, upper = map(self.frame.inward, (start, lower, upper))
+        first = np.concatenate([z, self._hidden(self.stack(z)[0])])
+        bounds = Bounds(
+            np.concatenate([lower, np.full(len(self.ceilings), -math.inf)]),
+            np.concatenate([upper, self.ceilings]),
+        )
+        with self.budget.journal.step("local search"), warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            options = {"ftol": tolerances.SLSQP, "maxiter": 60 + 2 * size}
+            found = minimize(
+                cost, first, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+            )
+        if not np.isfinite(found.x).all():
+            return start
+        return self.frame.outward(self._restore(found.x[:size], lower, upper))
+
+    def _restore(self, z: Vector, lower: Vector, upper: Vector) -> Vector:
+        """SLSQP often stalls a hair outside a curved condition; one Newton step brings it back."""
+        values, slopes = (part[len(self.owner) :] for part in self.stack(z))
+        rows = np.vstack([self.rows, self.equal_rows])[:, : len(z)]
+        room = np.concatenate([values, rows @ z - np.concatenate([self.sides, self.equal_sides])])
+        is_low, is_high = z <= lower + tolerances.NO_GAIN, z >= upper - tolerances.NO_GAIN
+        z = np.where(is_low, lower, np.where(is_high, upper, z))
+        tight, free = room < tolerances.SETTLED, ~(is_low | is_high)
+        tight[len(room) - len(self.equal_rows) :] = True
+        if abs(room[tight]).max(initial=0.0) < tolerances.NOISE or not free.any():
+            return z
+        step, normals = np.zeros(len(z)), np.vstack([slopes, rows])[tight][:, free]
+        is_equality = (np.arange(len(room)) >= len(room) - len(self.equal_rows))[tight]
+        step[free] = np.linalg.lstsq(
+            normals, np.where(is_equality, -room[tight], np.maximum(-room[tight], 0))
+        )[0]
+        return z + step if abs(step).max() < tolerances.GOAL_KEPT else z
+
+
+def slopes_near(ratios: Sequence[Ratio], x: Vector | None) -> list[Quadratic]:
+    """For each ratio, a quadratic that changes as it does near `x`."""
+    if x is None:
+        return []
+    return [ratio.parametric(ratio.numerator(x) / ratio.denominator_near(x), x) for ratio in ratios]
+
+
+def _independent(rows: Vector) -> list[int]:
+    """SLSQP fails on equalities that repeat one another."""
+    kept: list[int] = []
+    for at in range(len(rows)):
+        if np.linalg.matrix_rank(rows[[*kept, at]]) > len(kept):
+            kept.append(at)
+    return kept

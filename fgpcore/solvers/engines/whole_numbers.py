@@ -1,0 +1,274 @@
+"""Linear programs with whole numbers.
+
+A solver lets 1e-9 pass for 0, which a big-M of 1e9 turns into a real amount. So HiGHS gets a model only once
+it is well scaled: tightened from its rows and from the incumbent, and if need be split, by branch and bound,
+on the whole numbers that do the harm. Each plan is rounded, and its other variables are solved for again.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.region import Region, row_extremes
+from fgpcore.solvers.answer import Answer, SolverError
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.continuous import ContinuousSolver
+from fgpcore.solvers.engines.highs import Highs
+from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
+from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
+
+_FEW_WHOLE_NUMBERS = 16  # up to this many, splitting on checked linear programs is quick enough
+_FEW_SWITCHES = 8  # in a larger model, up to this many big-M switches are split on
+_MOST_OWN_NODES = 400
+_MOST_RETRIES = 30
+_GRACE_NODES = 12  # enough for a small model to give a plan even when time is up
+_OPTIONS = {
+    "mip_feasibility_tolerance": tolerances.HIGHS_WHOLE,
+    "primal_feasibility_tolerance": tolerances.HIGHS_WHOLE,
+    "dual_feasibility_tolerance": tolerances.HIGHS_DUAL,
+    "mip_rel_gap": tolerances.SETTLED,
+}
+# A small search ends sooner than HiGHS's heuristics and restarts take. One that goes on gets them after all.
+_SMALL_SEARCH = 50_000  # entries in the matrix
+_PLAIN_SEARCH = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_max_nodes": 1000,
+}
+
+
+def maximize_whole(
+    model: Region, cost: Vector, budget: Budget, slack: float = 0.0, start: Vector | None = None
+) -> Answer:
+    """It may stop within `slack` of the best. The whole numbers of `start` are tried first."""
+    search = _Search(model, cost, budget, slack)
+    if start is not None:
+        search.begin_with(start)
+    return search.run()
+
+
+class _Search:
+    def __init__(self, model: Region, cost: Vector, budget: Budget, slack: float) -> None:
+        self.model, self.cost, self.budget, self.slack = model, cost, budget, slack
+        self.best: Vector | None = None
+        self.value = -math.inf
+        self.open: list[tuple[Region, float]] = [(model, math.inf)]  # each with a bound on its value
+        self.closed_bound = self.unproven_bound = -math.inf
+        self.nodes, self.retries, self.is_endless = 0, 0, False
+
+    @property
+    def margin(self) -> float:
+        """A bound this close to the best plan's value proves it."""
+        terms = 0.0 if self.best is None else float(abs(self.cost) @ abs(self.best))
+        return max(self.slack, 10 * tolerances.NO_GAIN * terms)
+
+    def begin_with(self, start: Vector) -> None:
+        """Rows that were made to touch this plan get a hair of room, or rounding could hide its equals."""
+        model = self.model
+        room = tolerances.NO_GAIN * (model.absolute @ np.where(model.integer, 0.0, abs(start)))
+        room[(model.row_lower == model.row_upper) | model.is_written] = 0.0
+        wider = replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
+        self.open = [(wider, math.inf)]
+        if self.offer(start) == -math.inf:
+            self.model = wider
+            self.offer(start)
+
+    def _is_settled(self, bound: float, noise: float = 0.0) -> bool:
+        """Whether a part with this bound can be dropped. The bound then counts towards the gap."""
+        if self.best is None or (self.cost.any() and bound > self.value + self.margin + noise):
+            return False
+        self.closed_bound = max(self.closed_bound, bound)
+        return True
+
+    def run(self) -> Answer:
+        while self.open and not self.is_endless:
+            node, bound = self.open.pop()
+            if self._is_settled(bound):
+                continue
+            self.nodes += 1
+            if self.budget.proof_seconds == 0 and self.nodes > _GRACE_NODES:
+                self.unproven_bound = max(self.unproven_bound, bound)
+            else:
+                self._explore(node, bound)
+        if self.is_endless:
+            anywhere = maximize_whole(self.model, np.zeros(len(self.cost)), self.budget)
+            return anywhere if anywhere.point is None else Answer("unbounded")
+        is_proven = self.unproven_bound <= self.value + self.margin
+        if self.best is None:
+            return Answer("infeasible" if is_proven else "stopped")
+        gap = max(0.0, self.unproven_bound - self.value, self.closed_bound - self.value)
+        if gap <= 10 * tolerances.NO_GAIN * (abs(self.cost) @ abs(self.best)) or not self.cost.any():
+            gap = 0.0
+        return Answer("optimal" if is_proven or not gap else "feasible", self.best, self.value, gap)
+
+    def offer(self, x: Vector) -> float:
+        """The value of the best plan with these whole numbers, rounded. The best so far is kept."""
+        whole = np.round(x)
+        if self.best is not None and (whole == self.best)[self.model.integer].all():
+            return self.value
+        rest = _with_whole_numbers_within(self.model, whole, whole)
+        if (rest.lower > rest.upper).any():
+            return -math.inf
+        found = self._relaxation(rest)
+        self.is_endless |= found.status == "unbounded"
+        if found.point is None:
+            return -math.inf
+        if found.value > self.value:
+            self.best, self.value = found.x, found.value
+        return found.value
+
+    def _relaxation(self, region: Region) -> Answer:
+        plain = without_fixed_terms(region).relaxed()
+        try:
+            return ContinuousSolver(plain, np.ones(plain.size)).maximize(self.cost, self.budget)
+        except SolverError:
+            return Answer("stopped")
+
+    def _tightened(self, node: Region) -> Region | None:
+        """Only a plan as good as the best is of interest, and that often bounds what no row does."""
+        if self.best is not None:
+            floor = np.array([self.value - tolerances.NOISE * (abs(self.cost) @ abs(self.best))])
+            row = sparse.csr_array(self.cost[None])
+            lower, upper = node.with_more_rows(row, floor, np.array([math.inf])).implied_bounds
+            # Rounded outwards by a wide margin: these bounds are to scale the model, not to shape it.
+            room = np.where(node.integer | (lower > upper), 0.0, np.nan_to_num(upper - lower, posinf=0.0))
+            node = node.within(lower - room, upper + room)
+        return tightened(node)
+
+    def _scaled(self, region: Region | None) -> _Balanced | None:
+        return None if region is None else _Balanced(region, self.cost)
+
+    def _explore(self, node: Region, bound: float) -> None:
+        scaled = self._scaled(tightened(node))
+        if scaled and not scaled.is_well_scaled and self.best is not None:
+            scaled = self._scaled(self._tightened(node))
+        if scaled is None:
+            return
+        node = _with_whole_numbers_within(node, scaled.region.lower, scaled.region.upper)
+        free = int((node.integer & (node.lower < node.upper)).sum())
+        if free == 0:
+            self._split_on_relaxation(node, scaled, bound)
+            return
+        is_few = free <= _FEW_WHOLE_NUMBERS or (
+            self.nodes > 1 and 0 < scaled.big_switches.sum() <= _FEW_SWITCHES
+        )
+        if self.nodes <= _MOST_OWN_NODES and (
+            self.budget.is_careful or (is_few and not scaled.is_well_scaled)
+        ):
+            self._split_on_relaxation(node, scaled, bound)
+        else:
+            self._hand_over(node, scaled, bound)
+
+    def _split_on_relaxation(self, node: Region, scaled: _Balanced, bound: float) -> None:
+        found = self._relaxation(scaled.region)
+        self.is_endless |= found.status == "unbounded"
+        if not found.proven:
+            self.unproven_bound = max(self.unproven_bound, bound)
+        elif found.point is not None and not self._is_settled(found.value):
+            self.offer(found.x)
+            if (node.lower < node.upper)[node.integer].any():
+                self._split(node, scaled, found.x, found.value)
+
+    def _hand_over(self, node: Region, scaled: _Balanced, bound: float) -> None:
+        # On a badly scaled model, presolve is the likeliest to err, so it only finds a first plan.
+        is_first_look = not scaled.is_well_scaled and self.nodes == 1
+        presolve, before = "on" if scaled.is_well_scaled or is_first_look else "off", self.value
+        is_small = scaled.region.matrix.nnz <= _SMALL_SEARCH
+        for options in [_PLAIN_SEARCH, {}] if is_small else [{}]:
+            highs = Highs(scaled.region, scaled.scale, presolve=presolve, **_OPTIONS, **options)
+            seconds = self.budget.proof_seconds / (4 if options else 1)
+            answer = highs.maximize(scaled.cost, seconds, self.slack, self.best)
+            if answer.point is not None and answer.status != "unbounded":
+                self.offer(answer.point)
+            if answer.status not in (None, "stopped"):
+                break
+        if answer.status in (None, "unbounded") or not highs.is_faithful:
+            self._split_on_relaxation(node, scaled, bound)
+            return
+        claimed = min(bound, answer.bound + scaled.fixed_value)
+        if answer.status == "stopped":
+            self.unproven_bound = max(self.unproven_bound, claimed)
+        elif is_first_look or (not scaled.is_well_scaled and self.value > before + self.margin):
+            self.open.append((node, bound))  # again, tightened by the new plan
+        elif answer.point is not None and not self._is_settled(claimed, scaled.noise(answer.point)):
+            if (answer.point != np.round(answer.point))[node.integer].any():
+                self._split(node, scaled, answer.point, claimed)
+            elif self.retries < _MOST_RETRIES:  # its plan lives on some other tolerance
+                self.retries += 1
+                self._split_on_relaxation(node, scaled, claimed)
+            else:
+                self.unproven_bound = max(self.unproven_bound, claimed)
+
+    def _split(self, node: Region, scaled: _Balanced, x: Vector, bound: float) -> None:
+        """On the whole number whose rounding moves its rows most. The side that rounding missed is first."""
+        if self._is_settled(bound):
+            return
+        is_free = (
+            scaled.big_switches if scaled.big_switches.any() else node.integer & (node.lower < node.upper)
+        )
+        x = np.clip(x, node.lower, node.upper)
+        weight = node.column_sums(np.ones(len(node.row_names)))[1] + abs(self.cost) + 1
+        harm = np.where(is_free, abs(x - np.round(x)) * weight, -1.0)
+        at = int(np.argmax(harm if harm.max() > 0 else is_free * weight))
+        last_low = min(math.floor(x[at]), node.upper[at] - 1)
+        is_at = np.arange(node.size) == at
+        low = replace(node, upper=np.where(is_at, last_low, node.upper))
+        high = replace(node, lower=np.where(is_at, last_low + 1, node.lower))
+        self.open += [(part, bound) for part in ((low, high) if round(x[at]) <= last_low else (high, low))]
+
+
+def _with_whole_numbers_within(region: Region, lower: Vector, upper: Vector) -> Region:
+    return region.within(
+        np.where(region.integer, lower, -math.inf), np.where(region.integer, upper, math.inf)
+    )
+
+
+class _Balanced:
+    """A tightened model in balanced units, and whether a solver's tolerances can be trusted on it."""
+
+    def __init__(self, region: Region, cost: Vector) -> None:
+        is_fixed = region.lower == region.upper
+        self.region, self.cost = region, np.where(is_fixed, 0.0, cost)
+        self.fixed_value = float(cost[is_fixed] @ region.lower[is_fixed])
+        self.scale, self._sizes = np.ones(region.size), with_sides_and_cost(region, self.cost)
+        self.is_well_scaled = self._is_well_scaled()
+        if not self.is_well_scaled:
+            self.scale = balanced_scale(region, self._sizes)
+            self.is_well_scaled = self._is_well_scaled()
+
+    def _is_well_scaled(self) -> bool:
+        region, sizes = self.region, self._sizes
+        least, most = row_extremes(sizes, sizes.data * np.append(self.scale, 1.0)[sizes.indices])
+        is_free = region.lower < region.upper
+        ends = abs(np.array([region.lower, region.upper]) / self.scale)[:, is_free]
+        widths = ((region.upper - region.lower) / self.scale)[is_free]
+        return bool(
+            (most <= tolerances.SAFE_SPREAD * least).all()
+            and (ends[np.isfinite(ends)] <= tolerances.SAFE_SIZE).all()
+            and (widths * tolerances.SAFE_SPREAD >= 1).all()
+        )
+
+    @cached_property
+    def big_switches(self) -> Mask:
+        """The whole numbers with a coefficient that dwarfs another in its row."""
+        if self.is_well_scaled:
+            return np.zeros(self.region.size, bool)
+        return switch_spreads(self.region, np.ones(self.region.size)) > tolerances.SAFE_SPREAD
+
+    def noise(self, x: Vector) -> float:
+        """What the solver's tolerances alone may add to its bound."""
+        costs = abs(self.cost * self.scale)
+        step = costs.max() if self.is_well_scaled else costs[costs > 0].min(initial=0.0)
+        return 10 * tolerances.HIGHS_WHOLE * step + tolerances.SETTLED * float(abs(self.cost) @ abs(x))

@@ -1,0 +1,62 @@
+"""Breaks ties on the optimal face alone: by complementary slackness, whatever has a dual stays put."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Quadratic, Ratio
+from fgpcore.crisp.region import Region
+from fgpcore.solvers.answer import Answer, Declined, Face
+from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.questions import Solve, Ties
+from fgpcore.solvers.space import Space
+
+
+def accepts(ties: Ties) -> bool:
+    return ties.face is not None
+
+
+def solve(ties: Ties, budget: Budget, onward: Solve) -> Answer:
+    subproblem, face = ties.subproblem, ties.face
+    assert face is not None
+    region = _within(subproblem.region, face)
+    if region.violation(ties.start) > tolerances.ROW_NEARLY_EXACT:
+        raise Declined("the plan is not on it")
+
+    def flattened(ratio: Ratio) -> Ratio:
+        return Ratio(_flattened(ratio.numerator, face), _flattened(ratio.denominator, face), ratio.least)
+
+    subproblem = replace(subproblem, space=Space(region))
+    if face.probe is not None:
+        criteria = [replace(own, pieces=tuple(map(flattened, own.pieces))) for own in subproblem.criteria]
+        subproblem = replace(subproblem, criteria=criteria, keep=[*map(flattened, subproblem.keep)])
+    return onward(ties._replace(subproblem=subproblem, face=None), budget)
+
+
+def _within(region: Region, face: Face) -> Region:
+    activity = region.matrix @ face.point
+    is_low = activity - region.row_lower < region.row_upper - activity
+    nearer = np.where(is_low, region.row_lower, region.row_upper)
+    region = replace(
+        region,
+        lower=np.where(face.fixed, face.point, region.lower),
+        upper=np.where(face.fixed, face.point, region.upper),
+        row_lower=np.where(face.tight, nearer, region.row_lower),
+        row_upper=np.where(face.tight, nearer, region.row_upper),
+    )
+    if face.level is None:
+        return region
+    return region.with_more_rows(face.level, face.level @ face.point, face.level @ face.point)
+
+
+def _flattened(function: Quadratic, face: Face) -> Quadratic:
+    """The same on this face, without its products if they have no effect there."""
+    if function.degree < 2 or face.probe is None:
+        return function
+    before, after = face.probe
+    hessian = function.hessian(len(before))
+    is_flat = abs(hessian @ after) <= tolerances.FLAT * (abs(hessian) @ abs(before))
+    return function.tangent(face.point) if is_flat.all() else function
