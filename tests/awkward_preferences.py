@@ -19,12 +19,13 @@ CLEARLY = F(98, 100)
 
 def linear_model(seed):
     """The first from this seed on with several linear goals, each of which has a best."""
-    for number in itertools.count(1000 * seed):
+    for number in range(1000 * seed, 1000 * seed + 1000):
         model = random_model(number + random.Random(seed).randrange(10))
         if len(model.goals) > 1 and not any(goal.is_curved or goal.bottom != ONE for goal in model.goals):
             vertices = model.points()
             if vertices and all(extremes(model, goal, vertices)[0][goal.maximize][1] for goal in model.goals):
                 return model, vertices
+    raise LookupError(seed)
 
 
 def judge(seed):

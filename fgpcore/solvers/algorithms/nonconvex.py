@@ -19,6 +19,9 @@ from fgpcore.solvers.questions import Subproblem
 from fgpcore.solvers.reductions.epigraph import Minimum, add_minimums, keep_under_ratios
 
 _RELATIVE_GAP = 0.05  # any clear gain will do
+_FINER_SECONDS = 2.0  # at its least tolerance, SCIP ends soon or never
+_DEFAULT, _FINEST = tolerances.SCIP_ROWS
+_EXCESS_UNIT = 1 / 100
 
 
 def is_max_min(subproblem: Subproblem) -> bool:
@@ -32,25 +35,25 @@ def raise_lowest(subproblem: Subproblem, budget: Budget, explore: bool = True) -
         best.explore()
     if failure := best.find_any():
         return failure
-    gap, magnify = budget.gap, scip.MAGNIFY
+    gap, tolerance = budget.gap, _DEFAULT
     while best.score + gap < subproblem.ceiling:
         with suppress(Declined):  # at this level it may be convex, though it was not at the start
             return convex.solve(replace(subproblem, starts=[best.x]), budget)
         if budget.proof_seconds == 0:
             return best.answer(math.inf)
         near = best.x
-        found = beat(subproblem, best.score + gap, near, budget, best.is_thorough, magnify)
+        share = budget if tolerance == _DEFAULT else budget.share(0.5, _FINER_SECONDS)
+        found = beat(subproblem, best.score + gap, near, share, best.is_thorough, tolerance)
         if found.status == "infeasible":
             break
         if found.point is not None and best.offer(found.point, gap / 2):
             continue
-        if found.point is None or 10 * gap > tolerances.WIDEST_GAP:
+        if tolerance == _FINEST:  # that did not settle it, so only a wider gap can be shown
+            gap, tolerance = 10 * gap, _DEFAULT
+        elif found.point is None or 10 * gap > tolerances.WIDEST_GAP:
             return best.answer(gap + max(found.bound * denominator_spread(subproblem, near), budget.gap))
-        # What SCIP found lives on its tolerance alone. Larger rows may end that; else a wider gap is shown.
-        if magnify < scip.MAGNIFY**3:
-            magnify *= scip.MAGNIFY
-        else:
-            gap *= 10
+        else:  # what SCIP found lives on its tolerance alone
+            tolerance = _FINEST
     return best.answer(gap)
 
 
@@ -60,14 +63,14 @@ def beat(
     near: Vector,
     budget: Budget,
     is_proof: bool,
-    magnify: float = scip.MAGNIFY,
+    tolerance: float = _DEFAULT,
 ) -> Answer:
     """Looks for a plan whose every weighted piece is at `level` or above."""
     model = conditions_model(subproblem.region, subproblem.conditions, near)
     functions = [piece.parametric(level, near) for piece in subproblem.weighted_pieces]
     add_minimums(model, [Minimum(functions, lower=0.0, upper=1 + abs(level))])
-    stops = scip.Stops(budget.gap, _RELATIVE_GAP, first_only=is_proof, is_proof=is_proof)
-    return scip.maximize(model, subproblem.space, budget, stops, magnify, hidden_unit=1 / scip.MAGNIFY)
+    stops = scip.Stops(budget.gap, _RELATIVE_GAP, first_only=is_proof, is_proof=is_proof, tolerance=tolerance)
+    return scip.maximize(model, subproblem.space, budget, stops, hidden_unit=_EXCESS_UNIT)
 
 
 def raise_total(
@@ -81,14 +84,25 @@ def raise_total(
     if failure := best.find_any():
         return failure
     gap = math.inf
-    if best.score + budget.gap < subproblem.ceiling and budget.proof_seconds > 0:
+    for tolerance in (_DEFAULT, _FINEST):
+        if best.score + budget.gap >= subproblem.ceiling or gap <= budget.gap or budget.proof_seconds == 0:
+            break
         model = total_model(subproblem, best.near, best.score)
         # Half the gap is left for what the plan loses when it is made exact.
-        stops = scip.Stops(budget.gap / 2, above=best.score + budget.gap, is_proof=best.is_thorough)
-        found = scip.maximize(model, subproblem.space, budget, stops)
+        stops = scip.Stops(
+            budget.gap / 2, above=best.score + budget.gap, is_proof=best.is_thorough, tolerance=tolerance
+        )
+        share = budget if tolerance == _DEFAULT else budget.share(0.5, _FINER_SECONDS)
+        found = scip.maximize(model, subproblem.space, share, stops)
         if found.point is not None:
             best.offer(found.point)
-        gap = budget.gap if found.status == "infeasible" else max(budget.gap, found.bound - best.score)
+        gap = (
+            budget.gap
+            if found.status == "infeasible"
+            else min(gap, max(budget.gap, found.bound - best.score))
+        )
+        if not found.proven:
+            break
     if first is not None and best.score <= subproblem.score(first) + margin:
         best.point = first
     return best.answer(gap)

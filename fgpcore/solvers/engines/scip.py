@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import ctypes
 import math
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,6 +16,7 @@ from fgpcore.crisp.model import Model, Row
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Answer, Status
 from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.quiet import without_solver_lines
 from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
 from fgpcore.solvers.reductions.frames import Frame, frame_near
 from fgpcore.solvers.reductions.scaling import row_units
@@ -47,11 +46,7 @@ _SETTINGS = {
 _GRACE_SECONDS = 0.05
 _MOST_SPLITS = 7
 _FINEST_STEP = 16  # parts of a variable's unit
-MAGNIFY = 100.0  # rows, so that SCIP's tolerance of 1e-6 stays well below the gaps that it must prove
-
-# SCIP prints errors that it then recovers from, and PySCIPOpt has no switch for that.
-with suppress(OSError, AttributeError):
-    ctypes.CDLL(pyscipopt.scip.__file__).SCIPmessageSetErrorPrinting(None, None)
+_MAGNIFY = 100.0  # rows, so that SCIP's tolerance of 1e-6 stays well below the gaps that it must prove
 
 
 class Stops(NamedTuple):
@@ -60,6 +55,7 @@ class Stops(NamedTuple):
     above: float = -math.inf  # it looks only above this value; "infeasible" then means that nothing is
     first_only: bool = False
     is_proof: bool = False  # a good plan is known already, so SCIP need not hunt for one
+    tolerance: float = tolerances.SCIP_ROWS[0]
 
 
 def solve(model: Model, budget: Budget) -> Answer:
@@ -72,7 +68,7 @@ def maximize(
     space: Space,
     budget: Budget,
     stops: Stops,
-    magnify: float = MAGNIFY,
+    magnify: float = _MAGNIFY,
     hidden_unit: float = 1.0,
 ) -> Answer:
     """A change of 1 in any of the model's rows is large."""
@@ -103,7 +99,7 @@ def maximize(
 def _split_on_big_switch(region: Region, frame: Frame) -> list[Region] | None:
     """The region at each value of a 0-1 variable whose big-M would make SCIP's tolerance a real amount."""
     spreads = np.where(region.upper - region.lower == 1, switch_spreads(region, frame.unit), 0.0)
-    if spreads.max() <= tolerances.SAFE_SPREAD / MAGNIFY:
+    if spreads.max() <= tolerances.SAFE_SPREAD / _MAGNIFY:
         return None
     is_chosen = np.arange(region.size) == spreads.argmax()
     low = replace(region, upper=np.where(is_chosen, region.lower, region.upper))
@@ -141,6 +137,7 @@ class _Run:
         limits = {
             "limits/time": max(self.budget.proof_seconds, _GRACE_SECONDS),
             "limits/absgap": stops.gap / self.value_unit,
+            "numerics/feastol": stops.tolerance,
             "limits/gap": stops.relative_gap,
             "limits/solutions": 1 if stops.first_only else -1,
         }
@@ -149,7 +146,8 @@ class _Run:
             variables = self._state(scip, region)
             if stops.above > -math.inf:
                 scip.setObjlimit(-stops.above / self.value_unit)
-            scip.optimizeNogil()
+            with without_solver_lines():
+                scip.optimizeNogil()
         except Exception:  # PySCIPOpt raises plain exceptions, for numbers that it cannot take too
             return (
                 Answer("stopped", value=math.inf) if carefully else self.solve(region, stops, carefully=True)

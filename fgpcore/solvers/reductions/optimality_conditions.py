@@ -21,7 +21,7 @@ from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import scip
 from fgpcore.solvers.questions import Solve, Subproblem
-from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost
+from fgpcore.solvers.reductions.scaling import balanced_scale, power_of_two, with_sides_and_cost
 from fgpcore.solvers.space import Space
 
 
@@ -44,7 +44,7 @@ class FollowerProgram(NamedTuple):
         rows = sparse.vstack([matrix, -matrix], format="csr")
         sides = np.concatenate([region.row_upper, region.upper, -region.row_lower, -region.lower])
         kept = np.flatnonzero(np.isfinite(sides) & (abs(rows) @ is_own > 0))
-        scale = 1 / (abs(rows[kept]) @ (unit * is_own))
+        scale = 1 / power_of_two(abs(rows[kept]) @ (unit * is_own))
         rows = sparse.csr_array(sparse.diags_array(scale) @ rows[kept])
         balance = sparse.csr_array((rows @ sparse.diags_array(unit)).T)[np.flatnonzero(is_own)]
         cost = (cost * unit)[is_own]

@@ -17,7 +17,7 @@ from fgpcore import solvers
 from fgpcore.analysis.compare import compare
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.cut import cut
-from fgpcore.solvers import Answer, Extreme, continuous, highs
+from fgpcore.solvers import Answer, Extreme
 from fgpcore.solvers.engines import continuous, highs, scip
 from fgpcore.solvers.engines.rational import solve_exactly
 from tests.support import Case, plan, single, toml
