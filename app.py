@@ -13,10 +13,16 @@ from fgpapp.widgets.drawing import download
 from fgpapp.widgets.services import store
 from fgpapp.widgets.upload import upload_box
 from fgpapp.widgets.visit import doing
-from fgpcore.formats.bundled import FIRST_LESSON, sample_groups, sample_paths
-from fgpcore.formats.files import load
-from fgpcore.formats.spreadsheets.table_writer import matrix_template, tables_template, write_xlsx
-from fgpcore.model.problem import Problem
+from fgpcore.formats import (
+    FIRST_LESSON,
+    load,
+    matrix_template,
+    sample_groups,
+    sample_paths,
+    tables_template,
+    write_xlsx,
+)
+from fgpcore.model import Problem
 
 _LISTED_AT_FIRST = 6
 

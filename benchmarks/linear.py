@@ -10,12 +10,12 @@ import fgpcore
 from benchmarks.linear_peers import charnes_cooper_ranges, cvxpy_max_min, scip_max_min
 from benchmarks.lines import Line, agree, faster, seconds, timed
 from benchmarks.problems import LinearRatios
-from fgpcore.analysis import sweep
+from fgpcore.analysis import sweeps as sweep
 from fgpcore.analysis.axes import Axis, evenly
 from fgpcore.analysis.executors import executor_for
 from fgpcore.methods import exact
 from fgpcore.methods.solving import budget_for, prepare
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.stages import Run

@@ -9,7 +9,7 @@ import fgpcore
 from benchmarks.lines import Line, agree, seconds, timed
 from benchmarks.planning_models import Portfolio, facility_location, packing, transport
 from benchmarks.planning_peers import cvxpy_max_min, highs_max_min
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 
 MOST_TIMES = 2

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Document
 from fgpcore.model.problem import Problem
 

@@ -13,7 +13,7 @@ import numpy as np
 import pyscipopt
 
 from fgpcore.crisp.functions import Quadratic
-from fgpcore.model.cut import Goal, cut
+from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 
 

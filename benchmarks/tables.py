@@ -14,7 +14,7 @@ import numpy as np
 import fgpcore
 from benchmarks.lines import Line, agree, faster, seconds, timed
 from fgpcore.formats.files import write_problem
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.solvers import Budget, Space
 
 PLANTS, MARKETS = 200, 500

@@ -14,7 +14,7 @@ from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.routes import ROUTES
 from fgpapp.widgets.services import dispatcher, store
 from fgpapp.widgets.visit import Visit, ask_before_reopening, current_visit, finish_actions, show_notices
-from fgpcore.basics.errors import InputError
+from fgpcore.basics import InputError
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"

@@ -7,4 +7,5 @@ from fgpcore.methods.solving import solve
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
-__all__ = ["InputError", "Problem", "Result", "compare", "load", "solve", "sweep"]
+__version__ = "1.1.0"
+__all__ = ["InputError", "Problem", "Result", "__version__", "compare", "load", "solve", "sweep"]

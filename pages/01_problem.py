@@ -15,7 +15,7 @@ from fgpapp.widgets.drawing import download, heading, next_step, paragraphs, tab
 from fgpapp.widgets.model_view import typeset_model
 from fgpapp.widgets.published import published_answer
 from fgpapp.widgets.visit import Visit
-from fgpcore.formats.files import write_problem
+from fgpcore.formats import write_problem
 
 _FORMATS = {".xlsx": "Workbook", ".csv": "CSV", ".toml": "Problem file (TOML)", ".lp": "Crisp model (LP)"}
 

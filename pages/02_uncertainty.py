@@ -16,10 +16,9 @@ from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import heading, next_step, search_box, slot
 from fgpapp.widgets.region import region
 from fgpapp.widgets.visit import Visit, doing
-from fgpcore.crisp.readings import READINGS
-from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.model.changes import change
-from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+from fgpcore.crisp import READINGS
+from fgpcore.diagnosis import as_drawn
+from fgpcore.model import change, fuzzy_numbers
 
 _PLAUSIBLE = (
     "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α = 1, "

@@ -18,9 +18,9 @@ from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.individual import Individual, for_optima
-from fgpcore.basics.numbers import percent
-from fgpcore.model.problem import Problem
+from fgpcore.analysis import Individual, for_optima
+from fgpcore.basics import percent
+from fgpcore.model import Problem
 
 _MOST_CONFLICTS = 3
 

@@ -20,14 +20,11 @@ from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.trial import trial_bar
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.individual import (
-    Individual,
-    for_optima,
-)
-from fgpcore.basics.errors import listing
-from fgpcore.methods.catalogue import METHODS, method_of, objection
-from fgpcore.model.problem import DecisionMaker
-from fgpcore.steps.result import Result
+from fgpcore.analysis import Individual, for_optima
+from fgpcore.basics import listing
+from fgpcore.methods import METHODS, method_of, objection
+from fgpcore.model import DecisionMaker
+from fgpcore.steps import Result
 
 _MARKS = {"waiting": "", "done": " :material/check:", "out of date": " :material/update:"}
 

@@ -22,7 +22,7 @@ from fgpapp.widgets.services import dispatcher
 from fgpapp.widgets.trial import Trial, comment_box, previewing, trial_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
-from fgpcore.basics.errors import listing
+from fgpcore.basics import listing
 
 
 def show(visit: Visit) -> None:

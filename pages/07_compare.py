@@ -20,10 +20,10 @@ from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import watch
-from fgpcore.analysis.compare import Entry
-from fgpcore.methods.catalogue import METHODS
-from fgpcore.model.changes import change
-from fgpcore.steps.result import Result
+from fgpcore.analysis import Entry
+from fgpcore.methods import METHODS
+from fgpcore.model import change
+from fgpcore.steps import Result
 
 
 def show(visit: Visit) -> None:

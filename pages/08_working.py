@@ -13,7 +13,7 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets.drawing import download, heading, table
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.methods.catalogue import METHODS, objection
+from fgpcore.methods import METHODS, objection
 
 
 def show(visit: Visit) -> None:

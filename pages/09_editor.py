@@ -21,9 +21,8 @@ from fgpapp.widgets import editions, inputs
 from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.model_view import typeset_model
 from fgpapp.widgets.visit import Visit, doing, go_after, notify
-from fgpcore.basics.errors import InputError, listing
-from fgpcore.model.problem import Problem
-from fgpcore.model.uncertain import made_uncertain, uncertain_candidates
+from fgpcore.basics import InputError, listing
+from fgpcore.model import Problem, made_uncertain, uncertain_candidates
 
 _CANDIDATES = {
     "parameter": "The named number {}",

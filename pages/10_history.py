@@ -21,7 +21,7 @@ from fgpapp.widgets.plan_grid import side_by_side
 from fgpapp.widgets.reports import report_downloads, workbook_caution
 from fgpapp.widgets.services import store
 from fgpapp.widgets.visit import Visit, go_after
-from fgpcore.steps.result import Result
+from fgpcore.steps import Result
 
 
 def show(visit: Visit) -> None:

@@ -16,12 +16,10 @@ from fgpapp.widgets.own_workbook import model_of
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.excel_solver.model import Party, SolverModel
-from fgpcore.formats.excel_solver.references import Address
-from fgpcore.model.problem import Problem
-from fgpcore.model.uncertain import made_uncertain
-from fgpcore.steps.result import Result
+from fgpcore.basics import InputError
+from fgpcore.formats import Address, Party, SolverModel
+from fgpcore.model import Problem, made_uncertain
+from fgpcore.steps import Result
 
 _MOST_LEVELS = 4
 _MOST_OFFERED = 2000

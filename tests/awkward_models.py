@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction as F
 
 import fgpcore
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Document
 from tests.rational_truth import candidates, combine, product, value
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import fgpcore
 from fgpcore.formats.files import read_problem
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.document import Document
 

@@ -24,20 +24,23 @@ from fgpapp.cli.options import (
     TimeLimit,
     option,
 )
-from fgpapp.cli.streams import json_text, problem_from, solver_output_diverted, study_from, tell, write_file
+from fgpapp.cli.streams import (
+    json_text,
+    problem_from,
+    route_printed,
+    solver_output_diverted,
+    study_from,
+    tell,
+    write_file,
+)
 from fgpapp.reports import terminal
 from fgpapp.reports.report import Report
 from fgpapp.text import tables
-from fgpcore.analysis import compare as comparing
-from fgpcore.analysis import sweep as sweeping
-from fgpcore.analysis.axes import Kind, parse_axis, settings_of
-from fgpcore.analysis.executors import executor_for
-from fgpcore.basics.errors import InputError, WorkersLost, quote
-from fgpcore.formats.bundled import sample_paths
-from fgpcore.formats.files import load, write_problem
-from fgpcore.formats.spreadsheets.csv_files import write_csv
-from fgpcore.methods import solving
-from fgpcore.steps.result import Result
+from fgpcore import __version__, analysis, methods
+from fgpcore.analysis import Kind, executor_for, parse_axis, settings_of
+from fgpcore.basics import InputError, WorkersLost, quote
+from fgpcore.formats import load, sample_paths, write_csv, write_problem
+from fgpcore.steps import Result
 
 BAD_INPUT, NO_PLAN = 2, 3
 app = typer.Typer(
@@ -52,8 +55,14 @@ _RANGE = "NAME=START:STOP:STEP"
 
 
 @app.callback(invoke_without_command=True)
-def _default(context: typer.Context) -> None:
+def _default(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
     """Fuzzy goal programming for decision makers on several levels. With no command, runs the app."""
+    if version:
+        print(f"FGP Planner {__version__}")
+        raise typer.Exit
     if context.invoked_subcommand is None:
         serve()
 
@@ -93,6 +102,7 @@ def solve(
     limits: Limits = None,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Print each step's route and time.")] = False,
 ) -> None:
     """Solve a problem. Flags override the file's preferences."""
     problem = problem_from(
@@ -104,8 +114,8 @@ def solve(
         limits=limits,
         time_limit=time_limit,
     )
-    with solver_output_diverted():
-        result = solving.solve(problem)
+    with solver_output_diverted(), route_printed(verbose):
+        result = methods.solve(problem)
     print(json_text(result.to_dict()) if as_json else terminal.result_text(problem, result))
     _finish([result])
 
@@ -122,7 +132,7 @@ def compare(
     """Solve with every method that applies, on the same limits."""
     problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
     with solver_output_diverted():
-        entries = list(comparing.compare(problem))
+        entries = list(analysis.compare(problem))
     if as_json:
         tell(f"{entry.method} does not apply: {entry.objection}." for entry in entries if entry.objection)
     print(
@@ -189,9 +199,9 @@ def sweep(
     axes = [parse_axis(problem, kind, text) for kind, texts in ranges.items() for text in texts or ()]
     total, points, lost = len(settings_of(problem, axes)), [], None
     with solver_output_diverted(), executor_for(scheduler, processes) as executor:
-        base = solving.solve(problem)
+        base = methods.solve(problem)
         try:
-            for point in sweeping.sweep(problem, axes, executor):
+            for point in analysis.sweep(problem, axes, executor):
                 points.append(point)
                 if sys.stderr.isatty():
                     print(
@@ -204,7 +214,7 @@ def sweep(
     points.sort(key=lambda point: point.index)
     baseline = base if base.goals else None
     if csv:
-        write_file(csv, write_csv(sweeping.table(axes, points, baseline)))
+        write_file(csv, write_csv(analysis.table(axes, points, baseline)))
     print(
         json_text([point.to_dict(axes, baseline) for point in points])
         if as_json
@@ -256,7 +266,7 @@ def report(
         made = study and study.report()
         if not made:
             problem = problem_from(file, **flags)
-            made = Report(problem.title, problem, solving.solve(problem))
+            made = Report(problem.title, problem, methods.solve(problem))
         write_file(output, made.workbook() if kind == ".xlsx" else made.html())
     tell(made.result.messages)
     _finish([made.result])

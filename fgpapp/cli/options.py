@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fgpcore.crisp.readings import READINGS
-from fgpcore.model.preferences import AGGREGATES, LIMITS, METHOD_NAMES
+from fgpcore.crisp import READINGS
+from fgpcore.model import AGGREGATES, LIMITS, METHOD_NAMES
 
 
 def option(text: str, metavar: str, *names: str) -> Any:

@@ -8,8 +8,8 @@ import socket
 from pathlib import Path
 
 from fgpapp.studies.database import Database, default_folder
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.bundled import APP
+from fgpcore.basics import InputError
+from fgpcore.formats import APP
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 20

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,9 +11,9 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from fgpapp.studies import archive
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.files import load
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError
+from fgpcore.formats import load
+from fgpcore.model import Problem
 
 
 def study_from(file: str) -> archive.StudyFile | None:
@@ -80,3 +81,17 @@ def solver_output_diverted() -> Iterator[None]:
             os.dup2(output, 1)
             os.dup2(errors, 2)
             os.close(output)
+
+
+@contextmanager
+def route_printed(is_wanted: bool) -> Iterator[None]:
+    """On standard error, so that the result stands alone."""
+    log, handler = logging.getLogger("fgpcore.route"), logging.StreamHandler(sys.stderr)
+    if is_wanted:
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)

@@ -16,9 +16,9 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets import editions
 from fgpapp.widgets.drawing import slot
 from fgpapp.widgets.visit import Visit, act
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.spreadsheets.data_finder import Title
-from fgpcore.formulas.sets import join_key
+from fgpcore.basics import InputError
+from fgpcore.formats import Title
+from fgpcore.formulas import join_key
 
 _MOST_AT_ONCE = 8
 _MOST_CELLS = 50_000

@@ -15,8 +15,8 @@ from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
 from fgpapp.widgets import inputs
 from fgpapp.widgets.visit import Visit
-from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.model.problem import Problem
+from fgpcore.formulas import Doubt, Spelling
+from fgpcore.model import Problem
 
 _MOST_SHOWN = 3
 

@@ -14,9 +14,9 @@ from fgpapp.text.explanations import what_formulas_stand_for
 from fgpapp.widgets import editions
 from fgpapp.widgets.drawing import slot, table
 from fgpapp.widgets.visit import Visit, act
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.spreadsheets.tables import TABLES, Rows
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError
+from fgpcore.formats import TABLES, Rows
+from fgpcore.model import Problem
 
 _SPARE_ROWS = 2
 _IN_THE_WALK = ("priority", "shape", "points", "value", "below", "above", "tolerance")

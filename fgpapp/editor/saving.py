@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from fgpapp.studies.drafts import Draft
 from fgpapp.widgets.visit import Visit, own_changes
-from fgpcore.basics.memo import fingerprint
+from fgpcore.basics import fingerprint
 
 DRAFT = "draft"
 

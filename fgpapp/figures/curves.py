@@ -6,11 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from fgpcore.basics.numbers import significant
-from fgpcore.model.changes import Change, change, tolerance_changes
-from fgpcore.model.preferences import points_text
-from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.steps.result import GoalResult, Result
+from fgpcore.basics import significant
+from fgpcore.model import Change, DecisionMaker, Problem, change, points_text, tolerance_changes
+from fgpcore.steps import GoalResult, Result
 
 _MARGIN = 0.25  # of a curve's width, on either side
 

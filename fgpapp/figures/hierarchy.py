@@ -3,8 +3,8 @@
 from html import escape
 
 from fgpapp.figures.style import faded, maker_colour
-from fgpcore.basics.errors import listing
-from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.basics import listing
+from fgpcore.model import DecisionMaker, Problem
 
 _WISHES = {"maximize": "more", "minimize": "less", "target": "the right"}
 

@@ -19,11 +19,9 @@ from fgpapp.figures.style import (
 )
 from fgpapp.text.escape import label
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis.compare import Approximation
-from fgpcore.analysis.risk import GoalRisk
-from fgpcore.basics.numbers import short
-from fgpcore.model.fuzzy_numbers import Placed
-from fgpcore.model.problem import Problem
+from fgpcore.analysis import Approximation, GoalRisk
+from fgpcore.basics import short
+from fgpcore.model import Placed, Problem
 
 MOST_PANELS = 12
 _UNIT_AXIS = {"range": [-0.1, 1.16], "tickvals": [0, 0.5, 1]}

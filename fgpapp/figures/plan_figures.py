@@ -9,7 +9,7 @@ import numpy as np
 from fgpapp.figures.style import DASHES, PALETTE, SYMBOLS, Figure, axis, faded, figure
 from fgpapp.text.escape import label
 from fgpapp.text.grids import Grid
-from fgpcore.basics.numbers import short
+from fgpcore.basics import short
 
 MOST_LINES = 12
 _SHADE = 0.55

@@ -11,9 +11,9 @@ from fgpapp.figures.region_marks import Marks, contour_lines, markers, position,
 from fgpapp.figures.style import NEUTRAL, PALETTE, Figure, Trace, axis, faded, figure
 from fgpapp.text.escape import label
 from fgpapp.text.wording import variable_title
-from fgpcore.analysis.shapes import OPEN, Face, Shape
+from fgpcore.analysis import OPEN, Face, Shape
 from fgpcore.basics import tolerances
-from fgpcore.model.problem import Problem
+from fgpcore.model import Problem
 
 _OUTLINES = (("dash", PALETTE[4]), ("dot", PALETTE[5]))
 _HOVER_STEPS = np.linspace(0, 1, 17)[:, None]

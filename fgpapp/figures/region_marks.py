@@ -20,11 +20,10 @@ from fgpapp.figures.style import (
     maker_colour,
 )
 from fgpapp.text.escape import label
-from fgpcore.analysis.contours import satisfaction_contours
-from fgpcore.analysis.shapes import Shape
-from fgpcore.basics.numbers import short
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Plan, Result
+from fgpcore.analysis import Shape, satisfaction_contours
+from fgpcore.basics import short
+from fgpcore.model import Problem
+from fgpcore.steps import Plan, Result
 
 
 @dataclass(frozen=True)

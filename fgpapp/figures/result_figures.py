@@ -23,11 +23,10 @@ from fgpapp.figures.style import (
 from fgpapp.text.comparing import value_text
 from fgpapp.text.escape import label
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis.individual import Individual
-from fgpcore.basics import tolerances
-from fgpcore.basics.numbers import percent, short
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.analysis import Individual
+from fgpcore.basics import percent, short, tolerances
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 _MOST_BARS = 14
 _ROOM_FOR_TEXT = 0.62  # beyond the longest bar

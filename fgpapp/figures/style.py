@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from fgpcore.model.problem import Problem
+from fgpcore.model import Problem
 
 Figure = dict[str, Any]  # Plotly's own JSON form, which costs nothing to build
 Trace = dict[str, Any]

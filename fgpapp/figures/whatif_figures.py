@@ -25,12 +25,10 @@ from fgpapp.figures.style import (
 )
 from fgpapp.text.escape import label
 from fgpapp.text.wording import goal_with_unit, variable_title
-from fgpcore.analysis.axes import Axis
-from fgpcore.analysis.frontier import FrontierPoint, Side
-from fgpcore.analysis.sweep import Point
-from fgpcore.basics.numbers import short
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.analysis import Axis, FrontierPoint, Point, Side
+from fgpcore.basics import short
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 _MOST_PANELS = 9
 _STEADY = {"unselected": {"marker": {"opacity": 1}}}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fgpapp.reports.working import Step
 from fgpapp.text import escape
+from fgpcore import __version__
 
 _SYMBOLS = {
     "α": r"\alpha",
@@ -31,7 +32,11 @@ _PREAMBLE = r"""% Names in scripts other than Latin need xelatex or lualatex, an
 
 
 def latex_document(title: str, steps: Sequence[Step]) -> str:
-    lines = [rf"\title{{{escape.latex(title)}}}\author{{}}\date{{}}", r"\begin{document}", r"\maketitle"]
+    lines = [
+        rf"\title{{{escape.latex(title)}}}\author{{FGP Planner {__version__}}}\date{{}}",
+        r"\begin{document}",
+        r"\maketitle",
+    ]
     for step in steps:
         lines += ["", rf"\section{{{escape.latex(step.title)}}}", escape.latex(step.text)]
         lines += [rf"\fitted{{$\displaystyle {display}$}}" for display in step.displays]

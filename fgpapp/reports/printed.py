@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fgpapp.text.tables import SHARES, Table, without_empty_columns
-from fgpcore.basics import tolerances
-from fgpcore.basics.numbers import percent, short
+from fgpcore.basics import percent, short, tolerances
 
 _MOST_ROWS = 60
 _MOST_CHARACTERS = 600

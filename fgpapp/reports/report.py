@@ -19,23 +19,26 @@ from fgpapp.text.comparing import limits_note, values_text, yardstick
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
-from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
-from fgpcore.analysis.geometry import shape_of
-from fgpcore.analysis.risk import constraint_risks
-from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent, short, with_unit
-from fgpcore.crisp.readings import READINGS
-from fgpcore.formats.spreadsheets.tables import to_tables
-from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
-from fgpcore.formulas.sets import join_key, split_key
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.changes import Change
-from fgpcore.model.entries import table_entry
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import DoubtResult, Result
+from fgpcore import __version__
+from fgpcore.analysis import (
+    constraint_risks,
+    idle_levels,
+    leader_check,
+    made_up_bounds,
+    overdrawn,
+    shape_of,
+    who_gave_up_most,
+)
+from fgpcore.basics import listing, percent, short, with_unit
+from fgpcore.crisp import READINGS
+from fgpcore.formats import SheetToWrite, to_tables, write_workbook
+from fgpcore.formulas import join_key, split_key
+from fgpcore.methods import method_of
+from fgpcore.model import Change, Problem, table_entry
+from fgpcore.steps import DoubtResult, Result
 
 _MOST_IN_A_SENTENCE = 6
+_STAMP = ["Report made with", f"FGP Planner {__version__}"]
 _METHOD = "How it was worked out"
 
 
@@ -147,6 +150,7 @@ class Report:
             *map(list, tables.least_satisfactions(result).items()),
             ["Distance from the ideal", result.distance],
             ["Binding constraints", binding_text(problem, result, 30) or "none"],
+            _STAMP,
         ]
         sections = {"Summary": summary}
         if result.has_plan:
@@ -305,7 +309,7 @@ class Report:
             rows.append(
                 ["Rough numbers", f"Plausibility α is {self.result.alpha:g}. {reading} reading: {meaning}"]
             )
-        return [["Item", "Explained"], *rows]
+        return [["Item", "Explained"], *rows, _STAMP]
 
     def workbook(self) -> bytes:
         sections = self.sections()

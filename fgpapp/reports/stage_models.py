@@ -6,12 +6,10 @@ import numpy as np
 
 from fgpapp.text import typeset
 from fgpapp.text.typeset import name, number, words
-from fgpcore.crisp.functions import Quadratic
-from fgpcore.crisp.model import Column, Model
-from fgpcore.model.preferences import Preferences
+from fgpcore.crisp import Column, Model, Quadratic
+from fgpcore.model import Preferences
 from fgpcore.solvers import Subproblem
-from fgpcore.steps.aggregates import by_priority
-from fgpcore.steps.stages import Run, Stage
+from fgpcore.steps import Run, Stage, by_priority
 
 _DEVIATIONS = {"n": "d^{-}", "p": "d^{+}", "λ": r"\lambda"}
 _SHORTFALLS = "Each d is a shortfall from full satisfaction, and is 0 or more."

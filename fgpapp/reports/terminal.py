@@ -7,13 +7,10 @@ from collections.abc import Sequence
 from fgpapp.text import tables
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.wording import binding_text, status_sentence
-from fgpcore.analysis.axes import Axis
-from fgpcore.analysis.compare import Entry
-from fgpcore.analysis.sweep import Point
-from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
-from fgpcore.basics.errors import listing
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import DoubtResult, Result
+from fgpcore.analysis import Axis, Entry, Point, leader_check, published_verdict, who_gave_up_most
+from fgpcore.basics import listing
+from fgpcore.model import Problem
+from fgpcore.steps import DoubtResult, Result
 
 
 def result_text(problem: Problem, result: Result) -> str:

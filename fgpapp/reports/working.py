@@ -10,17 +10,11 @@ from fgpapp.reports.stage_models import goal_model, membership_symbol
 from fgpapp.text import typeset
 from fgpapp.text.typeset import aligned, name, number, point, words
 from fgpapp.text.wording import goal_with_unit, status_sentence
-from fgpcore.basics.numbers import short
-from fgpcore.crisp.functions import Vector
-from fgpcore.crisp.readings import READINGS
-from fgpcore.methods.catalogue import METHODS
-from fgpcore.methods.solving import Solved
-from fgpcore.model.fuzzy_numbers import fuzzy_numbers
-from fgpcore.model.problem import Problem
-from fgpcore.steps.goals import FuzzyGoal
-from fgpcore.steps.result import Record
-from fgpcore.steps.scoring import named
-from fgpcore.steps.stages import Rewriting, Run, Stage
+from fgpcore.basics import short
+from fgpcore.crisp import READINGS, Vector
+from fgpcore.methods import METHODS, Solved
+from fgpcore.model import Problem, fuzzy_numbers
+from fgpcore.steps import FuzzyGoal, Record, Rewriting, Run, Stage, named
 
 T = TypeVar("T")
 _MOST_GOALS = 12

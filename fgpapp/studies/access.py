@@ -14,8 +14,8 @@ from fgpapp.studies.records import (
     no_problem_yet,
 )
 from fgpapp.studies.rows import Rows
-from fgpcore.basics.errors import InputError, quote
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError, quote
+from fgpcore.model import Problem
 
 
 class NoAccess(InputError):

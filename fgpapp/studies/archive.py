@@ -11,13 +11,9 @@ from fgpapp.reports.report import AnswerLine, Report, RoundLine
 from fgpapp.studies.drafts import Draft
 from fgpapp.studies.records import Round, Scenario, Snapshot, State, Workbook, no_problem_yet
 from fgpapp.studies.rows import Rows
-from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError
-from fgpcore.model.build import build
-from fgpcore.model.document import Document
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Record, Result
+from fgpcore.basics import InputError, size_limits
+from fgpcore.model import Document, Preferences, Problem, build
+from fgpcore.steps import Record, Result
 
 SUFFIX = ".fgpstudy"
 FORMAT = 2  # the newest that can be read; a study is written in the oldest that holds it

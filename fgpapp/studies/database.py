@@ -12,7 +12,7 @@ from pathlib import Path
 
 import platformdirs
 
-from fgpcore.basics.errors import InputError
+from fgpcore.basics import InputError
 
 FILE_NAME = "studies.sqlite3"
 # Entry n takes a database from schema version n to n + 1. Add entries; never change a released one.

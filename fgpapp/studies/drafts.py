@@ -15,28 +15,31 @@ from typing import Any
 from pydantic import BaseModel
 
 from fgpapp.studies.renaming import Rename, Renaming, renames_between
-from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, Mistakes, quote
-from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.basics.numbers import exact
-from fgpcore.basics.spelling import folded
-from fgpcore.formats.spreadsheets.cells import Locale, Record
-from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title
-from fgpcore.formats.spreadsheets.data_reader import DataReader
-from fgpcore.formats.spreadsheets.data_tables import DataTable
-from fgpcore.formats.spreadsheets.data_writer import data_tables
-from fgpcore.formats.spreadsheets.set_cells import read_set, set_text
-from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
-from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records
-from fgpcore.formats.spreadsheets.tables import TABLES, Rows, to_tables
-from fgpcore.formats.toml_files import read_toml, write_toml
-from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.formulas.sets import element_name
-from fgpcore.methods.catalogue import objection
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.problem import Problem
-from fgpcore.model.schema import later
-from fgpcore.model.settling import formula_at, settled
+from fgpcore.basics import InputError, Memo, Mistakes, exact, fingerprint, folded, quote, size_limits
+from fgpcore.formats import (
+    TABLES,
+    Cell,
+    DataReader,
+    DataTable,
+    Locale,
+    Record,
+    Rows,
+    Segment,
+    Sheet,
+    Title,
+    data_reader,
+    data_tables,
+    read_records,
+    read_set,
+    read_title,
+    read_toml,
+    set_text,
+    to_tables,
+    write_toml,
+)
+from fgpcore.formulas import Doubt, Spelling, element_name
+from fgpcore.methods import objection
+from fgpcore.model import Preferences, Problem, formula_at, later, settled
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
 _MOST_MISTAKES = 20

@@ -16,7 +16,7 @@ from fgpapp.studies.records import (
     Workbook,
     now,
 )
-from fgpcore.model.problem import Problem
+from fgpcore.model import Problem
 
 
 class Editing(Access):

@@ -24,12 +24,10 @@ from fgpapp.studies.records import (
     Verdict,
     now,
 )
-from fgpcore.basics.errors import listing, quote
-from fgpcore.methods.catalogue import require_method
-from fgpcore.model.changes import Change, apply_changes, merged, owner_of, value_at
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.schema import plain_text
-from fgpcore.steps.result import Result
+from fgpcore.basics import listing, quote
+from fgpcore.methods import require_method
+from fgpcore.model import Change, Preferences, apply_changes, merged, owner_of, plain_text, value_at
+from fgpcore.steps import Result
 
 _MOST_LISTED_CHANGES = 6
 _MOST_COMMENT = 8000  # characters, from all who proposed a round

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from fgpapp.studies.records import Offer, Role, Round, State
-from fgpcore.basics.errors import InputError, listing
-from fgpcore.basics.memo import fingerprint
-from fgpcore.model.changes import Change, owner_of, value_at
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError, fingerprint, listing
+from fgpcore.model import Change, Problem, owner_of, value_at
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,9 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import InputError
-from fgpcore.model.changes import Change
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.schema import Share, later
-from fgpcore.steps.result import Record, Result
+from fgpcore.basics import InputError, tolerances
+from fgpcore.model import Change, Preferences, Share, later
+from fgpcore.steps import Record, Result
 
 
 def no_problem_yet() -> InputError:

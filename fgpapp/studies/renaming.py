@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fgpcore.basics.spelling import NAME, as_name, is_name, plain_label
-from fgpcore.formats.spreadsheets.set_cells import read_set
-from fgpcore.formats.spreadsheets.tables import TABLES, Rows
-from fgpcore.formulas.sets import split_items, split_key, written_member
+from fgpcore.basics import NAME, as_name, is_name, plain_label
+from fgpcore.formats import TABLES, Rows, read_set
+from fgpcore.formulas import split_items, split_key, written_member
 
 _FORMULAS = ("formula", "low", "likely", "high", "min", "max", "initial", "where", "controls")
 _PIECES = re.compile(rf'"[^"]*"|(?P<owner>{NAME}) ?\[(?P<items>[^\[\]]*)\]|{NAME}')

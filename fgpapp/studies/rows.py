@@ -9,11 +9,8 @@ from typing import Any
 
 from fgpapp.studies.drafts import Draft
 from fgpapp.studies.records import Role, Round, Scenario, State, Workbook, now
-from fgpcore.basics.errors import InputError
-from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.model.build import model_json, problem_from_json
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError, Memo, fingerprint
+from fgpcore.model import Preferences, Problem, model_json, problem_from_json
 
 _problems = Memo(64)
 

@@ -12,10 +12,9 @@ from fgpapp.studies.records import (
     Scenario,
     now,
 )
-from fgpcore.basics.errors import InputError, quote
-from fgpcore.model.problem import Problem
-from fgpcore.model.schema import plain_text
-from fgpcore.steps.result import Result
+from fgpcore.basics import InputError, quote
+from fgpcore.model import Problem, plain_text
+from fgpcore.steps import Result
 
 
 class Scenarios(Access):

@@ -11,7 +11,7 @@ from fgpapp.studies.access import (
 from fgpapp.studies.records import (
     Role,
 )
-from fgpcore.basics.errors import InputError
+from fgpcore.basics import InputError
 
 
 class Sharing(Access):

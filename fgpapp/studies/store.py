@@ -12,8 +12,8 @@ from fgpapp.studies.drafts import Draft
 from fgpapp.studies.records import FACILITATOR, State, Workbook
 from fgpapp.studies.rows import Rows
 from fgpapp.studies.study import Study
-from fgpcore.methods.catalogue import require_method
-from fgpcore.model.problem import Problem
+from fgpcore.methods import require_method
+from fgpcore.model import Problem
 
 
 @dataclass(frozen=True)

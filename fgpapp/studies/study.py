@@ -20,8 +20,7 @@ from fgpapp.studies.records import (
 )
 from fgpapp.studies.scenarios import Scenarios
 from fgpapp.studies.sharing import Sharing
-from fgpcore.model.problem import Problem
-from fgpcore.model.schema import plain_text
+from fgpcore.model import Problem, plain_text
 
 
 class Study(Negotiation, Editing, Scenarios, Sharing):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent, with_unit
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import listing, percent, with_unit
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 _MOST_LISTED = 4
 

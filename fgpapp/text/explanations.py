@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from fgpapp.text.tables import Table
 from fgpapp.text.wording import count
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import short
-from fgpcore.formulas.algebra import Polynomial
-from fgpcore.formulas.fuzzy import Coefficient, cut_of
-from fgpcore.model.changes import right_side
-from fgpcore.model.problem import Problem
+from fgpcore.basics import listing, short
+from fgpcore.formulas import Coefficient, Polynomial, cut_of
+from fgpcore.model import Problem, right_side
 
 _MOST_TERMS = 4
 _SENSES = {"<=": "≤", ">=": "≥", "=": "="}

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.formulas.sets import Sets, members_of
-from fgpcore.model.families import Family
-from fgpcore.model.problem import Problem
+from fgpcore.formulas import Sets, members_of
+from fgpcore.model import Family, Problem
 
 _PERIOD = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)|.*\d$", re.I

@@ -7,14 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis.compare import Entry
-from fgpcore.analysis.individual import Individual
-from fgpcore.analysis.risk import ConstraintRisk, use_of
-from fgpcore.basics import tolerances
-from fgpcore.basics.numbers import short
-from fgpcore.model.document import VariableEntry
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.analysis import ConstraintRisk, Entry, Individual, use_of
+from fgpcore.basics import short, tolerances
+from fgpcore.model import Problem, VariableEntry
+from fgpcore.steps import Result
 
 Table = list[list[Any]]  # the first row is the headings
 LEAST_GOAL = "Least satisfied goal"

@@ -7,18 +7,22 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 from fgpapp.text import escape
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import exact, short
-from fgpcore.basics.spelling import is_name
-from fgpcore.crisp.functions import Quadratic, Ratio
-from fgpcore.crisp.region import Region
-from fgpcore.formulas.scope import fixed_inside
-from fgpcore.formulas.sets import split_key
-from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total, children
-from fgpcore.model.cut import cut
-from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
-from fgpcore.model.problem import Problem
+from fgpcore.basics import exact, is_name, listing, short, tolerances
+from fgpcore.crisp import Quadratic, Ratio, Region
+from fgpcore.formulas import (
+    Fuzzy,
+    Indexed,
+    Node,
+    Power,
+    Product,
+    Relation,
+    Sum,
+    Total,
+    children,
+    fixed_inside,
+    split_key,
+)
+from fgpcore.model import Problem, Statement, TableEntry, cut, statement, table_entry
 
 MOST_TERMS = 8
 MOST_LINES = 24

@@ -1,9 +1,8 @@
 """Plain words for the settings and statuses, with the field's term second."""
 
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import short
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import listing, short
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 AGGREGATES = {
     "maxmin": "Protect the worst-off goal (max-min)",

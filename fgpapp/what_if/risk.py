@@ -13,10 +13,9 @@ from fgpapp.widgets.drawing import table
 from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.risk import constraint_risks, goal_risk
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent
-from fgpcore.steps.result import Result
+from fgpcore.analysis import constraint_risks, goal_risk
+from fgpcore.basics import listing, percent
+from fgpcore.steps import Result
 
 
 def show(visit: Visit) -> None:

@@ -15,15 +15,13 @@ from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import download
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
-from fgpcore.analysis import sweep
-from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, name_title, settings_of, sweepable
-from fgpcore.analysis.sweep import Point
-from fgpcore.basics.errors import listing
-from fgpcore.formats.spreadsheets.csv_files import write_csv
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.changes import apply_changes
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore import analysis
+from fgpcore.analysis import Axis, Kind, Point, changes_for, evenly, name_title, settings_of, sweepable
+from fgpcore.basics import listing
+from fgpcore.formats import write_csv
+from fgpcore.methods import method_of
+from fgpcore.model import Problem, apply_changes
+from fgpcore.steps import Result
 
 _KINDS = {
     "alpha": "Plausibility (α)",
@@ -191,7 +189,7 @@ def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Resul
             inputs.button(visit.key("adopt"), "Adopt", lambda: adopt(usable[st.session_state[chosen]]), swept)
         download(
             "Results (CSV)",
-            lambda: write_csv(sweep.table(axes, points, now)),
+            lambda: write_csv(analysis.table(axes, points, now)),
             f"{problem.title} sweep",
             ".csv",
         )
@@ -207,7 +205,7 @@ def _heat_map(
 ) -> None:
     shown = st.selectbox(
         "Show",
-        sweep.quantities(visit.problem),
+        analysis.quantities(visit.problem),
         format_func=lambda quantity: quantity.title(visit.problem),
         key=visit.key("quantity"),
         width=320,

@@ -10,10 +10,8 @@ from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import paragraphs
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
-from fgpcore.analysis.frontier import FrontierPoint, Side, demands_for
-from fgpcore.analysis.individual import for_frontier
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent
+from fgpcore.analysis import FrontierPoint, Side, demands_for, for_frontier
+from fgpcore.basics import listing, percent
 
 
 def show(visit: Visit) -> None:

@@ -10,10 +10,9 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.advice import Advice, Suggestion
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent
-from fgpcore.model.problem import Problem
+from fgpcore.analysis import Advice, Suggestion
+from fgpcore.basics import listing, percent
+from fgpcore.model import Problem
 
 
 def advice(visit: Visit, entry: Round, solved: Problem) -> None:

@@ -12,10 +12,9 @@ from fgpapp.figures.style import maker_colour
 from fgpapp.widgets import controls, routes
 from fgpapp.widgets.trial import follow_drag, try_out
 from fgpapp.widgets.visit import Visit, act
-from fgpcore.basics.memo import fingerprint
-from fgpcore.model.changes import owner_of
-from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import fingerprint
+from fgpcore.model import DecisionMaker, Problem, owner_of
+from fgpcore.steps import Result
 
 _MOST_UNASKED = 3
 _MOST_AT_ONCE = 6

@@ -10,10 +10,9 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
-from fgpcore.analysis.ways_out import WayOut
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.analysis import WayOut, idle_levels, made_up_bounds, overdrawn
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 
 def cautions(visit: Visit, solved: Problem, result: Result, is_preview: bool) -> None:

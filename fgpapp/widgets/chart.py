@@ -11,7 +11,7 @@ from plotly.io.json import to_json_plotly
 from streamlit.components.v1 import declare_component
 
 from fgpapp.figures.style import Figure
-from fgpcore.basics.memo import fingerprint
+from fgpcore.basics import fingerprint
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 

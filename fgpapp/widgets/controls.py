@@ -14,12 +14,11 @@ from fgpapp.text.escape import spoken
 from fgpapp.widgets import editions, inputs
 from fgpapp.widgets.drawing import search_box
 from fgpapp.widgets.visit import Visit, act
-from fgpcore.analysis.individual import share_tolerances
-from fgpcore.basics.numbers import percent, short, with_unit
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.changes import change, owner_of, value_at
-from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.steps.result import GoalResult, Plan
+from fgpcore.analysis import share_tolerances
+from fgpcore.basics import percent, short, with_unit
+from fgpcore.methods import method_of
+from fgpcore.model import DecisionMaker, Problem, change, owner_of, value_at
+from fgpcore.steps import GoalResult, Plan
 
 _INHERITED = ("value", "below", "above", "min", "max")
 MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes

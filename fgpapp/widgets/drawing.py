@@ -17,9 +17,8 @@ from fgpapp.text.escape import markdown
 from fgpapp.text.tables import SHARES, Table, is_share_row
 from fgpapp.widgets import routes
 from fgpapp.widgets.routes import ROUTES
-from fgpcore.basics.errors import InputError
-from fgpcore.basics.numbers import percent, short
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError, percent, short
+from fgpcore.model import Problem
 
 _MOST_PLAIN_ROWS = 20
 

@@ -11,10 +11,10 @@ from fgpapp.text.escape import spoken
 from fgpapp.text.wording import SHAPES
 from fgpapp.widgets import inputs
 from fgpapp.widgets.visit import Visit
-from fgpcore.basics.numbers import short
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import short
+from fgpcore.methods import method_of
+from fgpcore.model import DecisionMaker, Problem
+from fgpcore.steps import Result
 
 _MOST_ROWS = 6
 _PRIORITY = (

@@ -10,11 +10,8 @@ import streamlit as st
 
 from fgpapp.widgets import editions
 from fgpapp.widgets.visit import Visit, act, doing, own_changes, refuse
-from fgpcore.basics.errors import InputError
-from fgpcore.basics.numbers import exact, significant
-from fgpcore.model.changes import Change, tolerance_paths, value_at
-from fgpcore.model.preferences import GoalPreference, points_text
-from fgpcore.model.schema import read_number
+from fgpcore.basics import InputError, exact, significant
+from fgpcore.model import Change, GoalPreference, points_text, read_number, tolerance_paths, value_at
 
 Draw = Callable[..., object]  # a widget, given its label, and by keyword its value, key and on_change
 _OUTDATED = "Someone changed this just before your click, so nothing was done. Look again, and click again."

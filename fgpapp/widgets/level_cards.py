@@ -16,14 +16,10 @@ from fgpapp.widgets.plan_view import Shown, plan_figures, plan_story
 from fgpapp.widgets.trial import Trial, last_dragged, previewing
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.individual import (
-    Individual,
-    suggest_bounds,
-    suggest_tolerances,
-)
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.problem import DecisionMaker
-from fgpcore.steps.result import Result
+from fgpcore.analysis import Individual, suggest_bounds, suggest_tolerances
+from fgpcore.methods import method_of
+from fgpcore.model import DecisionMaker
+from fgpcore.steps import Result
 
 _PROGRESS = {
     "waiting": "",

@@ -13,10 +13,10 @@ from fgpapp.widgets.by_hand import maker_curves
 from fgpapp.widgets.drawing import maker_title
 from fgpapp.widgets.trial import Trial
 from fgpapp.widgets.visit import Visit
-from fgpcore.basics.numbers import percent
-from fgpcore.methods.catalogue import method_of
-from fgpcore.model.problem import DecisionMaker
-from fgpcore.steps.result import Result
+from fgpcore.basics import percent
+from fgpcore.methods import method_of
+from fgpcore.model import DecisionMaker
+from fgpcore.steps import Result
 
 
 def maker_card(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> None:

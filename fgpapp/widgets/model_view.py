@@ -6,7 +6,7 @@ import streamlit as st
 
 from fgpapp.text import typeset
 from fgpapp.widgets.drawing import maker_title, search_box
-from fgpcore.model.problem import Problem
+from fgpcore.model import Problem
 
 
 def typeset_model(problem: Problem, key: str) -> None:

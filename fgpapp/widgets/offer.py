@@ -7,7 +7,7 @@ import streamlit as st
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit, doing
-from fgpcore.basics.errors import listing
+from fgpcore.basics import listing
 
 
 def open_offer(visit: Visit) -> None:

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fgpapp.studies.records import Workbook
-from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.formats.excel_solver.model import SolverModel
-from fgpcore.formats.workbooks import solver_model
+from fgpcore.basics import Memo, fingerprint
+from fgpcore.formats import SolverModel, solver_model
 
 _models = Memo(4)
 

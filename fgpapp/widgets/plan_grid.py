@@ -14,10 +14,9 @@ from fgpapp.text.grids import Grid, change_grid, family_title, grid_of, is_order
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
-from fgpcore.basics.errors import listing, quote
-from fgpcore.model.families import Family
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import listing, quote
+from fgpcore.model import Family, Problem
+from fgpcore.steps import Result
 
 _MOST_SHADED = 2500
 _MOST_OFFERED = 500

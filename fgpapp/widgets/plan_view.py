@@ -27,10 +27,9 @@ from fgpapp.widgets.steering import steering
 from fgpapp.widgets.trial import Trial
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.individual import for_optima
-from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.analysis import for_optima, leader_check, who_gave_up_most
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 
 class Shown(NamedTuple):

@@ -7,8 +7,8 @@ from fgpapp.text.tables import plan_table
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.verdicts import published_verdict
-from fgpcore.methods.catalogue import METHODS
+from fgpcore.analysis import published_verdict
+from fgpcore.methods import METHODS
 
 
 def published_answer(visit: Visit) -> None:

@@ -12,11 +12,10 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.geometry import remembered_shape
-from fgpcore.analysis.shapes import Shape
-from fgpcore.basics.errors import listing
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Plan
+from fgpcore.analysis import Shape, remembered_shape
+from fgpcore.basics import listing
+from fgpcore.model import Problem
+from fgpcore.steps import Plan
 
 _MOST_DRAWN_UNASKED = 200
 _MOST_OFFERED = 20_000

@@ -12,12 +12,10 @@ from fgpapp.text.wording import status_sentence
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.drawing import paragraphs
 from fgpapp.widgets.visit import Visit, doing, notify
-from fgpcore.basics.errors import InputError, listing
-from fgpcore.basics.memo import fingerprint
-from fgpcore.diagnosis.finding import Remedy
-from fgpcore.model.changes import Change, merged, owner_of, value_at
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import InputError, fingerprint, listing
+from fgpcore.diagnosis import Remedy
+from fgpcore.model import Change, Problem, merged, owner_of, value_at
+from fgpcore.steps import Result
 
 _MOST_NOTES = 5
 _MOST_ADJUSTED = 12

@@ -12,9 +12,8 @@ from fgpapp.text.tables import plan_table
 from fgpapp.widgets.drawing import download
 from fgpapp.widgets.own_workbook import model_of
 from fgpapp.widgets.visit import Visit
-from fgpcore.basics.errors import InputError
-from fgpcore.formats.excel_solver.write_back import caution, with_plan
-from fgpcore.formats.spreadsheets.csv_files import write_csv
+from fgpcore.basics import InputError
+from fgpcore.formats import caution, with_plan, write_csv
 
 
 def _report(visit: Visit) -> Report:

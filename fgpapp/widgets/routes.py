@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from fgpcore.formats.bundled import APP
+from fgpcore.formats import APP
 
 
 class Route(NamedTuple):

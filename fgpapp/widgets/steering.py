@@ -10,11 +10,9 @@ from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis.advice import Suggestion
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent
-from fgpcore.model.problem import Problem
+from fgpcore.analysis import Suggestion
+from fgpcore.basics import listing, percent, tolerances
+from fgpcore.model import Problem
 
 _WISHES = {"more": "More", "keep": "Keep", "give": "Can give"}
 

@@ -13,11 +13,9 @@ from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.visit import Visit, doing, notify, own_changes
 from fgpapp.widgets.waiting import answer
-from fgpcore.basics.errors import InputError, listing
-from fgpcore.basics.numbers import percent
-from fgpcore.model.changes import Change, apply_changes, value_at
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import InputError, listing, percent
+from fgpcore.model import Change, Problem, apply_changes, value_at
+from fgpcore.steps import Result
 
 Tried = dict[tuple[str, ...], tuple[Change, Any]]  # each with the saved value that it would replace
 

@@ -12,10 +12,9 @@ from fgpapp.widgets import routes
 from fgpapp.widgets.drawing import paragraphs, table
 from fgpapp.widgets.services import dispatcher, store
 from fgpapp.workers.uploads import Upload
-from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, listing
-from fgpcore.formats.files import READABLE
-from fgpcore.formulas.sets import join_key
+from fgpcore.basics import InputError, listing, size_limits
+from fgpcore.formats import READABLE
+from fgpcore.formulas import join_key
 
 _READING_SECONDS = 120
 

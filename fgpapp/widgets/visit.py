@@ -19,9 +19,8 @@ from fgpapp.studies.study import Study
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import routes
 from fgpapp.widgets.services import dispatcher, store
-from fgpcore.basics.errors import InputError
-from fgpcore.model.changes import Change, value_at
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError
+from fgpcore.model import Change, Problem, value_at
 
 _QUICK_SECONDS = 2.0  # a solve this quick is waited for, so that the page is drawn once
 _REFUSAL_SECONDS = 5.0

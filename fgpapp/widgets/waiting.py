@@ -15,9 +15,9 @@ from fgpapp.widgets.services import dispatcher
 from fgpapp.widgets.visit import Visit
 from fgpapp.workers.dispatcher import question_key
 from fgpapp.workers.jobs import Job
-from fgpcore.basics.numbers import percent
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
+from fgpcore.basics import percent
+from fgpcore.model import Problem
+from fgpcore.steps import Result
 
 _QUICK_SECONDS = 0.6
 _POLL_SECONDS = 0.5

@@ -14,8 +14,8 @@ from fgpapp.studies.overview import Overview
 from fgpapp.studies.records import no_problem_yet
 from fgpapp.studies.study import Study
 from fgpapp.workers.jobs import Job, Workers
-from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.model.problem import Problem
+from fgpcore.basics import Memo, fingerprint
+from fgpcore.model import Problem
 
 _GRACE_SECONDS = 2.0  # an unwanted job may finish by then, which spares its worker
 

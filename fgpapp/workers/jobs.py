@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fgpapp.workers.tasks import pack
-from fgpcore.basics.errors import InputError
-from fgpcore.model.problem import Problem
+from fgpcore.basics import InputError
+from fgpcore.model import Problem
 
 MOST_WORKERS = 8
 MOST_FOR_ONE_STUDY = 3

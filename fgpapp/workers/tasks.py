@@ -9,14 +9,10 @@ from typing import Any
 
 from fgpapp.reports.working import working
 from fgpapp.workers.uploads import read_upload
-from fgpcore.analysis import advice, compare, frontier, geometry, individual, steering, sweep, ways_out
-from fgpcore.analysis.axes import Axis
-from fgpcore.analysis.executors import executor_for
-from fgpcore.methods.solving import first_plan, solve_fully
-from fgpcore.model.build import model_json, problem_from_json
-from fgpcore.model.changes import Change
-from fgpcore.model.preferences import Preferences
-from fgpcore.model.problem import Problem
+from fgpcore import analysis
+from fgpcore.analysis import Axis, executor_for
+from fgpcore.methods import first_plan, solve_fully
+from fgpcore.model import Change, Preferences, Problem, model_json, problem_from_json
 from fgpcore.solvers import Report
 
 Packed = tuple[str, Preferences]
@@ -36,30 +32,30 @@ def _solve(problem: Problem, report: Report, through: float = math.inf) -> Itera
 def _sweep(problem: Problem, report: Report, axes: Sequence[Axis]) -> Iterator[Any]:
     total = math.prod(len(axis.values) for axis in axes)
     with executor_for(os.environ.get("FGP_SCHEDULER"), processes=1) as executor:
-        for done, point in enumerate(sweep.sweep(problem, axes, executor), 1):
+        for done, point in enumerate(analysis.sweep(problem, axes, executor), 1):
             report(f"{done} of {total} solved")
             yield point
 
 
 def _confirm(problem: Problem, report: Report, demands: Sequence[Change]) -> Iterator[Any]:
-    yield advice.confirm(problem, demands)
+    yield analysis.confirm(problem, demands)
 
 
 _TASKS: dict[str, Callable[..., Any]] = {
     "solve": _solve,
     "sweep": _sweep,
     "confirm": _confirm,
-    "compare": compare.compare,
-    "frontier": lambda problem, report, first, second: frontier.frontier(
+    "compare": analysis.compare,
+    "frontier": lambda problem, report, first, second: analysis.frontier(
         problem, first, second, report=report
     ),
-    "individual": lambda problem, report: [individual.individual(problem, report)],
-    "advice": lambda problem, report, goal, wanted: [advice.advise(problem, goal, wanted, report)],
-    "steer": lambda problem, report, wishes: [steering.steer(problem, wishes, report)],
-    "safer plans": lambda problem, _: [ways_out.safer_plans(problem)],
-    "suggested tolerances": lambda problem, _: [ways_out.suggested_tolerances(problem)],
+    "individual": lambda problem, report: [analysis.individual(problem, report)],
+    "advice": lambda problem, report, goal, wanted: [analysis.advise(problem, goal, wanted, report)],
+    "steer": lambda problem, report, wishes: [analysis.steer(problem, wishes, report)],
+    "safer plans": lambda problem, _: [analysis.safer_plans(problem)],
+    "suggested tolerances": lambda problem, _: [analysis.suggested_tolerances(problem)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
-    "shape": lambda problem, report, *arguments: [geometry.remembered_shape(problem, *arguments)],
+    "shape": lambda problem, report, *arguments: [analysis.remembered_shape(problem, *arguments)],
     "read": lambda _, report, *file: [read_upload(*file)],
 }
 

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from fgpapp.studies.drafts import Draft
-from fgpcore.formats.excel_solver.model import SeveralModels, model_sheets
-from fgpcore.formats.files import LP_FILES, open_problem
-from fgpcore.formats.workbooks import OnlyTables
-from fgpcore.model.problem import Problem
+from fgpcore.formats import LP_FILES, OnlyTables, SeveralModels, model_sheets, open_problem
+from fgpcore.model import Problem
 
 
 @dataclass

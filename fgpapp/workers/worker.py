@@ -13,7 +13,7 @@ import traceback
 from typing import Any, BinaryIO
 
 from fgpapp.workers.tasks import run_task
-from fgpcore.basics.errors import InputError
+from fgpcore.basics import InputError
 
 
 def _listen(inbox: BinaryIO, tasks: queue.SimpleQueue[Any]) -> None:

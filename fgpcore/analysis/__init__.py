@@ -1,1 +1,34 @@
 """Questions about a plan: other methods, other settings, trade-offs, advice and risk."""
+
+from fgpcore.analysis.advice import Advice, Suggestion, advise, confirm
+from fgpcore.analysis.axes import (
+    Axis,
+    Kind,
+    changes_for,
+    evenly,
+    name_title,
+    parse_axis,
+    settings_of,
+    sweepable,
+)
+from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
+from fgpcore.analysis.comparison import Approximation, Entry, compare
+from fgpcore.analysis.contours import satisfaction_contours
+from fgpcore.analysis.executors import executor_for
+from fgpcore.analysis.geometry import remembered_shape, shape_of
+from fgpcore.analysis.payoff_table import (
+    Individual,
+    for_frontier,
+    for_optima,
+    individual,
+    share_tolerances,
+    suggest_bounds,
+    suggest_tolerances,
+)
+from fgpcore.analysis.risk import ConstraintRisk, GoalRisk, constraint_risks, goal_risk, use_of
+from fgpcore.analysis.shapes import OPEN, Face, Shape
+from fgpcore.analysis.steering import steer
+from fgpcore.analysis.sweeps import Point, quantities, sweep, table
+from fgpcore.analysis.trade_off import FrontierPoint, Side, demands_for, frontier
+from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
+from fgpcore.analysis.ways_out import WayOut, safer_plans, suggested_tolerances

@@ -12,6 +12,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import attempt, budget_for, relax_until_solved
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.changes import (
     Change,
     apply_changes,
@@ -21,7 +22,6 @@ from fgpcore.model.changes import (
     tolerance_changes,
     value_at,
 )
-from fgpcore.model.cut import cut
 from fgpcore.model.preferences import HARD_BOUNDS
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Report, silent
@@ -30,7 +30,7 @@ from fgpcore.steps.stages import Run
 
 MOST_LEVERS = 8  # of each kind
 _PRECISION = 1000
-_CONSTRAINT_STEP = 0.05
+_CONSTRAINT_SHARE = 0.05
 _DECISION_KEYS = ("below", "above", "below_share", "above_share", *HARD_BOUNDS)
 Lever = tuple[str, list[Change]]
 
@@ -220,7 +220,7 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
         (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
     )
     sizes = np.where(region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x))
-    steps = _CONSTRAINT_STEP * sizes * np.where(np.isfinite(region.row_upper), 1, -1)
+    steps = _CONSTRAINT_SHARE * sizes * np.where(np.isfinite(region.row_upper), 1, -1)
     promise = (
         steps * (region.matrix @ slope) / np.maximum(region.matrix.power(2).sum(axis=1), np.finfo(float).tiny)
     )
@@ -228,13 +228,13 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     for row in sorted(rows, key=lambda row: -promise[row]):
         constraint, step = problem.layout.by_row[region.row_names[row]], steps[row]
         if constraint.denominator is not None:
-            step = _CONSTRAINT_STEP * abs(constraint.limit) * (1 if constraint.sense == "<=" else -1)
+            step = _CONSTRAINT_SHARE * abs(constraint.limit) * (1 if constraint.sense == "<=" else -1)
         shifts |= {constraint.name: significant(step, 2)} if step else {}
     families = {name: own for name, own in problem.layout.rows.grouped(shifts).items() if own != [name]}
     for name, own in list(families.items())[:MOST_LEVERS]:
-        times = 1 + math.copysign(_CONSTRAINT_STEP, shifts[own[0]])
+        times = 1 + math.copysign(_CONSTRAINT_SHARE, shifts[own[0]])
         yield (
-            f"Loosen all of {problem.constraint_title(name)} by {_CONSTRAINT_STEP:.0%}",
+            f"Loosen all of {problem.constraint_title(name)} by {_CONSTRAINT_SHARE:.0%}",
             scale_right_side(problem, name, times),
         )
     for name, shift in list(shifts.items())[:MOST_LEVERS]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpcore.analysis.shapes import Shape
 from fgpcore.crisp.functions import Quadratic, Vector
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import GoalResult, Plan
 

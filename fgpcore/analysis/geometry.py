@@ -13,7 +13,7 @@ from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.model.cut import region_at
+from fgpcore.model.alpha_cut import region_at
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Budget, Space
 from fgpcore.steps.result import Plan

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, get_args
 
-from fgpcore.analysis import compare as comparing
-from fgpcore.analysis import sweep as sweeping
+from fgpcore.analysis import comparison as comparing
+from fgpcore.analysis import sweeps as sweeping
 from fgpcore.analysis.axes import Kind, axis_for
 from fgpcore.analysis.executors import executor_for
 from fgpcore.basics.errors import InputError

@@ -16,7 +16,6 @@ from fgpcore.solvers import Report, silent
 Wish = Literal["more", "keep", "give"]
 _STEPS = {"A small step": 1 / 3, "A large step": 2 / 3, "As far as it goes": 1.0}
 _HALVINGS = 8
-_CLEARLY_DIFFERENT = 0.02  # in some goal's satisfaction
 _PRECISION = 10_000
 
 
@@ -56,6 +55,6 @@ def steer(problem: Problem, wishes: Mapping[str, Wish], report: Report = silent)
             max(abs(offer.satisfactions[name] - other[name]) for name in met)
             for other in (met, *(taken.satisfactions for taken in offers))
         )
-        if max(gains, default=0) > tolerances.NOTICEABLE and min(distances) >= _CLEARLY_DIFFERENT:
+        if max(gains, default=0) > tolerances.NOTICEABLE and min(distances) >= tolerances.CLEARLY_DIFFERENT:
             offers.insert(0, offer)
     return offers

@@ -17,9 +17,9 @@ class Check(Record):
 def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
     met = result.satisfactions
     lowest = min(met.values())
-    if lowest > 0.995:
+    if lowest > 1 - tolerances.HALF_A_POINT:
         return ["Nobody gave up anything: every goal is fully met.", *_broken_rows(problem, result)]
-    worst_off = [name for name in met if met[name] <= lowest + 0.005]
+    worst_off = [name for name in met if met[name] <= lowest + tolerances.HALF_A_POINT]
     makers = list(dict.fromkeys(problem.goals[name].owner.name for name in worst_off))
     titles = [problem.goal_title(name) for name in worst_off]
     if len(worst_off) == 1:
@@ -44,14 +44,14 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
         )
         sentences = [f"{lead}: {listing(titles, 4)} {reach}."]
     top = max(met, key=met.__getitem__)
-    if met[top] > lowest + 0.005:
+    if met[top] > lowest + tolerances.HALF_A_POINT:
         sentences.append(
             f"The goal that fares best is {problem.goal_title(top)} ({problem.goals[top].owner.name}), at "
             f"{percent(met[top])}."
         )
     if result.decisions:
         name, decision = min(result.decisions.items(), key=lambda item: item[1].satisfaction)
-        if decision.satisfaction < 0.995:
+        if decision.satisfaction < 1 - tolerances.HALF_A_POINT:
             used = (
                 f"{percent(1 - decision.satisfaction)} of the tolerance"
                 if decision.satisfaction

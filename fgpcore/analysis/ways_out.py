@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fgpcore.analysis.cautions import overdrawn
-from fgpcore.analysis.individual import for_optima, individual, suggest_tolerances
+from fgpcore.analysis.payoff_table import for_optima, individual, suggest_tolerances
 from fgpcore.analysis.risk import interval
 from fgpcore.basics.errors import listing, quote
 from fgpcore.diagnosis.finding import Remedy

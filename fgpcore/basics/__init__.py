@@ -1,1 +1,6 @@
 """What every layer uses: errors, size limits, tolerances, and the spelling of names and numbers."""
+
+from fgpcore.basics.errors import InputError, Mistakes, WorkersLost, listing, quote
+from fgpcore.basics.memo import Memo, fingerprint
+from fgpcore.basics.numbers import exact, percent, short, significant, with_unit
+from fgpcore.basics.spelling import NAME, as_name, folded, is_name, plain_label

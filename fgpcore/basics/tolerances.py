@@ -14,6 +14,7 @@ WRITTEN = 1e-12  # model files hold 15 digits
 ROW_EXACT = 1e-9  # a simplex answer that misses by more is solved again, more carefully
 ROW_NEARLY_EXACT = 1e-7  # a start or a last resort may miss by this much
 ROW_KEPT = 1e-6  # no plan is returned that misses by more; with less room than this, a row is binding
+IN_PLAY_AT_BOUND = 1e-3  # this much of a value that stands at its bound still counts as a term
 
 # Duals, relative to the terms of a reduced cost.
 DUAL_EXACT = 1e-9  # a larger gain left on the table means that the answer is not optimal
@@ -32,6 +33,10 @@ SHOWN = 5e-4  # half the last digit of a satisfaction as it is shown
 SHARE_OF_GAP = 1e-2  # of the gap: what one step of a search may leave
 NEARLY_THERE = 5e-3  # from here, a step of Dinkelbach's method takes few pivots
 NOTICEABLE = 1e-3  # a gain that a planner would see, and ten times the default gap
+HALF_A_POINT = 5e-3  # sentences give whole percentages
+NEARLY_REACHED = 1e-2  # stands in for a best that is only approached
+CLEARLY_DIFFERENT = 2e-2  # another plan is worth offering
+ANY_CLEAR_GAIN = 5e-2  # of the gain itself: a search for a better level need not find the best
 
 # Where two curved conditions touch, breaking one by ε gains about √ε. Each pair is a miss that a point from
 # SCIP may have, and the gain that such a miss could explain.

@@ -14,8 +14,6 @@ from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.propagation import propagated_bounds
 
-_SHARE_OF_POSITION = 0.001  # of a value that stands at its bound still counts as in play
-
 
 @dataclass(frozen=True, eq=False)
 class Region:
@@ -133,7 +131,9 @@ class Region:
         activity, terms = self.matrix @ x, self.absolute @ abs(x)
         room = np.minimum(self.row_upper - activity, activity - self.row_lower)
         from_bound = np.minimum(abs(x - self.lower), abs(self.upper - x))
-        in_play = np.where(self.integer, 0.0, np.minimum(abs(x), from_bound + _SHARE_OF_POSITION * abs(x)))
+        in_play = np.where(
+            self.integer, 0.0, np.minimum(abs(x), from_bound + tolerances.IN_PLAY_AT_BOUND * abs(x))
+        )
         stake = self.absolute @ in_play + terms * (tolerances.ROUNDING / tolerances.ROW_EXACT)
         if forgive_noise:
             stake = stake + self._least_terms * min(1.0, abs(x).max() or 1.0)
@@ -149,7 +149,7 @@ class Region:
 
     def violation(self, x: Vector) -> float:
         """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1."""
-        step = np.minimum(1.0, self.upper - self.lower) + _SHARE_OF_POSITION * abs(x)
+        step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * abs(x)
         bounds = np.maximum(self.lower - x, x - self.upper) / np.where(step > 0, step, 1.0)
         has_fraction = (x != np.round(x))[self.integer].any()
         return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), has_fraction))

@@ -14,8 +14,8 @@ from fgpcore.crisp.readings import READINGS
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.formulas.sets import members_of
+from fgpcore.model.alpha_cut import crisp_function, region_at
 from fgpcore.model.changes import change, right_side, shift_right_side, tolerance_changes
-from fgpcore.model.cut import crisp_function, region_at
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Budget, SolverError, Space, is_empty, least_shifts, minimal_conflict
 

@@ -9,7 +9,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.crisp.functions import Quadratic
 from fgpcore.diagnosis.finding import NoPlan, gave_up
-from fgpcore.model.cut import crisp_function, end_of_cut, region_at, softness
+from fgpcore.model.alpha_cut import crisp_function, end_of_cut, region_at, softness
 from fgpcore.model.problem import Constraint, Problem
 from fgpcore.solvers import Budget, SolverError, Space
 

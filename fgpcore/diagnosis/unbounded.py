@@ -12,8 +12,8 @@ from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short, significant
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan, Remedy
+from fgpcore.model.alpha_cut import Goal
 from fgpcore.model.changes import change
-from fgpcore.model.cut import Goal
 from fgpcore.model.families import Families
 from fgpcore.solvers import Answer
 

@@ -26,7 +26,7 @@ from fgpcore.formats.spreadsheets.table_writer import write_sections, write_xlsx
 from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE
 from fgpcore.formats.toml_files import read_toml, write_toml
 from fgpcore.formats.workbooks import problem_in_workbook
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 

@@ -12,7 +12,7 @@ import tomli
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.numbers import exact
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import DIRECTIONS, Amend, Document
 from fgpcore.model.problem import Problem
 

@@ -9,7 +9,7 @@
 from collections.abc import Sequence
 
 from fgpcore.basics.errors import listing, quote
-from fgpcore.model.cut import CrispProblem
+from fgpcore.model.alpha_cut import CrispProblem
 from fgpcore.model.problem import Problem
 from fgpcore.steps.goal_model import GoalModel, product
 from fgpcore.steps.goals import Decision, FuzzyGoal

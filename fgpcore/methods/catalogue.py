@@ -4,7 +4,7 @@ from typing import Any
 
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.methods import baky, exact, kumar_rakshit, osman, pramanik_dey, saraj_sadeghi, stackelberg
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.steps.stages import Method
 

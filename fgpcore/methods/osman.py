@@ -23,7 +23,7 @@ from fgpcore.basics.errors import listing
 from fgpcore.crisp.functions import Quadratic, Ratio
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.model.cut import CrispProblem
+from fgpcore.model.alpha_cut import CrispProblem
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Criterion, Space, Subproblem, with_relative_weights
 from fgpcore.steps.goals import Decision, FuzzyGoal

@@ -15,8 +15,8 @@ from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.ratio_rows import with_signs
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods.catalogue import method_of, require_method, unused_preferences
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.changes import Change, apply_changes, merged
-from fgpcore.model.cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import GLOBAL_TIES, Budget, Journal, Report, SolverError, silent
 from fgpcore.steps import scoring

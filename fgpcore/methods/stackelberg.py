@@ -16,7 +16,7 @@ from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
 from fgpcore.crisp.functions import Quadratic, Vector
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.model.cut import CrispProblem
+from fgpcore.model.alpha_cut import CrispProblem
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Criterion, Follower, Subproblem
 from fgpcore.steps.goals import FuzzyGoal

@@ -12,7 +12,7 @@ from fgpcore.basics.numbers import exact, short, significant
 from fgpcore.formulas.fuzzy import cut_of
 from fgpcore.formulas.sets import split_key
 from fgpcore.formulas.tree import Node, Product, Sum, to_text
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Document, VariableEntry
 from fgpcore.model.entries import statement, table_entry
 from fgpcore.model.parameters import cell_array

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Document
 from fgpcore.model.parameters import cell_array
 from fgpcore.model.problem import Problem

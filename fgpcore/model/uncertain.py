@@ -9,7 +9,7 @@ from typing import Any
 from fgpcore.basics.numbers import significant
 from fgpcore.formulas.fuzzy import Coefficient, cut_of
 from fgpcore.formulas.tree import Fuzzy, Node, Product, Sum, Total, to_text
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import DIRECTIONS, Document
 from fgpcore.model.problem import Problem
 

@@ -82,7 +82,7 @@ ROUTES = (
         optimality_conditions.accepts,
         _onward(optimality_conditions.solve),
     ),
-    Route("magnifying", Subproblem, magnifying.accepts, _onward(magnifying.solve)),
+    Route("check for loose limits", Subproblem, magnifying.accepts, _onward(magnifying.solve)),
     Route("holds", Subproblem, holds.accepts, _onward(holds.solve)),
     Route("any plan", Subproblem, any_plan.accepts, _onward(any_plan.solve)),
     Route("convex optimisation", Subproblem, convex.accepts, convex.solve),

@@ -14,7 +14,7 @@ from fgpcore.steps.ranges import GoalRange
 
 _MOST_ROUNDS = 5
 _FAR = 1e5  # units; a goal that gains this much at no cost will gain without limit
-_NEARLY_ALL = 0.999
+_NEARLY_ALL = 1 - tolerances.NOTICEABLE
 
 
 def improve(

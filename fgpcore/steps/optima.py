@@ -13,14 +13,12 @@ from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.functions import Vector
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem, Ties
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
 from fgpcore.steps.reuse import recall_even_unproven
-
-_NEARLY = 0.01
 
 
 class Optima:
@@ -92,7 +90,7 @@ class Optima:
             seen = max(sign * ratio(end.x) for other in self.ranges for end in (other.top, other.bottom))
             return sign * (seen + self.space.stake(ratio, top.x))
         # A value that is only approached may serve as the best, but the payoff table needs a real plan.
-        nearly = top.value - _NEARLY * entry.unit_near(top.x)
+        nearly = top.value - tolerances.NEARLY_REACHED * entry.unit_near(top.x)
         return sign * (nearly if stated is None else min(sign * stated, nearly))
 
     def _efficient_optimum(self, at: int, budget: Budget, _: Answer | None) -> Answer:

@@ -18,7 +18,7 @@ from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan, gave_up, zero_denominator
 from fgpcore.diagnosis.infeasible import explain_infeasible
 from fgpcore.diagnosis.unbounded import explain_unbounded
-from fgpcore.model.cut import Goal, cut
+from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started

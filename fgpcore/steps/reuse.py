@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Vector
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, SolverError, Space
 

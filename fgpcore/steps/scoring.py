@@ -12,7 +12,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.steps.checks import disproven_limits
 from fgpcore.steps.goals import FuzzyGoal

@@ -10,7 +10,7 @@ from fgpcore.basics.errors import quote
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.model.cut import crisp_function, cut
+from fgpcore.model.alpha_cut import crisp_function, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Budget, Space, check_denominator
 from fgpcore.steps.membership import Membership

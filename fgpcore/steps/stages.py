@@ -13,7 +13,7 @@ from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.clash import explain_clash
 from fgpcore.diagnosis.finding import NoPlan, gave_up
-from fgpcore.model.cut import CrispProblem, cut
+from fgpcore.model.alpha_cut import CrispProblem, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem
 from fgpcore.steps.demands import bound_demands, goal_demands, strict_demands, tolerance_demands

@@ -19,7 +19,7 @@ from fgpcore.formats.excel_solver.labels import Labels
 from fgpcore.formats.excel_solver.references import Address, Area
 from fgpcore.formats.excel_solver.symbols import Symbolic, as_text
 from fgpcore.formats.excel_solver.syntax import Term, parse
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 

@@ -24,7 +24,7 @@ from fgpcore.formats.lp.mps_objectives import read_objectives
 from fgpcore.formats.lp.screening import screen
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import FileModel, read_model, write_model
 

@@ -19,7 +19,7 @@ from fgpcore.formats.spreadsheets.set_cells import read_set
 from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
 from fgpcore.formats.spreadsheets.table_finder import Block, find_blocks
 from fgpcore.formats.spreadsheets.tables import TABLES, table_named
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.entries import read_members
 from fgpcore.model.parameters import EmptyCell

@@ -11,7 +11,7 @@ from fgpcore.formats.spreadsheets.data_writer import as_grid, data_tables
 from fgpcore.formats.spreadsheets.tables import CONTINUED, TABLES, Rows, Table, to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from fgpcore.formulas.sets import join_key
-from fgpcore.model.build import build
+from fgpcore.model.building import build
 from fgpcore.model.document import Document
 from fgpcore.model.problem import Problem
 

@@ -18,7 +18,6 @@ from fgpcore.solvers.engines import scip
 from fgpcore.solvers.questions import Subproblem
 from fgpcore.solvers.reductions.epigraph import Minimum, add_minimums, keep_under_ratios
 
-_RELATIVE_GAP = 0.05  # any clear gain will do
 _FINER_SECONDS = 2.0  # at its least tolerance, SCIP ends soon or never
 _DEFAULT, _FINEST = tolerances.SCIP_ROWS
 _EXCESS_UNIT = 1 / 100
@@ -69,7 +68,9 @@ def beat(
     model = conditions_model(subproblem.region, subproblem.conditions, near)
     functions = [piece.parametric(level, near) for piece in subproblem.weighted_pieces]
     add_minimums(model, [Minimum(functions, lower=0.0, upper=1 + abs(level))])
-    stops = scip.Stops(budget.gap, _RELATIVE_GAP, first_only=is_proof, is_proof=is_proof, tolerance=tolerance)
+    stops = scip.Stops(
+        budget.gap, tolerances.ANY_CLEAR_GAIN, first_only=is_proof, is_proof=is_proof, tolerance=tolerance
+    )
     return scip.maximize(model, subproblem.space, budget, stops, hidden_unit=_EXCESS_UNIT)
 
 

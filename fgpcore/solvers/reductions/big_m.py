@@ -27,6 +27,8 @@ def tightened(region: Region) -> Region | None:
     is_pinned = upper - lower <= tolerances.NOISE * (abs(upper) + abs(lower))
     is_pinned &= np.isfinite(upper - lower) & ~region.integer
     middle = region.snap(np.where(is_pinned, lower, 0.0) / 2 + np.where(is_pinned, upper, 0.0) / 2)
+    # A bound that was written is exact, while one from a row carries rounding.
+    middle = np.select([lower == region.lower, upper == region.upper], [lower, upper], middle)
     lower, upper = np.where(is_pinned, middle, lower), np.where(is_pinned, middle, upper)
     # A continuous bound that barely moves is not worth the rounding that it carries.
     moves = region.integer | (_FAR_TIGHTER * (upper - lower) < region.upper - region.lower)

@@ -1,6 +1,7 @@
 """The `fgp` command, run as a user runs it."""
 
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pytest import approx
 
 import fgpcore
 from fgpapp.cli.serving import is_loopback
-from tests.support import FIXTURES
+from tests.support import FGP, FIXTURES
 
 pytestmark = pytest.mark.slow
 STUDY = FIXTURES / "study-format-1.fgpstudy"
@@ -122,3 +123,13 @@ def test_only_loopback_counts_as_this_machine():
     assert [
         is_loopback(host) for host in ("127.0.0.1", "localhost", "::1", "0.0.0.0", "planner.example")
     ] == [True] * 3 + [False] * 2
+
+
+def test_the_version_and_the_route():
+    printed = subprocess.run([*FGP, "--version"], capture_output=True, text=True).stdout
+    assert printed == f"FGP Planner {fgpcore.__version__}\n"
+    done = subprocess.run(
+        [*FGP, "solve", "first-lesson", "--json", "--verbose"], capture_output=True, text=True
+    )
+    assert json.loads(done.stdout)["status"] == "optimal"
+    assert re.search(r"\d\.\d{3} s +generalised Dinkelbach\n +\d\.\d{3} s +HiGHS", done.stderr)

@@ -6,7 +6,7 @@ from pytest import approx
 import fgpcore
 from fgpapp.figures.curves import Move, decision_curves, goal_curves, soft_curves
 from fgpapp.text.tables import comparison_table
-from fgpcore.analysis.compare import compare
+from fgpcore.analysis.comparison import compare
 from fgpcore.model.changes import apply_changes
 from tests.support import FIXTURES, single
 

@@ -21,17 +21,17 @@ from fgpapp.reports.report import Report
 from fgpapp.reports.working import working
 from fgpapp.text.escape import spoken
 from fgpapp.text.tables import limits_table
-from fgpcore.analysis import sweep
+from fgpcore.analysis import sweeps as sweep
 from fgpcore.analysis.axes import parse_axis
-from fgpcore.analysis.compare import compare
+from fgpcore.analysis.comparison import compare
 from fgpcore.analysis.executors import executor_for
-from fgpcore.analysis.frontier import Side, frontier
 from fgpcore.analysis.geometry import shape_of
-from fgpcore.analysis.individual import individual
+from fgpcore.analysis.payoff_table import individual
 from fgpcore.analysis.risk import goal_risk
+from fgpcore.analysis.trade_off import Side, frontier
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import solve_fully
-from fgpcore.model.fuzzy_numbers import fuzzy_numbers
+from fgpcore.model.placed_numbers import fuzzy_numbers
 from tests.support import AWKWARD, single, toml
 
 
@@ -178,3 +178,12 @@ def test_a_boxs_label_holds_no_markup_and_keeps_plain_names():
         "d.org",
         "food_per_water",
     ]
+
+
+def test_the_working_names_the_route_and_reports_carry_the_version():
+    problem = fgpcore.load("first-lesson")
+    steps, report = steps_of(problem), Report("Lesson", problem, fgpcore.solve(problem))
+    assert any("generalised Dinkelbach → HiGHS" in step.text for step in steps)
+    stamp = f"FGP Planner {fgpcore.__version__}"
+    assert stamp in report.html().decode() and stamp in latex_document("Lesson", steps)
+    assert stamp in dict(report.sections()["Summary"]).values()

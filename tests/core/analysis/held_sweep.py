@@ -14,7 +14,7 @@ DAYS = 1e6
 
 
 def hold_later_points():
-    from fgpcore.analysis import sweep
+    from fgpcore.analysis import sweeps as sweep
 
     solve = sweep._solve_point
 

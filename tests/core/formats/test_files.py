@@ -20,7 +20,7 @@ from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.table_writer import matrix_template
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from tests.support import plan, single, toml
 
 CLEAN = [

@@ -11,7 +11,7 @@ from fgpcore import InputError
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.tree import Fuzzy, Power, Product, Sum, to_text
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from tests.support import single
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)

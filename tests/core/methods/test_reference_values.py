@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 import fgpcore
-from fgpcore.analysis.individual import individual, suggest_bounds
+from fgpcore.analysis.payoff_table import individual, suggest_bounds
 from fgpcore.methods.solving import solve_fully
-from fgpcore.model.cut import cut
+from fgpcore.model.alpha_cut import cut
 from tests.support import plan, single
 
 load = cache(fgpcore.load)

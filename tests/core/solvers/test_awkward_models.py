@@ -4,8 +4,9 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from tests import awkward_preferences
 from tests.awkward_models import judge
-from tests.support import FIXTURES
+from tests.support import FIXTURES, plan, single
 
 ANSWERS = FIXTURES / "answers"
 # By file: the plan, the goals' values, and their satisfactions.
@@ -93,3 +94,43 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
 @pytest.mark.parametrize("seed", range(120))
 def test_random_models_agree_with_exact_truth(seed):
     assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
+
+
+@pytest.mark.parametrize("seed", [*range(4, 34), 50, 54])
+def test_shapes_priorities_and_leaders_agree_with_exact_truth(seed):
+    assert awkward_preferences.judge(seed) == "optimal"
+
+
+LATE = [[0, 0], [8, 0.1], [10, 1]]
+
+
+@pytest.mark.parametrize("most", [1e3, 1e7, 1e12])
+@pytest.mark.parametrize(
+    ("aggregate", "goals", "expected"),
+    [
+        ("maxmin", {"a": {"shape": "diminishing"}, "b": {"shape": "diminishing"}}, [50, 50]),
+        ("distance", {"a": {"shape": "s-curve"}, "b": {"priority": 2}}, [100, 0]),
+        ("sum", {"a": {"priority": 2}}, [0, 100]),
+    ],
+)
+def test_loose_limits_change_no_plan(most, aggregate, goals, expected):
+    variables = {name: {"max": most} for name in "xy"}
+    problem = single(
+        {"a": "x + 3y", "b": "3x + y"}, "x + y >= 100", direction="minimize", variables=variables
+    )
+    result = fgpcore.solve(problem, aggregate=aggregate, goals=goals)
+    assert result.status == "optimal" and plan(result) == approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("fairness", "goals", "expected"),
+    [
+        (1, {"a": {"weight": 0, "points": LATE}}, [90 / 11, 20 / 11]),
+        (0, {"a": {"weight": 0}, "b": {"priority": 2}}, [0, 10]),
+    ],
+)
+def test_a_weight_of_0_at_either_end_of_a_blend(fairness, goals, expected):
+    result = fgpcore.solve(
+        single({"a": "x", "b": "y"}, "x + y <= 10"), aggregate="blend", fairness=fairness, goals=goals
+    )
+    assert plan(result) == approx(expected)

@@ -1,6 +1,6 @@
 """What "optimal" rests on: checked answers, convex solves, one time budget, and efficiency past a limit."""
 
-import re
+import ast
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +14,10 @@ import fgpcore
 from benchmarks.planning_models import Portfolio, facility_location, packing
 from benchmarks.problems import quadratic_ratios
 from fgpcore import solvers
-from fgpcore.analysis.compare import compare
+from fgpcore.analysis.comparison import compare
 from fgpcore.model.changes import apply_changes
-from fgpcore.model.cut import cut
 from fgpcore.solvers import Answer, Extreme
 from fgpcore.solvers.engines import continuous, highs, scip
-from fgpcore.solvers.engines.rational import solve_exactly
 from tests.support import Case, plan, single, toml
 
 POWER = {"cost": "2*coal + 5*gas", "co2": "9*coal + 4*gas"}
@@ -162,23 +160,6 @@ def test_a_big_m_changes_no_answer_on_a_larger_model():
     assert results[1].satisfactions == approx(results[0].satisfactions, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_exact_simplex_agrees_with_scipy(seed):
-    case = Case.random(seed, "linear", size=3)
-    region, cost = cut(case.problem()).region, np.random.default_rng(seed).normal(size=3)
-    region = replace(region, upper=region.upper * [1, np.inf, np.inf], row_upper=region.row_upper - seed / 2)
-    theirs = linprog(
-        -cost,
-        region.matrix,
-        region.row_upper,
-        bounds=np.column_stack([region.lower, region.upper]),
-        options={"presolve": False},
-    )
-    ours = solve_exactly(region, cost, 10)
-    assert ours.status == {0: "optimal", 2: "infeasible", 3: "unbounded"}[theirs.status]
-    assert ours.point is None or cost @ ours.point == approx(-theirs.fun)
-
-
 def test_a_wrong_answer_from_the_solver_is_caught_and_solved_again(monkeypatch):
     honest = highs.Highs.maximize
 
@@ -227,10 +208,18 @@ def test_more_time_is_advised_only_once_the_time_is_used():
 
 
 def test_every_tolerance_stands_in_one_module():
-    core = Path(fgpcore.__file__).parent
-    stray = [
-        path.name
-        for path in core.rglob("*.py")
-        if re.search(r"^[^#\"\n]*[(,=<>*+] ?-?\d+(\.\d+)?e-\d", path.read_text("utf-8"), re.MULTILINE)
-    ]
-    assert stray == ["tolerances.py"]
+    """Any small number in any notation, or one just under 1, unless it is named as a time or a share."""
+    stray = set()
+    for path in Path(fgpcore.__file__).parent.rglob("*.py"):
+        for statement in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]).endswith(
+                ("_SECONDS", "_SHARE")
+            ):
+                continue
+            numbers = [
+                node.value
+                for node in ast.walk(statement)
+                if isinstance(node, ast.Constant) and isinstance(node.value, float)
+            ]
+            stray |= {path.name for number in numbers if 0 < number < 0.1 or 0.9 < number < 1}
+    assert stray == {"tolerances.py"}

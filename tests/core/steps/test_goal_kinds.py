@@ -6,7 +6,7 @@ from pytest import approx
 
 import fgpcore
 from fgpcore.analysis.advice import advise
-from fgpcore.analysis.frontier import Side, frontier
+from fgpcore.analysis.trade_off import Side, frontier
 from fgpcore.solvers.engines import scip
 from tests.support import Case, assert_remedies_work, plan, single, toml
 

@@ -5,7 +5,7 @@ import pytest
 import fgpcore
 from fgpapp.reports.working import working
 from fgpcore.analysis.advice import advise
-from fgpcore.analysis.individual import for_frontier
+from fgpcore.analysis.payoff_table import for_frontier
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import solve_fully

@@ -47,7 +47,7 @@ class Individual(Record):
         pairs = [
             Conflict(first=names[i], second=names[j], first_gets=met[j][i], second_gets=met[i][j])
             for i, j in itertools.combinations(range(len(names)), 2)
-            if max(met[i][j], met[j][i]) < 0.995
+            if max(met[i][j], met[j][i]) < 1 - tolerances.HALF_A_POINT
         ]
         return sorted(pairs, key=lambda pair: pair.first_gets + pair.second_gets)
 

@@ -9,7 +9,7 @@ from fgpcore.analysis.axes import Axis, changes_for, settings_of
 from fgpcore.analysis.executors import Executor
 from fgpcore.basics.errors import InputError
 from fgpcore.methods.solving import attempt, budget_for
-from fgpcore.model.build import problem_from_json, shared_json
+from fgpcore.model.building import problem_from_json, shared_json
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Record, Result

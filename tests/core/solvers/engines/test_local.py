@@ -1,0 +1,15 @@
+"""Local search."""
+
+import numpy as np
+from pytest import approx
+
+from fgpcore.solvers import Space, Subproblem
+from fgpcore.solvers.engines.local import LocalSearch
+from tests.core.solvers.questions import X, Y, budget, criteria, region, square
+
+
+def test_a_polish_stays_on_its_hill_and_exploring_finds_the_higher():
+    bowl = Subproblem(Space(region("x + 2y <= 10")), criteria((square(X) + square(Y) * 3.0) * 0.001 - 1.0))
+    search = LocalSearch(bowl, None, budget())
+    assert search.polish(np.array([0.1, 4.5])) == approx([0, 5], abs=1e-6)
+    assert search.explore() == approx([10, 0], abs=1e-6)
