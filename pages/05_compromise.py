@@ -103,7 +103,7 @@ def _state(visit: Visit) -> None:
             for verdict in overview.round.latest_verdicts.values()
             if verdict.by != verdict.maker
         ]
-        by_proxy = f" The facilitator answered for {markdown(listing(entered, 4))}." * bool(entered)
+        by_proxy = f" The facilitator answered for {markdown(listing(entered, 4))}." if entered else ""
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success(
                 f"**The plan is agreed.** Everyone accepted round {overview.round.number}.{by_proxy}",

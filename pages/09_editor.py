@@ -98,7 +98,7 @@ def _status(draft: Draft, problem: Problem | None, error: InputError | None, is_
         return ":green-badge[Ready] The draft is a valid problem." if is_changed else "No changes yet."
     if draft.unstarted:
         return f"Next, fill in **{draft.unstarted}**."
-    more = f" **And {count(len(error.others), 'more mistake')}.**" * bool(error.others)
+    more = f" **And {count(len(error.others), 'more mistake')}.**" if error.others else ""
     return f":red-badge[Not ready] {markdown(error)}{more}"
 
 

@@ -75,7 +75,7 @@ def _blocks(model: SolverModel) -> dict[str, list[Address]]:
             parts += [(area._replace(columns=range(at, at + 1)), model.labels.above) for at in area.columns]
         for part, label in (entry for entry in parts if entry[0].size > 1):
             cells = list(part.cells())
-            sheet = f"{part.sheet}!" * (part.sheet != model.sheet)
+            sheet = f"{part.sheet}!" if part.sheet != model.sheet else ""
             blocks[f"{label(cells[0])} {sheet}{cells[0].short}:{cells[-1].short}".strip()] = cells
     return blocks | {
         f"{model.names[cell]} ({cell.short})": [cell] for cell in model.decisions[:_MOST_OFFERED]

@@ -302,7 +302,7 @@ class Report:
             ["Solver", status_sentence(self.result)],
         ]
         if self.result.method == "exact" or chosen.aggregate:
-            fairness = f", with fairness {chosen.fairness:g}" * (chosen.aggregate == "blend")
+            fairness = f", with fairness {chosen.fairness:g}" if chosen.aggregate == "blend" else ""
             rows.insert(1, ["Compromise", f"{AGGREGATES[chosen.aggregate or 'maxmin']}{fairness}."])
         if self.problem.is_fuzzy:
             reading, meaning, *_ = READINGS[chosen.reading]

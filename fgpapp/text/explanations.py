@@ -26,7 +26,7 @@ def written_out(polynomial: Polynomial, with_constant: bool = True) -> str:
         parts.append(
             f"{'−' if value < 0 else '+'} {' '.join([size] * (size != '1' or not monomial) + list(monomial))}"
         )
-    more = f" + … ({len(terms) - _MOST_TERMS:,} more)" * (len(terms) > _MOST_TERMS)
+    more = f" + … ({len(terms) - _MOST_TERMS:,} more)" if len(terms) > _MOST_TERMS else ""
     return (" ".join(parts).removeprefix("+ ") or "0") + more
 
 

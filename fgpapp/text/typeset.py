@@ -320,7 +320,7 @@ def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str,
 
 def _parameter(problem: Problem, key: str, entry: TableEntry) -> str:
     name, own = problem.sets.declared(key)
-    times = rf" \quad \times\, {number(entry.times)}" * (entry.times != 1)
+    times = rf" \quad \times\, {number(entry.times)}" if entry.times != 1 else ""
     if isinstance(entry.values, str) and entry.values:
         return formula(_over_sets(problem, problem.parse(entry.values), own)) + times
     table = problem.layout.scope.tables[name]

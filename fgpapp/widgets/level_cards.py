@@ -88,7 +88,7 @@ def _terms(
     goals = (result.goals if result else None) or (optima.goals if optima else {})
     with st.container(horizontal=True, vertical_alignment="center"):
         progress = _PROGRESS[visit.overview.progress_of(maker.name)]
-        by_proxy = " (entered by the facilitator)" * (maker.name in visit.overview.state.passed_on_for)
+        by_proxy = " (entered by the facilitator)" if maker.name in visit.overview.state.passed_on_for else ""
         maker_title(problem, maker.name, progress + by_proxy)
         rests_on = controls.tolerances_now(visit, controls.decision_names(problem, maker))
         locked = not (optima and optima.goals and visit.role.speaks_for(maker.name))

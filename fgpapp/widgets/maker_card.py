@@ -47,7 +47,7 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> N
         gap="xsmall",
         key=f"verdict-{visit.problem.decision_makers.index(maker)}",
     ):
-        satisfied = f" · {' → '.join(shares)} satisfied" * bool(shares)
+        satisfied = f" · {' → '.join(shares)} satisfied" if shares else ""
         maker_title(visit.problem, maker.name, f"level {maker.level}{satisfied}")
         with st.container(horizontal=True, width="content", gap="xsmall", wrap=False):
             for label, accepted in (("Accept", True), ("Reject", False)):
@@ -62,7 +62,7 @@ def _answer(visit: Visit, maker: DecisionMaker, entry: Round, trial: Trial) -> N
         if verdict:
             word, colour = ("Accepted", "green") if verdict.accepted else ("Rejected", "red")
             badge = f":gray-badge[{word}, out of date]" if stale else f":{colour}-badge[{word}]"
-            origin = f":small[:gray[{markdown(verdict.origin)}]]" * bool(verdict.origin)
+            origin = f":small[:gray[{markdown(verdict.origin)}]]" if verdict.origin else ""
             st.markdown(f"{badge} {origin} {markdown(verdict.comment) * (not stale)}", width="content")
 
 

@@ -82,7 +82,7 @@ def region(
         f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are "
         "projected onto it.",
     )
-    words += " Only one point is feasible here." * shapes[0].is_point
+    words += " Only one point is feasible here." if shapes[0].is_point else ""
     caption.caption(words + " Fractions are drawn too." * any(v.integer for v in problem.variables.values()))
 
 

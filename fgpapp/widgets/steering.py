@@ -51,7 +51,7 @@ def steering(visit: Visit, entry: Round, solved: Problem) -> None:
             ]
             for sign in (1, -1)
         )
-        unproven = " It is the best found in the time." * (offer.result.status != "optimal")
+        unproven = " It is the best found in the time." if offer.result.status != "optimal" else ""
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(
                 f"**{offer.title}.**{unproven}  \nGains: {markdown(listing(gains, 4) or 'under a point')}.  "

@@ -143,7 +143,7 @@ def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
         )
         makers = trial.result.decision_makers if trial.result else {}
         met = listing((f"{name} {percent(maker.satisfaction)}" for name, maker in makers.items()), 3)
-        outcome = f" Satisfied: {markdown(met)}." * bool(met)
+        outcome = f" Satisfied: {markdown(met)}." if met else ""
         st.markdown(f":blue-badge[Preview] Only you see this: {markdown(changes)}.{outcome}", width="stretch")
         if then_solve:
             comment_box(visit)

@@ -22,7 +22,9 @@ def overdrawn(problem: Problem, plan: Plan) -> str:
         for risk in constraint_risks(problem, plan)
         if risk.likely and risk.name not in problem.soft_rows
     ]
-    return f"This plan counts on luck: with the likely numbers, it breaks {listing(parts, 3)}." * bool(parts)
+    return (
+        f"This plan counts on luck: with the likely numbers, it breaks {listing(parts, 3)}." if parts else ""
+    )
 
 
 def idle_levels(problem: Problem) -> str:
@@ -43,4 +45,4 @@ def made_up_bounds(problem: Problem, plan: Plan, made_up: Sequence[Change]) -> s
         if any(math.isclose(plan[single], bound, rel_tol=tolerances.SETTLED_LOCAL) for single in singles):
             parts.append(f"{problem.variable_title(name)} {'≤' if side == 'max' else '≥'} {short(bound)}")
     said = f"This plan rests on {listing(parts, 4)}, which the app made up. Replace that with a real limit."
-    return said * bool(parts)
+    return said if parts else ""

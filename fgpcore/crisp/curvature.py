@@ -27,14 +27,18 @@ def is_concave(function: Quadratic) -> bool:
 def as_squares(function: Quadratic, size: int) -> Squares | None:
     """None unless the function is concave. The test does not depend on the variables' units."""
     first, second = function.pairs.T
-    bends, is_square = np.zeros(size), first == second
+    bends = np.zeros(size)
+    is_square = first == second
     bends[first[is_square]] = -function.weights[is_square]
     if (bends[function.pairs] <= 0).any():
         return None
-    roots, determined = np.sqrt(bends), bends > 0
+    roots = np.sqrt(bends)
+    determined = bends > 0
     is_coupled = np.bincount(function.pairs[~is_square].ravel(), minlength=size) > 0
     alone = np.flatnonzero(determined & ~is_coupled)
-    entries, columns, lengths = [roots[alone]], [alone], [np.ones(len(alone), int)]
+    entries = [roots[alone]]
+    columns = [alone]
+    lengths = [np.ones(len(alone), int)]
     for block, products in _blocks(function, is_coupled):
         factor = None if len(block) > _MOST_COUPLED else _factor(function, block, products, roots)
         if factor is None:

@@ -21,9 +21,11 @@ def propagated_bounds(
     integer: Mask,
 ) -> tuple[Vector, Vector]:
     """No feasible point lies outside the result, rounding included. Bounds that cross mean no point."""
-    count, used = len(row_lower), matrix.data != 0
+    count = len(row_lower)
+    used = matrix.data != 0
     row = np.repeat(np.arange(count), np.diff(matrix.indptr))[used]
-    column, values = matrix.indices[used], matrix.data[used]
+    column = matrix.indices[used]
+    values = matrix.data[used]
     # Each finite side, as an upper limit.
     sides = [
         (row[limited], column[limited], sign * values[limited], sign * side[row[limited]])
@@ -32,7 +34,8 @@ def propagated_bounds(
     ]
     lower, upper = _whole(lower, upper, integer)
     for _ in range(_MOST_PASSES):
-        widths, open_ends = upper - lower, np.isinf(lower).sum() + np.isinf(upper).sum()
+        widths = upper - lower
+        open_ends = np.isinf(lower).sum() + np.isinf(upper).sum()
         for rows, columns, value, side in sides:
             least = value * np.where(value > 0, lower[columns], upper[columns])
             is_open = np.isinf(least)

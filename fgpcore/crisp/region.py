@@ -75,7 +75,8 @@ class Region:
 
     def with_columns(self, lower: Vector, upper: Vector) -> Region:
         """With further continuous variables, which have no names and stand in no row yet."""
-        matrix, more = self.matrix, len(lower)
+        matrix = self.matrix
+        more = len(lower)
         return replace(
             self,
             names=self.names + ("",) * more,
@@ -128,7 +129,8 @@ class Region:
 
         Whole numbers are exact, and so is a bound, so their terms put nothing at stake however large.
         """
-        activity, terms = self.matrix @ x, self.absolute @ abs(x)
+        activity = self.matrix @ x
+        terms = self.absolute @ abs(x)
         room = np.minimum(self.row_upper - activity, activity - self.row_lower)
         from_bound = np.minimum(abs(x - self.lower), abs(self.upper - x))
         in_play = np.where(

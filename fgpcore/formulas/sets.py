@@ -185,7 +185,7 @@ class Sets:
             if source is None:
                 written[each] = written_member(self.members[each][offset])
             elif offset:
-                steps = f" step{'s' * (abs(offset) > 1)}" * is_in_steps
+                steps = f" step{'s' * (abs(offset) > 1)}" if is_in_steps else ""
                 written[each] = f"{source} {'-' if offset < 0 else '+'} {abs(offset)}{steps}"
             elif source != each:
                 written[each] = source

@@ -164,7 +164,9 @@ class Subproblem:
 
     def best_of(self, points: Iterable[Vector], tolerance: float = tolerances.SETTLED) -> Vector | None:
         """The earliest of the best allowed points."""
-        best, best_score, tried = None, -math.inf, list(points)
+        best = None
+        best_score = -math.inf
+        tried = list(points)
         for x, score in zip(tried, self._scores(np.array(tried)) if tried else (), strict=True):
             if score > best_score + tolerances.TIE and self.allows(x, tolerance):
                 best, best_score = x, score

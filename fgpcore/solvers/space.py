@@ -93,7 +93,8 @@ class Space:
     def unit(self) -> Vector:
         """A typical distance for each variable, as a power of two."""
         lower, upper = self.bounds
-        reach, width = np.maximum(abs(lower), abs(upper)), upper - lower
+        reach = np.maximum(abs(lower), abs(upper))
+        width = upper - lower
         is_far = (tolerances.FAR_FROM_ZERO * width < reach) & (width > tolerances.NOISE * reach)
         seen = abs(np.array(self.corners)).max(axis=0) if self.corners else np.zeros(self.size)
         reach = np.where(np.isfinite(reach), np.where(is_far, width, reach), np.maximum(seen, 1.0))
@@ -105,7 +106,8 @@ class Space:
         Where they vanish, what a step of one of its lighter variables would change.
         """
         widths = np.maximum(np.subtract(*self.region.implied_bounds[::-1]), 0.0)
-        steps, at_x = np.minimum(1.0, widths), ratio.denominator(x)
+        steps = np.minimum(1.0, widths)
+        at_x = ratio.denominator(x)
         top, bottom = (
             Quadratic.of(0.0, abs(side.gradient(x)), side.pairs, abs(side.weights))
             for side in (ratio.excess(ratio(x)), ratio.denominator)
@@ -124,7 +126,8 @@ class Space:
         used, slopes = function.columns, function.slopes
         terms = np.append(slopes * np.where(slopes > 0, lower[used], upper[used]), function.constant)
         if function.degree == 2:
-            ends, (first, second) = np.array([lower, upper, np.clip(0.0, lower, upper)]), function.pairs.T
+            ends = np.array([lower, upper, np.clip(0.0, lower, upper)])
+            (first, second) = function.pairs.T
             with np.errstate(invalid="ignore"):
                 products = ends[:, None, first] * ends[None, :, second]
             products[np.isnan(products)] = 0.0  # 0 times no bound

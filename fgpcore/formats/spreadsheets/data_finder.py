@@ -112,7 +112,7 @@ def left_out(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
         value.label if isinstance(value, Unreadable) else f"{value:g}" if isinstance(value, float) else value
     )
     more = sum(len(line.cells) for line in lines) - 1
-    others = f", and {more:,} more cell{'s' * (more > 1)}," * bool(more)
+    others = f", and {more:,} more cell{'s' * (more > 1)}," if more else ""
     verb = "are in no table, and were" if more else "is in no table, and was"
     return [f"{quote(shown, 30)} at {sheet.place(lines[0].number, column)}{others} {verb} left out."]
 

@@ -59,7 +59,7 @@ def lag_by_value(written: Written) -> Doubt | None:
     ]
     part, name, pick, lag = found[0]
     size = len(written.sets.members[name])
-    beyond = f", and {name} has only {size}" * (abs(pick.offset) >= size)
+    beyond = f", and {name} has only {size}" if abs(pick.offset) >= size else ""
     return Doubt(
         f"{quote(to_text(part.node))} was taken as {_steps(pick.offset)}{beyond}. It may mean {_steps(lag)}.",
         (

@@ -22,7 +22,8 @@ T = TypeVar("T")
 
 def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], budget: Budget) -> list[T]:
     """Drops items, in ever smaller blocks, for as long as the rest still clash and time lasts."""
-    kept, block = list(items), max(1, len(items) // 2)
+    kept = list(items)
+    block = max(1, len(items) // 2)
     while True:
         at = 0
         while at < len(kept):
@@ -55,7 +56,8 @@ def least_shifts(
     """
     names = list(dict.fromkeys(region.row_names))
     place = {name: at for at, name in enumerate(names)}
-    count, group = len(region.row_names), np.array([place[name] for name in region.row_names], int)
+    count = len(region.row_names)
+    group = np.array([place[name] for name in region.row_names], int)
     steepest: Vector = abs(region.matrix).max(axis=1).toarray() if count else np.zeros(0)
     size = np.zeros(len(names))
     np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))

@@ -118,7 +118,8 @@ def _by_scip(subproblem: Subproblem, x: Vector, budget: Budget) -> Answer:
             return Answer("feasible", x)
         no_worse = [replace(criterion, floor=criterion(x)) for criterion in subproblem.criteria]
         best = Incumbent(replace(subproblem, criteria=no_worse, starts=[x]), budget)
-        best.point, best.score = x, subproblem.score(x)
+        best.point = x
+        best.score = subproblem.score(x)
         model = conditions_model(subproblem.region, subproblem.keep, x)
         add_minimums(model, _gains(subproblem, x, np.ones(len(no_worse))))
         stops = scip.Stops(margin, _RELATIVE_GAP, above=margin, is_proof=best.is_thorough)

@@ -75,7 +75,8 @@ def _spread(space: Space, ratio: Ratio, points: list[Vector]) -> float:
     if space.corners:
         points = [*points, *space.corners, np.mean(space.corners, axis=0)]
     values = [ratio(x) for x in points if ratio.denominator(x) >= ratio.least / 2]
-    spread, stake = max(values) - min(values), space.stake(ratio, points[0])
+    spread = max(values) - min(values)
+    stake = space.stake(ratio, points[0])
     return spread if spread > tolerances.NEGLIGIBLE * stake else stake
 
 
@@ -98,7 +99,8 @@ def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: 
             return _in_own_unit(
                 replace(found, status="optimal") if found.gap <= budget.gap else found, ratio, unit
             )
-        unit, is_tried = wanted, not is_coarse
+        unit = wanted
+        is_tried = not is_coarse
         subproblem = _subproblem(space, ratio, [found.x], unit)
         found = nonconvex.raise_lowest(
             subproblem, fine.without_proofs() if is_coarse else fine, explore=is_coarse

@@ -125,7 +125,8 @@ class _Search:
         if has_gained or was_guess:
             self.level, self.near = self.score, self.best
         else:  # Stalled. A level just above settles it, on rows that make no gain look smaller than it is.
-            self.level, self.near = self.score + self.budget.gap / 2, None
+            self.level = self.score + self.budget.gap / 2
+            self.near = None
         self.engine.expect_few_pivots(abs(found.value) < tolerances.NEARLY_THERE)
         return None
 

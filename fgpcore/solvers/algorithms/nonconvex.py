@@ -48,7 +48,8 @@ def raise_lowest(subproblem: Subproblem, budget: Budget, explore: bool = True) -
         if found.point is not None and best.offer(found.point, gap / 2):
             continue
         if tolerance == _FINEST:  # that did not settle it, so only a wider gap can be shown
-            gap, tolerance = 10 * gap, _DEFAULT
+            gap = 10 * gap
+            tolerance = _DEFAULT
         elif found.point is None or 10 * gap > tolerances.WIDEST_GAP:
             return best.answer(gap + max(found.bound * denominator_spread(subproblem, near), budget.gap))
         else:  # what SCIP found lives on its tolerance alone

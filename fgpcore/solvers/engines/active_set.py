@@ -33,7 +33,8 @@ def polished(model: Model, z: Vector, of_bounds: Vector, of_rows: Vector, of_con
     """Newton's method on the optimality conditions. The duals are 0 where there is room."""
     region = model.region
     is_fixed = region.lower == region.upper
-    at_lower, at_upper = (of_bounds < 0) | is_fixed, (of_bounds > 0) & ~is_fixed
+    at_lower = (of_bounds < 0) | is_fixed
+    at_upper = (of_bounds > 0) & ~is_fixed
     rows = np.flatnonzero((of_rows != 0) | (region.row_lower == region.row_upper))
     start = np.where(at_lower, region.lower, np.where(at_upper, region.upper, z))
     exact = _newton(model, start, np.flatnonzero(~(at_lower | at_upper)), rows, of_rows[rows], of_conditions)
@@ -71,7 +72,8 @@ def _newton(
     region = model.region
     binding = [model.rows[at].body for at in np.flatnonzero(of_conditions)]
     duals = np.concatenate([of_rows, of_conditions[of_conditions != 0]])
-    matrix, sides = region.matrix[rows], np.where(of_rows > 0, region.row_upper[rows], region.row_lower[rows])
+    matrix = region.matrix[rows]
+    sides = np.where(of_rows > 0, region.row_upper[rows], region.row_lower[rows])
 
     def falls(z: Vector) -> sparse.csr_array:
         return -stacked([condition.tangent(z) for condition in binding], len(z))

@@ -31,7 +31,8 @@ def is_optimal(
     )
     paid, terms = region.column_sums(np.where(has_dual, duals, 0.0))
     tolerance = tolerances.DUAL_LARGE if is_last_resort else tolerances.DUAL_EXACT
-    gain, noise = cost - paid, tolerance * (abs(cost) + terms + (0.0 if floor is None else floor))
+    gain = cost - paid
+    noise = tolerance * (abs(cost) + terms + (0.0 if floor is None else floor))
     return not (((gain > noise) & (x < region.upper)) | ((gain < -noise) & (x > region.lower))).any()
 
 
@@ -41,7 +42,8 @@ def shows_empty(region: Region, multipliers: Vector) -> bool:
         sides = np.where(signed > 0, region.row_upper, region.row_lower)
         signed = np.where(np.isfinite(sides), signed, 0.0)
         row, terms = region.column_sums(signed)
-        used, summed = abs(row) > tolerances.NOISE * terms, signed != 0
+        used = abs(row) > tolerances.NOISE * terms
+        summed = signed != 0
         least = row[used] * np.where(row > 0, region.lower, region.upper)[used]
         allowed = signed[summed] * sides[summed]
         if least.sum() - allowed.sum() > tolerances.NOISE * (abs(least).sum() + abs(allowed).sum()):
@@ -51,8 +53,10 @@ def shows_empty(region: Region, multipliers: Vector) -> bool:
 
 def shows_unbounded(region: Region, cost: Vector, ray: Vector) -> bool:
     """Whether the value grows along the ray, and no row or bound ever stops it."""
-    change, noise = region.matrix @ ray, tolerances.NOISE * (region.absolute @ abs(ray))
-    rises, falls = np.concatenate([change > noise, ray > 0]), np.concatenate([change < -noise, ray < 0])
+    change = region.matrix @ ray
+    noise = tolerances.NOISE * (region.absolute @ abs(ray))
+    rises = np.concatenate([change > noise, ray > 0])
+    falls = np.concatenate([change < -noise, ray < 0])
     upper = np.concatenate([region.row_upper, region.upper])
     lower = np.concatenate([region.row_lower, region.lower])
     is_stopped = (rises & np.isfinite(upper)) | (falls & np.isfinite(lower))

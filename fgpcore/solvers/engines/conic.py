@@ -72,18 +72,22 @@ def _box(region: Region, functions: Sequence[Quadratic], centre: Vector, widenin
     distances = np.minimum(distances_that_matter(functions, centre), widths)
     distances = passed_along_rows(region, distances, centre)
     frame = Frame(centre, np.where(np.isfinite(distances), distances, widening))
-    lower, upper = frame.inward(region.lower), frame.inward(region.upper)
+    lower = frame.inward(region.lower)
+    upper = frame.inward(region.upper)
     # A side that the rows close nearby needs no bound; one that is open or far gets a wall.
     lower = np.where(lower >= -_REACH, lower, np.where(frame.inward(lowest) >= -_REACH, -np.inf, -_REACH))
     upper = np.where(upper <= _REACH, upper, np.where(frame.inward(highest) <= _REACH, np.inf, _REACH))
 
     matrix = region.matrix.copy()
     matrix.data *= np.where(lower < upper, frame.unit, 0.0)[matrix.indices]
-    sizes, activity = row_extremes(matrix, abs(matrix.data))[1], region.matrix @ centre
+    sizes = row_extremes(matrix, abs(matrix.data))[1]
+    activity = region.matrix @ centre
     matrix.data /= np.repeat(sizes, np.diff(matrix.indptr))
     span = _REACH * (abs(matrix) @ np.ones(region.size))
-    below, above = (region.row_lower - activity) / sizes, (region.row_upper - activity) / sizes
-    below, above = np.where(below < -2 * span, -np.inf, below), np.where(above > 2 * span, np.inf, above)
+    below = (region.row_lower - activity) / sizes
+    above = (region.row_upper - activity) / sizes
+    below = np.where(below < -2 * span, -np.inf, below)
+    above = np.where(above > 2 * span, np.inf, above)
     rows = np.flatnonzero((span > 0) & (np.isfinite(below) | np.isfinite(above)))
 
     inner = [frame.function(function) for function in functions]
@@ -112,10 +116,8 @@ def _solve(model: Model, budget: Budget) -> Peak | None:
     upper = np.concatenate([region.upper, linear.row_upper])
     equal = np.flatnonzero(lower == upper)
     under, over = (np.flatnonzero(np.isfinite(side) & (lower < upper)) for side in (upper, lower))
-    blocks, sides = (
-        [rows[np.concatenate([equal, under])], -rows[over]],
-        [upper[equal], upper[under], -lower[over]],
-    )
+    blocks = [rows[np.concatenate([equal, under])], -rows[over]]
+    sides = [upper[equal], upper[under], -lower[over]]
     cones: list[Any] = [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(under) + len(over))]
     for function in (conditions[at] for at in curved):
         # |Fz|² <= t(z) is the cone |(t - 1, 2Fz)| <= t + 1.
@@ -126,10 +128,8 @@ def _solve(model: Model, budget: Budget) -> Peak | None:
         sides += [function.constant + np.array([1.0, -1.0]), np.zeros(squares.rows.shape[0])]
         cones.append(clarabel.SecondOrderConeT(2 + squares.rows.shape[0]))
 
-    bend, matrix = (
-        sparse.triu(-model.objective.hessian(size), format="csc"),
-        sparse.vstack(blocks, "csr").tocsc(),
-    )
+    bend = sparse.triu(-model.objective.hessian(size), format="csc")
+    matrix = sparse.vstack(blocks, "csr").tocsc()
     solution = _run(budget, bend, -model.objective.dense(size), matrix, np.concatenate(sides), cones)
     if solution is None:
         return None

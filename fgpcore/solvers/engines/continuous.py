@@ -39,7 +39,8 @@ class ContinuousSolver:
     """The rows that it starts with never change. Further rows, and the last columns, may."""
 
     def __init__(self, model: Region, scale: Vector) -> None:
-        self.model, self._region_rows = model, len(model.row_names)
+        self.model = model
+        self._region_rows = len(model.row_names)
         self._highs = Highs(model, scale, presolve="off")
         self._is_warm = False
         self._cost = self._duals = self._point = np.zeros(0)
@@ -48,8 +49,11 @@ class ContinuousSolver:
 
     def change(self, model: Region, hidden: int, unit: float) -> None:
         """To a model that differs only in its further rows, and in its `hidden` last columns."""
-        basis, first, start = self._highs.basis, self._region_rows, model.size - hidden
-        matrix, offset = model.matrix, model.matrix.indptr[first]
+        basis = self._highs.basis
+        first = self._region_rows
+        start = model.size - hidden
+        matrix = model.matrix
+        offset = model.matrix.indptr[first]
         rows = sparse.csr_array(
             (matrix.data[offset:], matrix.indices[offset:], matrix.indptr[first:] - offset),
             (matrix.shape[0] - first, model.size),
@@ -86,7 +90,8 @@ class ContinuousSolver:
             answer = self._carefully(cost, budget)
         if answer.point is None:
             return Answer(answer.status or "stopped")
-        self._cost, self._point = cost, self.model.snap(answer.point)
+        self._cost = cost
+        self._point = self.model.snap(answer.point)
         self._duals = np.zeros(len(self.model.row_names)) if answer.duals is None else answer.duals
         value = float(cost @ self._point)
         if answer.status == "optimal":
@@ -143,7 +148,8 @@ class ContinuousSolver:
             return None
         if answer.is_clean and self._has_no_residual(highs, cost, answer.point, answer.duals):
             return answer
-        x, duals = model.snap(answer.point), _without_noise(answer.duals, 1 / highs.row_scale)
+        x = model.snap(answer.point)
+        duals = _without_noise(answer.duals, 1 / highs.row_scale)
         costs = abs(cost * highs.scale)
         floor = costs[costs > 0].min(initial=math.inf) / highs.scale if self._cells > _TINY else None
         if certificates.is_optimal(model, cost, x, duals, floor, last_resort):
@@ -152,7 +158,8 @@ class ContinuousSolver:
 
     def _has_no_residual(self, highs: Highs, cost: Vector, x: Vector, duals: Vector) -> bool:
         """A quick test for a clean answer. HiGHS reports on its own figures, which a bad basis can spoil."""
-        model, activity = self.model, self.model.matrix @ x
+        model = self.model
+        activity = self.model.matrix @ x
         miss = np.maximum(model.row_lower - activity, activity - model.row_upper) / highs.row_scale
         gain = (cost - model.column_sums(duals)[0]) * highs.scale
         left = np.maximum(gain * (x < model.upper), -gain * (x > model.lower)).max()
@@ -211,12 +218,14 @@ class ContinuousSolver:
         with_dual = np.concatenate([fixed, abs(self._duals) * highs.row_scale > seen])
         rigid = np.concatenate([model.lower == model.upper, model.row_lower == model.row_upper])
         # A vertex has one nonbasic for each column. It is the only optimum if none of them can move for free.
-        missing, without_dual = model.size - with_dual.sum(), np.flatnonzero(rigid & ~with_dual)
+        missing = model.size - with_dual.sum()
+        without_dual = np.flatnonzero(rigid & ~with_dual)
         is_unique = self._is_highs_answer and (
             missing <= 0
             or (missing <= len(without_dual) and missing <= (~highs.are_basic(without_dual)).sum())
         )
-        held, first_row = with_dual | rigid, model.size
+        held = with_dual | rigid
+        first_row = model.size
         face = Face(self._point[:columns], held[:columns], held[first_row : first_row + self._region_rows])
         return bool(is_unique), face
 

@@ -52,11 +52,13 @@ class Highs:
     """Stays alive between solves, so that each starts from the last."""
 
     def __init__(self, region: Region, scale: Vector, **options: Any) -> None:
-        self.scale, self.row_scale = scale.copy(), np.zeros(0)
+        self.scale = scale.copy()
+        self.row_scale = np.zeros(0)
         self.is_faithful = True  # HiGHS took every number without a warning
         self._least_sizes: dict[int, float] = {}  # of the scaled numbers in the rows from each first one on
         self._is_integer = bool(region.integer.any())
-        self._columns, self._cost_unit = np.arange(region.size, dtype=np.int32), 1.0
+        self._columns = np.arange(region.size, dtype=np.int32)
+        self._cost_unit = 1.0
         self._highs = highspy.Highs()
         self.configure(**(_OPTIONS | options))
         self._heed(self._highs.addVars(region.size, region.lower / scale, region.upper / scale))
@@ -80,7 +82,8 @@ class Highs:
         units = row_units(least, most)
         sides = abs(np.concatenate([lower / units, upper / units])) if first == 0 else np.zeros(0)
         self._least_sizes[first] = min((least / units).min(initial=1.0), sides[sides > 0].min(initial=1.0))
-        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        starts = matrix.indptr[:-1].astype(np.int32)
+        indices = matrix.indices.astype(np.int32)
         scaled = values / np.repeat(units, np.diff(matrix.indptr))
         self._heed(
             self._highs.addRows(
@@ -103,9 +106,12 @@ class Highs:
     def start_from(self, saved: Any) -> None:
         """Starts from the basis of a model with the same first rows and columns."""
         basis, columns, rows = saved
-        wanted_columns, wanted_rows = len(self.scale), len(self.row_scale)
+        wanted_columns = len(self.scale)
+        wanted_rows = len(self.row_scale)
         if (columns, rows) != (wanted_columns, wanted_rows):
-            old, basis, status = basis, highspy.HighsBasis(), highspy.HighsBasisStatus
+            old = basis
+            basis = highspy.HighsBasis()
+            status = highspy.HighsBasisStatus
             basis.col_status = (old.col_status + [status.kLower] * wanted_columns)[:wanted_columns]
             basis.row_status = (old.row_status + [status.kBasic] * wanted_rows)[:wanted_rows]
             basis.alien = True
@@ -118,7 +124,8 @@ class Highs:
         self, cost: Vector, seconds: float, slack: float = 0.0, start: Vector | None = None
     ) -> RawAnswer:
         """A whole-number solve may stop within `slack` of the best, and may begin with the plan `start`."""
-        scaled, highs = cost * self.scale, self._highs
+        scaled = cost * self.scale
+        highs = self._highs
         sizes = abs(scaled[scaled != 0])
         self._cost_unit = unit = float(row_units(sizes.min(), sizes.max())) if len(sizes) else 1.0
         highs.changeColsCost(len(scaled), self._columns, -scaled / unit)
@@ -130,7 +137,8 @@ class Highs:
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Model.kNotset:
             self.configure(threads=0)  # another user of HiGHS in this process has fixed their number
             highs.run()
-        status, info = _STATUSES.get(highs.getModelStatus()), highs.getInfo()
+        status = _STATUSES.get(highs.getModelStatus())
+        info = highs.getInfo()
         if status != "optimal" and info.primal_solution_status != _FEASIBLE:
             return RawAnswer(status)
         solution = highs.getSolution()

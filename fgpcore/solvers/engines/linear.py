@@ -33,7 +33,8 @@ def solve(model: Model, budget: Budget) -> Answer:
 def nearest(region: Region, target: Vector, unit: Vector, budget: Budget) -> Vector | None:
     """The region's point that is the fewest `unit`s from the target, summed over its columns."""
     size = region.size
-    eye, steps = sparse.eye_array(size), sparse.diags_array(1 / unit)
+    eye = sparse.eye_array(size)
+    steps = sparse.diags_array(1 / unit)
     distances = sparse.block_array([[steps, eye], [-steps, eye]], format="csr")
     wider = region.with_columns(np.zeros(size), np.full(size, math.inf))
     wider = wider.with_more_rows(

@@ -21,7 +21,8 @@ class _Stack:
 
     def __init__(self, ratios: Sequence[Ratio], frame: Frame) -> None:
         sides = [ratio.numerator for ratio in ratios] + [ratio.denominator for ratio in ratios]
-        parts, size = [frame.function(side) for side in sides], len(frame.unit)
+        parts = [frame.function(side) for side in sides]
+        size = len(frame.unit)
         self.count = len(ratios)
         self.constants = np.array([part.constant for part in parts])
         self.linear = stacked(parts, size).toarray()
@@ -34,7 +35,9 @@ class _Stack:
         self.least = np.array([ratio.least for ratio in ratios]) / 2
 
     def __call__(self, z: Vector) -> tuple[Vector, Vector]:
-        values, slopes, bend = self.constants + self.linear @ z, self.linear.copy(), self.hessians @ z
+        values = self.constants + self.linear @ z
+        slopes = self.linear.copy()
+        bend = self.hessians @ z
         values[self.curved] += bend @ z / 2
         slopes[self.curved] += bend
         bottom = np.maximum(values[self.count :], self.least)
@@ -58,21 +61,23 @@ class LocalSearch:
         self.stack = _Stack(ratios, self.frame)
         self.links = np.zeros((self.stack.count, len(self.ceilings)))
         self.links[np.arange(len(pieces)), self.owner] = -1
-        rows, taken = region.matrix.toarray() * self.frame.unit, region.matrix @ self.frame.centre
+        rows = region.matrix.toarray() * self.frame.unit
+        taken = region.matrix @ self.frame.centre
         # Whole numbers are held, so a row is as large as its other terms.
         size = abs(rows * ~region.integer).max(axis=1, initial=0.0)
         size = np.where(size > 0, size, abs(rows).max(axis=1, initial=0.0))
-        is_used, size = size > 0, np.where(size > 0, size, 1.0)
+        is_used = size > 0
+        size = np.where(size > 0, size, 1.0)
         rows = np.hstack([rows, np.zeros((len(rows), len(self.ceilings)))]) / size[:, None]
         low, high = ((side - taken) / size for side in (region.row_lower, region.row_upper))
         equal = (low == high) & is_used
-        under, over = np.isfinite(high) & (low < high), np.isfinite(low) & (low < high)
-        self.rows, self.sides = (
-            np.vstack([-rows[under], rows[over]]),
-            np.concatenate([-high[under], low[over]]),
-        )
+        under = np.isfinite(high) & (low < high)
+        over = np.isfinite(low) & (low < high)
+        self.rows = np.vstack([-rows[under], rows[over]])
+        self.sides = np.concatenate([-high[under], low[over]])
         independent = _independent(rows[equal])
-        self.equal_rows, self.equal_sides = rows[equal][independent], low[equal][independent]
+        self.equal_rows = rows[equal][independent]
+        self.equal_sides = low[equal][independent]
 
     def explore(self) -> Vector | None:
         """The best plan from several starts, tried most promising first."""
@@ -168,13 +173,16 @@ class LocalSearch:
         values, slopes = (part[len(self.owner) :] for part in self.stack(z))
         rows = np.vstack([self.rows, self.equal_rows])[:, : len(z)]
         room = np.concatenate([values, rows @ z - np.concatenate([self.sides, self.equal_sides])])
-        is_low, is_high = z <= lower + tolerances.NO_GAIN, z >= upper - tolerances.NO_GAIN
+        is_low = z <= lower + tolerances.NO_GAIN
+        is_high = z >= upper - tolerances.NO_GAIN
         z = np.where(is_low, lower, np.where(is_high, upper, z))
-        tight, free = room < tolerances.SETTLED, ~(is_low | is_high)
+        tight = room < tolerances.SETTLED
+        free = ~(is_low | is_high)
         tight[len(room) - len(self.equal_rows) :] = True
         if abs(room[tight]).max(initial=0.0) < tolerances.NOISE or not free.any():
             return z
-        step, normals = np.zeros(len(z)), np.vstack([slopes, rows])[tight][:, free]
+        step = np.zeros(len(z))
+        normals = np.vstack([slopes, rows])[tight][:, free]
         is_equality = (np.arange(len(room)) >= len(room) - len(self.equal_rows))[tight]
         step[free] = np.linalg.lstsq(
             normals, np.where(is_equality, -room[tight], np.maximum(-room[tight], 0))

@@ -32,13 +32,15 @@ def _quiet_highs() -> highspy.Highs:
 
 
 def read_model(text: str, suffix: str) -> FileModel:
-    highs, log = _quiet_highs(), []
+    highs = _quiet_highs()
+    log = []
     highs.cbLogging.subscribe(lambda event: log.append(" ".join(event.message.split())))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         path.write_text(text, encoding="utf-8", newline="\n")
         status = highs.readModel(str(path))
-    lp, kind = highs.getLp(), suffix[1:].upper()
+    lp = highs.getLp()
+    kind = suffix[1:].upper()
     # HiGHS reads on past entries that it cannot place; that would be a silent misread.
     complaints = [
         line for line in log if folder not in line and ("ignored" in line or line.startswith("ERROR"))
@@ -52,7 +54,8 @@ def read_model(text: str, suffix: str) -> FileModel:
     kinds = list(lp.integrality_) or [highspy.HighsVarType.kContinuous] * lp.num_col_
     if any(k not in (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger) for k in kinds):
         raise InputError("it has semi-continuous variables", "Model each with a 0-1 variable instead.")
-    stored, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+    stored = lp.a_matrix_
+    shape = (lp.num_row_, lp.num_col_)
     layout = sparse.csc_array if stored.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
     region = Region(
         tuple(lp.col_names_) or tuple(f"x{at + 1}" for at in range(lp.num_col_)),
@@ -64,7 +67,8 @@ def read_model(text: str, suffix: str) -> FileModel:
         np.array(lp.row_upper_),
         tuple(lp.row_names_) or tuple(f"c{at + 1}" for at in range(lp.num_row_)),
     )
-    objective, hessian = Quadratic.of(lp.offset_, np.array(lp.col_cost_)), highs.getModel().hessian_
+    objective = Quadratic.of(lp.offset_, np.array(lp.col_cost_))
+    hessian = highs.getModel().hessian_
     if hessian.dim_:
         half = sparse.csc_array(
             (hessian.value_, hessian.index_, hessian.start_), shape=(hessian.dim_,) * 2
@@ -77,15 +81,19 @@ def read_model(text: str, suffix: str) -> FileModel:
 
 def write_model(model: FileModel, suffix: str) -> str:
     """Names must be distinct, and safe in the format."""
-    region, highs, objective = model.region, _quiet_highs(), model.objective
-    columns, matrix = np.arange(region.size, dtype=np.int32), region.matrix
+    region = model.region
+    highs = _quiet_highs()
+    objective = model.objective
+    columns = np.arange(region.size, dtype=np.int32)
+    matrix = region.matrix
     highs.addVars(region.size, region.lower, region.upper)
     highs.changeColsCost(region.size, columns, objective.dense(region.size))
     highs.changeObjectiveOffset(objective.constant)
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize)
     if region.integer.any():
         highs.changeColsIntegrality(region.size, columns, region.integer.astype(np.uint8))
-    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    starts = matrix.indptr[:-1].astype(np.int32)
+    indices = matrix.indices.astype(np.int32)
     highs.addRows(len(starts), region.row_lower, region.row_upper, matrix.nnz, starts, indices, matrix.data)
     if objective.degree == 2:
         first, second = objective.pairs.T

@@ -74,7 +74,9 @@ def maximize(
     """A change of 1 in any of the model's rows is large."""
     run = _Run(model, space, budget, magnify, hidden_unit)
     parts = [(space.tight, 0)]
-    best, bound, is_proven = Answer("infeasible", value=-math.inf), -math.inf, True
+    best = Answer("infeasible", value=-math.inf)
+    bound = -math.inf
+    is_proven = True
     while parts and not (stops.first_only and best.point is not None):
         region, depth = parts.pop()
         if depth < _MOST_SPLITS and (halves := _split_on_big_switch(region, run.frame)) is not None:
@@ -149,9 +151,10 @@ class _Run:
             with without_solver_lines():
                 scip.optimizeNogil()
         except Exception:  # PySCIPOpt raises plain exceptions, for numbers that it cannot take too
-            return (
-                Answer("stopped", value=math.inf) if carefully else self.solve(region, stops, carefully=True)
-            )
+            if carefully and self.magnify == 1:
+                return Answer("stopped", value=math.inf)
+            self.magnify = 1.0 if carefully else self.magnify
+            return self.solve(region, stops, carefully=True)
         status = _STATUSES.get(scip.getStatus(), "stopped")
         bound = -_real(scip.getDualbound()) * self.value_unit
         if status in ("infeasible", "unbounded") or scip.getNSols() == 0:

@@ -184,7 +184,8 @@ class _Search:
     def _hand_over(self, node: Region, scaled: _Balanced, bound: float) -> None:
         # On a badly scaled model, presolve is the likeliest to err, so it only finds a first plan.
         is_first_look = not scaled.is_well_scaled and self.nodes == 1
-        presolve, before = "on" if scaled.is_well_scaled or is_first_look else "off", self.value
+        presolve = "on" if scaled.is_well_scaled or is_first_look else "off"
+        before = self.value
         is_small = scaled.region.matrix.nnz <= _SMALL_SEARCH
         for options in [_PLAIN_SEARCH, {}] if is_small else [{}]:
             highs = Highs(scaled.region, scaled.scale, presolve=presolve, **_OPTIONS, **options)
@@ -240,9 +241,11 @@ class _Balanced:
 
     def __init__(self, region: Region, cost: Vector) -> None:
         is_fixed = region.lower == region.upper
-        self.region, self.cost = region, np.where(is_fixed, 0.0, cost)
+        self.region = region
+        self.cost = np.where(is_fixed, 0.0, cost)
         self.fixed_value = float(cost[is_fixed] @ region.lower[is_fixed])
-        self.scale, self._sizes = np.ones(region.size), with_sides_and_cost(region, self.cost)
+        self.scale = np.ones(region.size)
+        self._sizes = with_sides_and_cost(region, self.cost)
         self.is_well_scaled = self._is_well_scaled()
         if not self.is_well_scaled:
             self.scale = balanced_scale(region, self._sizes)

@@ -29,7 +29,8 @@ def tightened(region: Region) -> Region | None:
     middle = region.snap(np.where(is_pinned, lower, 0.0) / 2 + np.where(is_pinned, upper, 0.0) / 2)
     # A bound that was written is exact, while one from a row carries rounding.
     middle = np.select([lower == region.lower, upper == region.upper], [lower, upper], middle)
-    lower, upper = np.where(is_pinned, middle, lower), np.where(is_pinned, middle, upper)
+    lower = np.where(is_pinned, middle, lower)
+    upper = np.where(is_pinned, middle, upper)
     # A continuous bound that barely moves is not worth the rounding that it carries.
     moves = region.integer | (_FAR_TIGHTER * (upper - lower) < region.upper - region.lower)
     moves |= np.isinf(region.upper - region.lower)
@@ -52,11 +53,14 @@ def switch_spreads(region: Region, unit: Vector) -> Vector:
 
 def _with_small_switches(region: Region) -> Region:
     """Where one step of a whole number more than frees a row, its coefficient shrinks until it just does."""
-    matrix, count = region.matrix.copy(), len(region.row_names)
-    row, column = np.repeat(np.arange(count), np.diff(matrix.indptr)), matrix.indices
+    matrix = region.matrix.copy()
+    count = len(region.row_names)
+    row = np.repeat(np.arange(count), np.diff(matrix.indptr))
+    column = matrix.indices
     is_one_sided = np.isinf(region.row_lower) != np.isinf(region.row_upper)
     sign = np.where(np.isfinite(region.row_upper), 1.0, -1.0)
-    value, side = matrix.data * sign[row], np.where(is_one_sided, sign * region.right_sides, -math.inf)
+    value = matrix.data * sign[row]
+    side = np.where(is_one_sided, sign * region.right_sides, -math.inf)
     pressing = np.where(value > 0, region.upper[column], region.lower[column])
     most = value * pressing
     excess = np.bincount(row, most, count) - side

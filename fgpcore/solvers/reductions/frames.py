@@ -31,7 +31,8 @@ class Frame(NamedTuple):
 
     def function(self, function: Quadratic) -> Quadratic:
         """The same values, from the solver's variables."""
-        moved, (first, second) = function.seen_from(self.centre), function.pairs.T
+        moved = function.seen_from(self.centre)
+        (first, second) = function.pairs.T
         weights = moved.weights * self.unit[first] * self.unit[second]
         return Quadratic(
             moved.constant, moved.columns, moved.slopes * self.unit[moved.columns], moved.pairs, weights
@@ -45,7 +46,8 @@ def distances_that_matter(functions: Iterable[Quadratic], x: Vector) -> Vector:
         if function.degree < 2:
             rate[function.columns] = np.maximum(rate[function.columns], abs(function.slopes))
             continue
-        slope, bend = abs(function.gradient(x)), np.zeros(len(x))
+        slope = abs(function.gradient(x))
+        bend = np.zeros(len(x))
         is_square = function.pairs[:, 0] == function.pairs[:, 1]
         bend[function.pairs[is_square, 0]] = abs(function.weights[is_square])
         products = np.bincount(function.pairs.ravel(), abs(function.weights).repeat(2), len(x))
@@ -58,7 +60,8 @@ def distances_that_matter(functions: Iterable[Quadratic], x: Vector) -> Vector:
 
 def passed_along_rows(region: Region, distances: Vector, x: Vector) -> Vector:
     """A variable that no function holds gets its distance from the rows that tie it to others."""
-    matrix, distances = region.absolute, distances.copy()
+    matrix = region.absolute
+    distances = distances.copy()
     row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
     room = np.nan_to_num(abs(region.right_sides - region.matrix @ x), posinf=0.0)
     for _ in range(3):

@@ -62,7 +62,8 @@ def accepts(subproblem: Subproblem) -> bool:
 
 def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     follower = FollowerProgram.of(subproblem)
-    size, count = subproblem.region.size, len(follower.sides)
+    size = subproblem.region.size
+    count = len(follower.sides)
     added = sparse.block_array(
         [[follower.rows, sparse.eye_array(count), None], [None, None, follower.balance]], format="csr"
     )

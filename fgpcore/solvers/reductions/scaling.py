@@ -38,7 +38,8 @@ def with_sides_and_cost(region: Region, cost: Vector) -> sparse.csr_array:
     least = row_extremes(region.matrix, region.absolute.data)[0]
     # A method's own rows are measured from a plan, so their right sides may be anything down to 0.
     sides = np.where(region.is_written & (sides > tolerances.NOISE * least), sides, 0.0)
-    matrix, count = region.absolute, len(sides)
+    matrix = region.absolute
+    count = len(sides)
     entries = (
         np.concatenate([np.insert(matrix.data, matrix.indptr[1:], sides), abs(cost)]),
         np.concatenate([np.insert(matrix.indices, matrix.indptr[1:], region.size), np.arange(region.size)]),
@@ -54,7 +55,8 @@ def balanced_scale(region: Region, sizes: sparse.csr_array) -> Vector:
 
     `sizes` is the model `with_sides_and_cost`.
     """
-    columns, scale = sparse.csr_array(sizes.T), np.ones(region.size + 1)
+    columns = sparse.csr_array(sizes.T)
+    scale = np.ones(region.size + 1)
     is_free = np.append(~region.integer, False)
     for _ in range(_BALANCING_PASSES):
         rows = np.sqrt(np.multiply(*row_extremes(sizes, sizes.data * scale[sizes.indices])))
@@ -65,9 +67,11 @@ def balanced_scale(region: Region, sizes: sparse.csr_array) -> Vector:
 
 def without_fixed_terms(region: Region) -> Region:
     """The same region, with fixed variables moved to the right sides, and rows that limit nothing emptied."""
-    is_fixed, matrix = region.lower == region.upper, region.matrix.copy()
+    is_fixed = region.lower == region.upper
+    matrix = region.matrix.copy()
     values = np.where(is_fixed, region.lower, 0.0)
-    taken, rounding = matrix @ values, tolerances.ROUNDING * (region.absolute @ abs(values))
+    taken = matrix @ values
+    rounding = tolerances.ROUNDING * (region.absolute @ abs(values))
     is_idle = np.isinf(region.row_lower) & np.isinf(region.row_upper)
     matrix.data[is_fixed[matrix.indices] | np.repeat(is_idle, np.diff(matrix.indptr))] = 0.0
     matrix.eliminate_zeros()
