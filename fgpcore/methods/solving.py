@@ -18,7 +18,7 @@ from fgpcore.methods.catalogue import method_of, require_method, unused_preferen
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import GLOBAL_TIES, Budget, Journal, Report, SolverError, silent
+from fgpcore.solvers import GLOBAL_TIES, Budget, Journal, Report, SolverError, Space, silent
 from fgpcore.steps import scoring
 from fgpcore.steps.checks import disproven_limits, require_sound_plans
 from fgpcore.steps.goals import fuzzy_goals
@@ -31,6 +31,7 @@ from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
 _FIRST_PLAN_SECONDS = 0.5
+_SHARE_FOR_LIMITS = 0.6
 
 
 @dataclass(frozen=True)
@@ -104,12 +105,15 @@ def relax_until_solved(
     return changes, solved.result
 
 
-def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = ()) -> Run:
+def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = (), leaves_time: bool = True) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages = shares_of_nothing(problem)
     method, problem = method_of(problem), with_signs(problem, budget)
     known = [*known, *saved_plans(problem, budget)]
-    optima = individual_optima(problem, budget, method.needs, known)
+    # A linear program takes no notice of shares, so on a large model the limits get a deadline of their own.
+    is_large = Space(cut(problem).region).is_large and len(problem.goals) > 1
+    early = budget.until(_SHARE_FOR_LIMITS) if is_large and leaves_time else budget
+    optima = individual_optima(problem, early, method.needs, known)
     goals = fuzzy_goals(problem, optima, messages)
     soft = soft_memberships(problem, optima.space, optima.ranges[0].top.x, budget)
     return Run(problem, method, optima, goals, budget, messages, soft, earlier_plans=known)
@@ -119,7 +123,7 @@ def prepare_in_full(problem: Problem, budget: Budget) -> Run:
     """The same with the whole payoff table, and all of the time if a proof needs it."""
     try:
         for turn in (budget, replace(budget, is_last_try=True)):
-            run = prepare(problem, turn)
+            run = prepare(problem, turn, leaves_time=False)
             if run.optima.points and (run.optima.proven or budget.is_spent):
                 break
     except SolverError as error:

@@ -66,12 +66,15 @@ class Budget:
         """Most steps are quick, so each may take more than an even share."""
         return self.share(2.5 / (steps_left + 1.5))
 
+    def until(self, fraction: float) -> Budget:
+        """A part of the time for everything, linear programs too."""
+        deadline = time.monotonic() + fraction * self.seconds
+        return replace(self, deadline=deadline, proof_deadline=min(deadline, self.proof_deadline))
+
     def briefly(self, count: int) -> Budget:
         """For `count` figures that are shown but not used: a moment, whatever kind of solve they need."""
-        deadline = time.monotonic() + min(_BRIEF_SECONDS * (1 + count), _BRIEF_SHARE * self.seconds)
-        return replace(
-            self, deadline=deadline, proof_deadline=min(deadline, self.proof_deadline), is_brief=True
-        )
+        fraction = min(_BRIEF_SHARE, _BRIEF_SECONDS * (1 + count) / (self.seconds or 1.0))
+        return replace(self.until(fraction), is_brief=True)
 
     def without_proofs(self) -> Budget:
         return replace(self, proof_deadline=0.0)

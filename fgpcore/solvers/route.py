@@ -37,6 +37,9 @@ class Route(NamedTuple):
 
 def solve(question: Question, budget: Budget) -> Answer:
     """The answer of the first route that accepts the question, and does not decline it."""
+    if budget.seconds == 0 and (late := _too_late(question)):
+        budget.journal.ran_out |= not budget.is_brief
+        return late
     for route in ROUTES:
         if isinstance(question, route.takes) and route.accepts(question):
             with suppress(Declined):
@@ -53,6 +56,15 @@ def _follow(route: Route, question: Question, budget: Budget) -> Answer:
         return _known_plan(question, error)
     budget.journal.ran_out |= not answer.proven and budget.is_spent and not budget.is_brief
     return replace(answer, route=(route.name, *step.route))
+
+
+def _too_late(question: Question) -> Answer | None:
+    """With no time left, even loading a large model would overrun. A small one still gets its moment."""
+    if isinstance(question, Ties) and question.subproblem.space.is_large:
+        return Answer("feasible", question.start)
+    if isinstance(question, Extreme) and question.space.is_large:
+        return Answer("feasible", question.start, question.ratio(question.start))
+    return None
 
 
 def _known_plan(question: Question, error: SolverError) -> Answer:

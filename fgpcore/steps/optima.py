@@ -19,6 +19,7 @@ from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem, Ties
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
 from fgpcore.steps.reuse import recall_even_unproven
+from fgpcore.steps.side_by_side import solve_each
 
 
 class Optima:
@@ -31,19 +32,26 @@ class Optima:
     def point(self, at: int) -> Vector:
         """An efficient optimum of one goal."""
         if at not in self.chosen:
-            self.budget.report(f"Filling the payoff table: {self.ranges[at].goal.name}")
-            goals = [(entry.goal.ratio.key, _signs(entry), entry.top.value) for entry in self.ranges]
-            key = fingerprint("payoff", self.space.region.key, self.budget.gap, self.targets, goals, at)
-            share = self.budget.one_of(len(self.ranges) - len(self.chosen) + len(self.problem.levels))
-            choose = partial(self._efficient_optimum, at, share)
-            self.chosen[at] = recall_even_unproven(self.problem, key, share, choose)
+            self._choose(
+                at, self.budget.one_of(len(self.ranges) - len(self.chosen) + len(self.problem.levels))
+            )
         return self.chosen[at].x
 
     @property
     def points(self) -> list[Vector]:
-        return [self.point(at) for at in range(len(self.ranges))]
+        missing = [at for at in range(len(self.ranges)) if at not in self.chosen]
+        solve_each(self._choose, missing, self.budget, len(self.problem.levels), self.space.is_large)
+        return [self.chosen[at].x for at in range(len(self.ranges))]
 
-    @property
+    def _choose(self, at: int, budget: Budget) -> None:
+        budget.report(f"Filling the payoff table: {self.ranges[at].goal.name}")
+        goals = [(entry.goal.ratio.key, _signs(entry), entry.top.value) for entry in self.ranges]
+        key = fingerprint("payoff", self.space.region.key, budget.gap, self.targets, goals, at)
+        self.chosen[at] = recall_even_unproven(
+            self.problem, key, budget, partial(self._efficient_optimum, at, budget)
+        )
+
+    @cached_property
     def payoff(self) -> Vector:
         """[i, j] is goal j at goal i's optimum."""
         points = np.array(self.points)
@@ -94,7 +102,8 @@ class Optima:
         return sign * (nearly if stated is None else min(sign * stated, nearly))
 
     def _efficient_optimum(self, at: int, budget: Budget, _: Answer | None) -> Answer:
-        own, space = self.ranges[at], self.space
+        own = self.ranges[at]
+        space = self.space.for_a_thread()
         x = own.top.x
         is_at_top = own.top.ray is None and not own.goal.is_target
         if (own.top.unique and not own.goal.is_target) or (len(self.ranges) == 1 and is_at_top):

@@ -22,6 +22,9 @@ from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
+from fgpcore.steps.side_by_side import solve_each
+
+_SHARE_FOR_UNITS = 0.4
 
 
 class Needs(NamedTuple):
@@ -197,31 +200,40 @@ class _Extremes:
     def find(self, budget: Budget) -> list[GoalRange]:
         later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
         later_steps += len(self.goals) * uses_payoff_table(self.problem) * (len(self.goals) > 1)
-        runaways: list[tuple[Goal, Answer]] = []
-        for done, (at, sign) in enumerate(self.needed):
-            goal, word = self.goals[at], "best" if sign > 0 else "worst"
-            if runaways and sign < 0:
-                break
-            budget.report(f"Finding the {word} value of {goal.name}")
-            # Once one goal runs away there will be no plan, so the rest are only screened.
-            share = (
-                budget.without_proofs() if runaways else budget.one_of(len(self.needed) - done + later_steps)
-            )
-            found = self._solve(at, sign, share)
-            if found.status == "stopped":
-                raise gave_up(f"finding the {word} value of goal {quote(goal.name)}", share)
-            is_endless = sign > 0 and found.ray is not None and self.needs.finite_bests and not goal.is_target
-            if is_endless and self.problem.goal_terms(goal.name).best is None:
-                runaways.append((goal, found))
-        if runaways:
+        is_shared = self.space.is_large
+        tops = [end for end in self.needed if end[1] > 0]
+        bottoms = self.needed[len(tops) :]
+        solve_each(self._solve_needed, tops, budget, len(bottoms) + later_steps, is_shared)
+        if runaways := self._runaways():
             raise explain_unbounded(self.problem.layout.variables, self.space.region, runaways)
+        solve_each(self._solve_needed, bottoms, budget, later_steps, is_shared)
         ends = [(at, sign) for sign in (1.0, -1.0) for at in range(len(self.goals))]
         unused = [end for end in ends if end not in self.found]
         brief = budget.briefly(len(unused))
-        for at, sign in unused:
-            self._try_briefly(at, sign, brief)
+        is_linear = not self.space.region.integer.any() and all(
+            goal.ratio.is_linear_ratio for goal in self.goals
+        )
+        if is_linear and uses_payoff_table(self.problem):  # its ties are broken in units of the whole ranges
+            brief = replace(budget.until(_SHARE_FOR_UNITS), is_brief=True)
+        solve_each(self._try_briefly, unused, brief, 0, is_shared)
         self._challenge(replace(budget.one_of(later_steps + 1), is_careful=True))
         return [self._range(at) for at in range(len(self.goals))]
+
+    def _solve_needed(self, end: tuple[int, float], budget: Budget) -> None:
+        at, sign = end
+        name, word = self.goals[at].name, "best" if sign > 0 else "worst"
+        budget.report(f"Finding the {word} value of {name}")
+        # Once one goal runs away there will be no plan, so the rest are only screened.
+        if self._solve(at, sign, budget.without_proofs() if self._runaways() else budget).status == "stopped":
+            raise gave_up(f"finding the {word} value of goal {quote(name)}", budget)
+
+    def _runaways(self) -> list[tuple[Goal, Answer]]:
+        """The goals that need a best value, and have none."""
+        tops = [(goal, self.found.get((at, 1.0))) for at, goal in enumerate(self.goals) if not goal.is_target]
+        endless = [
+            (goal, top) for goal, top in tops if top and top.ray is not None and self.needs.finite_bests
+        ]
+        return [(goal, top) for goal, top in endless if self.problem.goal_terms(goal.name).best is None]
 
     def _range(self, at: int) -> GoalRange:
         ends = (at, 1.0), (at, -1.0)
@@ -239,7 +251,8 @@ class _Extremes:
         return found
 
     def _highest(self, goal: Goal, sign: float, budget: Budget, start: Vector | None) -> Answer:
-        space, ratio = self.space, goal.ratio * (goal.sign * sign)
+        ratio = goal.ratio * (goal.sign * sign)
+        space = self.space.for_a_thread()
 
         def solve(earlier: Answer | None) -> Answer:
             tries = [earlier.x] if earlier else self.starts
@@ -256,7 +269,8 @@ class _Extremes:
         key = ("extreme", space.region.key, ratio.key, budget.gap)
         return recall_even_unproven(self.problem, key, budget, solve, start is not None)
 
-    def _try_briefly(self, at: int, sign: float, budget: Budget) -> None:
+    def _try_briefly(self, end: tuple[int, float], budget: Budget) -> None:
+        at, sign = end
         with suppress(SolverError):
             if self._solve(at, sign, budget).status != "stopped":
                 return
@@ -265,7 +279,7 @@ class _Extremes:
 
     def _challenge(self, budget: Budget) -> None:
         """Each plan found for one goal is a free test of every other goal's extremes."""
-        points = np.array([*self.starts, *self.known, *(answer.x for answer in self.found.values())])
+        points = np.array([*self.starts, *self.known, *(self.found[end].x for end in sorted(self.found))])
         for at, goal in enumerate(self.goals):
             values, entry = goal.sign * goal.values(points), self._range(at)
             for sign in (1.0, -1.0):

@@ -21,6 +21,8 @@ from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_co
 
 _TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
 _FEW_ROWS = 300
+_FLOW_ROWS, _FLOW_SHARE = 4, 0.95  # nearly a network: few entries in each column, and nearly all of them ±1
+_MANY_COLUMNS, _IDLE_SHARE = 2000, 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
 _DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
 _RELAXED = dict.fromkeys(
@@ -103,6 +105,7 @@ class ContinuousSolver:
         highs, rows = self._highs, self._region_rows
         is_heavy = rows >= _MANY_BINDING and self._rows_in_the_way(cost) >= _MANY_BINDING
         answer = RawAnswer(None)
+        highs.configure(presolve="on" if not self._is_warm and self._would_shrink(cost) else "off")
         if self._is_warm or not is_heavy:
             highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else _NO_LIMIT)
             answer = highs.maximize(cost, budget.seconds)
@@ -113,11 +116,20 @@ class ContinuousSolver:
         self._is_warm = True
         return answer
 
+    def _would_shrink(self, cost: Vector) -> bool:
+        """Whether presolve would drop many columns, as it does those that are fixed or have no cost."""
+        model = self.model
+        is_idle = (cost == 0) | (model.lower == model.upper)
+        is_plain = len(model.row_names) == self._region_rows
+        return model.size >= _MANY_COLUMNS and is_plain and is_idle.mean() > _IDLE_SHARE
+
     def _rows_in_the_way(self, cost: Vector) -> int:
         """How many rows the best point within the bounds breaks. 0 for a network: its pivots are cheap."""
         model, first = self.model, self._region_rows
-        columns = model.matrix.indices[: model.matrix.indptr[first]]
-        if np.bincount(columns, minlength=1).max() <= 2:
+        entries = slice(model.matrix.indptr[first])
+        longest = np.bincount(model.matrix.indices[entries], minlength=1).max()
+        is_flow = longest <= _FLOW_ROWS and (model.absolute.data[entries] == 1).mean() > _FLOW_SHARE
+        if longest <= 2 or (is_flow and len(model.row_names) == first):
             return 0
         is_pushing = np.arange(len(model.row_names)) >= first
         wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))[0]
