@@ -31,6 +31,7 @@ from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
 _FIRST_PLAN_SECONDS = 0.5
+_FIRST_DIVES_SECONDS = 5.0
 _SHARE_FOR_LIMITS = 0.6
 
 
@@ -81,14 +82,17 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
 
 
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
-    """A plan from local solves alone, to show while a long proof runs. None where none is expected."""
-    ratios = [goal.ratio for goal in cut(problem).goals]
+    """A plan from local solves or dives, to show while a long proof runs. None where none is expected."""
+    crisp = cut(problem)
     is_summed = problem.preferences.aggregate not in (None, "maxmin")
-    if len(problem.variables) <= GLOBAL_TIES or all(
-        r.is_linear if is_summed else r.is_linear_ratio for r in ratios
-    ):
+    is_curved = not all(g.ratio.is_linear if is_summed else g.ratio.is_linear_ratio for g in crisp.goals)
+    if is_curved and len(problem.variables) > GLOBAL_TIES:
+        seconds = _FIRST_PLAN_SECONDS
+    elif crisp.region.integer.any() and Space(crisp.region).is_large:
+        seconds = min(_FIRST_DIVES_SECONDS, problem.preferences.time_limit)
+    else:
         return None
-    result = attempt(problem, Budget.of(_FIRST_PLAN_SECONDS).without_proofs(), through).result
+    result = attempt(problem, Budget.of(seconds).without_proofs(), through).result
     return result if result.has_plan else None
 
 

@@ -164,7 +164,10 @@ def level_by_level(run: Run, solve_stage: SolveStage, recentre: bool = False) ->
             for stage in run.stages
             for decision in run.decisions_of(stage.level, (run.stages[-1] if recentre else stage).answer.x)
         ]
-        run.stages.append(solve_stage(replace(run, budget=whole.one_of(len(levels) - at)), level, decisions))
+        left = len(levels) - at
+        # On a large model no stage may be proven, and the last one's plan is the one that counts.
+        share = whole.share(1 / (2 * left - 1)) if run.optima.space.is_large else whole.one_of(left)
+        run.stages.append(solve_stage(replace(run, budget=share), level, decisions))
 
 
 def holds(goals: Sequence[FuzzyGoal]) -> list[Ratio]:

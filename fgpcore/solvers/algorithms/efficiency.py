@@ -51,10 +51,11 @@ def _largest_sum(subproblem: Subproblem, x: Vector, budget: Budget) -> Answer | 
             found = convex.solve(alone if len(subproblem.criteria) == 1 else subproblem, budget)
     elif subproblem.is_linear and math.isfinite(subproblem.ceiling):
         found = sums.raise_linear(subproblem, budget)
-    if found.status != "optimal":
+    # What a large model leaves unproven, no further search would prove.
+    if found.status != "optimal" and (found.point is None or not subproblem.space.is_large):
         return None
     is_gain = subproblem.score(found.x) > subproblem.score(x) + tolerances.NO_GAIN
-    return Answer("optimal", found.x if is_gain else x, gap=0.0)
+    return Answer(found.status, found.x if is_gain else x, gap=0.0)
 
 
 def _improved(subproblem: Subproblem, x: Vector, budget: Budget, is_thorough: bool) -> Answer:

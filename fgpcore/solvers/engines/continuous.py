@@ -112,6 +112,7 @@ class ContinuousSolver:
         if is_heavy and answer.status is None:
             highs.forget()
             highs.configure(solver="ipx", simplex_iteration_limit=_NO_LIMIT)
+            highs.configure(presolve="on" if len(self.model.row_names) > rows else "off")
             answer = highs.maximize(cost, budget.seconds)
         self._is_warm = True
         return answer

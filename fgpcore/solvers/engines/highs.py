@@ -98,6 +98,9 @@ class Highs:
         self.scale[at] = unit
         self._highs.changeColsBounds(len(at), at, lower / unit, upper / unit)
 
+    def set_bounds(self, lower: Vector, upper: Vector) -> None:
+        self._highs.changeColsBounds(len(lower), self._columns, lower / self.scale, upper / self.scale)
+
     @property
     def basis(self) -> Any:
         basis = self._highs.getBasis()

@@ -20,6 +20,7 @@ from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines.continuous import ContinuousSolver
+from fgpcore.solvers.engines.diving import dive
 from fgpcore.solvers.engines.highs import Highs
 from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
 from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
@@ -28,6 +29,7 @@ _FEW_WHOLE_NUMBERS = 16  # up to this many, splitting on checked linear programs
 _FEW_SWITCHES = 8  # in a larger model, up to this many big-M switches are split on
 _MOST_OWN_NODES = 400
 _MOST_RETRIES = 30
+_DIVE_FROM = 2000  # columns; on fewer, HiGHS soon has a good plan of its own
 _GRACE_NODES = 12  # enough for a small model to give a plan even when time is up
 _OPTIONS = {
     "mip_feasibility_tolerance": tolerances.HIGHS_WHOLE,
@@ -56,6 +58,8 @@ def maximize_whole(
     search = _Search(model, cost, budget, slack)
     if start is not None:
         search.begin_with(start)
+    if model.size >= _DIVE_FROM:
+        search.dive()
     return search.run()
 
 
@@ -85,6 +89,23 @@ class _Search:
             self.model = wider
             self.offer(start)
 
+    def dive(self) -> None:
+        """A good plan, and the relaxation's bound. With no time for proofs, they are the answer."""
+        root = self.open[0][0]
+        scaled = self._scaled(tightened(root))
+        if scaled is None or not self.cost.any():
+            return
+        relaxed = self._relaxation(scaled.region)
+        if relaxed.status != "optimal":
+            return
+        self.open = [(root, relaxed.value)]
+        if not self._is_settled(relaxed.value):
+            x = dive(scaled.region, scaled.scale, scaled.cost, self.budget)
+            if x is not None:
+                self.offer(x)
+        if self.best is not None and self.budget.is_spent:
+            self.nodes = _GRACE_NODES
+
     def _is_settled(self, bound: float, noise: float = 0.0) -> bool:
         """Whether a part with this bound can be dropped. The bound then counts towards the gap."""
         if self.best is None or (self.cost.any() and bound > self.value + self.margin + noise):
@@ -98,7 +119,7 @@ class _Search:
             if self._is_settled(bound):
                 continue
             self.nodes += 1
-            if self.budget.proof_seconds == 0 and self.nodes > _GRACE_NODES:
+            if self.budget.is_spent and self.nodes > _GRACE_NODES:
                 self.unproven_bound = max(self.unproven_bound, bound)
             else:
                 self._explore(node, bound)
