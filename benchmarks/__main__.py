@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks import classroom, limits, linear, planning, quadratic, redraw, tables
+from benchmarks import classroom, hierarchy, limits, linear, planning, quadratic, redraw, tables
 from benchmarks.lines import HEADING
 
 GROUPS = {
     "reuse": linear.against_cold_solves,
     "peers": linear.against_peers,
     "planning": planning.against_direct_scripts,
+    "hierarchy": hierarchy.real_sizes,
     "tables": tables.against_modelling_libraries,
     "growth": linear.growth,
     "limits": limits.limits,

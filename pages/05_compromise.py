@@ -87,9 +87,13 @@ def _people(visit: Visit, entry: Round, trial: Trial) -> None:
 def _state(visit: Visit) -> None:
     overview, job = visit.overview, dispatcher().round_job(visit.overview.study_id)
     if job and job.is_running:
-        progress(
-            job, "round", doing(dispatcher().cancel_round, visit.study) if visit.role.takes_part else None
-        )
+        if visit.role.takes_part:
+            cancel, use_early = (
+                doing(act, visit.study) for act in (dispatcher().cancel_round, dispatcher().use_early_plan)
+            )
+            progress(job, "round", cancel, use_early=use_early)
+        else:
+            progress(job, "round", None)
     elif job and job.state == "failed":
         st.error(markdown(job.error))
     elif overview.round is None:

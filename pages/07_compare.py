@@ -25,6 +25,8 @@ from fgpcore.methods import METHODS
 from fgpcore.model import change
 from fgpcore.steps import Result
 
+_MANY_VARIABLES = 2000
+
 
 def show(visit: Visit) -> None:
     problem = visit.problem
@@ -33,6 +35,8 @@ def show(visit: Visit) -> None:
         "The published procedures beside the exact method, all measured on the true goals and the same "
         "limits.",
     )
+    if len(problem.variables) >= _MANY_VARIABLES and not _is_asked(visit):
+        return
     job = watch(visit, "compare", problem.preferring(method="exact"))
     entries: list[Entry] = job.items
     results = {entry.method: entry.result for entry in entries if entry.result and entry.result.has_plan}
@@ -77,6 +81,21 @@ def show(visit: Visit) -> None:
         _cooperation(results["stackelberg"], results["exact"])
     with st.columns(2, gap="large")[0]:
         published_answer(visit)
+
+
+def _is_asked(visit: Visit) -> bool:
+    problem = visit.problem
+    if st.session_state.get("compared") != problem.key:
+        st.info(
+            f"With {len(problem.variables):,} variables, each method may take up to the time limit of "
+            f"{problem.preferences.time_limit:g} s."
+        )
+        st.button(
+            "Compare the methods",
+            type="primary",
+            on_click=lambda: st.session_state.update(compared=problem.key),
+        )
+    return st.session_state.get("compared") == problem.key
 
 
 def _one_method(visit: Visit, entries: dict[str, Entry]) -> None:

@@ -65,7 +65,11 @@ def _offer_retry(reason: str, topic: str) -> None:
 
 @st.fragment(run_every=_POLL_SECONDS)
 def progress(
-    job: Job, topic: str, cancel: Callable[[], object] | None, items_drawn: int | None = None
+    job: Job,
+    topic: str,
+    cancel: Callable[[], object] | None,
+    items_drawn: int | None = None,
+    use_early: Callable[[], object] | None = None,
 ) -> None:
     """A job's progress with Cancel. It redraws the page when the job ends or has more items."""
     if not job.is_running or (
@@ -85,6 +89,13 @@ def progress(
             f"s){so_far}",
             width="stretch",
         )
+        if (
+            early
+            and use_early
+            and st.button("Use this plan", key=f"early:{topic}", help="It is not proven best.")
+        ):
+            use_early()
+            st.rerun()
         if cancel and st.button("Cancel", key=f"cancel:{topic}"):
             cancel()
             st.rerun()

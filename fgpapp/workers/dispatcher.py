@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -31,6 +31,7 @@ class _Proposal:
     key: str
     comments: list[tuple[str, str]]  # each with its author
     job: Job = field(default_factory=Job)
+    record: Callable[[Job], None] = lambda job: None
     is_open: bool = True  # until it is being recorded
 
 
@@ -96,7 +97,7 @@ class Dispatcher:
                 earlier.is_open = False  # the new solve has its changes too, and takes its comments
                 earlier.job.cancel()
             proposal = self._rounds[overview.study_id] = _Proposal(overview.problem.key, comments)
-            record = partial(self._record, study, overview, proposal)
+            proposal.record = record = partial(self._record, study, overview, proposal)
             proposal.job = self.workers.submit("solve", overview.problem, (), overview.study_id, record)
             return proposal.job
 
@@ -113,6 +114,14 @@ class Dispatcher:
     def round_job(self, study_id: int) -> Job | None:
         with self._lock:
             return self._rounds[study_id].job if study_id in self._rounds else None
+
+    def use_early_plan(self, study: Study) -> None:
+        """Ends the round's solve, and puts its best plan so far on the table."""
+        with self._lock:
+            proposal = self._rounds.get(_as_participant(study).study_id)
+        if proposal and proposal.job.is_running and proposal.job.items:
+            proposal.record(proposal.job)
+            proposal.job.cancel()
 
     def cancel_round(self, study: Study) -> None:
         if job := self.round_job(_as_participant(study).study_id):

@@ -28,10 +28,12 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must not enter the pipe
+    sending = threading.Lock()
 
     def send(kind: str, content: Any) -> None:
-        outbox.write(pickle.dumps((kind, content)))
-        outbox.flush()
+        with sending:  # a large solve reports from several threads
+            outbox.write(pickle.dumps((kind, content)))
+            outbox.flush()
 
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     importlib.import_module("scipy.optimize")

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fgpcore
+from benchmarks.hierarchy import network
 from fgpapp.studies.records import Role
 from fgpcore.model.changes import change
 from tests.support import model
@@ -55,3 +56,13 @@ def test_an_offer_and_a_comment_reach_the_other_side(new_tab, server, studies):
     farmers.sees("Round 3.")
     assert study.overview().round.result.goals["income"].satisfaction >= 0.9 - 1e-6
     expect(farmers.part("offer")).to_have_count(0)
+
+
+def test_a_large_model_is_not_compared_unasked_and_its_early_plan_can_be_used(tab, server, studies):
+    study = studies.create(network(8, 25, setups=True).preferring(time_limit=600))
+    tab.open(f"{server.url}/compare?study={study.token}")
+    expect(tab.button("Compare the methods")).to_be_visible()
+    tab.page.goto(f"{server.url}/compromise?study={study.token}")
+    tab.button("Use this plan").click()
+    tab.sees("Round 1.")
+    assert study.overview().round.result.status == "feasible"

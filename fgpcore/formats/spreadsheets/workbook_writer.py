@@ -7,6 +7,7 @@ import math
 import re
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +42,8 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
         "fill": PatternFill("solid", fgColor="1F5F8B"),
     }
 
+    styles: dict[tuple[Any, ...], Any] = {}  # setting one anew takes longer than writing the cell
+
     def cell(target: Any, value: Any, **style: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):
             value = exact(value)
@@ -51,8 +54,15 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
             made.data_type, made.number_format = "s", "@"  # never a formula, even after editing
         elif isinstance(value, float):
             made.data_type = "n"  # openpyxl's own way drops the 17th digit
-        for name, setting in style.items():
-            setattr(made, name, setting)
+        key = (
+            isinstance(value, str),
+            *((name, s if isinstance(s, str) else id(s)) for name, s in style.items()),
+        )
+        if key not in styles:
+            for name, setting in style.items():
+                setattr(made, name, setting)
+            styles[key] = made._style, style  # the settings are kept, so that their ids stay theirs
+        made._style = copy(styles[key][0])
         return made
 
     for sheet in sheets:

@@ -9,7 +9,8 @@ import time
 
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Vector
-from fgpcore.solvers.algorithms.max_min import MOST_STEPS, WarmEpigraph
+from fgpcore.solvers.algorithms.max_min import MOST_STEPS
+from fgpcore.solvers.algorithms.warm_epigraph import WarmEpigraph
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Criterion, Subproblem
 from fgpcore.solvers.reductions.epigraph import Minimum
@@ -23,13 +24,15 @@ def climb(subproblem: Subproblem, x: Vector, budget: Budget) -> Vector:
     criteria = subproblem.criteria_of_measure
     program = WarmEpigraph(subproblem, len(criteria))
     score = subproblem.score(x)
-    deadline = time.monotonic() + budget.seconds / 20
+    # Linear ratios settle in a few steps, and a proven plan must not depend on the clock.
+    is_quick = subproblem.is_linear_ratio and not subproblem.region.integer.any()
+    deadline = time.monotonic() + budget.seconds / (2 if is_quick else 20)
     for _ in range(MOST_STEPS):
         tangents = [_tangent(criterion, x, subproblem.measure == "squares") for criterion in criteria]
         found = program.maximize(tangents, [c.numerator.tangent(x) for c in subproblem.conditions], budget, x)
         if found.point is None:
             break
-        between = [] if program.engine.is_integer else [x + step * (found.x - x) for step in _STEPS]
+        between = [] if subproblem.region.integer.any() else [x + step * (found.x - x) for step in _STEPS]
         best = subproblem.best_of([found.x, *between], tolerances.SETTLED_LOCAL)
         if best is None or (reached := subproblem.score(best)) <= score + tolerances.SETTLED_LOCAL:
             break

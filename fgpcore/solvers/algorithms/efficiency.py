@@ -18,7 +18,8 @@ from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Vector
 from fgpcore.solvers.algorithms import ascent, convex, nonconvex, sums
 from fgpcore.solvers.algorithms.incumbent import Incumbent, conditions_model
-from fgpcore.solvers.algorithms.max_min import MOST_STEPS, WarmEpigraph
+from fgpcore.solvers.algorithms.max_min import MOST_STEPS
+from fgpcore.solvers.algorithms.warm_epigraph import WarmEpigraph
 from fgpcore.solvers.answer import Answer, Declined, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import scip

@@ -10,50 +10,20 @@ Its plan sets the next level, and λ is the optimum when F(λ) = 0. Linear crite
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Quadratic, Vector
-from fgpcore.crisp.model import Model, Row
+from fgpcore.crisp.functions import Vector
+from fgpcore.solvers.algorithms.warm_epigraph import WarmEpigraph
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
-from fgpcore.solvers.engines.linear import LinearEngine
 from fgpcore.solvers.questions import Subproblem
-from fgpcore.solvers.reductions.epigraph import Minimum, add_minimums
+from fgpcore.solvers.reductions.epigraph import Minimum
 from fgpcore.solvers.space import Space
 
 MOST_STEPS = 60
-
-
-class WarmEpigraph:
-    """A series of linear programs over one region, each of which starts from the last."""
-
-    def __init__(self, subproblem: Subproblem, count: int) -> None:
-        self._space = subproblem.space
-        self._basis = subproblem.basis
-        self.engine = LinearEngine(subproblem.region, subproblem.space.scale, hidden=count)
-
-    def maximize(
-        self,
-        minimums: Sequence[Minimum],
-        conditions: Sequence[Quadratic],
-        budget: Budget,
-        start: Vector | None,
-    ) -> Answer:
-        model = Model(self._space.region)
-        add_minimums(model, minimums)
-        model.rows += map(Row, conditions)
-        # Hidden columns are measured in the rows' own slope, so that reduced costs are near 1 in any unit.
-        functions = (function for own in minimums for function in own.functions if function.degree)
-        slope = min((abs(f.slopes * self._space.scale[f.columns]).max() for f in functions), default=1.0)
-        self.engine.load(model, float(np.clip(slope, tolerances.SETTLED_LOCAL, 1.0)))
-        self.engine.start_from(self._basis)
-        self._basis = None
-        slack = budget.gap * tolerances.SHARE_OF_GAP
-        return self.engine.maximize(model.objective.dense(model.size), budget, slack, start)
 
 
 def accepts(subproblem: Subproblem) -> bool:
@@ -89,7 +59,7 @@ class _Search:
         elif best is None:
             self.level = min(subproblem.ceiling, 0.0)
             self.near = next(iter(subproblem.starts), None)
-        self.program = WarmEpigraph(subproblem, 1)
+        self.program = WarmEpigraph(subproblem, 1, may_relax=False)
         self.engine = self.program.engine
         self.engine.expect_few_pivots(subproblem.guess is not None)
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Quadratic
 from fgpcore.solvers.algorithms import ascent, max_min, nonconvex
+from fgpcore.solvers.algorithms.warm_epigraph import WarmEpigraph
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Subproblem
@@ -21,34 +20,12 @@ def is_linear(subproblem: Subproblem) -> bool:
 
 
 def raise_linear(subproblem: Subproblem, budget: Budget) -> Answer:
-    return _without_caps(subproblem, budget) or _with_epigraph(subproblem, budget)
-
-
-def _without_caps(subproblem: Subproblem, budget: Budget) -> Answer | None:
-    """The plain sum over the region, if its plan happens to keep every cap and condition.
-
-    A row for each criterion is dense, and makes a large program far slower. In a payoff table, none binds.
-    """
-    criteria, space = subproblem.criteria, subproblem.space
-    is_plain = all(len(own.pieces) == 1 and own.floor == -math.inf for own in criteria)
-    if space.is_small or not is_plain or space.region.integer.any():
-        return None
-    total = sum((own.pieces[0].parametric(0.0, None) * own.weight for own in criteria), Quadratic())
-    space.engine.forget()
-    found = space.engine.maximize(total.dense(space.size), budget)
-    if found.status != "optimal" or not subproblem.allows(found.x):
-        return None
-    score = subproblem.score(found.x)
-    return replace(found, value=score) if total(found.x) <= score + tolerances.SETTLED else None
-
-
-def _with_epigraph(subproblem: Subproblem, budget: Budget) -> Answer:
     minimums = [
         Minimum([piece.parametric(0.0, None) for piece in own.pieces], own.weight, own.floor, own.cap)
         for own in subproblem.criteria
     ]
-    program = max_min.WarmEpigraph(subproblem, len(minimums))
-    program.engine.expect_few_pivots(subproblem.basis is not None)
+    program = WarmEpigraph(subproblem, len(minimums))
+    program.expects_few_pivots = subproblem.basis is not None
     start = subproblem.best_of(subproblem.starts)
     found = program.maximize(minimums, [condition.numerator for condition in subproblem.keep], budget, start)
     if found.point is not None or start is None:

@@ -103,7 +103,7 @@ class ContinuousSolver:
     def _first_try(self, cost: Vector, budget: Budget) -> RawAnswer:
         """The simplex, unless so many rows will bind that its pivots grow slow."""
         highs, rows = self._highs, self._region_rows
-        is_heavy = rows >= _MANY_BINDING and self._rows_in_the_way(cost) >= _MANY_BINDING
+        is_heavy = rows >= _MANY_BINDING and self._has_slow_pivots(cost)
         answer = RawAnswer(None)
         highs.configure(presolve="on" if not self._is_warm and self._would_shrink(cost) else "off")
         if self._is_warm or not is_heavy:
@@ -124,19 +124,19 @@ class ContinuousSolver:
         is_plain = len(model.row_names) == self._region_rows
         return model.size >= _MANY_COLUMNS and is_plain and is_idle.mean() > _IDLE_SHARE
 
-    def _rows_in_the_way(self, cost: Vector) -> int:
-        """How many rows the best point within the bounds breaks. 0 for a network: its pivots are cheap."""
+    def _has_slow_pivots(self, cost: Vector) -> bool:
+        """Near a network, only with dense rows added. Otherwise, if the best corner breaks many rows."""
         model, first = self.model, self._region_rows
         entries = slice(model.matrix.indptr[first])
         longest = np.bincount(model.matrix.indices[entries], minlength=1).max()
         is_flow = longest <= _FLOW_ROWS and (model.absolute.data[entries] == 1).mean() > _FLOW_SHARE
-        if longest <= 2 or (is_flow and len(model.row_names) == first):
-            return 0
+        if longest <= 2 or is_flow:
+            return bool(longest > 2 and len(model.row_names) > first)
         is_pushing = np.arange(len(model.row_names)) >= first
         wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))[0]
         far = np.nan_to_num(np.where(wish > 0, model.upper, model.lower), posinf=1e30, neginf=-1e30)
         activity = model.matrix @ np.where(wish == 0, np.clip(0.0, model.lower, model.upper), far)
-        return int(((activity > model.row_upper) | (activity < model.row_lower)).sum())
+        return bool(((activity > model.row_upper) | (activity < model.row_lower)).sum() >= _MANY_BINDING)
 
     @property
     def _cells(self) -> int:

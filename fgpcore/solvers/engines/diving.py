@@ -1,7 +1,8 @@
-"""A first whole-number plan for a large model, by fractional diving (Berthold, 2006).
+"""A first whole-number plan for a large model, by coefficient diving (Berthold, 2006).
 
-Solve with fractions allowed, fix the whole numbers that are nearest to whole, and solve again from there.
-Where that leaves no plan, they are rounded the way that fewer rows object to.
+Each whole number has a safer way to round: the one that fewer rows object to. Solve with fractions allowed,
+fix those that are nearest to their safer value, and solve again from there. Where that leaves no plan, they
+go to the nearest whole number instead.
 """
 
 from __future__ import annotations
@@ -32,9 +33,9 @@ def dive(region: Region, scale: Vector, cost: Vector, budget: Budget) -> Vector 
         safer = np.where(is_up_safer, np.ceil(x - tolerances.NEGLIGIBLE), np.floor(x + tolerances.NEGLIGIBLE))
         if not len(fractional) or budget.seconds == 0:
             return np.where(region.integer, safer, x)
-        nearest = fractional[np.argsort(misses[fractional], kind="stable")]
+        nearest = fractional[np.argsort(abs(safer - x)[fractional], kind="stable")]
         fixed = nearest[: math.ceil(_SHARE_AT_ONCE * len(nearest))]
-        for values in (np.round(x), safer):
+        for values in (safer, np.round(x)):
             lower[fixed] = upper[fixed] = values[fixed]
             highs.set_bounds(lower, upper)
             found = highs.maximize(cost, budget.seconds)

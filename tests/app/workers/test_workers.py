@@ -100,3 +100,14 @@ def test_twenty_kills_in_mid_save_and_mid_solve_lose_nothing_and_leave_no_worker
         with store.database.transaction() as connection:
             assert connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
         store.database.close()
+
+
+def test_the_best_plan_so_far_can_become_the_round(dispatcher, store, roles):
+    study = store.create(HARD)
+    job = dispatcher.start_round(study, "Good enough")
+    wait_until(lambda: job.items)
+    with pytest.raises(NoAccess):
+        dispatcher.use_early_plan(roles[3])
+    dispatcher.use_early_plan(study)
+    (entry,) = study.rounds()
+    assert ended(job) == "cancelled" and (entry.result, entry.comment) == (job.items[0], "Good enough")
