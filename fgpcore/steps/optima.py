@@ -19,7 +19,7 @@ from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem, Ties
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
 from fgpcore.steps.reuse import recall_even_unproven
-from fgpcore.steps.side_by_side import solve_each
+from fgpcore.steps.side_by_side import can_share_cores, solve_each
 
 
 class Optima:
@@ -40,7 +40,8 @@ class Optima:
     @property
     def points(self) -> list[Vector]:
         missing = [at for at in range(len(self.ranges)) if at not in self.chosen]
-        solve_each(self._choose, missing, self.budget, len(self.problem.levels), self.space.is_large)
+        is_shared = can_share_cores(self.space, [entry.goal for entry in self.ranges])
+        solve_each(self._choose, missing, self.budget, len(self.problem.levels), is_shared)
         return [self.chosen[at].x for at in range(len(self.ranges))]
 
     def _choose(self, at: int, budget: Budget) -> None:

@@ -22,7 +22,7 @@ from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
-from fgpcore.steps.side_by_side import solve_each
+from fgpcore.steps.side_by_side import can_share_cores, solve_each
 
 _SHARE_FOR_UNITS = 0.4
 
@@ -200,7 +200,7 @@ class _Extremes:
     def find(self, budget: Budget) -> list[GoalRange]:
         later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
         later_steps += len(self.goals) * uses_payoff_table(self.problem) * (len(self.goals) > 1)
-        is_shared = self.space.is_large
+        is_shared = can_share_cores(self.space, self.goals)
         tops = [end for end in self.needed if end[1] > 0]
         bottoms = self.needed[len(tops) :]
         solve_each(self._solve_needed, tops, budget, len(bottoms) + later_steps, is_shared)

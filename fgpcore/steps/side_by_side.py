@@ -8,10 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TypeVar
 
-from fgpcore.solvers import Budget, Journal
+from fgpcore.model.alpha_cut import Goal
+from fgpcore.solvers import Budget, Journal, Space
 
 T = TypeVar("T")
 _MOST_THREADS = 8
+
+
+def can_share_cores(space: Space, goals: Sequence[Goal]) -> bool:
+    """Curved goals may need SCIP, whose nonlinear parts are not safe in threads."""
+    return space.is_large and all(goal.ratio.is_linear_ratio for goal in goals)
 
 
 def core_count() -> int:
