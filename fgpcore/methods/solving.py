@@ -32,7 +32,8 @@ from fgpcore.steps.stages import Run
 _MOST_RELAXATIONS = 8
 _FIRST_PLAN_SECONDS = 0.5
 _FIRST_DIVES_SECONDS = 5.0
-_SHARE_FOR_LIMITS = 0.6
+_SHARE_FOR_LIMITS = 0.5
+_SHARE_FOR_A_RETRY = 0.3
 
 
 @dataclass(frozen=True)
@@ -109,14 +110,17 @@ def relax_until_solved(
     return changes, solved.result
 
 
+def _is_large(problem: Problem) -> bool:
+    return len(problem.goals) > 1 and Space(cut(problem).region).is_large
+
+
 def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = (), leaves_time: bool = True) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages = shares_of_nothing(problem)
     method, problem = method_of(problem), with_signs(problem, budget)
     known = [*known, *saved_plans(problem, budget)]
     # A linear program takes no notice of shares, so on a large model the limits get a deadline of their own.
-    is_large = Space(cut(problem).region).is_large and len(problem.goals) > 1
-    early = budget.until(_SHARE_FOR_LIMITS) if is_large and leaves_time else budget
+    early = budget.until(_SHARE_FOR_LIMITS) if leaves_time and _is_large(problem) else budget
     optima = individual_optima(problem, early, method.needs, known)
     goals = fuzzy_goals(problem, optima, messages)
     soft = soft_memberships(problem, optima.space, optima.ranges[0].top.x, budget)
@@ -141,11 +145,13 @@ def attempt(
     """A first try shares out the time, so that there is a plan. What it leaves in doubt gets the rest."""
     require_method(problem)
     once = partial(_attempt_once, problem, through, frozenset(protected))
+    # A large model's second try would only overrun, unless a fair part of the time is left for it.
+    least = _SHARE_FOR_A_RETRY * budget.seconds if _is_large(problem) else 0.0
     solved = once(budget, ())
     if solved.is_faulty:
         budget = replace(budget, is_careful=True)
         solved = _later_if_no_worse(solved, once(budget, solved.plans))
-    if solved.result.status in ("feasible", "stopped") and not budget.is_spent:
+    if solved.result.status in ("feasible", "stopped") and not budget.is_spent and budget.seconds > least:
         solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
     return replace(solved, result=with_doubts(problem, with_labels(problem, solved.result)))
 

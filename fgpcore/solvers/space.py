@@ -18,7 +18,7 @@ from fgpcore.solvers.reductions.big_m import tightened
 from fgpcore.solvers.reductions.scaling import power_of_two, scale_from_bounds
 
 _SURVEY_SECONDS = 5.0
-_LARGE = 2000  # from this many on, a solve is mostly HiGHS, and hardly Python
+_LARGE = 2000  # with this many, and a quarter as many rows, a solve is mostly HiGHS, and hardly Python
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
 
 
@@ -34,7 +34,7 @@ class Space:
 
     @property
     def is_large(self) -> bool:
-        return self.size >= _LARGE
+        return self.size >= _LARGE and len(self.region.row_names) >= _LARGE // 4
 
     def for_a_thread(self) -> Space:
         """Solves of a large region run side by side, and must share no engine."""

@@ -166,7 +166,7 @@ def level_by_level(run: Run, solve_stage: SolveStage, recentre: bool = False) ->
         ]
         left = len(levels) - at
         # On a large model no stage may be proven, and the last one's plan is the one that counts.
-        share = whole.share(1 / (2 * left - 1)) if run.optima.space.is_large else whole.one_of(left)
+        share = whole.until(1 / (3 * left - 2)) if run.optima.space.is_large else whole.one_of(left)
         run.stages.append(solve_stage(replace(run, budget=share), level, decisions))
 
 

@@ -121,7 +121,7 @@ class ContinuousSolver:
         """Whether presolve would drop many columns, as it does those that are fixed or have no cost."""
         model = self.model
         is_idle = (cost == 0) | (model.lower == model.upper)
-        is_plain = len(model.row_names) == self._region_rows
+        is_plain = len(model.row_names) == self._region_rows >= _FEW_ROWS
         return model.size >= _MANY_COLUMNS and is_plain and is_idle.mean() > _IDLE_SHARE
 
     def _has_slow_pivots(self, cost: Vector) -> bool:
