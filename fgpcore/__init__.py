@@ -8,4 +8,4 @@ from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 __version__ = "1.1.0"
-__all__ = ["InputError", "Problem", "Result", "__version__", "compare", "load", "solve", "sweep"]
+__all__ = ["InputError", "Problem", "Result", "compare", "load", "solve", "sweep"]

@@ -75,14 +75,12 @@ def _newton(
     matrix = region.matrix[rows]
     sides = np.where(of_rows > 0, region.row_upper[rows], region.row_lower[rows])
 
-    def falls(z: Vector) -> sparse.csr_array:
-        return -stacked([condition.tangent(z) for condition in binding], len(z))
-
-    bend = model.objective.hessian(len(z))
-    for condition, dual in zip(binding, duals[len(rows) :], strict=True):
-        if condition.degree == 2:
-            bend = bend + condition.hessian(len(z)) * dual
-    normals = sparse.vstack([matrix, falls(z)], "csr")[:, free]
+    gradients = sparse.vstack(
+        [matrix, -stacked([condition.tangent(z) for condition in binding], len(z))], "csr"
+    )
+    curved = {at: own.hessian(len(z)) for at, own in enumerate(binding, len(rows)) if own.degree == 2}
+    bend = sum((hessian * duals[at] for at, hessian in curved.items()), model.objective.hessian(len(z)))
+    normals = gradients[:, free]
     system = sparse.block_array([[-bend[free][:, free], normals.T], [normals, None]], format="csc")
     # A little damping makes the system regular where optima tie or rows repeat.
     damping = np.repeat([tolerances.SETTLED, -tolerances.NO_GAIN], [len(free), len(duals)])
@@ -90,9 +88,10 @@ def _newton(
         factors = splu(sparse.csc_array(system + sparse.diags_array(damping)))
     except RuntimeError:
         return z
-    z = z.copy()
+    start, z, by_column = z, z.copy(), gradients.T
     for _ in range(_NEWTON_STEPS):
-        pull = model.objective.gradient(z) - duals[: len(rows)] @ matrix - duals[len(rows) :] @ falls(z)
+        pull = model.objective.gradient(z) - by_column @ duals
+        pull += sum(duals[at] * (hessian @ (z - start)) for at, hessian in curved.items())
         room = np.concatenate([sides - matrix @ z, [condition(z) for condition in binding]])
         step = factors.solve(np.concatenate([pull[free], room]))
         z[free] += step[: len(free)]

@@ -21,8 +21,10 @@ from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_co
 
 _TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
 _FEW_ROWS = 300
-_FLOW_ROWS, _FLOW_SHARE = 4, 0.95  # nearly a network: few entries in each column, and nearly all of them ±1
-_MANY_COLUMNS, _IDLE_SHARE = 2000, 0.04
+_FLOW_ROWS = 4  # nearly a network: so few entries in each column,
+_FLOW_SHARE = 0.95  # and so many of them ±1
+_MANY_COLUMNS = 2000
+_IDLE_SHARE = 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
 _DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
 _RELAXED = dict.fromkeys(
