@@ -72,9 +72,7 @@ def _terms(visit: Visit, maker: DecisionMaker, result: Result) -> None:
     chosen = [
         visit.problem.preferences.decision(name) for name in controls.decision_names(visit.problem, maker)
     ]
-    has_bounds = any(
-        value is not None for entry in chosen for key, value in entry if key.endswith(("min", "max"))
-    )
+    has_bounds = any(entry.hard_bounds for entry in chosen)
     bounds = decisions[-2:] if has_bounds or method_of(visit.problem).steers_by_bounds else []
     controls.decision_settings(visit, maker, [*tolerances, *bounds], result.variables, compact=True)
     goals = controls.usable(visit, maker, controls.GOAL_FIELDS)

@@ -161,10 +161,10 @@ class _Run:
             return Answer(status, value=bound, gap=0.0)
         solution = scip.getBestSol()
         value = -scip.getSolObjVal(solution) * self.value_unit
-        point = self.space.region.snap(
-            self.frame.outward(np.array([solution[v] for v in variables[: region.size]]))
-        )
-        if not self.model.exclusive:
+        point = self.frame.outward(np.array([solution[variable] for variable in variables[: region.size]]))
+        if self.model.exclusive:
+            point = self.space.region.snap(point)
+        else:
             point = self.space.repaired(point, self.frame.unit, self.budget)
         return Answer("optimal" if status == "optimal" else "feasible", point, value, max(0.0, bound - value))
 
