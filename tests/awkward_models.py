@@ -348,11 +348,16 @@ def _check_limits(model, ranges, result):
 def _check_compromise(model, x, result, points):
     """No plan is clearly fairer, or better on one goal at no cost to the others."""
     limits = [(F(g.best), F(g.worst)) for g in (result.goals[f"g{at}"] for at in range(len(model.goals)))]
-    # A goal with no term in play has no precision of its own, so the plan's last digit decides.
-    last_digit = max(map(abs, x.values())) / 10**15
+    # A goal with no term in play has no precision of its own, so the last digit of the rows decides.
+    last_digits = dict.fromkeys(x, max(map(abs, x.values())) / 10**15)
+    for row in model.rows:
+        terms = sum(abs(c * x[term[0]]) for term, c in row.items() if term)
+        for at in (at for at in x if row.get((at,))):
+            last_digits[at] = max(last_digits[at], terms / abs(row[at,]) / 10**15)
     precisions = [
         _precision(goal, x, model)
-        or last_digit * max(map(abs, goal.top.values())) / abs(value(goal.bottom, x))
+        or max(abs(c) * last_digits[term[0] if term else 0] for term, c in goal.top.items())
+        / abs(value(goal.bottom, x))
         for goal in model.goals
     ]
 
