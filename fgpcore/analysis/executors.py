@@ -14,6 +14,7 @@ from typing import Any
 
 from fgpcore.analysis import cluster
 from fgpcore.basics.errors import WorkersLost
+from fgpcore.steps.side_by_side import core_count
 
 # Calls a function with each tuple of arguments, and yields the results as they come.
 Executor = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterator[Any]]
@@ -26,7 +27,7 @@ def executor_for(scheduler: str | None, processes: int | None = None) -> Iterato
         with cluster.client_at(scheduler) as client:
             yield partial(cluster.results, client)
         return
-    count = processes or min(os.cpu_count() or 1, 8)
+    count = processes or core_count()
     if count == 1:
         yield lambda function, calls: (function(*arguments) for arguments in calls)
         return

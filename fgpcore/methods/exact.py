@@ -17,6 +17,7 @@ from fgpcore.model.preferences import AGGREGATES
 from fgpcore.solvers import Answer, Subproblem
 from fgpcore.steps.aggregates import Aggregate
 from fgpcore.steps.goals import Decision
+from fgpcore.steps.kindness import kindest, lower_goals
 from fgpcore.steps.priorities import Priorities
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.reuse import recall, warm_started
@@ -43,15 +44,18 @@ def _stage(level: int, decisions: Sequence[Decision], aggregate: Aggregate, run:
     is_chosen = len(goals) == 1 or run.uses_payoff_table
     optima = [goal.optimum if is_chosen or goal.is_target else goal.range.top.x for goal in goals]
     starts = [*optima, *(stage.answer.x for stage in run.stages[-1:]), np.mean(optima, axis=0)]
-    subproblem = Subproblem(space, (), holds(goals), [*starts, *run.earlier_plans], aggregate.measure)
+    subproblem = Subproblem(
+        space.expecting(starts), (), holds(goals), [*starts, *run.earlier_plans], aggregate.measure
+    )
     wishes = [
         (g.ratio.key, g.best, g.worst, g.weight, g.at_least, g.priority, g.curve, g.rooms, g.side)
         for g in goals
     ]
     targets = [goal.is_target for goal in goals]
     soft = [(m.weight, m.priority, *(side.key for side in m.sides)) for m in run.soft]
+    lower = [side.key for membership in lower_goals(run, level) for side in membership.sides]
     settings = aggregate, run.budget.gap, run.budget.is_careful
-    key = fingerprint("exact", space.region.key, settings, wishes, targets, soft, decisions, *starts)
+    key = fingerprint("exact", space.region.key, settings, wishes, targets, soft, lower, decisions, *starts)
 
     def solve() -> Answer:
         with run.budget.journal.step("compromise") as step:
@@ -77,6 +81,9 @@ def _compromise(run: Run, level: int, priorities: Priorities, decisions: Sequenc
     if _is_rough_sum(priorities) or any(goal.may_hide_gains(found.x) for goal in goals):
         found = run.improve(goals, decisions, found.x)
         is_proven &= found.proven
+    if is_proven and (lower := lower_goals(run, level)):
+        found = kindest(priorities.base, priorities.memberships, lower, found.x, first.face, run.budget)
+        is_proven = found.proven
     return replace(first, point=found.x, status="optimal" if is_proven else "feasible", face=None)
 
 

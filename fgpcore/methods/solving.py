@@ -26,12 +26,14 @@ from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.result import DoubtResult, Result
 from fgpcore.steps.reuse import saved_plans
+from fgpcore.steps.side_by_side import one_blas_thread
 from fgpcore.steps.soft_rows import shares_of_nothing, soft_memberships
 from fgpcore.steps.stages import Run
 
 _MOST_RELAXATIONS = 8
 _FIRST_PLAN_SECONDS = 0.5
-_FIRST_DIVES_SECONDS = 5.0
+_FIRST_LARGE_SECONDS = 5.0
+_HUGE = 10**6  # variables times goals; below, the proven plan takes about as long as a first one
 _SHARE_FOR_LIMITS = 0.5
 _SHARE_FOR_A_RETRY = 0.3
 
@@ -83,14 +85,14 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
 
 
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
-    """A plan from local solves or dives, to show while a long proof runs. None where none is expected."""
+    """A quick, unproven plan to show while a long solve runs. None where the solve should be quick."""
     crisp = cut(problem)
     is_summed = problem.preferences.aggregate not in (None, "maxmin")
     is_curved = not all(g.ratio.is_linear if is_summed else g.ratio.is_linear_ratio for g in crisp.goals)
     if is_curved and len(problem.variables) > GLOBAL_TIES:
         seconds = _FIRST_PLAN_SECONDS
-    elif crisp.region.integer.any() and Space(crisp.region).is_large:
-        seconds = min(_FIRST_DIVES_SECONDS, problem.preferences.time_limit)
+    elif (crisp.region.integer.any() and Space(crisp.region).is_large) or _is_huge(problem):
+        seconds = min(_FIRST_LARGE_SECONDS, problem.preferences.time_limit)
     else:
         return None
     result = attempt(problem, Budget.of(seconds).without_proofs(), through).result
@@ -114,6 +116,10 @@ def _is_large(problem: Problem) -> bool:
     return len(problem.goals) > 1 and Space(cut(problem).region).is_large
 
 
+def _is_huge(problem: Problem) -> bool:
+    return _is_large(problem) and len(problem.variables) * len(problem.goals) >= _HUGE
+
+
 def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = (), leaves_time: bool = True) -> Run:
     """The steps that all methods share. `known` are plans from an earlier try. Raises NoPlan."""
     messages = shares_of_nothing(problem)
@@ -130,10 +136,11 @@ def prepare(problem: Problem, budget: Budget, known: Sequence[Vector] = (), leav
 def prepare_in_full(problem: Problem, budget: Budget) -> Run:
     """The same with the whole payoff table, and all of the time if a proof needs it."""
     try:
-        for turn in (budget, replace(budget, is_last_try=True)):
-            run = prepare(problem, turn, leaves_time=False)
-            if run.optima.points and (run.optima.proven or budget.is_spent):
-                break
+        with one_blas_thread(_is_large(problem)):
+            for turn in (budget, replace(budget, is_last_try=True)):
+                run = prepare(problem, turn, leaves_time=False)
+                if run.optima.points and (run.optima.proven or budget.is_spent):
+                    break
     except SolverError as error:
         raise numerical_trouble(error) from None
     return run
@@ -147,12 +154,13 @@ def attempt(
     once = partial(_attempt_once, problem, through, frozenset(protected))
     # A large model's second try would only overrun, unless a fair part of the time is left for it.
     least = _SHARE_FOR_A_RETRY * budget.seconds if _is_large(problem) else 0.0
-    solved = once(budget, ())
-    if solved.is_faulty:
-        budget = replace(budget, is_careful=True)
-        solved = _later_if_no_worse(solved, once(budget, solved.plans))
-    if solved.result.status in ("feasible", "stopped") and not budget.is_spent and budget.seconds > least:
-        solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
+    with one_blas_thread(_is_large(problem)):
+        solved = once(budget, ())
+        if solved.is_faulty and budget.seconds >= least:
+            budget = replace(budget, is_careful=True)
+            solved = _later_if_no_worse(solved, once(budget, solved.plans))
+        if solved.result.status in ("feasible", "stopped") and not budget.is_spent and budget.seconds > least:
+            solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
     return replace(solved, result=with_doubts(problem, with_labels(problem, solved.result)))
 
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Quadratic, Ratio, Vector, padded
+from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector, padded
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
@@ -22,9 +24,18 @@ _LARGE = 2000  # with this many, and a quarter as many rows, a solve is mostly H
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
 
 
+class Hints(NamedTuple):
+    """Where a large model's solves begin. They follow from the problem alone, never from earlier solves."""
+
+    scale: Vector | None = None
+    basis: Any = None  # of a vertex from which the optimum should be a few pivots away
+    likely: Mask | None = None  # the columns that good plans use
+
+
 class Space:
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Region, hints: Hints | None = None) -> None:
         self.region = region
+        self.hints = hints or Hints()
         self.size = region.size
         self._anywhere: Answer | None = None
 
@@ -36,9 +47,16 @@ class Space:
     def is_large(self) -> bool:
         return self.size >= _LARGE and len(self.region.row_names) >= _LARGE // 4
 
-    def for_a_thread(self) -> Space:
+    def for_a_thread(self, basis: Any = None) -> Space:
         """Solves of a large region run side by side, and must share no engine."""
-        return Space(self.region) if self.is_large else self
+        return Space(self.region, Hints(self.scale, basis)) if self.is_large else self
+
+    def expecting(self, plans: Sequence[Vector]) -> Space:
+        """For solves whose optimum should use much the same columns as these plans."""
+        if not self.is_large or self.region.integer.any():
+            return self
+        is_used = np.any([x != self.region.lower for x in plans], axis=0)
+        return Space(self.region, Hints(self.scale, likely=is_used))
 
     @cached_property
     def tight(self) -> Region:
@@ -47,7 +65,7 @@ class Space:
 
     @cached_property
     def scale(self) -> Vector:
-        return scale_from_bounds(self.region)
+        return scale_from_bounds(self.region) if self.hints.scale is None else self.hints.scale
 
     @cached_property
     def engine(self) -> LinearEngine:
@@ -114,17 +132,26 @@ class Space:
 
         Where they vanish, what a step of one of its lighter variables would change.
         """
-        widths = np.maximum(np.subtract(*self.region.implied_bounds[::-1]), 0.0)
-        steps = np.minimum(1.0, widths)
-        at_x = ratio.denominator(x)
-        top, bottom = (
-            Quadratic.of(0.0, abs(side.gradient(x)), side.pairs, abs(side.weights))
-            for side in (ratio.excess(ratio(x)), ratio.denominator)
+        used = (
+            np.union1d(ratio.numerator.used, ratio.denominator.used)
+            if ratio.denominator.degree
+            else ratio.numerator.used
         )
         origin = ratio.denominator.origin if ratio.numerator.origin is None else ratio.numerator.origin
-        reach = np.minimum(abs(x if origin is None else x - padded(origin, len(x))), widths)
+        lower, upper = self.region.implied_bounds
+        widths = np.maximum(upper[used] - lower[used], 0.0)
+        steps = np.minimum(1.0, widths)
+        reach = np.minimum(abs(x if origin is None else x - padded(origin, len(x)))[used], widths)
+        at_x = ratio.denominator(x)
+        top, bottom = (
+            Quadratic.of(
+                0.0, abs(side.gradient(x)[used]), np.searchsorted(used, side.pairs), abs(side.weights)
+            )
+            for side in (ratio.excess(ratio(x)), ratio.denominator)
+        )
         effects = top.gradient(steps) * steps / (at_x + bottom.gradient(steps) * steps)
-        effects, quartile = effects[effects > 0], np.count_nonzero(effects > 0) // 4
+        effects = effects[effects > 0]
+        quartile = len(effects) // 4
         lighter = np.partition(effects, quartile)[quartile] if len(effects) else 0.0
         stake = top(reach) / (at_x + bottom(reach)) + lighter
         return max(float(stake), tolerances.ROUNDING / tolerances.NEGLIGIBLE * ratio.magnitude(x)) or 1.0

@@ -227,7 +227,7 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
             goals.append(_target(goal, optima.targets[at], chosen, messages))
             continue
         best, worst = _limits(problem, optima, at, messages)
-        if best == worst and len(optima.ranges) > 1:
+        if best == worst and len(optima.ranges) > 1 and not entry.top.timed_out:
             messages.append(
                 f"Goal {quote(entry.goal.name)} has no room between its limits, so it is held at "
                 f"{short(best)} or better, and counts as fully met."

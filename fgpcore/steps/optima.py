@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from fgpcore.crisp.functions import Vector
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem, Ties
+from fgpcore.steps.common_start import common_start, has_common_start, is_local
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.ranges import GoalRange, Needs, find_ranges
 from fgpcore.steps.reuse import recall_even_unproven
@@ -102,13 +104,25 @@ class Optima:
         nearly = top.value - tolerances.NEARLY_REACHED * entry.unit_near(top.x)
         return sign * (nearly if stated is None else min(sign * stated, nearly))
 
+    @cached_property
+    def _common_start(self) -> Any:
+        goals = [entry.goal for entry in self.ranges]
+        if not has_common_start(self.space, goals):
+            return None
+        units = [entry.unit_near(entry.top.x) for entry in self.ranges]
+        x = self.ranges[-1].top.x
+        return common_start(self.problem, self.space.for_a_thread(), goals, x, self.budget, units).basis
+
     def _efficient_optimum(self, at: int, budget: Budget, _: Answer | None) -> Answer:
         own = self.ranges[at]
-        space = self.space.for_a_thread()
         x = own.top.x
         is_at_top = own.top.ray is None and not own.goal.is_target
         if (own.top.unique and not own.goal.is_target) or (len(self.ranges) == 1 and is_at_top):
             return Answer("optimal", x)
+        if budget.seconds == 0 and self.space.is_large:
+            return Answer("feasible", x)
+        common = self._common_start if is_local(own.goal, self.space) else None
+        space = self.space.for_a_thread(common)
         units = [entry.unit_near(x) for entry in self.ranges]
         closeness = [
             Criterion(
@@ -125,7 +139,8 @@ class Optima:
                 x if reached.point is None else reached.point,
                 reached.proven or not own.goal.is_target,
             )
-        others = [criterion for index, criterion in enumerate(closeness) if index != at]
+        # The goal itself is level on its face. With it, the sum is the one that the common start is best for.
+        others = [criterion for index, criterion in enumerate(closeness) if index != at or common]
         hold = [piece - closeness[at](x) for piece in closeness[at].pieces]
         found = solvers.solve(
             Ties(Subproblem(space, others, hold, basis=basis), x, face, is_thorough=False), budget

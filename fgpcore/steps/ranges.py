@@ -21,6 +21,7 @@ from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
+from fgpcore.steps.common_start import common_start, has_common_start, is_local
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
 from fgpcore.steps.side_by_side import can_share_cores, solve_each
 
@@ -179,6 +180,7 @@ class _Extremes:
     ) -> None:
         self.problem, self.space, self.goals, self.needs = problem, space, goals, needs
         self.starts, self.known = starts, known
+        self.basis = None  # of the common start
         self.found: dict[tuple[int, float], Answer] = {}
         chosen = [problem.goal_terms(goal.name) for goal in goals]
         uses_tops = needs.optima or uses_payoff_table(problem)
@@ -201,6 +203,10 @@ class _Extremes:
         later_steps = self.has_trade_off * (len(self.problem.levels) + 1)
         later_steps += len(self.goals) * uses_payoff_table(self.problem) * (len(self.goals) > 1)
         is_shared = can_share_cores(self.space, self.goals)
+        if has_common_start(self.space, self.goals):
+            common = common_start(self.problem, self.space.for_a_thread(), self.goals, self.starts[0], budget)
+            self.basis = common.basis
+            self.known = [*self.known, common.x]
         tops = [end for end in self.needed if end[1] > 0]
         bottoms = self.needed[len(tops) :]
         solve_each(self._solve_needed, tops, budget, len(bottoms) + later_steps, is_shared)
@@ -252,7 +258,7 @@ class _Extremes:
 
     def _highest(self, goal: Goal, sign: float, budget: Budget, start: Vector | None) -> Answer:
         ratio = goal.ratio * (goal.sign * sign)
-        space = self.space.for_a_thread()
+        space = self.space.for_a_thread(self.basis if is_local(goal, self.space) else None)
 
         def solve(earlier: Answer | None) -> Answer:
             tries = [earlier.x] if earlier else self.starts

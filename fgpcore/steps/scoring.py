@@ -10,6 +10,7 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.numbers import short
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
 from fgpcore.model.alpha_cut import cut
@@ -20,6 +21,7 @@ from fgpcore.steps.membership import Membership
 from fgpcore.steps.result import DecisionResult, GoalResult, MakerResult, Plan, SoftResult, StageResult
 from fgpcore.steps.stages import Run
 
+_TELLING_GAP_SHARE = 0.5
 _NEARLY_OUT = 0.1  # of the time limit
 
 
@@ -123,4 +125,27 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
     lower, upper = run.region.implied_bounds
     if (upper - lower).max() >= tolerances.SAFE_SIZE:
         advice += ", or give every variable a realistic upper bound"
-    return fields, [f"This is the best plan found so far. {cause}: {'; '.join(unproven)}. {advice}."]
+    first = f"This is the best plan found so far. {cause}: {'; '.join(unproven)}. {advice}."
+    return fields, [" ".join([first, *_how_far(run)])]
+
+
+def _how_far(run: Run) -> list[str]:
+    """What the missing proofs could still change."""
+    sentences = []
+    if not run.optima.proven:
+        sentences.append("The limits are provisional, so the satisfactions may move.")
+        if held := [quote(goal.name) for goal in run.goals if goal.is_held and goal.range.top.timed_out]:
+            sentences.append(f"No range was found for {listing(held, 3)}: 100% says nothing there.")
+    gap = run.stages[-1].answer.gap
+    is_in_points = run.problem.preferences.method == "exact" and run.problem.preferences.aggregate in (
+        None,
+        "maxmin",
+    )
+    if is_in_points and gap <= run.budget.gap:
+        sentences.append("On these limits and proposals, no plan is fairer.")
+    elif is_in_points and gap < _TELLING_GAP_SHARE:
+        points = short(100 * gap, 2)
+        sentences.append(
+            f"On these limits and proposals, the fairest plan is at most {points} points better."
+        )
+    return sentences

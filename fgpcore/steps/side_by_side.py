@@ -5,8 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from fgpcore.model.alpha_cut import Goal
 from fgpcore.solvers import Budget, Journal, Space
@@ -18,6 +21,11 @@ _MOST_THREADS = 8
 def can_share_cores(space: Space, goals: Sequence[Goal]) -> bool:
     """Curved goals may need SCIP, whose nonlinear parts are not safe in threads."""
     return space.is_large and all(goal.ratio.is_linear_ratio for goal in goals)
+
+
+def one_blas_thread(is_large: bool) -> AbstractContextManager[object]:
+    """NumPy's own threads would spin beside HiGHS's, and make a long sum's last digit depend on the cores."""
+    return threadpool_limits(1, "blas") if is_large else nullcontext()
 
 
 def core_count() -> int:

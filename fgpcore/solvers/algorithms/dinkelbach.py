@@ -33,6 +33,8 @@ def solve(extreme: Extreme, budget: Budget) -> Answer:
     engine.forget()
     engine.start_from(guess and guess.basis)
     engine.expect_few_pivots(guess is not None)
+    if guess is None:
+        engine.start_nearby(space.hints.basis)
     if ratio.is_linear:
         return _linear(extreme, budget)
     level = max(ratio(x), guess.value if guess else _over_box(space, ratio))

@@ -23,19 +23,21 @@ class WarmEpigraph:
     def __init__(self, subproblem: Subproblem, count: int, may_relax: bool = True) -> None:
         self._space = space = subproblem.space
         self._count = count
-        self._basis: Any = subproblem.basis
+        self._basis: Any = subproblem.basis if space.hints.likely is None or subproblem.guess else None
         self._may_relax = may_relax and space.is_large and not space.region.integer.any()
         self.expects_few_pivots = False
 
     @cached_property
     def engine(self) -> LinearEngine:
-        engine = LinearEngine(self._space.region, self._space.scale, hidden=self._count)
+        engine = LinearEngine(self._space.region, self._space.scale, self._count, self._space.hints.likely)
         engine.expect_few_pivots(self.expects_few_pivots)
         return engine
 
     @cached_property
     def _plain_engine(self) -> LinearEngine:
-        return LinearEngine(self._space.region, self._space.scale)
+        engine = LinearEngine(self._space.region, self._space.scale)
+        engine.start_nearby(self._space.hints.basis)
+        return engine
 
     def maximize(
         self,

@@ -10,13 +10,14 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, Face, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import certificates
-from fgpcore.solvers.engines.highs import Highs, RawAnswer
+from fgpcore.solvers.engines.highs import EITHER_SIMPLEX, NO_LIMIT, PRIMAL_SIMPLEX, Highs, RawAnswer
 from fgpcore.solvers.engines.rational import solve_exactly
+from fgpcore.solvers.engines.sifting import sift
 from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost
 
 _TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take milliseconds, and seconds
@@ -26,7 +27,7 @@ _FLOW_SHARE = 0.95  # and so many of them ±1
 _MANY_COLUMNS = 2000
 _IDLE_SHARE = 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
-_DEVEX, _STEEPEST_EDGE, _PRIMAL, _NO_LIMIT = 1, 2, 4, 2**31 - 1
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _RELAXED = dict.fromkeys(
     ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
 )
@@ -35,15 +36,17 @@ _CAREFUL_WAYS: tuple[tuple[bool, dict[str, Any]], ...] = (
     (True, {"presolve": "on"}),
     (False, {"presolve": "on"} | _RELAXED),
     (True, {"solver": "ipx"}),
-    (False, {"presolve": "off", "simplex_strategy": _PRIMAL}),
+    (False, {"presolve": "off", "simplex_strategy": PRIMAL_SIMPLEX}),
 )
 
 
 class ContinuousSolver:
     """The rows that it starts with never change. Further rows, and the last columns, may."""
 
-    def __init__(self, model: Region, scale: Vector) -> None:
+    def __init__(self, model: Region, scale: Vector, likely: Mask | None = None) -> None:
+        """`likely` are the columns that a good plan is expected to use."""
         self.model = model
+        self._likely = likely
         self._region_rows = len(model.row_names)
         self._highs = Highs(model, scale, presolve="off")
         self._is_warm = False
@@ -75,6 +78,12 @@ class ContinuousSolver:
         if basis is not None:
             self._highs.start_from(basis)
             self._is_warm = True
+
+    def start_nearby(self, basis: Any) -> None:
+        """From the optimum of a model that differs a little, either in its costs or in its bounds."""
+        self._highs.configure(simplex_strategy=EITHER_SIMPLEX)
+        self.expect_few_pivots(True)
+        self.start_from(basis)
 
     def forget(self) -> None:
         """The next solve starts afresh, which beats starting from an unrelated optimum."""
@@ -109,13 +118,19 @@ class ContinuousSolver:
         answer = RawAnswer(None)
         highs.configure(presolve="on" if not self._is_warm and self._would_shrink(cost) else "off")
         if self._is_warm or not is_heavy:
-            highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else _NO_LIMIT)
+            highs.configure(solver="simplex", simplex_iteration_limit=rows // 8 if is_heavy else NO_LIMIT)
             answer = highs.maximize(cost, budget.seconds)
+        if is_heavy and answer.status is None and self._likely is not None:
+            answer = sift(highs, self.model, cost, self._likely, budget)
+        if is_heavy and answer.status is None and budget.seconds == 0:
+            return RawAnswer("stopped", answer.point)
         if is_heavy and answer.status is None:
             highs.forget()
-            highs.configure(solver="ipx", simplex_iteration_limit=_NO_LIMIT)
+            highs.configure(solver="ipx", simplex_iteration_limit=NO_LIMIT)
             highs.configure(presolve="on" if len(self.model.row_names) > rows else "off")
             answer = highs.maximize(cost, budget.seconds)
+        if self._likely is not None and answer.point is not None:
+            self._likely = self._likely | (answer.point != self.model.lower)
         self._is_warm = True
         return answer
 

@@ -36,6 +36,8 @@ _OPTIONS = {
 }
 _GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
 _FEASIBLE = 2
+EITHER_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4  # either: the primal, if the start is feasible
+NO_LIMIT = 2**31 - 1
 
 
 class RawAnswer(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fgpcore.crisp.functions import Vector, padded
+from fgpcore.crisp.functions import Mask, Vector, padded
 from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer
@@ -47,12 +47,15 @@ def nearest(region: Region, target: Vector, unit: Vector, budget: Budget) -> Vec
 class LinearEngine:
     """For models over one region, with `hidden` further columns. `scale` is a first guess at its units."""
 
-    def __init__(self, region: Region, scale: Vector | None = None, hidden: int = 0) -> None:
+    def __init__(
+        self, region: Region, scale: Vector | None = None, hidden: int = 0, likely: Mask | None = None
+    ) -> None:
         self.region = region
         self.is_integer = bool(region.integer.any())
         self._loaded = region.with_columns(np.zeros(hidden), np.zeros(hidden)) if hidden else region
         scale = np.append(np.ones(region.size) if scale is None else scale, np.ones(hidden))
-        self._solver = None if self.is_integer else ContinuousSolver(self._loaded, scale)
+        likely = None if likely is None else np.append(likely, np.ones(hidden, bool))
+        self._solver = None if self.is_integer else ContinuousSolver(self._loaded, scale, likely)
 
     def load(self, model: Model, hidden_unit: float = 1.0) -> None:
         """Replaces the last model's rows and hidden columns. The basis is kept."""
@@ -90,6 +93,10 @@ class LinearEngine:
         """Starts from the basis of any model over the same region."""
         if self._solver:
             self._solver.start_from(basis)
+
+    def start_nearby(self, basis: Any) -> None:
+        if self._solver and basis is not None:
+            self._solver.start_nearby(basis)
 
     def forget(self) -> None:
         if self._solver:

@@ -29,7 +29,7 @@ def solve(ties: Ties, budget: Budget, onward: Solve) -> Answer:
     def flattened(ratio: Ratio) -> Ratio:
         return Ratio(_flattened(ratio.numerator, face), _flattened(ratio.denominator, face), ratio.least)
 
-    subproblem = replace(subproblem, space=Space(region))
+    subproblem = replace(subproblem, space=Space(region, subproblem.space.hints))
     if face.probe is not None:
         criteria = [replace(own, pieces=tuple(map(flattened, own.pieces))) for own in subproblem.criteria]
         subproblem = replace(subproblem, criteria=criteria, keep=[*map(flattened, subproblem.keep)])
