@@ -8,9 +8,10 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.figures.membership_figures import MOST_PANELS, fuzzy_number_figure
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.marks import Marks
 from fgpapp.text import typeset
 from fgpapp.text.escape import markdown
+from fgpapp.text.placed_numbers import fuzzy_numbers
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import heading, next_step, search_box, slot
@@ -18,7 +19,7 @@ from fgpapp.widgets.region import region
 from fgpapp.widgets.visit import Visit, doing
 from fgpcore.crisp import READINGS
 from fgpcore.diagnosis import as_drawn
-from fgpcore.model import change, fuzzy_numbers
+from fgpcore.model import change
 
 _PLAUSIBLE = (
     "How plausible must a value be to count? At α = 0 each rough number may take its whole range; at α = 1, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import payoff_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown

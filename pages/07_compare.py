@@ -8,7 +8,7 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.figures.membership_figures import approximation_figure
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import parallel_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown

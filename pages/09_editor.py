@@ -15,6 +15,7 @@ from fgpapp.editor.rows import mistakes_in, row_table
 from fgpapp.editor.saving import DRAFT, content, edit, is_own, replace_draft
 from fgpapp.figures.hierarchy import hierarchy
 from fgpapp.studies.drafts import EDITED_TABLES, Draft, as_text
+from fgpapp.studies.uncertain import made_uncertain, uncertain_candidates
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
 from fgpapp.widgets import editions, inputs
@@ -22,7 +23,7 @@ from fgpapp.widgets.drawing import heading, slot
 from fgpapp.widgets.model_view import typeset_model
 from fgpapp.widgets.visit import Visit, doing, go_after, notify
 from fgpcore.basics import InputError, listing
-from fgpcore.model import Problem, made_uncertain, uncertain_candidates
+from fgpcore.model import Problem
 
 _CANDIDATES = {
     "parameter": "The named number {}",

@@ -8,6 +8,7 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.studies.records import Workbook
+from fgpapp.studies.uncertain import made_uncertain
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count, status_sentence
 from fgpapp.widgets import inputs, routes
@@ -18,7 +19,7 @@ from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.basics import InputError
 from fgpcore.formats import Address, Party, SolverModel
-from fgpcore.model import Problem, made_uncertain
+from fgpcore.model import Problem
 from fgpcore.steps import Result
 
 _MOST_LEVELS = 4

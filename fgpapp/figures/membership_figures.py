@@ -18,10 +18,11 @@ from fgpapp.figures.style import (
     panels,
 )
 from fgpapp.text.escape import label
+from fgpapp.text.placed_numbers import Placed
 from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis import Approximation, GoalRisk
 from fgpcore.basics import short
-from fgpcore.model import Placed, Problem
+from fgpcore.model import Problem
 
 MOST_PANELS = 12
 _UNIT_AXIS = {"range": [-0.1, 1.16], "tickvals": [0, 0.5, 1]}

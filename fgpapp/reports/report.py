@@ -9,8 +9,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from fgpapp.figures.region_figure import region_figure
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.figure import region_figure
+from fgpapp.figures.region.geometry import shape_of
+from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
 from fgpapp.reports.printed import printed
@@ -18,17 +19,10 @@ from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, values_text, yardstick
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.tables import Table
+from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore import __version__
-from fgpcore.analysis import (
-    constraint_risks,
-    idle_levels,
-    leader_check,
-    made_up_bounds,
-    overdrawn,
-    shape_of,
-    who_gave_up_most,
-)
+from fgpcore.analysis import constraint_risks, idle_levels, made_up_bounds, overdrawn
 from fgpcore.basics import listing, percent, short, with_unit
 from fgpcore.crisp import READINGS
 from fgpcore.formats import SheetToWrite, to_tables, write_workbook

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from fgpapp.text import tables
 from fgpapp.text.grids import plan_grids
+from fgpapp.text.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpapp.text.wording import binding_text, status_sentence
-from fgpcore.analysis import Axis, Entry, Point, leader_check, published_verdict, who_gave_up_most
+from fgpcore.analysis import Axis, Entry, Point
 from fgpcore.basics import listing
 from fgpcore.model import Problem
 from fgpcore.steps import DoubtResult, Result

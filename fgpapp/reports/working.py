@@ -8,12 +8,13 @@ from typing import TypeVar
 
 from fgpapp.reports.stage_models import goal_model, membership_symbol
 from fgpapp.text import typeset
+from fgpapp.text.placed_numbers import fuzzy_numbers
 from fgpapp.text.typeset import aligned, name, number, point, words
 from fgpapp.text.wording import goal_with_unit, status_sentence
 from fgpcore.basics import short
 from fgpcore.crisp import READINGS, Vector
 from fgpcore.methods import METHODS, Solved
-from fgpcore.model import Problem, fuzzy_numbers
+from fgpcore.model import Problem
 from fgpcore.steps import FuzzyGoal, Record, Rewriting, Run, Stage, named
 
 T = TypeVar("T")

@@ -15,6 +15,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from fgpapp.studies.renaming import Rename, Renaming, renames_between
+from fgpapp.studies.settling import formula_at, settled
 from fgpcore.basics import InputError, Memo, Mistakes, exact, fingerprint, folded, quote, size_limits
 from fgpcore.formats import (
     TABLES,
@@ -39,7 +40,7 @@ from fgpcore.formats import (
 )
 from fgpcore.formulas import Doubt, Spelling, element_name
 from fgpcore.methods import objection
-from fgpcore.model import Preferences, Problem, formula_at, later, settled
+from fgpcore.model import Preferences, Problem, later
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
 _MOST_MISTAKES = 20

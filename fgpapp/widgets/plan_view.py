@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import satisfaction_figure
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, what_moved
 from fgpapp.text.escape import markdown
+from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import binding_text
 from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.advice import advice
@@ -27,7 +28,7 @@ from fgpapp.widgets.steering import steering
 from fgpapp.widgets.trial import Trial
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import for_optima, leader_check, who_gave_up_most
+from fgpcore.analysis import for_optima
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 

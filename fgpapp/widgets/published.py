@@ -4,10 +4,10 @@ import streamlit as st
 
 from fgpapp.text.escape import markdown
 from fgpapp.text.tables import plan_table
+from fgpapp.text.verdicts import published_verdict
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import published_verdict
 from fgpcore.methods import METHODS
 
 

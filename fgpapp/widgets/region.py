@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from fgpapp.figures.region_figure import region_figure
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.figure import region_figure
+from fgpapp.figures.region.geometry import remembered_shape
+from fgpapp.figures.region.marks import Marks
+from fgpapp.figures.region.shapes import Shape
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import Shape, remembered_shape
 from fgpcore.basics import listing
 from fgpcore.model import Problem
 from fgpcore.steps import Plan

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from fgpapp.figures.region.geometry import remembered_shape
 from fgpapp.reports.working import working
 from fgpapp.workers.uploads import read_upload
 from fgpcore import analysis
@@ -55,7 +56,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "safer plans": lambda problem, _: [analysis.safer_plans(problem)],
     "suggested tolerances": lambda problem, _: [analysis.suggested_tolerances(problem)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
-    "shape": lambda problem, report, *arguments: [analysis.remembered_shape(problem, *arguments)],
+    "shape": lambda problem, report, *arguments: [remembered_shape(problem, *arguments)],
     "read": lambda _, report, *file: [read_upload(*file)],
 }
 

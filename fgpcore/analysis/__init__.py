@@ -13,9 +13,7 @@ from fgpcore.analysis.axes import (
 )
 from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.comparison import Approximation, Entry, compare
-from fgpcore.analysis.contours import satisfaction_contours
 from fgpcore.analysis.executors import executor_for
-from fgpcore.analysis.geometry import remembered_shape, shape_of
 from fgpcore.analysis.payoff_table import (
     Individual,
     for_frontier,
@@ -26,9 +24,7 @@ from fgpcore.analysis.payoff_table import (
     suggest_tolerances,
 )
 from fgpcore.analysis.risk import ConstraintRisk, GoalRisk, constraint_risks, goal_risk, use_of
-from fgpcore.analysis.shapes import OPEN, Face, Shape
 from fgpcore.analysis.steering import steer
 from fgpcore.analysis.sweeps import Point, quantities, sweep, table
 from fgpcore.analysis.trade_off import FrontierPoint, Side, demands_for, frontier
-from fgpcore.analysis.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpcore.analysis.ways_out import WayOut, safer_plans, suggested_tolerances

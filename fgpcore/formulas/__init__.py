@@ -2,7 +2,7 @@
 
 from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.formulas.fuzzy import Coefficient, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, cut_of
 from fgpcore.formulas.scope import fixed_inside
 from fgpcore.formulas.sets import (
     Sets,
@@ -13,4 +13,15 @@ from fgpcore.formulas.sets import (
     split_key,
     written_member,
 )
-from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total, children
+from fgpcore.formulas.tree import (
+    Fuzzy,
+    Indexed,
+    Node,
+    Power,
+    Product,
+    Relation,
+    Sum,
+    Total,
+    children,
+    to_text,
+)

@@ -1,6 +1,6 @@
 """The problem, its preferences, and the crisp problem at one α."""
 
-from fgpcore.model.alpha_cut import cut
+from fgpcore.model.alpha_cut import cut, region_at
 from fgpcore.model.building import build, model_json, problem_from_json
 from fgpcore.model.changes import (
     Change,
@@ -13,10 +13,10 @@ from fgpcore.model.changes import (
     tolerance_paths,
     value_at,
 )
-from fgpcore.model.document import Document, VariableEntry
+from fgpcore.model.document import DIRECTIONS, Document, VariableEntry
 from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
 from fgpcore.model.families import Family
-from fgpcore.model.placed_numbers import Placed, fuzzy_numbers
+from fgpcore.model.parameters import cell_array
 from fgpcore.model.preferences import (
     AGGREGATES,
     LIMITS,
@@ -27,5 +27,3 @@ from fgpcore.model.preferences import (
 )
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.model.schema import Share, later, plain_text, read_number
-from fgpcore.model.settling import formula_at, settled
-from fgpcore.model.uncertain import made_uncertain, uncertain_candidates

@@ -14,24 +14,24 @@ import pytest
 import fgpcore
 from benchmarks.problems import LinearRatios
 from fgpapp.figures import membership_figures, result_figures, whatif_figures
-from fgpapp.figures.region_figure import region_figure
-from fgpapp.figures.region_marks import Marks
+from fgpapp.figures.region.figure import region_figure
+from fgpapp.figures.region.geometry import shape_of
+from fgpapp.figures.region.marks import Marks
 from fgpapp.reports.latex_document import latex_document
 from fgpapp.reports.report import Report
 from fgpapp.reports.working import working
 from fgpapp.text.escape import spoken
+from fgpapp.text.placed_numbers import fuzzy_numbers
 from fgpapp.text.tables import limits_table
 from fgpcore.analysis import sweeps as sweep
 from fgpcore.analysis.axes import parse_axis
 from fgpcore.analysis.comparison import compare
 from fgpcore.analysis.executors import executor_for
-from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.payoff_table import individual
 from fgpcore.analysis.risk import goal_risk
 from fgpcore.analysis.trade_off import Side, frontier
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import solve_fully
-from fgpcore.model.placed_numbers import fuzzy_numbers
 from tests.support import AWKWARD, single, toml
 
 

@@ -4,8 +4,8 @@ import pytest
 
 import fgpcore
 from fgpapp.studies.drafts import Draft, as_text, keeping_preferences
+from fgpapp.studies.uncertain import made_uncertain
 from fgpcore.formats.spreadsheets.tables import TABLES
-from fgpcore.model.uncertain import made_uncertain
 from tests.support import single, toml
 from tests.table_models import plants
 

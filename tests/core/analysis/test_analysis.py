@@ -6,18 +6,18 @@ from pytest import approx
 from scipy.spatial import ConvexHull
 
 import fgpcore
+from fgpapp.figures.region.contours import satisfaction_contours
+from fgpapp.figures.region.geometry import shape_of
+from fgpapp.figures.region.shapes import OPEN
+from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpcore.analysis import sweeps as sweep
 from fgpcore.analysis.advice import advise, confirm
 from fgpcore.analysis.axes import Axis, parse_axis
 from fgpcore.analysis.comparison import compare
-from fgpcore.analysis.contours import satisfaction_contours
 from fgpcore.analysis.executors import executor_for
-from fgpcore.analysis.geometry import shape_of
 from fgpcore.analysis.payoff_table import individual, suggest_tolerances
 from fgpcore.analysis.risk import constraint_risks, goal_risk
-from fgpcore.analysis.shapes import OPEN
 from fgpcore.analysis.trade_off import Side, demands_for, frontier
-from fgpcore.analysis.verdicts import leader_check, who_gave_up_most
 from fgpcore.model.changes import apply_changes, owner_of
 from tests.support import Case, plan, single
 

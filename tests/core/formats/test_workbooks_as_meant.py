@@ -13,11 +13,11 @@ from openpyxl.worksheet.formula import ArrayFormula
 from pytest import approx
 
 import fgpcore
+from fgpapp.studies.uncertain import made_uncertain
 from fgpcore import InputError
 from fgpcore.formats.excel_solver.write_back import caution, with_plan
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.formats.workbooks import solver_model
-from fgpcore.model.uncertain import made_uncertain
 from tests.programs import recalculated
 from tests.solver_books import LIMITS, optimum, read, saved, stored_value, workshop
 

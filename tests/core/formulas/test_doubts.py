@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from fgpapp.studies.settling import settled
 from fgpcore import InputError
 from fgpcore.formats.bundled import sample_paths
-from fgpcore.model.settling import settled
 from tests.support import model
 
 CROPS = {"sets": {"crop": ["A", "B", "C"]}, "parameters": {"price[crop]": [10, 20, 30]}}

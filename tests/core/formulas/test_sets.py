@@ -7,11 +7,11 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from fgpapp.studies.uncertain import made_uncertain, uncertain_candidates
 from fgpcore import InputError
 from fgpcore.analysis.advice import advise
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.model.changes import apply_changes, change, owner_of
-from fgpcore.model.uncertain import made_uncertain, uncertain_candidates
 from tests.support import assert_remedies_work
 from tests.table_models import plants, twins
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import percent, short, with_unit
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Record, Result
+from fgpcore.basics import listing, percent, short, tolerances, with_unit
+from fgpcore.model import Problem
+from fgpcore.steps import Record, Result
 
 
 class Check(Record):

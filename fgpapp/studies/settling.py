@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.model.building import build
-from fgpcore.model.document import Document
-from fgpcore.model.parameters import cell_array
-from fgpcore.model.problem import Problem
+from fgpcore.formulas import Doubt, Spelling
+from fgpcore.model import Document, Problem, build, cell_array
 
 
 def settled(problem: Problem, doubt: Doubt, spelling: Spelling) -> Problem:

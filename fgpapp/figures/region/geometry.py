@@ -7,16 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fgpcore.analysis.shapes import EPSILON, OPEN, Face, Shape, Window, half_spaces, polygon_of, polytope_of
-from fgpcore.basics import tolerances
-from fgpcore.basics.memo import fingerprint
-from fgpcore.crisp.functions import Vector
-from fgpcore.crisp.region import Region
-from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.model.alpha_cut import region_at
-from fgpcore.model.problem import Problem
+from fgpapp.figures.region.shapes import (
+    EPSILON,
+    OPEN,
+    Face,
+    Shape,
+    Window,
+    half_spaces,
+    polygon_of,
+    polytope_of,
+)
+from fgpcore.basics import fingerprint, tolerances
+from fgpcore.crisp import Region, Vector
+from fgpcore.diagnosis import as_drawn
+from fgpcore.model import Problem, region_at
 from fgpcore.solvers import Budget, Space
-from fgpcore.steps.result import Plan
+from fgpcore.steps import Plan
 
 _MOST_SHADOW_CORNERS = 120
 

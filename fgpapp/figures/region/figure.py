@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fgpapp.figures.region_marks import Marks, contour_lines, markers, position, scatter, tolerance_bands
+from fgpapp.figures.region.marks import Marks, contour_lines, markers, position, scatter, tolerance_bands
+from fgpapp.figures.region.shapes import OPEN, Face, Shape
 from fgpapp.figures.style import NEUTRAL, PALETTE, Figure, Trace, axis, faded, figure
 from fgpapp.text.escape import label
 from fgpapp.text.wording import variable_title
-from fgpcore.analysis import OPEN, Face, Shape
 from fgpcore.basics import tolerances
 from fgpcore.model import Problem
 

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpcore.basics import tolerances
-from fgpcore.basics.numbers import short
-from fgpcore.crisp.functions import Vector
-from fgpcore.crisp.region import Region
-from fgpcore.steps.result import Record
+from fgpcore.basics import short, tolerances
+from fgpcore.crisp import Region, Vector
+from fgpcore.steps import Record
 
 OPEN = "no limit this way"
 EPSILON = tolerances.DRAWN_EXACT

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fgpcore.analysis.shapes import Shape
-from fgpcore.crisp.functions import Quadratic, Vector
-from fgpcore.model.alpha_cut import cut
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import GoalResult, Plan
+from fgpapp.figures.region.shapes import Shape
+from fgpcore.crisp import Quadratic, Vector
+from fgpcore.model import Problem, cut
+from fgpcore.steps import GoalResult, Plan
 
 _GRID = 60
 _LEVELS = [tenth / 10 for tenth in range(1, 10)]

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fgpapp.figures.region.contours import satisfaction_contours
+from fgpapp.figures.region.shapes import Shape
 from fgpapp.figures.result_figures import plan_style
 from fgpapp.figures.style import (
     NEUTRAL,
@@ -20,7 +22,6 @@ from fgpapp.figures.style import (
     maker_colour,
 )
 from fgpapp.text.escape import label
-from fgpcore.analysis import Shape, satisfaction_contours
 from fgpcore.basics import short
 from fgpcore.model import Problem
 from fgpcore.steps import Plan, Result

@@ -6,12 +6,9 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import Any
 
-from fgpcore.basics.numbers import significant
-from fgpcore.formulas.fuzzy import Coefficient, cut_of
-from fgpcore.formulas.tree import Fuzzy, Node, Product, Sum, Total, to_text
-from fgpcore.model.building import build
-from fgpcore.model.document import DIRECTIONS, Document
-from fgpcore.model.problem import Problem
+from fgpcore.basics import significant
+from fgpcore.formulas import Coefficient, Fuzzy, Node, Product, Sum, Total, cut_of, to_text
+from fgpcore.model import DIRECTIONS, Document, Problem, build
 
 
 def uncertain_candidates(problem: Problem) -> Iterator[tuple[str, str]]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber
-from fgpcore.model.problem import Problem
+from fgpcore.formulas import Coefficient, Factor, FuzzyNumber
+from fgpcore.model import Problem
 
 
 class Placed(NamedTuple):
