@@ -63,7 +63,7 @@ async def _browsers(server: Server, tokens: list[str]) -> AsyncIterator[list[Res
                 await (await browser.new_context(viewport={"width": 1280, "height": 720})).new_page()
             )
             await pages[-1].goto(f"{server.url}/compromise?study={token}")
-            await pages[-1].locator(".js-plotly-plot").nth(1).wait_for(timeout=120_000)
+            await pages[-1].locator(".js-plotly-plot").first.wait_for(timeout=120_000)
         yield [lambda *change, page=page: page.evaluate(_RESOLVE, list(change)) for page in pages]
 
 

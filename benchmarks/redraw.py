@@ -24,7 +24,7 @@ MOST_TIMES = 1.3
 ARM_STOPWATCH = """(event) => {
     const texts = new WeakMap();
     const text = (data) => texts.get(data) ?? texts.set(data, JSON.stringify(data)).get(data);
-    const content = () => [...document.querySelectorAll('.js-plotly-plot, .fgp-grid')]
+    const content = () => [...document.querySelectorAll('.js-plotly-plot, .fgp-grid, .fgp-standings')]
         .map(e => e.data ? text(e.data) : e.textContent).join();
     let seen = content(), drawn = Infinity;
     window.stopwatch = new Promise((done, fail) => document.addEventListener(event, () => {
@@ -44,7 +44,7 @@ ARM_STOPWATCH = """(event) => {
 _ON_SHOW = """JSON.stringify({
     figures: [...document.querySelectorAll('.js-plotly-plot')]
         .map(p => ({data: p.data, layout: {...p.layout, template: undefined, width: undefined}})),
-    grid: document.querySelector('.fgp-grid')?.outerHTML})"""
+    grid: [...document.querySelectorAll('.fgp-standings, .fgp-grid')].map(e => e.outerHTML).join('')})"""
 
 
 def _timed(tab: Tab, event: str, action: Callable[[], None]) -> float:

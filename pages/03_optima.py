@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from fgpapp import shell
@@ -9,15 +11,16 @@ from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import payoff_figure
 from fgpapp.text import tables
 from fgpapp.text.escape import markdown
-from fgpapp.text.wording import LIMITS
+from fgpapp.text.wording import LIMITS, goal_with_unit
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
-from fgpapp.widgets.drawing import heading, next_step, paragraphs, table
+from fgpapp.widgets.drawing import heading, next_step, paragraphs, plain_table, table
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.region import region
 from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
+from fgpapp.workers.jobs import Job
 from fgpcore.analysis import Individual, for_optima
 from fgpcore.basics import percent
 from fgpcore.model import Problem
@@ -35,7 +38,9 @@ def show(visit: Visit) -> None:
         "each level sets its terms",
     )
     next_step("levels")
-    optima: Individual | None = answer(visit, "individual", for_optima(problem))
+    optima: Individual | None = answer(
+        visit, "individual", for_optima(problem), meanwhile=partial(_so_far, problem)
+    )
     if optima is None:
         return
     if optima.failure:
@@ -92,6 +97,17 @@ def show(visit: Visit) -> None:
                 ),
                 "plans",
             )
+
+
+def _so_far(problem: Problem, job: Job) -> None:
+    if bests := job.bests:
+        st.subheader(f"Each goal's best: {len(bests)} of {len(problem.goals)} so far")
+        rows = [
+            [goal_with_unit(problem, name), problem.goals[name].owner.name, bests[name]]
+            for name in problem.goals
+            if name in bests
+        ]
+        plain_table([["Goal", "Decision maker", "Best"], *rows])
 
 
 def _conflicts(problem: Problem, optima: Individual) -> None:

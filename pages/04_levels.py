@@ -14,13 +14,12 @@ from fgpapp.widgets import controls, inputs
 from fgpapp.widgets.by_hand import shared_curves
 from fgpapp.widgets.drawing import heading, plan_line, slot
 from fgpapp.widgets.finer_terms import can_soften, soft_constraints
-from fgpapp.widgets.level_cards import level_cards
+from fgpapp.widgets.level_card import level_card
 from fgpapp.widgets.plan_grid import has_grids, whole_plan
 from fgpapp.widgets.remedies import no_plan, plan_notes
 from fgpapp.widgets.trial import trial_bar
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import Individual, for_optima
 from fgpcore.basics import listing
 from fgpcore.methods import METHODS, method_of, objection
 from fgpcore.model import DecisionMaker
@@ -35,8 +34,8 @@ def show(visit: Visit) -> None:
     makers, lower = problem.makers_on(level), [other for other in problem.levels if other > level]
     heading(
         "levels",
-        "From the top down, each level sees the plan proposed to it, says what would satisfy it, and how "
-        "far those below may move its decisions.",
+        "From the top down, each level says what would satisfy it, and how far those below may move its "
+        "decisions.",
         markdown(listing(maker.name for maker in makers)),
         f"level {lower[0]}" if lower else "the compromise",
     )
@@ -44,15 +43,14 @@ def show(visit: Visit) -> None:
         _level_buttons(visit, level)
         st.space("stretch")
         _method_settings(visit)
-    optima: Individual | None = answer(visit, "individual", for_optima(problem))
-    result: Result | None = answer(visit, "solve", problem, level, topic="proposal") if optima else None
+    result: Result | None = answer(visit, "solve", problem, level, topic="proposal")
     with slot("proposed"):
         if result and not result.has_plan:
             no_plan(visit, result, problem)
         elif result:
             _proposal(visit, result)
-    trial = level_cards(visit, makers, result, optima)
-    if can_soften(problem):
+    trial, shows_all = level_card(visit, makers, result)
+    if can_soften(problem) and (shows_all or problem.soft_rows):
         panel = st.expander(
             "Constraints that may be broken a little",
             bool(problem.soft_rows),

@@ -9,50 +9,51 @@ import streamlit as st
 from fgpapp import shell
 from fgpapp.studies.records import Round
 from fgpapp.text.escape import markdown
-from fgpapp.text.wording import status_sentence
-from fgpapp.widgets import inputs
 from fgpapp.widgets.drawing import heading, slot
-from fgpapp.widgets.maker_card import maker_card
+from fgpapp.widgets.maker_card import maker_card, maker_in_turn
 from fgpapp.widgets.offer import open_offer
-from fgpapp.widgets.plan_grid import has_grids
-from fgpapp.widgets.plan_view import Shown, plan_details, plan_figures, plan_story
+from fgpapp.widgets.plan_details import DETAILS
+from fgpapp.widgets.plan_view import Shown, plan_cautions, plan_figures
 from fgpapp.widgets.remedies import no_plan
-from fgpapp.widgets.reports import report_button, report_downloads, workbook_caution
+from fgpapp.widgets.reports import report_downloads, workbook_caution
 from fgpapp.widgets.services import dispatcher
-from fgpapp.widgets.trial import Trial, comment_box, previewing, trial_bar
+from fgpapp.widgets.trial import Trial, previewing, trial_bar
+from fgpapp.widgets.verdict_bar import verdict_bar
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import progress
 from fgpcore.basics import listing
+from fgpcore.model import Problem
 
 
 def show(visit: Visit) -> None:
-    overview = visit.overview
-    entry, solved = overview.round, overview.round_problem
+    entry, solved = visit.overview.round, visit.overview.round_problem
     heading(
         "compromise",
-        "Accept this plan, or drag the dots on your curves to preview another. It is agreed when everyone "
-        "accepts the same round.",
-        "every decision maker",
-        "download the agreed plan",
+        "Accept this plan, or drag the dots to preview another. It is agreed when all accept one round.",
     )
     with slot("state"):
         _state(visit)
         open_offer(visit)
-    figures, people = st.columns([3, 2] if has_grids(visit.problem) else 2, gap="medium")
+        if entry and entry.comment:
+            lines = "  \n".join(map(markdown, entry.comment.splitlines()))
+            st.markdown(f":material/chat: **{markdown(entry.author)}**, with round {entry.number}: {lines}")
+    figures, side = st.columns(2, gap="medium")
     with figures, st.container(key="figures"):
         trouble, trial = slot("no plan"), previewing(visit, partial(_figures, visit))
+        with slot("notes"):
+            if shown := _shown(visit, trial):
+                plan_cautions(visit, shown)
+    on_show = ""
     if entry and solved:
         if not (entry.result.has_plan or trial.result):
             with trouble:
                 no_plan(visit, entry.result, solved, then_solve=True)
-        with people:
-            _people(visit, entry, trial)
-        if entry.result.has_plan:
-            plan_details(visit, entry, solved, overview.earlier, trial)
+        with side:
+            on_show = _tabs(visit, entry, solved, trial)
     if trial.is_open:
         trial_bar(visit, trial, then_solve=True)
     else:
-        _solve_bar(visit)
+        verdict_bar(visit, on_show)
 
 
 def _shown(visit: Visit, trial: Trial) -> Shown | None:
@@ -72,16 +73,19 @@ def _figures(visit: Visit, trial: Trial) -> None:
         plan_figures(visit, shown)
 
 
-def _people(visit: Visit, entry: Round, trial: Trial) -> None:
-    with slot("story"):
-        if entry.comment:
-            lines = "  \n".join(map(markdown, entry.comment.splitlines()))
-            st.markdown(f":material/chat: **{markdown(entry.author)}**, with round {entry.number}: {lines}")
-        if shown := _shown(visit, trial):
-            plan_story(visit, shown)
-    for maker in sorted(visit.problem.decision_makers, key=lambda maker: maker.name != visit.role.maker):
-        with st.container(border=True):
-            maker_card(visit, maker, entry, trial)
+def _tabs(visit: Visit, entry: Round, solved: Problem, trial: Trial) -> str:
+    """Returns the decision maker whose terms are, or were last, on show."""
+    on_show = maker_in_turn(visit, entry) or visit.problem.decision_makers[0].name
+    titles = ["Terms", *(DETAILS if entry.result.has_plan else ())]
+    terms, *details = st.tabs(titles, key="details", on_change="rerun")
+    if terms.open:
+        with terms:
+            on_show = maker_card(visit, entry, trial, on_show)
+    for tab, draw in zip(details, DETAILS.values(), strict=False):
+        if tab.open:
+            with tab:
+                draw(visit, entry, solved, trial)
+    return on_show
 
 
 def _state(visit: Visit) -> None:
@@ -120,41 +124,6 @@ def _state(visit: Visit) -> None:
 def _may_solve_unasked(visit: Visit) -> bool:
     """Alone, arriving is asking. In a shared study the first round waits for every level."""
     return visit.role.takes_part and not (visit.overview.is_shared and visit.overview.unfinished)
-
-
-def _solve_bar(visit: Visit) -> None:
-    overview, entry, key = visit.overview, visit.overview.round, visit.key("comment")
-    is_due = entry is None or overview.is_out_of_date or entry.result.status in ("feasible", "stopped")
-
-    def solve() -> None:
-        visit.solve_round(inputs.take_note(key))
-
-    with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if entry and overview.is_out_of_date:
-            changes = listing((edit.text for edit in overview.state.pending[-2:]), 2)
-            st.markdown(
-                f":orange-badge[Out of date] Since round {entry.number}: {markdown(changes)}.",
-                width="stretch",
-            )
-        else:
-            st.markdown(
-                f"{':green-badge[Agreed] ' * overview.is_agreed}**Round {entry.number}.** "
-                + status_sentence(entry.result)
-                if entry
-                else "No round yet.",
-                width="stretch",
-            )
-        locked = not visit.role.takes_part
-        comment_box(visit)
-        st.button(
-            "Re-solve" if entry else "Find the compromise",
-            "solve",
-            type="primary" if is_due else "secondary",
-            on_click=solve,
-            disabled=locked,
-        )
-        if overview.is_agreed:
-            report_button(visit, "Get the report", type="primary")
 
 
 shell.run(__file__, show)

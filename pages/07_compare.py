@@ -25,8 +25,6 @@ from fgpcore.methods import METHODS
 from fgpcore.model import change
 from fgpcore.steps import Result
 
-_MANY_VARIABLES = 2000
-
 
 def show(visit: Visit) -> None:
     problem = visit.problem
@@ -35,7 +33,7 @@ def show(visit: Visit) -> None:
         "The published procedures beside the exact method, all measured on the true goals and the same "
         "limits.",
     )
-    if len(problem.variables) >= _MANY_VARIABLES and not _is_asked(visit):
+    if problem.is_large and not _is_asked(visit):
         return
     job = watch(visit, "compare", problem.preferring(method="exact"))
     entries: list[Entry] = job.items

@@ -9,10 +9,12 @@ import streamlit as st
 from fgpapp import shell
 from fgpapp.studies.records import FACILITATOR, Role
 from fgpapp.widgets import inputs, routes
-from fgpapp.widgets.drawing import heading, maker_title
+from fgpapp.widgets.drawing import download, heading, maker_title, search_box
 from fgpapp.widgets.services import store
 from fgpapp.widgets.visit import Visit, doing
+from fgpcore.formats import write_csv
 
+_MOST_SHOWN = 8
 _VIEWER = Role(kind="viewer")
 
 
@@ -29,9 +31,12 @@ def show(visit: Visit) -> None:
             "people's browsers, start it with `fgp serve --shared --host` and this machine's address."
         )
     makers = [Role(kind="maker", maker=maker.name) for maker in visit.problem.decision_makers]
-    for at, role in enumerate(
-        dict.fromkeys([*makers, *(role for role in links if role.kind == "maker"), _VIEWER])
-    ):
+    roles = dict.fromkeys([*makers, *(role for role in links if role.kind == "maker"), _VIEWER])
+    wanted = (
+        search_box(f"{len(roles):,} roles", visit.key("roles")).casefold() if len(roles) > _MOST_SHOWN else ""
+    )
+    found = [(at, role) for at, role in enumerate(roles) if wanted in role.name.casefold()]
+    for at, role in found if len(found) <= _MOST_SHOWN else [*found[: _MOST_SHOWN - 1], found[-1]]:
         with st.container(border=True, gap="xsmall", key=f"link-{at}"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 may = "changes only their own goals, decisions and acceptance"
@@ -54,6 +59,8 @@ def show(visit: Visit) -> None:
                     )
             if role in links:
                 st.code(routes.full_address("problem", links[role]), language=None)
+    if len(roles) > _MOST_SHOWN:
+        _all_links(visit, makers, links)
     st.subheader("Your own link")
     st.caption(
         "The address of this page is the facilitator's link, which can do everything. Bookmark it. If "
@@ -65,6 +72,25 @@ def show(visit: Visit) -> None:
         st.space("stretch")
         box = partial(st.text_input, width=360)
         inputs.bound(visit.key("title"), "Name of the study", visit.overview.title, box, visit.study.rename)
+
+
+def _all_links(visit: Visit, makers: list[Role], links: dict[Role, str]) -> None:
+    missing = [role for role in makers if role not in links]
+    rows = [[role.name, routes.full_address("problem", links[role])] for role in makers if role in links]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Search for a role that is not listed.", width="stretch")
+        if missing:
+            st.button(
+                f"Create the {len(missing):,} missing links",
+                on_click=doing(lambda: [*map(visit.study.issue_link, missing)]),
+            )
+        if rows:
+            download(
+                "Links (CSV)",
+                partial(write_csv, [["Decision maker", "Link"], *rows]),
+                visit.overview.title,
+                "-links.csv",
+            )
 
 
 shell.run(__file__, show)

@@ -6,6 +6,7 @@ from fgpapp.figures.style import faded, maker_colour
 from fgpcore.basics import listing
 from fgpcore.model import DecisionMaker, Problem
 
+_MOST_CARDS = 6
 _WISHES = {"maximize": "more", "minimize": "less", "target": "the right"}
 
 
@@ -16,11 +17,19 @@ def hierarchy(problem: Problem) -> str:
     )
     tiers = [
         '<div style="display:flex;gap:.6em;flex-wrap:wrap;justify-content:center">'
-        + "".join(_card(problem, maker) for maker in problem.makers_on(level))
+        + _cards(problem, problem.makers_on(level))
         + "</div>"
         for level in problem.levels
     ]
     return f'<div role="group" aria-label="Hierarchy of decision makers">{link.join(tiers)}</div>'
+
+
+def _cards(problem: Problem, makers: list[DecisionMaker]) -> str:
+    """A crowded level shows a few in full, and the others by name."""
+    shown = makers if len(makers) <= _MOST_CARDS else makers[:2]
+    others = escape(listing((maker.name for maker in makers[len(shown) :]), 60))
+    rest = f'<div style="flex:1 1 100%;font-size:.9em;opacity:.8">Also on this level: {others}.</div>'
+    return "".join(_card(problem, maker) for maker in shown) + (rest if others else "")
 
 
 def _card(problem: Problem, maker: DecisionMaker) -> str:

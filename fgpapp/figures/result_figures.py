@@ -29,6 +29,7 @@ from fgpcore.model import Problem
 from fgpcore.steps import Result
 
 _MOST_BARS = 14
+_MOST_WITH_VALUES = 10
 _ROOM_FOR_TEXT = 0.62  # beyond the longest bar
 _MOST_IN_LEGEND = 4  # with more, the dots on the decision makers' cards give the colours
 
@@ -145,7 +146,7 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
         "xgap": 2,
         "ygap": 2,
         "text": values,
-        "texttemplate": "%{text}" if len(names) <= 10 else "",
+        "texttemplate": "%{text}" if len(names) <= _MOST_WITH_VALUES else "",
         "textfont": {"size": 12},
         "hovertext": hover,
         "hoverinfo": "text",
@@ -162,7 +163,9 @@ def payoff_figure(problem: Problem, optima: Individual) -> Figure:
             for name in names
         ]
     }
-    broken = {"ticktext": [text.replace(" · ", "<br>") for text in ticks["ticktext"]]}
+    broken: dict[str, Any] = {"ticktext": [text.replace(" · ", "<br>") for text in ticks["ticktext"]]}
+    if len(names) > _MOST_WITH_VALUES:  # one slanting line each
+        broken = {"ticktext": [label(problem.goal_title(name), 20) for name in names], "tickangle": -50}
     across = _named_axis(names, side="top") | broken | {"title": {"text": "…gives this goal"}}
     down = _named_axis(names, autorange="reversed") | ticks | {"title": {"text": "The best plan for…"}}
     return figure([trace], min(640, max(260, 130 + 32 * len(names))), xaxis=across, yaxis=down)

@@ -52,7 +52,7 @@ def show(visit: Visit) -> None:
         asked if all(not axis.name or axis.name in sweepable(problem, axis.kind) for axis in asked) else []
     )
     now: Result | None = answer(visit, "solve", problem)
-    if not asked and problem.is_fuzzy:
+    if not asked and problem.is_fuzzy and not problem.is_large:
         asked = [Axis(kind="alpha", values=evenly(0, 1, 11))]
     _form(visit, asked, now)
     if not asked:

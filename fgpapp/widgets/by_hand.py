@@ -80,7 +80,7 @@ def _draw(visit: Visit, owner: str | None, curves: Sequence[Curve]) -> None:
                 if steps := [(move["handle"], Move(float(move["to"]), move["height"])) for move in own]:
                     act(try_out, visit, curve.after(steps))
         if not message.get("atRest"):
-            follow_drag(visit, owner)
+            follow_drag()
 
     drawn = [
         {

@@ -22,6 +22,8 @@ def cautions(visit: Visit, solved: Problem, result: Result, is_preview: bool) ->
     def ways_out(task: str) -> Sequence[WayOut]:
         if not (entry and saved and entry.result.has_plan) or visit.overview.is_agreed:
             return ()
+        if saved.is_large and not st.toggle("Look for a way out", key=visit.key("way out", task)):
+            return ()  # each takes a solve of its own
         return answer(visit, task, saved, topic=task) or ()
 
     def caution(text: str, task: str) -> None:

@@ -106,8 +106,9 @@ def goal_settings(
         (targets if objective.is_target else plain)[name] = _Row(problem.goal_title(name), note, hints)
     shared = [field for field in fields if field.key not in ("best", "worst")]
     if compact:
-        _settings(visit, "goals", "Target", maker, targets, TARGET_FIELDS[1:], compact)
-        _settings(visit, "goals", "Goal", maker, plain | targets, fields, compact)
+        _settings(visit, "goals", "Target", maker, targets, TARGET_FIELDS, compact)
+        _settings(visit, "goals", "Goal", maker, plain, [f for f in fields if f not in shared], compact)
+        _settings(visit, "goals", "Goal", maker, plain | targets, shared, compact)
     else:
         _settings(visit, "goals", "Goal", maker, plain, fields, compact)
         _settings(visit, "goals", "Target", maker, targets, [*TARGET_FIELDS, *shared], compact)
@@ -186,7 +187,9 @@ def _settings(
         return _grid(visit, table, noun, maker, rows, fields)
     # One block, which the style sheet lays out as a grid: columns would triple what the browser redraws.
     place = visit.problem.decision_makers.index(maker)
-    with st.container(key=f"boxes-{'compact' if compact else 'full'}-{place}-{table}-{fields[0].key}"):
+    with st.container(
+        key=f"boxes-{'compact' if compact else 'full'}-{place}-{table}-{fields[0].key}-of-{len(fields)}"
+    ):
         st.html(f'<div class="fgp-name fgp-quiet"><b>{noun}</b></div>')
         for field in fields:
             if compact:

@@ -73,13 +73,20 @@ def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:
         frame = pd.DataFrame(found if wanted else body, columns=[str(at) for at in range(len(head))])
         numeric = _numeric_columns(rows)
         columns = {
-            str(at): st.column_config.NumberColumn(title, format="percent" if title in shares else "%.6g")
+            str(at): st.column_config.NumberColumn(
+                title, format="percent" if title in shares else _format(body, at)
+            )
             if at in numeric
             else st.column_config.TextColumn(title or " ")
             for at, title in enumerate(head)
         }
         st.dataframe(frame, hide_index=True, column_config=columns, key=f"{key}:rows", placeholder="–")
-        return
+    else:
+        plain_table(rows, shares)
+
+
+def plain_table(rows: Table, shares: Collection[str] = SHARES) -> None:
+    head = rows[0]
     numeric = _numeric_columns(rows)
 
     def cell(tag: str, at: int, row: list[Any]) -> str:
@@ -94,6 +101,12 @@ def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:
         for number, row in enumerate(rows)
     )
     st.html(f"<div class=fgp-table><table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table></div>")
+
+
+def _format(rows: Table, column: int) -> str:
+    """Whole numbers with thousands marked, where no value would lose its first digits by that."""
+    sizes = [abs(row[column]) for row in rows if isinstance(row[column], int | float) and row[column]]
+    return "%,.0f" if sizes and min(sizes) >= 100 and 10_000 <= max(sizes) < 1e15 else "%.6g"
 
 
 def _numeric_columns(rows: Table) -> set[int]:

@@ -60,7 +60,7 @@ def _few(
     return list(dict.fromkeys([chosen, *in_use[: 4 * _MOST_ROWS]]))
 
 
-def priorities_and_shapes(visit: Visit, maker: DecisionMaker) -> None:
+def priorities_and_shapes(visit: Visit, maker: DecisionMaker, is_offered: bool) -> None:
     problem = visit.problem
     if "priority" not in method_of(problem).uses:
         return
@@ -68,6 +68,8 @@ def priorities_and_shapes(visit: Visit, maker: DecisionMaker) -> None:
     in_use = [n for n in goals if (own := problem.goal_preference(n)).priority or own.shape or own.points]
     decisions = [name for name in maker.groups if problem.preferences.decision(name).has_tolerance]
     is_open = bool(in_use) or any(problem.preferences.decision(name).priority for name in decisions)
+    if not (is_offered or is_open):
+        return
     panel = st.expander(
         "Priorities and shapes", is_open, key=visit.key("finer", maker.name), on_change="rerun"
     )

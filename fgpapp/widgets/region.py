@@ -32,11 +32,20 @@ def region(
     visit: Visit, problem: Problem, marks: Marks, key: str, alphas: Sequence[float] = (), height: int = 360
 ) -> None:
     """`alphas` adds the region's outline at those α."""
+    if is_drawn(visit, problem, key):
+        drawn_region(visit, problem, marks, key, alphas, height)
+
+
+def is_drawn(visit: Visit, problem: Problem, key: str) -> bool:
+    """A larger model's region waits for a switch."""
+    is_small = len(problem.variables) <= (3 if problem.sets else _MOST_DRAWN_UNASKED)
+    return is_small or st.toggle("Draw the feasible region", key=visit.key("draw", key))
+
+
+def drawn_region(
+    visit: Visit, problem: Problem, marks: Marks, key: str, alphas: Sequence[float] = (), height: int = 360
+) -> None:
     count = len(problem.variables)
-    if count > (3 if problem.sets else _MOST_DRAWN_UNASKED) and not st.toggle(
-        "Draw the feasible region", key=visit.key("draw", key)
-    ):
-        return
     figure_place, anchor = st.container(), next(iter(marks.points), None)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         caption = st.empty()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp.studies.records import Round
-from fgpapp.text.comparing import move_text, what_moved
+from fgpapp.text.comparing import move_text, value_text, what_moved
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
@@ -14,6 +14,7 @@ from fgpcore.analysis import Suggestion
 from fgpcore.basics import listing, percent, tolerances
 from fgpcore.model import Problem
 
+_MOST_IN_ROWS = 6
 _WISHES = {"more": "More", "keep": "Keep", "give": "Can give"}
 
 
@@ -22,18 +23,7 @@ def steering(visit: Visit, entry: Round, solved: Problem) -> None:
     if solved.preferences.method != "exact":
         st.info("Only the exact method can promise a satisfaction. Choose it on the Level by level page.")
         return
-    with st.container(horizontal=True, gap="medium"):
-        wishes = {
-            name: st.segmented_control(
-                markdown(f"{solved.goal_title(name)} ({percent(share)})"),
-                list(_WISHES),
-                default="give",
-                required=True,
-                format_func=_WISHES.__getitem__,
-                key=visit.key("wish", entry.number, name),
-            )
-            for name, share in met.items()
-        }
+    wishes = _wishes(visit, entry, solved)
     if "more" not in wishes.values():
         st.caption("Mark the goals that should get more, and those that must keep what they have.")
         return
@@ -67,3 +57,31 @@ def steering(visit: Visit, entry: Round, solved: Problem) -> None:
                 label="Propose",
                 outcome=what_moved(solved, entry.result, offer.result, f"round {entry.number}"),
             )
+
+
+def _wishes(visit: Visit, entry: Round, solved: Problem) -> dict[str, str]:
+    titles = {
+        name: f"{solved.goal_title(name)}: {value_text(solved, entry.result, name)} ({percent(share)})"
+        for name, share in entry.result.satisfactions.items()
+    }
+    key = visit.key("wish", entry.number)
+    if len(titles) > _MOST_IN_ROWS:
+        more = st.multiselect(
+            "Should get more", list(titles), format_func=titles.__getitem__, key=f"{key}:more"
+        )
+        kept = st.multiselect(
+            "Must keep what it has", list(titles), format_func=titles.__getitem__, key=f"{key}:keep"
+        )
+        return dict.fromkeys(titles, "give") | dict.fromkeys(kept, "keep") | dict.fromkeys(more, "more")
+    with st.container(horizontal=True, gap="small"):
+        return {
+            name: st.segmented_control(
+                markdown(title),
+                list(_WISHES),
+                default="give",
+                required=True,
+                format_func=_WISHES.__getitem__,
+                key=f"{key}:{name}",
+            )
+            for name, title in titles.items()
+        }

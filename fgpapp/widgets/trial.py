@@ -61,12 +61,8 @@ def try_out(visit: Visit, changes: Sequence[Change]) -> None:
     st.session_state[visit.key("trial")] = tried
 
 
-def previewing(visit: Visit, draw: Callable[[Trial], object], beside: str | None = None) -> Trial:
-    """`draw` may be repeated without the rest of the page, so it must hold nothing that acts on the study.
-
-    `beside` names a decision maker, if the place suits only that one's curves.
-    """
-    st.session_state["preview beside"] = beside
+def previewing(visit: Visit, draw: Callable[[Trial], object]) -> Trial:
+    """`draw` may be repeated without the rest of the page, so it must hold nothing that acts on the study."""
 
     @st.fragment(key=_FIGURES)
     def figures() -> Trial:
@@ -79,17 +75,9 @@ def previewing(visit: Visit, draw: Callable[[Trial], object], beside: str | None
     return figures()
 
 
-def last_dragged(visit: Visit) -> str | None:
-    maker: str | None = st.session_state.get(visit.key("dragged"))
-    return maker
-
-
-def follow_drag(visit: Visit, maker: str | None) -> None:
+def follow_drag() -> None:
     """Ends a callback by redrawing the preview alone, since the whole page takes several times as long."""
-    if maker:
-        st.session_state[visit.key("dragged")] = maker
-    if maker is None or st.session_state.get("preview beside") in (None, maker):
-        st.rerun(_FIGURES)
+    st.rerun(_FIGURES)
 
 
 def _current(visit: Visit) -> Trial:
@@ -120,7 +108,7 @@ def comment_box(visit: Visit) -> None:
         "Comment",
         placeholder="Comment (optional)",
         label_visibility="collapsed",
-        width=200,
+        width=170,
         disabled=not visit.role.takes_part,
     )
 

@@ -21,16 +21,30 @@ from fgpcore.steps import Result
 
 _QUICK_SECONDS = 0.6
 _POLL_SECONDS = 0.5
+Meanwhile = Callable[[Job], None]  # draws what a running job has found so far
 
 
-def answer(visit: Visit, task: str, problem: Problem, *arguments: Any, topic: str = "") -> Any:
+def answer(
+    visit: Visit,
+    task: str,
+    problem: Problem,
+    *arguments: Any,
+    topic: str = "",
+    meanwhile: Meanwhile | None = None,
+) -> Any:
     """The task's final result, or None while there is none."""
-    job = watch(visit, task, problem, *arguments, topic=topic, streams=False)
+    job = watch(visit, task, problem, *arguments, topic=topic, streams=False, meanwhile=meanwhile)
     return job.items[-1] if job.state == "done" and job.items else None
 
 
 def watch(
-    visit: Visit, task: str, problem: Problem, *arguments: Any, topic: str = "", streams: bool = True
+    visit: Visit,
+    task: str,
+    problem: Problem,
+    *arguments: Any,
+    topic: str = "",
+    streams: bool = True,
+    meanwhile: Meanwhile | None = None,
 ) -> Job:
     """The job, whose items may still be arriving. A cancelled one keeps those that came."""
     topic = topic or task
@@ -52,7 +66,7 @@ def watch(
             dispatcher().withdraw(asker)
 
         if drawn.is_running:
-            progress(job, topic, cancel, len(drawn.items) if streams else None)
+            progress(job, topic, cancel, len(drawn.items) if streams else None, meanwhile=meanwhile)
         elif drawn.state == "failed":
             _offer_retry(drawn.error, topic)
     return drawn
@@ -70,6 +84,7 @@ def progress(
     cancel: Callable[[], object] | None,
     items_drawn: int | None = None,
     use_early: Callable[[], object] | None = None,
+    meanwhile: Meanwhile | None = None,
 ) -> None:
     """A job's progress with Cancel. It redraws the page when the job ends or has more items."""
     if not job.is_running or (
@@ -99,3 +114,5 @@ def progress(
         if cancel and st.button("Cancel", key=f"cancel:{topic}"):
             cancel()
             st.rerun()
+    if meanwhile:
+        meanwhile(job)

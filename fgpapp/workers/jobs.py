@@ -18,6 +18,7 @@ from typing import Any, Literal
 from fgpapp.workers.tasks import pack
 from fgpcore.basics import InputError
 from fgpcore.model import Problem
+from fgpcore.solvers import BestValue
 
 MOST_WORKERS = 8
 MOST_FOR_ONE_STUDY = 3
@@ -30,6 +31,7 @@ class Job:
     state: Literal["running", "done", "failed", "cancelled"] = "running"
     progress: str = "Starting the solver"
     items: list[Any] = field(default_factory=list)
+    bests: dict[str, float] = field(default_factory=dict)  # of the goals, as they are found
     error: str = ""
     started: float = field(default_factory=time.monotonic)
     ended: threading.Event = field(default_factory=threading.Event)
@@ -162,7 +164,9 @@ class Workers:
             inbox.flush()
             while True:
                 kind, content = pickle.load(outbox)
-                if kind == "progress":
+                if isinstance(content, BestValue):
+                    job.bests = job.bests | {content.goal: content.value}
+                elif kind == "progress":
                     job.progress = content
                 elif kind == "item":
                     job.items.append(content)

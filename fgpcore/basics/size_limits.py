@@ -17,6 +17,7 @@ EXPANDED_TERMS = 500_000
 ARRAY_TERMS = 5_000_000
 RANGE_CELLS = 250_000
 SOLVER_STEPS = 5_000_000  # cells visited and terms made, in following a workbook's formulas
+LARGE = 2000  # variables; no limit, but from here a solve takes seconds, and is planned for that
 CELLS = 2_000_000
 POWER = 64
 MAGNITUDE = 1e18

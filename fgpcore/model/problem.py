@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
+from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
@@ -163,6 +164,10 @@ class Problem:
     @property
     def levels(self) -> list[int]:
         return sorted({maker.level for maker in self.decision_makers})
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.variables) >= size_limits.LARGE
 
     @property
     def is_fuzzy(self) -> bool:

@@ -6,11 +6,18 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from fgpcore.basics.tolerances import DEFAULT_GAP
 from fgpcore.solvers.journal import LOG, Journal
 
-Report = Callable[[str], None]
+
+class BestValue(NamedTuple):
+    goal: str
+    value: float
+
+
+Report = Callable[[str | BestValue], None]  # hears of each step, and of each goal's best as it is found
 
 _BRIEF_SECONDS = 0.5
 _BRIEF_SHARE = 0.1
@@ -18,7 +25,7 @@ _LAST_TRY_SHARE = 0.97  # the rest finishes the plan
 _NEARLY_OUT_SECONDS = 0.05  # solvers stop a little before their limit
 
 
-def silent(_: str) -> None:
+def silent(_: object) -> None:
     """The report that tells nobody."""
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fgpcore.basics import tolerances
+from fgpcore.basics import size_limits, tolerances
 from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector, padded
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer
@@ -20,7 +20,7 @@ from fgpcore.solvers.reductions.big_m import tightened
 from fgpcore.solvers.reductions.scaling import power_of_two, scale_from_bounds
 
 _SURVEY_SECONDS = 5.0
-_LARGE = 2000  # with this many, and a quarter as many rows, a solve is mostly HiGHS, and hardly Python
+_LARGE = size_limits.LARGE  # with a quarter as many rows, a solve is mostly HiGHS, and hardly Python
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
 
 
@@ -49,7 +49,7 @@ class Space:
 
     def for_a_thread(self, basis: Any = None) -> Space:
         """Solves of a large region run side by side, and must share no engine."""
-        return Space(self.region, Hints(self.scale, basis)) if self.is_large else self
+        return Space(self.region, Hints(self.scale, basis)) if self.is_large or basis is not None else self
 
     def expecting(self, plans: Sequence[Vector]) -> Space:
         """For solves whose optimum should use much the same columns as these plans."""

@@ -15,6 +15,7 @@ from fgpcore.steps.reuse import recall
 
 _LOCAL_SHARE = 0.25  # of the variables
 _FEWEST_GOALS = 4
+_MUCH_WORK = 10_000  # local goals times variables
 
 
 def is_local(goal: Goal, space: Space) -> bool:
@@ -23,7 +24,9 @@ def is_local(goal: Goal, space: Space) -> bool:
 
 def has_common_start(space: Space, goals: Sequence[Goal]) -> bool:
     is_linear = not space.region.integer.any() and all(goal.ratio.is_linear_ratio for goal in goals)
-    return space.is_large and is_linear and sum(is_local(goal, space) for goal in goals) >= _FEWEST_GOALS
+    count = sum(is_local(goal, space) for goal in goals)
+    is_worthwhile = space.is_large or count * space.size >= _MUCH_WORK
+    return is_linear and is_worthwhile and count >= _FEWEST_GOALS
 
 
 def common_start(

@@ -20,7 +20,7 @@ from fgpcore.diagnosis.infeasible import explain_infeasible
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Answer, Budget, Extreme, SolverError, Space, check_denominator
+from fgpcore.solvers import Answer, BestValue, Budget, Extreme, SolverError, Space, check_denominator
 from fgpcore.steps.common_start import common_start, has_common_start, is_local
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
 from fgpcore.steps.side_by_side import can_share_cores, solve_each
@@ -230,8 +230,11 @@ class _Extremes:
         name, word = self.goals[at].name, "best" if sign > 0 else "worst"
         budget.report(f"Finding the {word} value of {name}")
         # Once one goal runs away there will be no plan, so the rest are only screened.
-        if self._solve(at, sign, budget.without_proofs() if self._runaways() else budget).status == "stopped":
+        found = self._solve(at, sign, budget.without_proofs() if self._runaways() else budget)
+        if found.status == "stopped":
             raise gave_up(f"finding the {word} value of goal {quote(name)}", budget)
+        if sign > 0 and found.status == "optimal" and not self.goals[at].is_target:
+            budget.listener(BestValue(name, self.goals[at].sign * found.value + 0.0))
 
     def _runaways(self) -> list[tuple[Goal, Answer]]:
         """The goals that need a best value, and have none."""

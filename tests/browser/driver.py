@@ -145,6 +145,14 @@ class Tab:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def show_maker(self, name):
+        self.page.get_by_role("radio", name=name, exact=True).click()
+        self.settle()
+
+    def switch(self, label):
+        self.page.get_by_text(label, exact=True).click()
+        self.settle()
+
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
         self.settle()

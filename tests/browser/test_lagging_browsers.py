@@ -90,8 +90,13 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
     made.append((FARMERS, "minimum satisfaction of income: not set → 70%"))
     for tab in tabs.values():
         tab.sees("Round 3.")
-        expect(tab.field("income at least (%)")).to_have_value("70")
-        expect(tab.field("wheat may fall by")).to_have_value("50")
+        tab.page.get_by_role("tab", name="Terms").click()
+        for maker, label, value in (
+            (FARMERS, "income at least (%)", "70"),
+            (AUTHORITY, "wheat may fall by", "50"),
+        ):
+            tab.page.get_by_role("radio", name=maker).click()
+            expect(tab.field(label)).to_have_value(value)
     farmers.page.wait_for_timeout(3 * DELAY_MS)  # long enough for any stale message to come and go
     assert history(study) == made
 
@@ -105,7 +110,7 @@ def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting
     tab.page.wait_for_function("holds('Round 2')")  # the server has drawn it, and the browser has not heard
     type_in(tab, "income weight", 7)
     tab.page.wait_for_function("holds('has just changed weight')")
-    tab.button("Accept", tab.part("verdict-1")).click()
+    tab.button("Accept").click()
     tab.page.wait_for_function("holds('just before your click')")
     tab.page.evaluate("release()")
     tab.sees("Someone else has just changed weight of income")
@@ -121,11 +126,12 @@ def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting
 def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, meeting):
     study, addresses = meeting
     tab.open(addresses["Facilitator"])
-    for at in range(2):
-        tab.click("Accept", tab.part(f"verdict-{at}"))
+    for _ in range(2):
+        tab.click("Accept")
     tab.sees("The facilitator answered for Water authority and Farmers")
     tab.click("Re-solve")
     tab.sees("round 1 stands")
+    tab.show_maker(AUTHORITY)
     tab.fill("wheat may fall by", 70)
     tab.click("Keep the agreement")
     expect(tab.field("wheat may fall by")).to_have_value("40")
@@ -158,6 +164,7 @@ def test_a_table_of_settings_saves_each_cell_once(new_tab, server, studies):
     study.issue_link(Role(kind="viewer"))
     tab = new_tab()
     tab.open(f"{server.url}/levels?study={study.token}")
+    tab.switch("More settings")
     canvas = tab.main.get_by_test_id("data-grid-canvas").first
     canvas.scroll_into_view_if_needed()
     tab.settle()

@@ -54,7 +54,7 @@ def test_a_dragged_tolerance_is_private_until_it_is_proposed(new_tab, server, st
     authority, farmers = new_tab(), new_tab()
     for tab, link in zip((authority, farmers), links, strict=True):
         tab.open(f"{server.url}/compromise?study={link}")
-    farmers.click("Accept", farmers.part("verdict-1"))
+    farmers.click("Accept")
     authority.sees("Accepted")
     before = study.export()
     box = knob(authority, "may fall to").bounding_box()
@@ -95,10 +95,12 @@ def test_what_is_typed_during_a_preview_joins_it_and_is_discarded_with_it(tab, s
     assert study.overview().problem.key == fgpcore.load("first-lesson").key
 
 
-def test_the_preview_goes_to_the_card_that_is_dragged(tab, server, studies):
+def test_one_preview_gathers_the_moves_of_two_decision_makers(tab, server, studies):
     study = studies.create(fgpcore.load("two-divisions"))
     tab.open(f"{server.url}/levels?study={study.token}&level=2")
-    for goal in ("scooter_margin", "bicycle_margin"):
+    for maker in study.overview().problem.makers_on(2)[::-1]:
+        goal = study.overview().problem.goals_of(maker.name)[0]
+        tab.show_maker(maker.name)
         knob(tab, f"{goal}: not met at").press("PageUp")
         tab.sees(f"worst value of {goal}")
         expect(tab.page.get_by_text("Your preview:")).to_be_in_viewport()
@@ -112,6 +114,7 @@ def test_a_shapes_point_moves_up_and_down_too(tab, server, studies):
     )
     study = studies.create(shaped)
     tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.show_maker("Farmers")
     box = knob(tab, "50% met at").bounding_box()
     tab.page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
     tab.page.mouse.down()
@@ -151,7 +154,7 @@ def test_a_student_on_a_phone_reaches_a_verdict_by_touch(new_tab, server, studie
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     phone.button("Propose it").tap()
     phone.sees("Round 2.")
-    phone.button("Accept", phone.part("verdict-0")).tap()
+    phone.button("Accept").tap()
     phone.sees("Accepted")
     expect(phone.part("role-strip").get_by_text("You: Water authority")).to_be_in_viewport()
     assert phone.page.get_by_test_id("stBottom").bounding_box()["height"] < 844 / 6

@@ -42,20 +42,20 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         farmers.go("Level by level")
         farmers.click("Accept and pass on to the compromise")
         authority.go("Compromise")
-        authority.click("Accept", authority.part("verdict-0"))
+        authority.click("Accept")
+        farmers.show_maker("Water authority")
         expect(farmers.field("wheat may fall by")).to_be_disabled()
-        expect(farmers.button("Reject", farmers.part("verdict-0"))).to_be_disabled()
 
         # Someone else's change arrives while a value is half typed, and leaves it alone.
         authority.field("wheat may fall by").fill("7")
         farmers.fill("Comment", "Too few vegetables")
-        farmers.click("Reject", farmers.part("verdict-1"))
+        farmers.click("Reject")
         authority.sees("Too few vegetables")
         authority.page.keyboard.type("5\n")
         authority.click("Re-solve")
         farmers.sees("Round 2.")
-        for at, person in enumerate((authority, farmers)):
-            person.click("Accept", person.part(f"verdict-{at}"))
+        for person in (authority, farmers):
+            person.click("Accept")
 
         viewer = host
         viewer.open(links[2].replace("/problem", "/compromise"))
@@ -63,11 +63,11 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         before = study.export()
         for control in (
             viewer.button("Re-solve"),
-            viewer.button("Reject").first,
             viewer.field("wheat may fall by"),
-            viewer.field("income weight"),
+            viewer.field("food_per_water weight"),
         ):
             expect(control).to_be_disabled()
+        expect(viewer.button("Reject")).to_have_count(0)
         viewer.open(links[2].replace("/problem", "/share"))
         viewer.sees("may not do that")
         viewer.click("Take a private copy")

@@ -38,8 +38,10 @@ def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
         tab.click(f"Accept and pass on to {onward}")
     tab.sees("Round 1.")
     expect(tab.field("x1 may rise by")).to_have_value("0.33")
-    tab.click("Accept", tab.part("verdict-0"))
+    tab.click("Accept")
+    tab.sees("You answer for Second level")
 
+    tab.show_maker("First level")
     tab.fill("x1 may fall by", 3)
     tab.sees("Accepted, out of date")
     address = tab.page.url
@@ -48,9 +50,9 @@ def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
     tab.open(address)
     tab.sees("Accepted, out of date")
     tab.click("Re-solve")
-    tab.sees("Satisfaction before")
-    for level in range(3):
-        tab.click("Accept", tab.part(f"verdict-{level}"))
+    tab.sees("Against round 1")
+    for _ in range(3):
+        tab.click("Accept")
     tab.sees("The plan is agreed")
 
     first, second = studies.open(tab.token).rounds()
@@ -67,10 +69,12 @@ def test_comparing_methods_and_stepping_through_the_working(server, tab, studies
     tab.sees("it needs exactly two levels")
     tab.sees("what the method believes it to be")
     tab.go("Level by level")
+    tab.switch("More settings")
     expect(tab.field("Z1 at least (%)")).to_be_visible()
     tab.go("Compare methods")
     tab.click("Use it for the walk")
     tab.go("Level by level")
+    tab.switch("More settings")
     expect(tab.field("Z1 weight")).to_be_visible()
     expect(tab.field("Z1 at least (%)")).to_have_count(0)
 

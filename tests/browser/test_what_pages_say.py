@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fgpcore
-from benchmarks.hierarchy import network
+from benchmarks.hierarchy_models import network
 from fgpapp.studies.records import Role
 from fgpcore.model.changes import change
 from tests.support import model
@@ -66,3 +66,20 @@ def test_a_large_model_is_not_compared_unasked_and_its_early_plan_can_be_used(ta
     tab.button("Use this plan").click()
     tab.sees("Round 1.")
     assert study.overview().round.result.status == "feasible"
+
+
+def test_thirty_decision_makers_fit_the_walk(tab, server, studies):
+    study = studies.create(network(30, 4))
+    tab.open(f"{server.url}/levels?study={study.token}&level=2")
+    assert tab.main.evaluate("e => e.scrollHeight") < 1000
+    tab.fill("Decision maker", "P17")
+    expect(tab.page.get_by_role("slider", name="earnings[P17]: not met at")).to_be_visible()
+    tab.go("Compromise")
+    expect(tab.page.locator(".fgp-standings .fgp-bar")).to_have_count(32)
+    assert tab.main.evaluate("e => e.scrollHeight") < 1000
+    tab.click("Accept")
+    tab.click("All 30 agree")
+    tab.sees("The plan is agreed")
+    tab.go("Share")
+    tab.click("Create the 31 missing links")
+    assert len(tab.download("Links (CSV)").decode().splitlines()) == 32

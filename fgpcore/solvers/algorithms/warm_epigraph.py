@@ -24,7 +24,9 @@ class WarmEpigraph:
         self._space = space = subproblem.space
         self._count = count
         self._basis: Any = subproblem.basis if space.hints.likely is None or subproblem.guess else None
-        self._may_relax = may_relax and space.is_large and not space.region.integer.any()
+        self._may_relax = (
+            may_relax and (space.is_large or space.hints.basis is not None) and not space.region.integer.any()
+        )
         self.expects_few_pivots = False
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fgpcore.basics import tolerances
+from fgpcore.basics import size_limits, tolerances
 from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, Face, SolverError
@@ -24,7 +24,6 @@ _TINY, _SMALL = 400, 10_000  # rows times columns: exact fractions take millisec
 _FEW_ROWS = 300
 _FLOW_ROWS = 4  # nearly a network: so few entries in each column,
 _FLOW_SHARE = 0.95  # and so many of them ±1
-_MANY_COLUMNS = 2000
 _IDLE_SHARE = 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
 _DEVEX, _STEEPEST_EDGE = 1, 2
@@ -139,7 +138,7 @@ class ContinuousSolver:
         model = self.model
         is_idle = (cost == 0) | (model.lower == model.upper)
         is_plain = len(model.row_names) == self._region_rows >= _FEW_ROWS
-        return model.size >= _MANY_COLUMNS and is_plain and is_idle.mean() > _IDLE_SHARE
+        return model.size >= size_limits.LARGE and is_plain and is_idle.mean() > _IDLE_SHARE
 
     def _has_slow_pivots(self, cost: Vector) -> bool:
         """Near a network, only with dense rows added. Otherwise, if the best corner breaks many rows."""

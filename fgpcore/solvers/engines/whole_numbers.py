@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from fgpcore.basics import tolerances
+from fgpcore.basics import size_limits, tolerances
 from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Answer, SolverError
@@ -29,7 +29,6 @@ _FEW_WHOLE_NUMBERS = 16  # up to this many, splitting on checked linear programs
 _FEW_SWITCHES = 8  # in a larger model, up to this many big-M switches are split on
 _MOST_OWN_NODES = 400
 _MOST_RETRIES = 30
-_DIVE_FROM = 2000  # columns; on fewer, HiGHS soon has a good plan of its own
 _GRACE_NODES = 12  # enough for a small model to give a plan even when time is up
 _OPTIONS = {
     "mip_feasibility_tolerance": tolerances.HIGHS_WHOLE,
@@ -58,7 +57,7 @@ def maximize_whole(
     search = _Search(model, cost, budget, slack)
     if start is not None:
         search.begin_with(start)
-    if model.size >= _DIVE_FROM:
+    if model.size >= size_limits.LARGE:  # on fewer columns, HiGHS soon has a good plan of its own
         search.dive()
     return search.run()
 
