@@ -21,7 +21,7 @@ from fgpapp.studies.store import Store
 from tests.browser.driver import QUIET_FLAGS, Server, chromium_path
 
 SESSIONS, ROUNDS, PERIOD = 30, 6, 10.0
-# Types a tolerance, presses Re-solve, and waits for that round's own figure.
+# Types a tolerance, presses Re-solve, and waits for that round: the bar that names it is drawn last.
 _RESOLVE = """async ([value, round]) => {
     const box = document.querySelector('input[aria-label="wheat may fall by"]');
     const pause = ms => new Promise(done => setTimeout(done, ms));
@@ -33,8 +33,8 @@ _RESOLVE = """async ([value, round]) => {
     box.blur();
     await pause(0);
     document.querySelector('.st-key-solve button').click();
-    const drawn = () => document.querySelector('.js-plotly-plot')?.data
-        ?.some(trace => trace.name === `Round ${round - 1}`);
+    const drawn = () => document.querySelector('[data-testid="stBottom"]')?.textContent
+        .includes(`Round ${round}.`);
     while (!drawn() && performance.now() - started < 120000) await pause(50);
     const failed = document.querySelector('[data-testid="stAlertContentError"], [data-testid="stToast"]');
     return drawn() && !failed ? (performance.now() - started) / 1000 : null;

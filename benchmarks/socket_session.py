@@ -18,7 +18,7 @@ class SocketSession:
         self.widgets: dict[str, str] = {}
 
     async def rerun(self, tolerance: float | None = None, click: bool = False) -> str:
-        """Waits for the whole page, and returns its figures and alerts as text."""
+        """Waits for the whole page, and returns its text."""
         message, drawn = BackMsg(), ""
         state = message.rerun_script
         state.query_string, state.page_name = f"study={self.token}", "compromise"
@@ -31,7 +31,7 @@ class SocketSession:
             reply = ForwardMsg.FromString(await self.socket.recv())
             element = reply.delta.new_element
             self.widgets |= {widget.label: widget.id for widget in (element.text_input, element.button)}
-            drawn += element.bidi_component.json.replace("\\", "") + element.toast.body
+            drawn += element.markdown.body + element.toast.body
             if (
                 reply.HasField("script_finished")
                 and reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
@@ -42,7 +42,7 @@ class SocketSession:
         started = time.perf_counter()
         await self.rerun(tolerance)
         drawn = await self.rerun(tolerance, click=True)
-        return time.perf_counter() - started if f'"Round {number - 1}"' in drawn else None
+        return time.perf_counter() - started if f"**Round {number}.**" in drawn else None
 
 
 @asynccontextmanager
@@ -52,6 +52,6 @@ async def socket_session(port: int, token: str) -> AsyncIterator[SocketSession]:
     ) as socket:
         session = SocketSession(socket, token)
         for _ in range(20):  # the first round may outlast the first drawing
-            if await session.rerun():
+            if "**Round 1.**" in await session.rerun():
                 break
         yield session
