@@ -20,7 +20,7 @@ from fgpcore.model import Problem
 
 _SPARE_ROWS = 2
 _IN_THE_WALK = ("priority", "shape", "points", "value", "below", "above", "tolerance")
-_NEEDS_SETS = ("where", "initial", "empty means", "times", "controls")
+_NEEDS_SETS = ("where", "initial", "empty means", "times", "controls", "members of")
 _HELP = {
     "direction": "maximize, minimize, or target (about equal to a value that is set in the walk).",
     "where": "Which combinations exist: a table's name (where it has a value), or a test such as month >= 3.",
@@ -28,7 +28,10 @@ _HELP = {
     "empty means": "Type 0 if an empty cell of this table means 0.",
     "times": "Multiplies every cell of this table.",
     "owner": "Who sets its tolerance: a decision maker, or a set whose members are decision makers.",
-    "controls": "Slices of a family that several share out, such as ship[North].",
+    "controls": "Parts of a family that several share out: ship[North], or make where home = region.",
+    "within": "The wider set, if this one is a part of it (a subset).",
+    "cyclic": "Yes if the first member follows the last, as in a weekly rota.",
+    "members of": "For a table of members (a mapping): their set, where that is unclear or they are numbers.",
 }
 _WITH_SETS = {
     "makers": " “each plant” makes one for each member of that set.",
@@ -68,7 +71,9 @@ def row_table(
 
 def _choices(draft: Draft, name: str, columns: list[str]) -> dict[str, list[str]]:
     makers = [who for row in draft.rows("makers") if (who := row.get("decision maker", "").strip())]
-    choices = {"integer": ["yes", "no", "binary"]} | ({"decision maker": makers} if name != "makers" else {})
+    choices = {"integer": ["yes", "no", "binary"], "cyclic": ["yes", "no"]} | (
+        {"decision maker": makers} if name != "makers" else {}
+    )
     return {column: options for column, options in choices.items() if column in columns}
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fgpcore.basics import significant
-from fgpcore.model import Change, DecisionMaker, Problem, change, points_text, tolerance_changes
+from fgpcore.model import Change, DecisionMaker, Problem, change, multiple_of, points_text, tolerance_changes
 from fgpcore.steps import GoalResult, Result
 
 _MARGIN = 0.25  # of a curve's width, on either side
@@ -142,6 +142,10 @@ def _decision(problem: Problem, name: str, proposed: list[float], mark: float | 
     singles = problem.layout.variables.elements(name)
     is_single = len(singles) == 1
     chosen = problem.decision(singles[0]) if is_single else problem.preferences.decision(name)
+    if chosen.below_from or chosen.above_from:  # drawn at the table's mean
+        rooms = zip(*(problem.decision(single).rooms(0.0) for single in singles), strict=True)
+        means = [math.fsum(filter(None, side)) / len(side) if any(side) else None for side in rooms]
+        chosen = chosen.model_copy(update=dict(zip(("below", "above"), means, strict=True)))
     peak = 0.0 if not is_single else proposed[0] if chosen.value is None else chosen.value
     is_share = not is_single and chosen.below is None and chosen.above is None
     size = 100.0 if is_share else abs(peak) if is_single else math.fsum(map(abs, proposed)) / len(proposed)
@@ -149,9 +153,10 @@ def _decision(problem: Problem, name: str, proposed: list[float], mark: float | 
     def changes(moves: Moves) -> list[Change]:
         made = [change("decisions", name, "value", to=moves[1].to)] if 1 in moves else []
         for side, room in _rooms(peak, moves).items():
-            made += tolerance_changes(
-                problem, name, side, significant(room / 100) if is_share else room, is_share
-            )
+            stated: float | str = significant(room / 100) if is_share else room
+            if (table := getattr(chosen, f"{side}_from")) and getattr(chosen, side):
+                stated = multiple_of(problem, table, significant(room / getattr(chosen, side)))
+            made += tolerance_changes(problem, name, side, stated, is_share)
         return made
 
     handles = _triangle(peak, *chosen.rooms(size), ("may fall to", "preferred" * is_single, "may rise to"))

@@ -16,7 +16,7 @@ from fgpcore.model import Document, Preferences, Problem, build
 from fgpcore.steps import Record, Result
 
 SUFFIX = ".fgpstudy"
-FORMAT = 2  # the newest that can be read; a study is written in the oldest that holds it
+FORMAT = 3  # the newest that can be read; a study is written in the oldest that holds it
 MOST_BYTES = size_limits.UNPACKED_BYTES
 
 

@@ -30,6 +30,8 @@ from fgpcore.formats import (
     Title,
     data_reader,
     data_tables,
+    is_number_like,
+    mark_mappings,
     read_records,
     read_set,
     read_title,
@@ -121,7 +123,17 @@ class Draft(BaseModel):
         )
         entries = {row.get("set", ""): read_set(row.get("members", "")) for row in self.rows("sets")}
         roots = {name: entry for name, entry in entries.items() if isinstance(entry, str)}
-        return Renaming(rename, {title.name: title.sets for title in titles if title}, roots)
+        roots |= {row["set"]: row["within"] for row in self.rows("sets") if row.get("within")}
+        members = {
+            name: set(own) for name, own in entries.items() if isinstance(own, list) and name not in roots
+        }
+        for table, cells in self.data.items():  # a mapping's cells are members too
+            labels = {cell[-1] for cell in cells} - {rename.old}
+            fitting = [name for name, own in members.items() if cells and labels <= own]
+            if fitting and not any(map(is_number_like, labels)):
+                roots[table] = rename.of_set if rename.of_set in fitting else fitting[0]
+        sets_of = {title.name: title.sets for title in titles if title}
+        return Renaming(rename, sets_of, roots, set().union(*members.values()))
 
     def with_text(self, text: str) -> Draft:
         """The tables follow the text whenever it is valid."""
@@ -206,8 +218,9 @@ class Draft(BaseModel):
             if at is None:
                 sets.append(listed)
             elif members != before.get(name):
-                sets[at] = listed
+                sets[at] = sets[at] | listed
         rows, data = [row for row in self.rows("parameters") if any(row.values())], dict(self.data)
+        mark_mappings(reader, "")
         for table in reader.tables.values():
             locale = Locale.of(cell.value for roles in table.cells.values() for cell in roles.values())
             data[table.name] = [[*members, _text(table.value(members, locale))] for members in table.cells]
@@ -321,6 +334,8 @@ def keeping_preferences(
     for table, names in (("decisions", edited.layout.variables), ("constraints", edited.layout.rows)):
         for name, setting in old.get(table, {}).items():
             try:
+                if any(key.endswith("_from") for key in setting):
+                    edited.preferring(**{table: {name: setting}})  # its table may have gone
                 kept[table][names.resolve(name)] = setting
             except InputError:
                 dropped.append(f"the settings of {names.kind} {name}")

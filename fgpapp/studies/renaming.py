@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fgpcore.basics import NAME, as_name, is_name, plain_label
-from fgpcore.formats import TABLES, Rows, read_set
-from fgpcore.formulas import split_items, split_key, written_member
+from fgpcore.formats import TABLES, Rows, read_set, set_text
+from fgpcore.formulas import BRACKETS, split_items, split_key, written_member
 
-_FORMULAS = ("formula", "low", "likely", "high", "min", "max", "initial", "where", "controls")
-_PIECES = re.compile(rf'"[^"]*"|(?P<owner>{NAME}) ?\[(?P<items>[^\[\]]*)\]|{NAME}')
+_FORMULAS = (
+    "formula",
+    "low",
+    "likely",
+    "high",
+    "min",
+    "max",
+    "initial",
+    "where",
+    "controls",
+    "within",
+    "members of",
+)
+_PIECES = re.compile(rf'"[^"]*"|(?P<owner>{NAME}) ?(?P<brackets>{BRACKETS})|{NAME}')
 _KINDS = {
     "makers": "maker",
     "sets": "set",
@@ -56,11 +68,16 @@ def _bare(table: str, text: str) -> str:
 
 
 class Renaming:
-    """`sets_of` gives the sets of each name that has any, and `roots` the first name of each set."""
+    """`sets_of` gives the sets of each name that has any, `roots` the set that a name's members are in."""
 
     def __init__(
-        self, rename: Rename, sets_of: Mapping[str, Sequence[str]], roots: Mapping[str, str]
+        self,
+        rename: Rename,
+        sets_of: Mapping[str, Sequence[str]],
+        roots: Mapping[str, str],
+        members: Collection[str] = (),
     ) -> None:
+        self.members = members
         self.kind, self.old, self.new, self.of_set = rename
         self.sets_of, self.roots = sets_of, roots
 
@@ -69,9 +86,9 @@ class Renaming:
 
     def _items(self, owner: str, text: str) -> str:
         items, own = split_items(text), self.sets_of.get(owner, ())
-        if self.kind == "set":
+        if self.kind == "set" or (self.kind == "name" and self.old not in self.members):  # a mapping or a lag
             return re.sub(
-                rf"(^|[,;=])( ?){re.escape(self.old)}(?= ?($|[,;=+-]))", rf"\1\g<2>{self.new}", text
+                rf"(^|[,;=\[+-])( ?){re.escape(self.old)}(?= ?($|[,;=\[\]+-]))", rf"\1\g<2>{self.new}", text
             )
         changed = []
         for at, item in enumerate(items):
@@ -92,11 +109,13 @@ class Renaming:
             name = match["owner"] or match[0]
             name = self.new if name == self.old and self.kind in ("name", "set") else name
             return (
-                name if match["owner"] is None else f"{name}[{self._items(match['owner'], match['items'])}]"
+                name
+                if match["owner"] is None
+                else f"{name}[{self._items(match['owner'], match['brackets'][1:-1])}]"
             )
 
-        if is_condition and self.kind == "member":
-            compared = rf'({NAME})( ?(?:[<>!=]=?|<>|[≤≥≠]) ?)"?{re.escape(self.old)}"?(?= and | or |\)|$)'
+        if (is_condition or "where" in text) and self.kind == "member":
+            compared = rf'({NAME})( ?(?:[<>!=]=?|<>|[≤≥≠]) ?)"?{re.escape(self.old)}"?(?= and | or |[,)]|$)'
             new = self.new if is_name(self.new) else f'"{self.new}"'
             text = re.sub(compared, lambda m: m[1] + m[2] + new if self._is_meant(m[1]) else m[0], text)
         return _PIECES.sub(piece, text)
@@ -109,18 +128,27 @@ class Renaming:
         name = self.new if (found[1], kind) == (self.old, self.kind) else found[1]
         return name + ("" if found[2] is None else f"[{self._items(found[1], found[2])}]") + (found[3] or "")
 
-    def _cell(self, table: str, column: str, text: str) -> str:
+    def _cell(self, table: str, column: str, row: Mapping[str, str]) -> str:
+        text = row[column]
         if column in ("decision maker", "owner"):
             before = {
                 "set": ("each ", "") if column == "owner" else ("each ",),
                 "maker": ("",),
                 "member": ("",) * (column == "owner"),
+                "name": ("",) * (column == "owner"),
             }
             return next(
                 (start + self.new for start in before.get(self.kind, ()) if text.strip() == start + self.old),
                 text,
             )
         if column == "members":
+            members = read_set(text)
+            if self.kind == "member" and isinstance(members, list) and self._is_meant(row.get("set", "")):
+                return (
+                    set_text([self.new if member == self.old else member for member in members])
+                    if self.old in members
+                    else text
+                )
             return f"same as {self.new}" if self.kind == "set" and read_set(text) == self.old else text
         if column in _FORMULAS:
             return self.formula(text, column == "where")
@@ -130,7 +158,7 @@ class Renaming:
 
     def tables(self, tables: Mapping[str, Rows]) -> dict[str, Rows]:
         return {
-            name: [{c: self._cell(name, c, v) for c, v in row.items()} for row in rows]
+            name: [{column: self._cell(name, column, row) for column in row} for row in rows]
             for name, rows in tables.items()
         }
 
@@ -142,6 +170,11 @@ class Renaming:
                 self.new if is_it and label == self.old and self._is_meant(each) else label
                 for label, each in pairs
             ]
+            if name in self.roots:  # a mapping
+                return [
+                    *labels,
+                    self.new if is_it and cell[-1] == self.old and self._is_meant(name) else cell[-1],
+                ]
             return [*labels, self.formula(cell[-1])]
 
         return {self.key(name, "name"): [row(name, cell) for cell in cells] for name, cells in data.items()}
@@ -149,8 +182,11 @@ class Renaming:
     def preferences(self, stated: Mapping[str, Any]) -> dict[str, Any]:
         kinds = {"goals": "goal", "decisions": "name", "constraints": "row"}
         moved = {
-            t: {self.key(name, kind): own for name, own in stated[t].items()}
+            t: {self.key(name, kind): self._setting(own) for name, own in stated[t].items()}
             for t, kind in kinds.items()
             if t in stated
         }
         return {**stated, **moved}
+
+    def _setting(self, own: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: self.formula(value) if key.endswith("_from") else value for key, value in own.items()}

@@ -36,7 +36,8 @@ def _reorder(problem: Problem, data: dict[str, Any], root: str, members: list[st
     """Every number stays with its member."""
     sets = problem.sets
     order = [sets.require_member(root, member) for member in members]
-    data["sets"][root] = members
+    stated = data["sets"][root]
+    data["sets"][root] = stated | {"members": members} if isinstance(stated, dict) else members
     for name, table in problem.layout.scope.tables.items():
         entry = data["parameters"][problem.layout.keys["parameters", name]]
         axes = [axis for axis, own in enumerate(table.sets) if sets.roots[own] == root]

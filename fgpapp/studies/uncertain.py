@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from fgpcore.basics import significant
-from fgpcore.formulas import Coefficient, Fuzzy, Node, Product, Sum, Total, cut_of, to_text
+from fgpcore.formulas import Coefficient, Fuzzy, Node, Product, Relation, Sum, Total, cut_of, to_text
 from fgpcore.model import DIRECTIONS, Document, Problem, build
 
 
@@ -18,7 +19,8 @@ def uncertain_candidates(problem: Problem) -> Iterator[tuple[str, str]]:
         for name, value in problem.parameters.items()
         if not isinstance(value, Coefficient)
     )
-    yield from (("table", name) for name, table in problem.layout.scope.tables.items() if not table.is_fuzzy)
+    tables = problem.layout.scope.tables.items()
+    yield from (("table", name) for name, table in tables if not table.is_fuzzy and table.members is None)
     for name in problem.layout.rows.grouped(problem.layout.by_row):
         yield from (("right side", name), ("coefficients", name))
     yield from (
@@ -41,7 +43,8 @@ def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share:
             return Sum([(sign, widened(term)) for sign, term in node.terms])
         if isinstance(node, Product):
             return Product([(sign, widened(factor)) for sign, factor in node.factors])
-        return Total(widened(node.body), node.over) if isinstance(node, Total) else node
+        is_sum = isinstance(node, Total) and node.function == "sum"
+        return replace(node, body=widened(node.body)) if isinstance(node, Total) and is_sum else node
 
     def scaled(node: Node) -> Node:
         return Product([("*", triangle(1.0)), ("*", node)])
@@ -61,10 +64,13 @@ def made_uncertain(problem: Problem, chosen: Collection[tuple[str, str]], share:
     def widened_side(is_limit: bool, text: str) -> str:
         relation = problem.parse_relation(text)
         is_limit_left = problem.layout.scope.limit_side(relation) == "left"
-        side = "left" if is_limit == is_limit_left else "right"
-        node = getattr(relation, side)
-        is_named = is_limit and bool(problem.sets) and widened(node) == node and node != 0.0
-        setattr(relation, side, scaled(node) if is_named else widened(node))
+        sides = [(relation, "left" if is_limit == is_limit_left else "right")]
+        if isinstance(first := relation.left, Relation):  # a range
+            sides = [(first, "left"), (relation, "right")] if is_limit else [(first, "right")]
+        for holder, side in sides:
+            node = getattr(holder, side)
+            is_named = is_limit and bool(problem.sets) and widened(node) == node and node != 0.0
+            setattr(holder, side, scaled(node) if is_named else widened(node))
         return to_text(relation)
 
     for kind, name in chosen:

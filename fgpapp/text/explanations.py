@@ -16,15 +16,16 @@ def for_each(sets: tuple[str, ...], number: int, noun: str) -> str:
     return f"one {noun} for each {listing(sets)}: {count(number, noun)}" if sets else f"one {noun}"
 
 
-def written_out(polynomial: Polynomial, with_constant: bool = True) -> str:
+def written_out(problem: Problem, polynomial: Polynomial, with_constant: bool = True) -> str:
     """A fuzzy coefficient stands as its likely value, after ≈."""
     terms = [(monomial, number) for monomial, number in polynomial.items() if monomial or with_constant]
-    parts = []
+    parts, hidden = [], problem.layout.hidden
     for monomial, number in terms[:_MOST_TERMS]:
         value = cut_of(number, 1.0).likely
         size = "≈" * isinstance(number, Coefficient) + short(abs(value))
+        names = [hidden[name].text if name in hidden else name for name in monomial]
         parts.append(
-            f"{'−' if value < 0 else '+'} {' '.join([size] * (size != '1' or not monomial) + list(monomial))}"
+            f"{'−' if value < 0 else '+'} {' '.join([size] * (size != '1' or not monomial) + names)}"
         )
     more = f" + … ({len(terms) - _MOST_TERMS:,} more)" if len(terms) > _MOST_TERMS else ""
     return (" ".join(parts).removeprefix("+ ") or "0") + more
@@ -41,9 +42,9 @@ def what_formulas_stand_for(problem: Problem, table: str) -> Table:
     elif table == "goals":
         for name in dict.fromkeys(objective.family for objective in problem.objectives):
             first, *others = (objective for objective in problem.objectives if objective.family == name)
-            text = written_out(first.numerator)
+            text = written_out(problem, first.numerator)
             if first.denominator != {(): 1.0}:
-                text = f"({text}) / ({written_out(first.denominator)})"
+                text = f"({text}) / ({written_out(problem, first.denominator)})"
             rows.append(
                 [name, for_each(tuple(first.fixed), 1 + len(others), "goal"), f"{first.name} = {text}"]
             )
@@ -51,9 +52,12 @@ def what_formulas_stand_for(problem: Problem, table: str) -> Table:
         for name, singles in problem.layout.rows.grouped(problem.layout.by_row).items():
             row, family = problem.layout.by_row[singles[0]], problem.layout.rows.by_name.get(name)
             about = "≈" * isinstance(row.body.get(()), Coefficient)
-            text = f"{written_out(row.body, False)} {_SENSES[row.sense]} {about}{short(right_side(row))}"
+            left = written_out(problem, row.body, False)
+            text = f"{left} {_SENSES[row.sense]} {about}{short(right_side(row))}"
+            if row.other_side:
+                text = f"{short(right_side(row.other_side))} {_SENSES[row.sense]} {text}"
             if row.denominator is not None:
-                text = f"{written_out(row.body)} {_SENSES[row.sense]} 0, once multiplied out"
+                text = f"{written_out(problem, row.body)} {_SENSES[row.sense]} 0, once multiplied out"
             rows.append(
                 [name, for_each(family.sets if family else (), len(singles), "row"), f"{row.name}: {text}"]
             )

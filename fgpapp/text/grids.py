@@ -124,7 +124,7 @@ def is_ordered(problem: Problem, name: str) -> bool:
     """Whether a line from one member to the next would mean something."""
     members = problem.sets.members[name]
     formulas = (str(entry) for entry in problem.document.constraints.values())
-    is_lagged = any(re.search(rf"\[[^\]]*\b{re.escape(name)} ?[-+−] ?\d", text) for text in formulas)
+    is_lagged = any(re.search(rf"\[[^\]]*\b{re.escape(name)} ?[-+−] ?\w", text) for text in formulas)
     is_dated = all(map(_PERIOD.match, members)) and not members[0][-1].isdigit()
     return len(members) > 1 and (
         is_lagged or is_dated or bool(_TIME.search(name)) or problem.sets.numbers(name) is not None

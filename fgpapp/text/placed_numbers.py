@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from fgpcore.formulas import Coefficient, Factor, FuzzyNumber
+from fgpcore.formulas import Coefficient, Factor, FuzzyNumber, Largest
 from fgpcore.model import Problem
 
 
@@ -23,10 +23,15 @@ def fuzzy_numbers(problem: Problem) -> list[Placed]:
             for factor in product:
                 if isinstance(factor.source, Coefficient):
                     collect(factor.source, place, "divisor")
+                elif isinstance(factor.source, Largest):
+                    for part in factor.source.parts:
+                        if isinstance(part, Coefficient):
+                            collect(part, place, term)
                 else:
                     found.setdefault(factor, Placed(factor.name or label, factor.source))
 
     parts = [(problem.constraint_title(c.name), c.body, "limit") for c in problem.constraints if c.is_fuzzy]
+    parts += [(row.text, row.body, "constant") for row in problem.layout.hidden_rows if row.is_fuzzy]
     parts += [
         (problem.goal_title(o.name), side, "constant")
         for o in problem.objectives

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis import ConstraintRisk, Entry, Individual, use_of
+from fgpcore.analysis import ConstraintRisk, Entry, Individual, Outcome
 from fgpcore.basics import short, tolerances
 from fgpcore.model import Problem, VariableEntry
 from fgpcore.steps import Result
@@ -174,6 +174,7 @@ def soft_table(problem: Problem, result: Result) -> Table:
 
 def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
     """How much of each limit the plan uses, with the likely numbers; the fullest first."""
+    outcome = Outcome(problem, plan)
     rows: Table = [
         [
             problem.constraint_title(row.name),
@@ -185,7 +186,7 @@ def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
         ]
         for row in problem.constraints
         if row.sense != "=" or not problem.layout.rows.family_of(row.name)
-        for used, limit in [use_of(row, plan)]
+        for used, limit in [outcome.use_of(row)]
     ]
     rows.sort(key=lambda row: (row[2] != "at most", (row[5] or 0.0) * (-1 if row[2] == "at most" else 1)))
     return [["Constraint", "In the plan", "Must be", "Limit", "Unit", "Share of its limit"], *rows]

@@ -10,6 +10,8 @@ from fgpapp.text import escape
 from fgpcore.basics import exact, is_name, listing, short, tolerances
 from fgpcore.crisp import Quadratic, Ratio, Region
 from fgpcore.formulas import (
+    FUNCTIONS,
+    Call,
     Fuzzy,
     Indexed,
     Node,
@@ -21,6 +23,8 @@ from fgpcore.formulas import (
     children,
     fixed_inside,
     split_key,
+    to_text,
+    with_subsets,
 )
 from fgpcore.model import Problem, Statement, TableEntry, cut, statement, table_entry
 
@@ -42,6 +46,8 @@ def name(text: str) -> str:
         if found[2]:
             return f"{found[1]}_{{{found[2]}}}"
         return words(text) if "_" in text else text
+    if found := re.fullmatch(r"(min|max|abs)#([\d.]+)", text):
+        return rf"\mathrm{{{found[1]}}}_{{{found[2]}}}"
     if found := re.fullmatch(r"y\[([^,\[]+|\w+\[.*\])\]", text):
         return f"y_{{{name(found[1])}}}"
     base, items = split_key(text)
@@ -100,12 +106,20 @@ def formula(node: Node | Relation) -> str:
             return rf"\mathrm{{{shape}}}({', '.join(map(formula, arguments))})"
         case Indexed(base, items):
             return f"{{{name(base)}}}_{{{words(', '.join(items))}}}"
-        case Total(body, over):
-            return rf"\textstyle\sum_{{{words(', '.join(over))}}} {_factor(body)}"
+        case Call(function, arguments):
+            shown = [*map(formula, arguments[:MOST_TERMS]), *[r"\ldots"] * (len(arguments) > MOST_TERMS)]
+            return FUNCTIONS[function].latex % r",\ ".join(shown)
+        case Total(body, over, where, function):
+            below = ", ".join(over) + ("" if where is None else f": {_condition(where)}")
+            return rf"\textstyle\{function}_{{{words(below)}}} {_factor(body)}"
         case str():
             return name(node)
     assert isinstance(node, float), "a condition is shown as text"
     return exact(node) if len(exact(node)) < 12 else number(node)
+
+
+def _condition(node: Node) -> str:
+    return to_text(node).replace("<=", "≤").replace(">=", "≥").replace("!=", "≠")
 
 
 def _factor(node: Node) -> str:
@@ -188,7 +202,8 @@ def region_rows(
     rows, matrix, rank = [], region.matrix, {region.index[variable]: at for at, variable in enumerate(order)}
     for row, title in enumerate(region.row_names[:most]):
         entries = sorted(
-            range(matrix.indptr[row], matrix.indptr[row + 1]), key=lambda at: rank[matrix.indices[at]]
+            range(matrix.indptr[row], matrix.indptr[row + 1]),
+            key=lambda at: rank.get(matrix.indices[at], len(rank)),
         )
         left = terms((name(region.names[matrix.indices[at]]), matrix.data[at]) for at in entries)
         rows.append(
@@ -201,7 +216,7 @@ def crisp_rows(problem: Problem) -> list[tuple[str, str]]:
     """The constraints at the problem's α. With sets, the first row of each family that has rough numbers."""
     region = cut(problem).strict
     if problem.sets:
-        fuzzy = problem.layout.rows.grouped(row.name for row in problem.constraints if row.is_fuzzy)
+        fuzzy = problem.layout.rows.grouped(row.name for row in problem.layout.fuzzy_rows)
         firsts = {names[0] for names in fuzzy.values()}
         region = region.with_rows([at for at, name in enumerate(region.row_names) if name in firsts])
     return region_rows(region, problem.variables, titled=problem.constraint_title)
@@ -269,7 +284,7 @@ def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
         (
             "Sets",
             len(sets),
-            [(words(name), words(listing(members, 6))) for name, members in sets[:MOST_LINES]],
+            [(words(name), words(_set(problem, name))) for name, _ in sets[:MOST_LINES]],
         ),
     ]
     return parts + [
@@ -277,12 +292,24 @@ def model(problem: Problem, search: str = "") -> list[tuple[str, str]]:
     ]
 
 
+def _set(problem: Problem, name: str) -> str:
+    sets = problem.sets
+    notes = [f"part of {sets.parents[name]}"] if name in sets.parents else []
+    notes += ["then round again"] * (name in sets.cyclic)
+    return listing(sets.members[name], 6) + (f" ({'; '.join(notes)})" if notes else "")
+
+
 def _over_sets(problem: Problem, node: Node, fixed: Sequence[str]) -> Node:
     """With each sum saying what it adds up over."""
-    for child in children(node) if problem.sets else ():
-        _over_sets(problem, child, fixed_inside(node, fixed))
-    if isinstance(node, Total):
-        node.over = problem.layout.scope.summed_sets(node, fixed)
+
+    def mark(node: Node, fixed: Sequence[str]) -> None:
+        for child in children(node):
+            mark(child, fixed_inside(node, fixed))
+        if isinstance(node, Total):
+            node.over = problem.layout.scope.summed_sets(node, fixed)
+
+    if problem.sets:
+        mark(node := with_subsets(node, problem.layout.scope, fixed), fixed)
     return node
 
 
@@ -304,15 +331,16 @@ def _goal(problem: Problem, each: str, direction: str, key: str, entry: Statemen
 
 def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str, str]]:
     family = problem.layout.rows.family_of(split_key(key)[0])
-    relation, own = problem.parse_relation(entry.formula), family.sets if family else ()
-    for side in (relation.left, relation.right):
-        _over_sets(problem, side, own)
+    own = family.sets if family else ()
+    relation = _over_sets(problem, problem.parse_relation(entry.formula), own)
     is_family = family is not None and problem.layout.keys["constraints", family.name] == key
     title = family.name if family and is_family else key
     soft = problem.preferences.constraint(title)
     notes = [f"for each {listing(own)}"] * is_family + [f"where {entry.where}"] * bool(entry.where)
     if soft.tolerance_share:
         notes.append(f"may be broken by {short(100 * soft.tolerance_share)}%")
+    elif soft.tolerance_from:
+        notes.append(f"may be broken by {soft.tolerance_from}")
     elif soft.tolerance:
         notes.append(f"may be broken by {short(soft.tolerance)} {entry.unit}".strip())
     return [(words(problem.constraint_title(title)), formula(relation)), *_small(", ".join(notes))]
@@ -321,6 +349,8 @@ def _constraint(problem: Problem, key: str, entry: Statement) -> list[tuple[str,
 def _parameter(problem: Problem, key: str, entry: TableEntry) -> str:
     name, own = problem.sets.declared(key)
     times = rf" \quad \times\, {number(entry.times)}" if entry.times != 1 else ""
+    if name in problem.sets.mappings:
+        return words(f"the {problem.sets.mappings[name]} of each {listing(own)}")
     if isinstance(entry.values, str) and entry.values:
         return formula(_over_sets(problem, problem.parse(entry.values), own)) + times
     table = problem.layout.scope.tables[name]

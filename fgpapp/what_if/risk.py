@@ -43,7 +43,9 @@ def show(visit: Visit) -> None:
         )
         table(risk_table(problem, risks), "risks")
         _price_of_caution(visit)
-    if uncertain := [goal_risk(goal, result.variables) for goal in problem.objectives if goal.is_fuzzy]:
+    if uncertain := [
+        goal_risk(problem, goal, result.variables) for goal in problem.objectives if goal.is_fuzzy
+    ]:
         st.subheader("What each goal may turn out to be")
         chart(risk_figure(problem, uncertain), visit.key("risk"))
         st.caption("Each uncertain goal's value at this plan, and how plausible it is (a fuzzy number).")

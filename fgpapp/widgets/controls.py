@@ -148,6 +148,8 @@ def decision_settings(
                 for side, share in shares.items()
                 if share is not None
             }
+            tables = {"below": wider.below_from, "above": wider.above_from}
+            hints |= {side: table for side, table in tables.items() if table}
         rows[name] = _Row(problem.variable_title(name), note, hints)
     terms, bounds = ([field for field in fields if bool(field.needs) == is_term] for is_term in (True, False))
     has_families = any(len(problem.layout.variables.elements(name)) > 1 for name in rows)

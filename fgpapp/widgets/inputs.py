@@ -11,7 +11,15 @@ import streamlit as st
 from fgpapp.widgets import editions
 from fgpapp.widgets.visit import Visit, act, doing, own_changes, refuse
 from fgpcore.basics import InputError, exact, significant
-from fgpcore.model import Change, GoalPreference, points_text, read_number, tolerance_paths, value_at
+from fgpcore.model import (
+    Change,
+    GoalPreference,
+    is_formula,
+    points_text,
+    read_number,
+    tolerance_paths,
+    value_at,
+)
 
 Draw = Callable[..., object]  # a widget, given its label, and by keyword its value, key and on_change
 _OUTDATED = "Someone changed this just before your click, so nothing was done. Look again, and click again."
@@ -88,19 +96,24 @@ def number(visit: Visit, path: tuple[str, ...], label: str, in_percent: bool = F
     _setting(visit, path, label, draw, store, options)
 
 
+Tolerance = tuple[float | None, float | None, str | None]
+
+
 def tolerance(visit: Visit, name: str, side: str, label: str, **options: Any) -> None:
-    """An amount, or with % a share of the value."""
+    """An amount; with %, a share of the value; or a table's name."""
     paths = tolerance_paths(name, side)
 
-    def draw(label: str, value: tuple[float | None, float | None], **more: Any) -> None:
+    def draw(label: str, value: Tolerance, **more: Any) -> None:
         st.text_input(label, tolerance_text(*value), autocomplete="off", **more)
 
-    def store(text: str) -> tuple[float | None, float | None]:
+    def store(text: str) -> Tolerance:
+        if visit.problem.document.parameters and is_formula(text):
+            return None, None, text.strip()
         try:
             room = significant(read_number(text), 12) if text.strip() else None
         except InputError as error:
             raise error.at(label) from None
-        return (None, room) if "%" in text else (room, None)
+        return (None, room, None) if "%" in text else (room, None, None)
 
     def save(value: tuple[Any, ...], seen: tuple[Any, ...]) -> None:
         changes = [Change(path=path, value=part) for path, part in zip(paths, value, strict=True)]
@@ -113,7 +126,9 @@ def tolerance(visit: Visit, name: str, side: str, label: str, **options: Any) ->
     )
 
 
-def tolerance_text(amount: float | None, share: float | None) -> str:
+def tolerance_text(amount: float | None, share: float | None, table: str | None = None) -> str:
+    if table:
+        return table
     if share is not None:
         return f"{exact(significant(100 * share, 12))}%"
     return "" if amount is None else exact(significant(amount, 12))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from fgpapp.figures.region.figure import region_figure
-from fgpapp.figures.region.geometry import remembered_shape
+from fgpapp.figures.region.geometry import has_hidden_limits, remembered_shape
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.region.shapes import Shape
 from fgpapp.text.escape import markdown
@@ -93,16 +93,19 @@ def drawn_region(
         "projected onto it.",
     )
     words += " Only one point is feasible here." if shapes[0].is_point else ""
+    if has_hidden_limits(problem) and any(column.is_exact for column in problem.layout.hidden.values()):
+        words += " Gaps that a min, max or abs leaves in it are drawn filled."
     caption.caption(words + " Fractions are drawn too." * any(v.integer for v in problem.variables.values()))
 
 
 def _choose_view(visit: Visit, problem: Problem, key: str, can_slice: bool) -> tuple[str, list[str]]:
     names = list(problem.variables)[:_MOST_OFFERED]
+    is_solid = not has_hidden_limits(problem)
     views = (
-        ["whole"] * (len(names) == 3)
+        ["whole"] * (is_solid and len(names) == 3)
         + ["projection"]
         + ["slice"] * can_slice
-        + ["solid slice"] * (can_slice and len(names) > 3)
+        + ["solid slice"] * (is_solid and can_slice and len(names) > 3)
     )
     with st.popover("View"):
         view = st.radio("Show", views, format_func=_VIEWS.__getitem__, key=visit.key("view", key))

@@ -23,7 +23,7 @@ from fgpcore.analysis.payoff_table import (
     suggest_bounds,
     suggest_tolerances,
 )
-from fgpcore.analysis.risk import ConstraintRisk, GoalRisk, constraint_risks, goal_risk, use_of
+from fgpcore.analysis.risk import ConstraintRisk, GoalRisk, Outcome, constraint_risks, goal_risk
 from fgpcore.analysis.steering import steer
 from fgpcore.analysis.sweeps import Point, quantities, sweep, table
 from fgpcore.analysis.trade_off import FrontierPoint, Side, demands_for, frontier

@@ -17,12 +17,13 @@ from fgpcore.model.changes import (
     Change,
     apply_changes,
     change,
+    multiple_of,
     scale_right_side,
     shift_right_side,
     tolerance_changes,
     value_at,
 )
-from fgpcore.model.preferences import HARD_BOUNDS
+from fgpcore.model.preferences import HARD_BOUNDS, tolerance_keys
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Report, silent
 from fgpcore.steps.result import Record, Result
@@ -31,7 +32,7 @@ from fgpcore.steps.stages import Run
 MOST_LEVERS = 8  # of each kind
 _PRECISION = 1000
 _CONSTRAINT_SHARE = 0.05
-_DECISION_KEYS = ("below", "above", "below_share", "above_share", *HARD_BOUNDS)
+_DECISION_KEYS = (*tolerance_keys("below"), *tolerance_keys("above"), *HARD_BOUNDS)
 Lever = tuple[str, list[Change]]
 
 
@@ -176,7 +177,9 @@ def _tolerances(problem: Problem, now: Result) -> Iterator[Lever]:
             rooms = {path: room for path in paths if (room := value_at(problem, path)) is not None}
             amount = significant(0.1 * (abs(decision.value) or 1.0), 2)
             changes = [
-                change(*path, to=2 * room or (0.1 if path[2].endswith("share") else amount))
+                change(*path, to=multiple_of(problem, room, 2))
+                if isinstance(room, str)
+                else change(*path, to=2 * room or (0.1 if path[2].endswith("share") else amount))
                 for path, room in rooms.items()
             ]
             yield f"Widen the tolerance of {problem.variable_title(next(iter(rooms))[1])}", changes
@@ -203,8 +206,10 @@ def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
     for name, row in sorted(now.soft_constraints.items(), key=lambda item: item[1].satisfaction):
         if row.satisfaction < 1:
             stated = ((s, problem.preferences.constraints[s]) for s in reversed(problem.soft_scopes[name]))
-            scope, own = next((s, own) for s, own in stated if own.tolerance or own.tolerance_share)
-            doubled = 2 * (own.tolerance_share or row.tolerance)
+            scope, own = next((s, own) for s, own in stated if own.is_soft)
+            doubled: float | str = 2 * (own.tolerance_share or row.tolerance)
+            if own.tolerance_from:
+                doubled = multiple_of(problem, own.tolerance_from, 2)
             changes = tolerance_changes(problem, scope, "tolerance", doubled, bool(own.tolerance_share))
             yield f"Widen the tolerance of {problem.constraint_title(scope)}", changes
 
@@ -219,6 +224,7 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     rows = np.flatnonzero(
         (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
     )
+    rows = rows[[region.row_names[row] not in region.hidden_names for row in rows]] if len(rows) else rows
     sizes = np.where(region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x))
     steps = _CONSTRAINT_SHARE * sizes * np.where(np.isfinite(region.row_upper), 1, -1)
     promise = (
@@ -228,7 +234,8 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     for row in sorted(rows, key=lambda row: -promise[row]):
         constraint, step = problem.layout.by_row[region.row_names[row]], steps[row]
         if constraint.denominator is not None:
-            step = _CONSTRAINT_SHARE * abs(constraint.limit) * (1 if constraint.sense == "<=" else -1)
+            step = _CONSTRAINT_SHARE * abs(constraint.limit) * (1 if region.sense(int(row)) == "<=" else -1)
+            step *= -1 if constraint.name in problem.flipped else 1
         shifts |= {constraint.name: significant(step, 2)} if step else {}
     families = {name: own for name, own in problem.layout.rows.grouped(shifts).items() if own != [name]}
     for name, own in list(families.items())[:MOST_LEVERS]:
@@ -240,5 +247,5 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     for name, shift in list(shifts.items())[:MOST_LEVERS]:
         yield (
             f"Loosen {problem.constraint_title(name)} by {short(abs(shift))}",
-            shift_right_side(problem, name, shift),
+            shift_right_side(problem, name, shift, outwards=True),
         )

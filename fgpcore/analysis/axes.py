@@ -168,11 +168,11 @@ def sweepable(problem: Problem, kind: str, most: int = _MOST_LISTED) -> list[str
         goals = {name: o for name, o in problem.goals.items() if kind == "weight" or o.is_target}
         names = [*(o.family for o in goals.values() if o.fixed), *goals]
     elif kind == "table":
-        names = list(layout.scope.tables)
+        names = [name for name in layout.scope.tables if name not in problem.sets.mappings]
     elif kind == "parameter":
         names = list(problem.parameters)
         for name, table in layout.scope.tables.items():
-            if not isinstance(
+            if table.members is None and not isinstance(
                 table_entry(problem.document.parameters[layout.keys["parameters", name]]).values, str
             ):
                 names += problem.sets.elements(name, table.sets, np.flatnonzero(table.has_value)[:most])

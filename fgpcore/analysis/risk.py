@@ -8,11 +8,13 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
-from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.model.changes import right_side
 from fgpcore.model.problem import Constraint, Objective, Problem
 from fgpcore.steps.result import Plan, Record
+
+Interval = tuple[float, float, float]
 
 
 class GoalRisk(Record):
@@ -31,42 +33,70 @@ class ConstraintRisk(Record):
     share: float  # `worst`, relative to the constraint's size
 
 
-def interval(polynomial: Polynomial, plan: Plan, alpha: float) -> tuple[float, float, float]:
-    """The lowest, likely and highest value at the plan. Each coefficient varies on its own."""
-    low = likely = high = 0.0
-    for monomial, coefficient in polynomial.items():
-        size, cut = math.prod(plan[name] for name in monomial), cut_of(coefficient, alpha)
-        low, high = low + min(cut.low * size, cut.high * size), high + max(cut.low * size, cut.high * size)
-        likely += cut.likely * size
-    return low, likely, high
+class Outcome:
+    """What formulas come to at one plan, as their rough numbers vary."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.hidden, self.plan = problem.layout.hidden, plan
+        self._known: dict[tuple[str, float], Interval] = {}
+
+    def interval(self, polynomial: Polynomial, alpha: float) -> Interval:
+        """The lowest, likely and highest value. Each coefficient varies on its own."""
+        low = likely = high = 0.0
+        for monomial, coefficient in polynomial.items():
+            cut = cut_of(coefficient, alpha)
+            if self.hidden and monomial and not self.hidden.keys().isdisjoint(monomial):
+                sizes = [
+                    math.prod(each)
+                    for each in zip(*(self._of(name, alpha) for name in monomial), strict=True)
+                ]
+            else:
+                sizes = [math.prod(self.plan[name] for name in monomial)] * 3
+            ends = (cut.low * sizes[0], cut.high * sizes[0], cut.low * sizes[2], cut.high * sizes[2])
+            low += min(ends)
+            likely += cut.likely * sizes[1]
+            high += max(ends)
+        return low, likely, high
+
+    def value(self, polynomial: Polynomial) -> float:
+        return self.interval(polynomial, 1.0)[1]
+
+    def _of(self, name: str, alpha: float) -> Interval:
+        if name not in self.hidden:
+            return (self.plan[name],) * 3
+        if (name, alpha) not in self._known:
+            column = self.hidden[name]
+            pieces = ({m: c for m, c in row.body.items() if m != (name,)} for row in column.rows)
+            ends = [self.interval(piece, alpha) for piece in pieces]
+            ends += [(0.0, 0.0, 0.0)] * (column.sign > 0 and column.bounds.min == 0)  # as for abs
+            low, likely, high = map(max if column.sign > 0 else min, zip(*ends, strict=True))
+            self._known[name, alpha] = low, likely, high
+        return self._known[name, alpha]
+
+    def excess(self, constraint: Constraint, alpha: float) -> tuple[float, ...]:
+        """The interval of the left side minus the right; for a multiplied-out ratio, in the ratio's unit."""
+        bottom = 1.0 if constraint.denominator is None else self.value(constraint.denominator) or 1.0
+        return tuple(value / bottom for value in self.interval(constraint.body, alpha))
+
+    def terms(self, constraint: Constraint) -> list[float]:
+        return [self.value({monomial: value}) for monomial, value in constraint.body.items()]
+
+    def use_of(self, constraint: Constraint) -> tuple[float, float]:
+        """What the plan uses, and the limit, with the likely numbers.
+
+        Where no number is the limit, as in `use <= supply` with variables on both sides, the other side is.
+        """
+        limit, excess, terms = right_side(constraint), self.excess(constraint, 1.0)[1], self.terms(constraint)
+        if limit == 0 and constraint.denominator is None:
+            limit = sum((-term for term in terms if term < 0), 0.0)
+        is_exact = constraint.denominator is None and abs(excess) <= tolerances.SETTLED * sum(map(abs, terms))
+        return limit if is_exact else limit + excess, limit
 
 
-def _excess(constraint: Constraint, plan: Plan, alpha: float) -> tuple[float, ...]:
-    """The interval of the left side minus the right; for a multiplied-out ratio, in the ratio's own unit."""
-    bottom = 1.0 if constraint.denominator is None else interval(constraint.denominator, plan, 1.0)[1] or 1.0
-    return tuple(value / bottom for value in interval(constraint.body, plan, alpha))
-
-
-def _terms(constraint: Constraint, plan: Plan) -> list[float]:
-    return [interval({monomial: value}, plan, 1.0)[1] for monomial, value in constraint.body.items()]
-
-
-def use_of(constraint: Constraint, plan: Plan) -> tuple[float, float]:
-    """What the plan uses, and the limit, with the likely numbers.
-
-    Where no number is the limit, as in `use <= supply` with variables on both sides, the other side is.
-    """
-    limit, excess, terms = right_side(constraint), _excess(constraint, plan, 1.0)[1], _terms(constraint, plan)
-    if limit == 0 and constraint.denominator is None:
-        limit = sum((-term for term in terms if term < 0), 0.0)
-    is_exact = constraint.denominator is None and abs(excess) <= tolerances.SETTLED * sum(map(abs, terms))
-    return limit if is_exact else limit + excess, limit
-
-
-def goal_risk(objective: Objective, plan: Plan) -> GoalRisk:
-    rows = []
+def goal_risk(problem: Problem, objective: Objective, plan: Plan) -> GoalRisk:
+    rows, outcome = [], Outcome(problem, plan)
     for alpha in np.linspace(0, 1, 11).tolist():
-        top, bottom = interval(objective.numerator, plan, alpha), interval(objective.denominator, plan, alpha)
+        top, bottom = (outcome.interval(side, alpha) for side in (objective.numerator, objective.denominator))
         if bottom[0] * bottom[2] > 0:
             corners = [a / b for a in top for b in bottom]
             rows.append((alpha, min(corners), max(corners)))
@@ -85,11 +115,11 @@ def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
 
 
 def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
-    risks = []
-    for constraint in (c for c in problem.constraints if c.is_fuzzy):
-        low, likely, high = _excess(constraint, plan, problem.preferences.alpha)
+    risks, outcome = [], Outcome(problem, plan)
+    for constraint in problem.layout.fuzzy_rows:
+        low, likely, high = outcome.excess(constraint, problem.preferences.alpha)
         signs = {"<=": (1,), ">=": (-1,), "=": (1, -1)}[constraint.sense]
-        size = abs(use_of(constraint, plan)[1]) or sum(map(abs, _terms(constraint, plan))) / 2 or 1.0
+        size = abs(outcome.use_of(constraint)[1]) or sum(map(abs, outcome.terms(constraint))) / 2 or 1.0
         usual, worst = (
             max(0.0, *(sign * value for sign in signs for value in values))
             for values in ((likely,), (low, high))

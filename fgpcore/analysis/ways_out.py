@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fgpcore.analysis.cautions import overdrawn
 from fgpcore.analysis.payoff_table import for_optima, individual, suggest_tolerances
-from fgpcore.analysis.risk import interval
+from fgpcore.analysis.risk import Outcome
 from fgpcore.basics.errors import listing, quote
 from fgpcore.diagnosis.finding import Remedy
 from fgpcore.formulas.tree import OPPOSITE, to_text
@@ -63,7 +63,7 @@ def _as_inequalities(problem: Problem) -> list[WayOut]:
     groups = problem.layout.rows.grouped(row.name for row in equalities)
     changes, wording = [], []
     for group, names in groups.items():
-        misses = sum(interval(problem.layout.by_row[name].body, plan, 1.0)[1] for name in names)
+        misses = sum(Outcome(problem, plan).value(problem.layout.by_row[name].body) for name in names)
         sense = "<=" if misses > 0 else ">="
         wording.append(
             f"{quote(problem.constraint_title(group))} {'at most' if sense == '<=' else 'at least'} its limit"

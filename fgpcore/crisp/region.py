@@ -11,6 +11,7 @@ from scipy import sparse
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.extrema import Extrema
 from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.propagation import propagated_bounds
 
@@ -25,6 +26,7 @@ class Region:
     row_lower: Vector
     row_upper: Vector
     row_names: tuple[str, ...]  # of the constraint behind each row; a fuzzy one may give several rows
+    extrema: Extrema | None = None  # its hidden columns come last, and their rows have their names
 
     @property
     def size(self) -> int:
@@ -71,7 +73,22 @@ class Region:
         return replace(self, integer=np.zeros(self.size, bool))
 
     def point(self, plan: dict[str, float]) -> Vector:
-        return np.array([plan[name] for name in self.names])
+        x = np.zeros(self.size)
+        x[: self.written] = [plan[name] for name in self.names[: self.written]]
+        return self.settled(x)
+
+    @property
+    def written(self) -> int:
+        """How many columns are the user's own."""
+        return self.size if self.extrema is None else int(self.extrema.columns[0])
+
+    @cached_property
+    def hidden_names(self) -> frozenset[str]:
+        return frozenset(self.names[self.written :])
+
+    def settled(self, x: Vector) -> Vector:
+        """With each `min`, `max` and `abs` at its true value, where a solver was free to leave it slack."""
+        return x if self.extrema is None else self.extrema.settled(x)
 
     def with_columns(self, lower: Vector, upper: Vector) -> Region:
         """With further continuous variables, which have no names and stand in no row yet."""
@@ -159,7 +176,8 @@ class Region:
     def binding(self, x: Vector) -> list[str]:
         """The constraints that have no room left."""
         rows = np.flatnonzero(self.row_slack(x) <= tolerances.ROW_KEPT)
-        return list(dict.fromkeys(self.row_names[row] for row in rows))
+        names = dict.fromkeys(self.row_names[row] for row in rows)
+        return [name for name in names if name not in self.hidden_names]
 
     def snap(self, x: Vector) -> Vector:
         """A solver's point with whole numbers whole, and without the rounding that keeps it off a bound."""

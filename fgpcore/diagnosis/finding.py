@@ -52,11 +52,11 @@ def numerical_trouble(cause: object) -> NoPlan:
 
 
 def point_text(region: Region, x: Vector) -> str:
-    shown = [at for at in range(region.size) if x[at] or region.size <= 6]
+    shown = [at for at in range(region.written) if x[at] or region.written <= 6]
     text = listing(f"{region.names[at]} = {short(x[at], 6)}" for at in shown)
     if not shown:
         return "every variable at 0"
-    return text if len(shown) == region.size else f"{text} (the rest 0)"
+    return text if len(shown) == region.written else f"{text} (the rest 0)"
 
 
 def zero_denominator(goal: str, region: Region, x: Vector) -> NoPlan:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -46,9 +47,10 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     parts = [f"constraint{'s' * (len(constraints) > 1)} {named}"] * bool(constraints)
     parts += [f"the bounds ({listing(bounds)})"] * bool(bounds)
     together = " together" if len(constraints) + len(bounds) > 1 else ""
+    is_about_fractions = bool(fractions_help and region.integer[: region.written].any())
     messages = [
         f"No plan exists: {' and '.join(parts)} cannot be "
-        f"met{together}{' in whole numbers' * bool(fractions_help)}."
+        f"met{together}{' in whole numbers' * is_about_fractions}."
     ]
     if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
@@ -120,16 +122,19 @@ def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list
     for row, name in enumerate(region.row_names):
         rows.setdefault(name, []).append(row)
 
+    defining = [row for name in sorted(region.hidden_names) for row in rows.pop(name, ())]
+
     def only(names: list[str]) -> Region:
-        return region.with_rows([row for name in names for row in rows[name]])
+        return region.with_rows([*(row for name in names for row in rows[name]), *defining])
 
     def clash(names: list[str]) -> bool:
         return is_empty(only(names), budget)
 
-    suspects = list(dict.fromkeys(suspects))
+    suspects = [name for name in dict.fromkeys(suspects) if name in rows]
     constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash, budget)
     core = only(constraints)
     used = sorted(set(core.matrix.indices.tolist())) if constraints else range(region.size)
+    used = [at for at in used if at < region.written]
     sides = [
         (at, side) for at in used for side in ("lower", "upper") if math.isfinite(getattr(core, side)[at])
     ]
@@ -139,7 +144,7 @@ def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list
 
     def clash_with(kept: list[tuple[int, str]]) -> bool:
         opened = {"lower": np.full(core.size, -math.inf), "upper": np.full(core.size, math.inf)}
-        for at, side in kept:
+        for at, side in [*kept, *itertools.product(range(region.written, region.size), opened)]:
             opened[side][at] = getattr(core, side)[at]
         return is_empty(replace(core, lower=opened["lower"], upper=opened["upper"]), budget)
 
@@ -156,7 +161,10 @@ def _other_sides(
     layout, offered = problem.layout, [set(smallest)]
     groups = {group: layout.rows.elements(group) for group in layout.rows.grouped(conflict)}
     rows = [name for names in groups.values() for name in names]
-    sides = [{name for name in rows if layout.by_row[name].sense == sense} for sense in ("<=", ">=")]
+    sides = [
+        {name for name in rows if any(side.sense == sense for side in layout.by_row[name].sides)}
+        for sense in ("<=", ">=")
+    ]
     for side in [*sides, *map(set, list(groups.values())[:_MOST_REPAIRS])]:
         if side and smallest and len(offered) < _MOST_REPAIRS and not any(names <= side for names in offered):
             found = least_shifts(region, budget, side)
@@ -170,17 +178,21 @@ def _repair(problem: Problem, shifts: dict[str, float], title: str) -> Remedy:
     # An inequality can take a rounder, slightly larger shift; an equality needs the exact one.
     shifts = {n: s if n in equalities else math.copysign(round_up(abs(s)), s) for n, s in shifts.items()}
     steps = [
-        f"{'raise' if shift > 0 else 'lower'} the {_limit_word(problem, name)} of {quote(name)} "
+        f"{'raise' if shift > 0 else 'lower'} the {_limit_word(problem, name, shift)} of {quote(name)} "
         f"by {short(abs(shift))}"
         for name, shift in shifts.items()
     ]
-    changes = [c for name, shift in shifts.items() for c in shift_right_side(problem, name, shift)]
+    changes = [
+        c for name, shift in shifts.items() for c in shift_right_side(problem, name, shift, outwards=True)
+    ]
     return Remedy(text=f"{title}: {listing(steps)}.", changes=changes)
 
 
-def _limit_word(problem: Problem, name: str) -> str:
-    relation = problem.parse_relation(problem.layout.by_row[name].text)
-    return f"{problem.layout.scope.limit_side(relation)} side"
+def _limit_word(problem: Problem, name: str, shift: float) -> str:
+    row = problem.layout.by_row[name]
+    if row.other_side:
+        return "upper limit" if shift > 0 else "lower limit"
+    return f"{problem.layout.scope.limit_side(problem.parse_relation(row.text))} side"
 
 
 def _other_cut(problem: Problem, budget: Budget, messages: list[str]) -> list[Remedy]:

@@ -25,7 +25,7 @@ def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tu
     reach = _generous_bound(region)
     for goal, outcome in runaways:
         assert outcome.ray is not None
-        moving = np.flatnonzero(abs(outcome.ray) > tolerances.RAY_ENTRY).tolist()
+        moving = np.flatnonzero(abs(outcome.ray[: region.written]) > tolerances.RAY_ENTRY).tolist()
         verb = "grow" if (outcome.ray[moving] > 0).all() else "move"
         how = (
             f"{listing(variables.summary(region.names[at] for at in moving))} can "

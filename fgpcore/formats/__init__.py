@@ -5,12 +5,13 @@ from fgpcore.formats.excel_solver.model import Party, SeveralModels, SolverModel
 from fgpcore.formats.excel_solver.references import Address
 from fgpcore.formats.excel_solver.write_back import caution, with_plan
 from fgpcore.formats.files import LP_FILES, READABLE, load, open_problem, write_problem
-from fgpcore.formats.spreadsheets.cells import Locale, Record
+from fgpcore.formats.spreadsheets.cells import Locale, Record, is_number_like
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title
 from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.data_tables import DataTable
 from fgpcore.formats.spreadsheets.data_writer import data_tables
+from fgpcore.formats.spreadsheets.label_tables import mark_mappings
 from fgpcore.formats.spreadsheets.set_cells import read_set, set_text
 from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
 from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records

@@ -10,7 +10,13 @@ FIRST_LESSON = "first-lesson"
 
 _GROUPS = {
     "Lessons": (FIRST_LESSON, "zimmermann", "model-t"),
-    "Planning cases": ("water-and-crops", "two-divisions", "supply-network", "district-crops"),
+    "Planning cases": (
+        "water-and-crops",
+        "two-divisions",
+        "supply-network",
+        "district-crops",
+        "regional-bakeries",
+    ),
 }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from fgpcore.basics.errors import InputError, listing, quote, suggest
@@ -20,15 +20,23 @@ def with_data(document: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str,
     """`data` replaces sets and parameters by name. A set with no members gets them from the labels."""
     if not all(isinstance(document.get(key, {}), Mapping) for key in ("sets", "parameters", "variables")):
         return dict(document)  # reading it will say what is wrong
-    sets = {name: _plain(members) for name, members in document.get("sets", {}).items()}
+    stated = {name: _apart(entry) for name, entry in document.get("sets", {}).items()}
+    sets = {name: _plain(members) for name, (members, _) in stated.items()}
     parameters = dict(document.get("parameters", {}))
     keys = {split_key(str(key))[0]: key for key in parameters}
     known = {
         *sets,
         *(name for key in (*document.get("variables", ()), *parameters) for name in split_key(str(key))[1]),
     }
-    sets |= {name: _plain(value) for name, value in data.items() if name in known}
+    sets |= {name: _members(value) for name, value in data.items() if name in known}
     unlisted = {name for name in known if not sets.get(name)}
+    labels = {
+        m
+        for members in sets.values()
+        if isinstance(members, list | tuple)
+        for m in members
+        if isinstance(m, str)
+    }
     added: dict[str, Any] = {}
     given = {key: value for key, value in parameters.items() if _is_array(value)} | {
         k: v for k, v in data.items() if k not in known
@@ -41,7 +49,7 @@ def with_data(document: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str,
                 f"{quote(name)} is not a set or a parameter", suggest(name, [*keys, *known]), "data"
             )
         try:
-            cells = _cells(value, own) if hasattr(value, "axes") else _plain(value)
+            cells = _cells(value, own, labels) if hasattr(value, "axes") else _plain(value)
         except InputError as error:
             raise error.at(f"data {quote(key)}") from None
         unlisted |= {each for each in own if each not in sets}
@@ -52,7 +60,28 @@ def with_data(document: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str,
             parameters[keys[name]] = {**options, "values": cells} if options else cells
         else:
             added[join_key(name, own)] = cells
+    for name, (_, set_options) in stated.items():
+        if set_options:
+            sets[name] = {
+                **(sets[name] if isinstance(sets[name], Mapping) else {"members": sets[name]}),
+                **set_options,
+            }
     return {**document, "parameters": added | parameters} | ({"sets": sets} if sets else {})
+
+
+def _apart(entry: Any) -> tuple[Any, dict[str, Any]]:
+    """A set's members or range, and its options."""
+    if not isinstance(entry, Mapping):
+        return entry, {}
+    options = {key: entry[key] for key in ("within", "cyclic") if key in entry}
+    rest = {key: value for key, value in entry.items() if key not in options}
+    return rest.get("members", []) if rest.keys() <= {"members"} else rest, options
+
+
+def _members(value: Any) -> Any:
+    """A series of True and False gives the labels that are true."""
+    is_mask = hasattr(value, "axes") and getattr(value, "dtype", None) in (bool, "boolean")
+    return _plain(value.index[value.fillna(False)] if is_mask else value)
 
 
 def _is_array(value: Any) -> bool:
@@ -77,7 +106,7 @@ def _axis_names(value: Any, known: set[str]) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def _cells(frame: Any, own: Sequence[str]) -> dict[str, Any]:
+def _cells(frame: Any, own: Sequence[str], labels: Collection[str]) -> dict[str, Any]:
     """Nested by member. Axes that are named after the sets may come in any order."""
     columns = {folded(str(name)): name for name in getattr(frame, "columns", ())}
     if own and all(folded(name) in columns for name in own):
@@ -114,17 +143,17 @@ def _cells(frame: Any, own: Sequence[str]) -> dict[str, Any]:
                 table = table.setdefault(member, {})
             if last in table:
                 raise InputError(f"{listing([*outer, last])} is given twice", "Remove one, or add them up.")
-            table[last] = _amount(value, [*outer, last]) if isinstance(value, str) else value
+            table[last] = _amount(value, [*outer, last], labels) if isinstance(value, str) else value
     return nested
 
 
-def _amount(text: str, members: list[str]) -> float | str:
+def _amount(text: str, members: list[str], labels: Collection[str]) -> float | str:
     """Text in a frame has come from someone's spreadsheet, and is read as a cell is."""
-    return (
-        ""
-        if not text.strip() or is_blank(text)
-        else Locale(has_sets=True).formula(Cell(text.strip(), listing(members)))
-    )
+    if not text.strip() or is_blank(text):
+        return ""
+    if text.strip() in labels:
+        return text.strip()
+    return Locale(has_sets=True).formula(Cell(text.strip(), listing(members)))
 
 
 def _labels(label: Any) -> tuple[str, ...]:

@@ -8,9 +8,10 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
+from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.functions import Mask, Quadratic, Vector
 from fgpcore.crisp.region import Region
-from fgpcore.formulas.algebra import Polynomial
+from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.model.problem import Problem
 
 
@@ -21,11 +22,19 @@ def differences(problem: Problem, copy: Problem) -> Iterator[str]:
 
 
 def _parts(problem: Problem) -> dict[str, object]:
-    def meaning(polynomial: Polynomial) -> object:
+    def meaning(polynomial: Polynomial) -> dict[object, object]:
         return {
-            term: value if isinstance(value, float) else (value.cut(0), value.cut(1))
+            tuple(sorted(hidden.get(name, name) for name in term)): (
+                value if isinstance(value, float) else (value.cut(0), value.cut(1))
+            )
             for term, value in polynomial.items()
         }
+
+    hidden: dict[str, str] = {}  # their numbers depend on the order in which formulas are read
+    for name, column in problem.layout.hidden.items():
+        hidden[name] = ""
+        pieces = (sorted(map(str, meaning(row.body).items())) for row in column.rows)
+        hidden[name] = fingerprint(column.sign, sorted(pieces))
 
     document = problem.document
     parts: dict[str, object] = {
@@ -35,9 +44,10 @@ def _parts(problem: Problem) -> dict[str, object]:
     parts |= {f"decision maker {quote(m.name, 300)}": m.level for m in problem.decision_makers}
     parts |= {f"variable {quote(n, 300)}": (v, problem.owners[n].name) for n, v in problem.variables.items()}
     parts |= {f"parameter {quote(n, 300)}": meaning({(): value}) for n, value in problem.parameters.items()}
-    scope = problem.layout.scope
+    scope, sets = problem.layout.scope, problem.sets
     parts |= {
-        f"set {quote(n, 300)}": (members, scope.sets.roots[n]) for n, members in scope.sets.members.items()
+        f"set {quote(n, 300)}": (members, sets.roots[n], sets.parents.get(n), n in sets.cyclic)
+        for n, members in sets.members.items()
     }
     for name, table in scope.tables.items():
         cells = map(meaning, scope.algebra.polynomials(table.terms, len(table.faults)))
@@ -46,12 +56,13 @@ def _parts(problem: Problem) -> dict[str, object]:
             table.has_value.tolist(),
             (table.faults < 0).tolist(),
             [*cells],
+            None if table.members is None else (sets.mappings[name], table.members.tolist()),
         )
-    for c in problem.constraints:
+    for c in problem.layout.by_row.values():
         said = (c.statement.label, c.statement.unit, c.owner and c.owner.name)
         parts[f"constraint {quote(c.name, 300)}"] = (
             c.sense,
-            meaning(c.body),
+            [meaning(side.body) for side in c.sides],
             meaning(c.denominator or {}),
             said,
         )

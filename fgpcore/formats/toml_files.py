@@ -112,6 +112,9 @@ def _line_of(text: str, path: Path) -> int | None:
 
 def write_toml(document: Document) -> str:
     data: dict[str, Any] = {"format": 0} | document.stated() | {"format": document.oldest_format}
+    for table in ("decisions", "constraints"):  # a file says tolerance = "give"
+        for name, setting in (settings_of := data.get("preferences", {}).get(table, {})).items():
+            settings_of[name] = {key.removesuffix("_from"): value for key, value in setting.items()}
     if "parameters" in data:
         data["parameters"] = {name: _bare(entry) for name, entry in data["parameters"].items()}
     blocks = [list(_pairs({key: value for key, value in data.items() if isinstance(value, str | int)}))]
@@ -127,6 +130,8 @@ def write_toml(document: Document) -> str:
 
 def _bare(entry: Any) -> Any:
     """A table's cells alone, where it has no options and cannot be taken for a list of them."""
+    if isinstance(entry, dict) and "members_of" in entry:
+        return {"in" if key == "members_of" else key: value for key, value in entry.items()}
     is_bare = isinstance(entry, dict) and len(entry) == 1 and "values" not in entry["values"]
     return entry["values"] if is_bare else entry
 

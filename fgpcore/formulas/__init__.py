@@ -1,8 +1,9 @@
 """From the text of a formula to polynomials with fuzzy coefficients."""
 
-from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.doubts import Doubt, Spelling
-from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, cut_of
+from fgpcore.formulas.functions import FUNCTIONS
+from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, Largest, cut_of
+from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.formulas.scope import fixed_inside
 from fgpcore.formulas.sets import (
     Sets,
@@ -13,7 +14,10 @@ from fgpcore.formulas.sets import (
     split_key,
     written_member,
 )
+from fgpcore.formulas.subsets import with_subsets
+from fgpcore.formulas.tokens import BRACKETS
 from fgpcore.formulas.tree import (
+    Call,
     Fuzzy,
     Indexed,
     Node,
@@ -23,5 +27,6 @@ from fgpcore.formulas.tree import (
     Sum,
     Total,
     children,
+    comparisons,
     to_text,
 )

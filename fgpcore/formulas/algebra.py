@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
-from fgpcore.formulas.arithmetic import CONSTANT, Arithmetic, Expansion, Fraction, finite, number, plain_value
+from fgpcore.formulas.arithmetic import CONSTANT, Arithmetic, Expansion, Fraction, number, plain_value
+from fgpcore.formulas.extrema import Extrema, not_linear
+from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber
-from fgpcore.formulas.tree import Fuzzy, Node, Power, Product, Sum
-
-Monomial = tuple[str, ...]
-Polynomial = Mapping[Monomial, float | Coefficient]
-
-_MOST_FACTORS = 8
-_MOST_RECIPROCALS = 3
+from fgpcore.formulas.polynomials import collect, joined, not_plain, reciprocal_of
+from fgpcore.formulas.tree import Call, Fuzzy, Node, Power, Product, Sum, to_text
 
 
 class Expander(Arithmetic):
@@ -22,6 +17,7 @@ class Expander(Arithmetic):
 
     def __init__(self, allowance: int = size_limits.EXPANDED_TERMS) -> None:
         self.parameters: dict[str, Expansion] = {}
+        self.extrema = Extrema()
         self._allowance = allowance
         self._spent = 0
 
@@ -52,8 +48,16 @@ class Expander(Arithmetic):
         if isinstance(node, Power):
             exponent = self._crisp(node.exponent, "a power")
             return self.power(self.expand(node.base), exponent)
+        if isinstance(node, Call):
+            return self._call(node), None
         assert isinstance(node, Fuzzy), "formulas over sets are multiplied out in evaluation.py"
         return self.fuzzy(node), None
+
+    def _call(self, node: Call) -> Expansion:
+        arguments = [self.expand(argument) for argument in node.arguments]
+        if any(bottom is not None for _, bottom in arguments):
+            raise not_linear(to_text(node))
+        return self.extrema.of(FUNCTIONS[node.function], [top for top, _ in arguments], to_text(node))
 
     def fuzzy(self, node: Fuzzy, name: str = "") -> Expansion:
         values = [self._crisp(argument, f"each part of {quote(node.shape)}") for argument in node.arguments]
@@ -80,46 +84,3 @@ class Expander(Arithmetic):
         coefficient = collect(divisor)[()]
         assert isinstance(coefficient, Coefficient)
         return {((), (reciprocal_of(coefficient),)): 1.0}
-
-
-def not_plain(role: str) -> InputError:
-    return InputError(f"{role} must be a plain number", "Take variables and fuzzy numbers out of it.")
-
-
-def reciprocal_of(divisor: Coefficient) -> Factor:
-    reciprocal, widest = Factor(divisor), divisor.cut(0)
-    if widest.low <= 0 <= widest.high:
-        raise InputError("it divides by a fuzzy number that can be zero", "Keep the divisor away from 0.")
-    if reciprocal.depth > _MOST_RECIPROCALS:
-        raise InputError("divisions by fuzzy numbers are nested too deeply", "Simplify the formula.")
-    return reciprocal
-
-
-def joined(left: tuple[Factor, ...], right: tuple[Factor, ...]) -> tuple[Factor, ...]:
-    if len(left) + len(right) > _MOST_FACTORS:
-        raise InputError(
-            f"more than {_MOST_FACTORS} fuzzy numbers are multiplied together", "Merge some into one."
-        )
-    return tuple(sorted(left + right))
-
-
-def collect(expansion: Expansion) -> Polynomial:
-    """One coefficient for each monomial."""
-    polynomial: dict[Monomial, float | Coefficient] = {}
-    uncertain: dict[Monomial, dict[tuple[Factor, ...], float]] = {}
-    for (monomial, factors), value in expansion.items():
-        polynomial[monomial] = value
-        if factors:
-            uncertain.setdefault(monomial, {})[factors] = value
-    for monomial, products in uncertain.items():
-        if (monomial, ()) in expansion:
-            products[()] = expansion[monomial, ()]
-        polynomial[monomial] = coefficient = Coefficient(products)
-        for end in coefficient.cut(0)[:2]:
-            finite(end)
-    return polynomial
-
-
-def collected(fraction: Fraction) -> tuple[Polynomial, Polynomial | None]:
-    top, bottom = fraction
-    return collect(top), None if bottom is None else collect(bottom)

@@ -7,34 +7,55 @@ family means what its written-out rows mean.
 from __future__ import annotations
 
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
-from fgpcore.formulas.algebra import Expander, Polynomial, collect, collected, not_plain, reciprocal_of
+from fgpcore.formulas.algebra import Expander
 from fgpcore.formulas.arithmetic import CONSTANT, Fraction, TooHigh, raised
+from fgpcore.formulas.conditions import Conditions
+from fgpcore.formulas.extrema import not_linear
+from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, cut_of
 from fgpcore.formulas.lookup import Lookup
+from fgpcore.formulas.polynomials import Polynomial, collect, collected, not_plain, reciprocal_of
 from fgpcore.formulas.scope import Points, Scope, fixed_inside
 from fgpcore.formulas.terms import NONE, Array, Terms
-from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Sum, Total, to_text
+from fgpcore.formulas.tree import (
+    Call,
+    Fuzzy,
+    Indexed,
+    Node,
+    Power,
+    Product,
+    Sum,
+    Total,
+    descendants,
+    name_of,
+    to_text,
+)
 
 Value = Terms | list[Fraction]
 
 
+def conditions_in(scope: Scope) -> Conditions:
+    def likely(node: Node, points: Points) -> Array:
+        return Evaluation(scope, tuple(points.at), Lookup(scope, counts_places=True)).likely(node, points)
+
+    return Conditions(scope, likely)
+
+
 class Evaluation:
-    """`fixed` are the sets of the row. With `origins`, each variable is measured from its entry there.
+    """`fixed` are the sets of the row. `table` names the parameter that the formula defines, if it does."""
 
-    `table` names the parameter that the formula defines, if it does.
-    """
-
-    def __init__(self, scope: Scope, fixed: Collection[str], origins: Array | None = None, table: str = ""):
+    def __init__(self, scope: Scope, fixed: Collection[str], lookup: Lookup | None = None, table: str = ""):
         self.scope, self.sets, self.algebra = scope, scope.sets, scope.algebra
         self.fixed = tuple(fixed)
         self.table = table
         self._own_sets = self.fixed if table else ()
-        self._lookup = Lookup(scope, origins)
+        self._lookup = lookup or Lookup(scope)
         self._arithmetic = Expander(size_limits.ARRAY_TERMS)
 
     def polynomials(self, node: Node, points: Points) -> list[tuple[Polynomial, Polynomial | None]]:
@@ -79,6 +100,8 @@ class Evaluation:
                 return self._product(node, points)
             case Total():
                 return self._total(node, points)
+            case Call():
+                return self._call(node, points)
             case Power():
                 return self._power(node, points)
             case Fuzzy():
@@ -115,24 +138,77 @@ class Evaluation:
         return list(map(self._arithmetic.times, self._rows(left, count), self._rows(right, count)))
 
     def _total(self, node: Total, points: Points) -> Value:
-        wider = points.crossed(self.sets, self.scope.summed_sets(node, self.fixed))
-        size = max(1, wider.count // max(1, points.count))
+        summed = self.scope.summed_sets(node, self.fixed)
+        if node.where is None:
+            wider = points.crossed(self.sets, summed)
+            owner = np.arange(wider.count) // max(1, wider.count // max(1, points.count))
+        else:
+            owner, wider = conditions_in(self.scope).crossed_where(points, summed, node.where)
+        if node.function != "sum":
+            present = np.flatnonzero(~self._is_absent(node.body, wider))
+            owner, wider = owner[present], wider.taken(present)
         outside = self.fixed
         self.fixed = fixed_inside(node, outside)
         value = self._value(node.body, wider)
         self.fixed = outside
+        if node.function != "sum":
+            return self._extrema(node, value, owner, points)
         if isinstance(value, Terms):
-            return value._replace(row=value.row // size)
+            return value._replace(row=owner[value.row])
+        starts = np.searchsorted(owner, np.arange(points.count + 1)).tolist()
         try:
-            return [
-                self._arithmetic.total((1, part) for part in value[start : start + size])
-                for start in range(0, len(value), size)
-            ]
+            return [self._arithmetic.total((1, part) for part in value[a:b]) for a, b in pairwise(starts)]
         except TooHigh:
             raise InputError(
                 f"{quote(to_text(node))} divides by a variable inside the sum",
                 "Divide one sum by another, as in sum(a*x) / sum(b*x), or give each ratio a goal of its own.",
             ) from None
+
+    def _is_absent(self, node: Node, points: Points) -> Array:
+        """The rows in which none of the formula's variables exists. A min or a max passes over them."""
+        parts = list(descendants(node))
+        names = [part for part in parts if name_of(part) in self.scope.variables]
+        if not names or any(isinstance(part, Total) for part in parts):
+            return np.zeros(points.count, bool)
+        indexed = (part if isinstance(part, Indexed) else Indexed(str(part), ()) for part in names)
+        return np.all([self._lookup.is_absent(part, points) for part in indexed], axis=0)
+
+    def _call(self, node: Call, points: Points) -> Terms:
+        count, parts = len(node.arguments), []
+        for at, argument in enumerate(node.arguments):
+            value = self._value(argument, points)
+            if not isinstance(value, Terms):
+                raise not_linear(to_text(node))
+            parts.append(value._replace(row=value.row * count + at))
+        return self._extrema(node, Terms.added(parts), np.repeat(np.arange(points.count), count), points)
+
+    def _extrema(self, node: Call | Total, arguments: Value, owner: Array, points: Points) -> Terms:
+        """Argument k is one of row `owner[k]`, and they stand in the order of their rows."""
+        function, text = FUNCTIONS[node.function], to_text(node)
+        if not isinstance(arguments, Terms):
+            raise not_linear(text)
+
+        def explain(row: int) -> InputError:
+            where = f" for {points.describe(self.sets, row)}" if points.at else ""
+            return InputError(f"{quote(text)} has nothing to choose from{where}", "Loosen its condition.")
+
+        starts = np.searchsorted(owner, np.arange(points.count + 1))
+        faults = arguments._replace(row=owner[arguments.row]).faults(points.count)
+        if len(bare := np.flatnonzero(np.diff(starts) == 0)):
+            faults[bare] = self.algebra.faults(points.count, explain) + bare
+        rows = np.flatnonzero(faults == NONE)
+        if arguments.has_variables or arguments.factors.any():
+            each, edges = self.algebra.expansions(arguments, len(owner)), starts.tolist()
+            found = [
+                self.scope.extrema.of(function, each[edges[r] : edges[r + 1]], text) for r in rows.tolist()
+            ]
+            terms = self.algebra.linear(found)
+        else:
+            pieces = function.sign * np.outer(arguments.totals(len(owner)), function.slopes)
+            largest = np.full(points.count, -np.inf)
+            np.maximum.at(largest, owner, pieces.max(axis=1))
+            terms = Terms.numbers(function.sign * largest[rows])
+        return Terms.added([terms._replace(row=rows[terms.row]), Terms.faulty(faults)])
 
     def _inverse(self, value: Value, node: Node, points: Points) -> Value:
         if isinstance(value, Terms) and not (value := value.simplified()).has_variables:
@@ -145,8 +221,7 @@ class Evaluation:
 
     def _reciprocals(self, terms: Terms, node: Node, points: Points) -> Terms:
         divisors = terms.totals(points.count)
-        factors, faults = np.zeros(points.count, np.int32), np.full(points.count, NONE)
-        np.maximum.at(faults, terms.row, terms.fault)
+        factors, faults = np.zeros(points.count, np.int32), terms.faults(points.count)
         if terms.factors.any():
             for row, expansion in enumerate(self.algebra.expansions(terms, points.count)):
                 if faults[row] == NONE and isinstance(divisor := collect(expansion).get(()), Coefficient):
@@ -184,7 +259,7 @@ class Evaluation:
         exponents[faulty.row] = 0.0
         rows = self._rows(base.taken(base.fault == NONE), points.count)
         powers = map(self._arithmetic.power, rows, exponents.tolist())
-        return Terms.added([self.algebra.constants([top for top, _ in powers]), faulty])
+        return Terms.added([self.algebra.linear([top for top, _ in powers]), faulty])
 
     def _fuzzy(self, node: Fuzzy, points: Points) -> Terms:
         """Each cell is a number of its own, whatever its ends: two that look alike do not cancel."""

@@ -75,10 +75,24 @@ class FuzzyNumber:
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
-    """One uncertain quantity: a fuzzy number where it was written, or 1 over a fuzzy coefficient."""
+class Largest:
+    """Of numbers whose ranges overlap."""
 
-    source: FuzzyNumber | Coefficient
+    parts: tuple[float | Coefficient, ...]
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [factor for part in self.parts if isinstance(part, Coefficient) for factor in part.factors]
+
+    def cut(self, alpha: float) -> Cut:
+        return Cut(*map(max, zip(*(cut_of(part, alpha) for part in self.parts), strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """One uncertain quantity: a fuzzy number where it was written, a largest, or 1 over a coefficient."""
+
+    source: FuzzyNumber | Largest | Coefficient
     name: str = ""
     serial: int = field(default_factory=lambda: next(_serials))
 
@@ -91,9 +105,16 @@ class Factor:
             return 0
         return 1 + max(factor.depth for factor in self.source.factors)
 
+    @cached_property
+    def has_kinks(self) -> bool:
+        """Whether the ends of its cut turn sharply at some α."""
+        if isinstance(self.source, Coefficient):
+            return any(factor.has_kinks for factor in self.source.factors)
+        return isinstance(self.source, Largest)
+
     def cut(self, alpha: float) -> Cut:
         cut = self.source.cut(alpha)
-        if isinstance(self.source, FuzzyNumber):
+        if not isinstance(self.source, Coefficient):
             return cut
         return Cut(1 / cut.high, 1 / cut.low, 1 / cut.at_low, 1 / cut.likely, 1 / cut.at_high)
 
@@ -121,6 +142,11 @@ class Coefficient:
     @cached_property
     def expected(self) -> tuple[float, float]:
         """The ends of its cut, averaged over α: its expected interval."""
+        if any(factor.has_kinks for factor in self.factors):
+            from scipy import integrate  # slow to import, and seldom needed
+
+            ends = integrate.quad_vec(lambda alpha: np.array(self.cut(alpha)[:2]), 0.0, 1.0)[0]
+            return float(ends[0]), float(ends[1])
         is_linear = all(len(p) < 2 for p in self.products) and not any(f.depth for f in self.factors)
         nodes, weights = np.polynomial.legendre.leggauss(12) if not is_linear else ([0.0], [2.0])
         cuts = [(self.cut((float(at) + 1) / 2), float(w) / 2) for at, w in zip(nodes, weights, strict=True)]

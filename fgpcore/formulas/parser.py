@@ -4,49 +4,80 @@ from __future__ import annotations
 
 import itertools
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from decimal import Decimal
 
 import numpy as np
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, UnknownName, listing, quote, suggest
-from fgpcore.basics.spelling import Names, folded, is_name, plain_mathematics
+from fgpcore.basics.spelling import Names, folded, is_name, plain_label, plain_mathematics
+from fgpcore.formulas.condition_parser import ConditionParser
+from fgpcore.formulas.functions import FUNCTIONS, Function
 from fgpcore.formulas.fuzzy import SHAPES
+from fgpcore.formulas.habits import habit_in
 from fgpcore.formulas.sets import NO_SETS, Sets, split_items
-from fgpcore.formulas.tokens import HIDDEN, TOKEN, hide_brackets, show_brackets, with_decimal_points
-from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total
+from fgpcore.formulas.tokens import (
+    END,
+    HIDDEN,
+    SENSES,
+    TOKEN,
+    hide_brackets,
+    show_brackets,
+    with_decimal_points,
+    with_spaced_arguments,
+)
+from fgpcore.formulas.tree import Call, Fuzzy, Indexed, Node, Power, Product, Relation, Sum, Total
 
-SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ENDS_PRODUCT = {"", "+", "-", ",", "<", ">", "!=", "<>", *SENSES, *_CLOSERS.values()}
-END = ""
 _TOO_DEEP = (f"the nesting is deeper than the limit of {size_limits.NESTING}", "Remove some brackets.")
 
 
 def parse_formula(text: str, names: Names, sets: Sets = NO_SETS) -> Node:
-    parser = Parser(text, names, sets)
-    node = parser.sum()
-    if parser.token in SENSES:
-        raise parser.error(
-            f"{quote(parser.token)} does not belong in this formula",
-            "Give the expression alone; comparisons go under constraints.",
-        )
-    parser.finish()
+    with _parser(text, names, sets) as parser:
+        node = parser.sum()
+        if parser.token in SENSES:
+            raise parser.error(
+                f"{quote(parser.token)} does not belong in this formula",
+                "Give the expression alone; comparisons go under constraints.",
+            )
     return node
 
 
 def parse_relation(text: str, names: Names, sets: Sets = NO_SETS) -> Relation:
-    parser = Parser(text, names, sets)
-    left = parser.sum()
-    if parser.token == END:
-        raise InputError("nothing is compared", "Add <=, >= or = and a right side, as in x + y <= 10.")
-    if parser.token not in SENSES:
-        parser.finish()
-    relation = Relation(left, SENSES[parser.take()], parser.sum())
-    if parser.token in SENSES:
-        raise parser.error("there is a second comparison", "Write it as a constraint of its own.")
-    parser.finish()
+    with _parser(text, names, sets) as parser:
+        left = parser.sum()
+        if parser.token == END:
+            raise InputError("nothing is compared", "Add <=, >= or = and a right side, as in x + y <= 10.")
+        if parser.token not in SENSES:
+            parser.finish()
+        relation = Relation(left, SENSES[parser.take()], parser.sum())
+        if SENSES.get(parser.token) == relation.sense != "=":
+            relation = Relation(relation, SENSES[parser.take()], parser.sum())
+        if parser.token in SENSES:
+            raise parser.error(
+                "there is a further comparison",
+                "Write it as a constraint of its own. Only a range, such as 2 <= x <= 10, may have two.",
+            )
     return relation
+
+
+def parse_condition(text: str, names: Names, sets: Sets) -> Node:
+    with _parser(plain_label(text), names, sets) as parser:
+        return ConditionParser(parser).joined_by("or")
+
+
+@contextmanager
+def _parser(text: str, names: Names, sets: Sets) -> Iterator[Parser]:
+    """One that must read the whole text."""
+    try:
+        parser = Parser(text, names, sets)
+        yield parser
+        parser.finish()
+    except InputError as error:
+        raise habit_in(text, {name.lower() for name in names.known}) or error from None
 
 
 def check_nesting(text: str) -> None:
@@ -68,8 +99,8 @@ class Parser:
     def __init__(self, text: str, names: Names, sets: Sets) -> None:
         size_limits.check_count(len(text), size_limits.FORMULA_CHARACTERS, "characters in it")
         text, self.brackets = hide_brackets(text) if sets else (text, [])
-        self.text = with_decimal_points(plain_mathematics(text))
         self.names, self.sets, self.unread_brackets = names, sets, iter(self.brackets)
+        self.text = with_decimal_points(with_spaced_arguments(plain_mathematics(text), self.is_function))
         self.tokens = [*TOKEN.findall(self.text), END]
         self.at = self.depth = 0
         self.stop = len(self.tokens)  # where a formula must end, inside a condition
@@ -83,6 +114,10 @@ class Parser:
         self.at += 1
         self.token = self.tokens[self.at]
         return token
+
+    def is_function(self, word: str) -> bool:
+        """A user's own name wins."""
+        return word.lower() in FUNCTIONS and not (self.names.find(word) or self.names.split(word))
 
     def text_of(self, span: range) -> str:
         matches = list(itertools.islice(TOKEN.finditer(self.text), span.start, span.stop))
@@ -127,7 +162,7 @@ class Parser:
 
     def product(self) -> Node:
         factors = [("*", self.factor())]
-        while self.token not in _ENDS_PRODUCT and self.at != self.stop and not self.is_at_over():
+        while self.token not in _ENDS_PRODUCT and self.at != self.stop and not self.is_at_clause():
             if len(factors) > size_limits.FACTORS:
                 raise self.error(
                     f"more than {size_limits.FACTORS} factors are multiplied",
@@ -149,8 +184,10 @@ class Parser:
             factors.append(("*", self.factor()))
         return factors[0][1] if len(factors) == 1 else Product(factors)
 
-    def is_at_over(self) -> bool:
-        return bool(self.sets) and self.token in (";", "over") and self.token not in self.names.known
+    def is_at_clause(self) -> bool:
+        if not self.sets or self.token.lower() not in (";", "over", "where"):
+            return False
+        return self.token == "over" or self.names.find(self.token) is None
 
     def factor(self) -> Node:
         sign = self.sign()
@@ -198,8 +235,11 @@ class Parser:
                     f"{quote(self.token)} could be one number, or a product with {quote(name)}",
                     "Write the number in full, or put * before the name.",
                 )
+        digits = self.take()
+        if self.token != "%":
+            return value
         self.take()
-        return value
+        return float(Decimal(digits) / 100)
 
     def name(self) -> Node:
         token = self.token
@@ -208,6 +248,8 @@ class Parser:
             return self.fuzzy(shape)
         if self.sets and shape in ("sum", "σ") and self.tokens[self.at + 1] == "(":
             return self.total()
+        if self.tokens[min(self.at + 1, len(self.tokens) - 1)] == "(" and self.is_function(token):
+            return self.call(FUNCTIONS[shape])
         found = self.names.find(token) if self.second_half is None else self.second_half
         if found is not None:
             self.second_half = None
@@ -222,7 +264,7 @@ class Parser:
         if shape in ("nan", "inf", "infinity"):
             raise self.error(f"{quote(token)} is not a finite number", "Write an ordinary number.")
         if self.tokens[self.at + 1] == "(":
-            functions = [*SHAPES, *["sum"] * bool(self.sets)]
+            functions = [*["sum"] * bool(self.sets), *FUNCTIONS, *SHAPES]
             remedy = suggest(
                 token, [*functions, *self.names.known], f"The only functions are {listing(functions)}."
             )
@@ -242,23 +284,68 @@ class Parser:
     def total(self) -> Total:
         self.take()
         self.descend()
-        node = Total(self.sum(), [])
-        if self.token in (",", ";") and self.tokens[self.at + 1].lower() == "over":
+        return self.with_clauses(Total(self.sum(), []))
+
+    def call(self, function: Function) -> Call | Total:
+        self.take()
+        self.descend()
+        arguments = [self.sum()]
+        while self.token == "," and not self.next_clause():
             self.take()
-        is_listing = self.token.lower() == "over"
-        while is_listing:
-            self.take()
+            arguments.append(self.sum())
+        name = function.name
+        if len(arguments) == 1 and function.takes_many and self.sets:
+            return self.with_clauses(Total(arguments[0], [], function=name))
+        if function.takes_many != (len(arguments) > 1):
+            if function.takes_many:
+                raise self.error(f"{name} has only one value to choose from", f"Write {name}(a, b).")
+            raise self.error(f"{name} takes one formula", f"Write {name}(a - b).")
+        if self.next_clause():
+            raise self.error(
+                f"this {name} cannot run over sets as well",
+                f"Put it inside a sum, a min or a max, as in sum({name}(…), over plant).",
+            )
+        self.close(")")
+        return Call(name, arguments)
+
+    def next_clause(self) -> str:
+        """“over” or “where”, if one follows, with or without a comma before it."""
+        at = self.at + (self.token in (",", ";"))
+        word = self.tokens[at].lower()
+        if not self.sets or word not in ("over", "where"):
+            return ""
+        return "" if word == "where" and self.tokens[at + 1] in (")", ",") else word
+
+    def with_clauses(self, node: Total) -> Total:
+        while clause := self.next_clause():
+            if self.take() in (",", ";"):
+                self.take()
+            if clause == "over":
+                node.over += self.set_names()
+            elif node.where is None:
+                node.where = ConditionParser(self, is_in_sum=True).joined_by("or")
+            else:
+                raise self.error("there is a second where", "Join the conditions with “and”.")
+        if self.token != ")" or len(set(node.over)) < len(node.over):
+            name = node.function
+            raise self.error(
+                f"this {name} is not well closed",
+                f"Write {name}(ship), {name}(ship, over market), or {name}(ship, where distance < 100).",
+            )
+        self.close(")")
+        return node
+
+    def set_names(self) -> list[str]:
+        names = []
+        while True:
             if not is_name(self.token):
                 raise self.error("a set must follow", "Write it as in sum(ship, over market).")
-            node.over.append(self.sets.require(self.take()))
-            is_listing = self.token.lower() in (",", ";", "and")
-            if is_listing and self.tokens[self.at + 1].lower() == "over":
+            names.append(self.sets.require(self.take()))
+            if self.token.lower() not in (",", ";", "and") or self.next_clause():
+                return names
+            self.take()
+            if self.token.lower() == "over":
                 self.take()
-        if self.token != ")" or len(set(node.over)) < len(node.over):
-            raise self.error("this sum is not well closed", "Write sum(ship), or sum(ship, over market).")
-        self.take()
-        self.depth -= 1
-        return node
 
     def fuzzy(self, shape: str) -> Fuzzy:
         start = self.at

@@ -10,8 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.spelling import Names
 from fgpcore.formulas.arithmetic import Expansion
-from fgpcore.formulas.sets import Sets
+from fgpcore.formulas.extrema import Extrema
+from fgpcore.formulas.sets import Pick, Sets, split_key
 from fgpcore.formulas.terms import NONE, Algebra, Array, Terms
 from fgpcore.formulas.tree import (
     Indexed,
@@ -37,6 +39,7 @@ class Table:
     starts: Array
     has_value: Array
     faults: Array  # for each cell, why it cannot be used
+    members: Array | None = None  # in a mapping, the position of each cell's member, or NONE
 
     @property
     def is_fuzzy(self) -> bool:
@@ -47,7 +50,7 @@ class Table:
 class Columns:
     sets: tuple[str, ...]
     columns: Array  # for each cell, its place among Algebra.variables, or NONE where it is absent
-    initial: float | str | None = None
+    initial: Node | None = None  # a number, or a parameter
 
 
 @dataclass(frozen=True)
@@ -89,23 +92,41 @@ class Scope:
     tables: dict[str, Table] = field(default_factory=dict)
     variables: dict[str, Columns] = field(default_factory=dict)
     algebra: Algebra = field(default_factory=Algebra)
+    extrema: Extrema = field(default_factory=Extrema)
 
     def sets_of(self, name: str) -> tuple[str, ...]:
         known = self.tables.get(name) or self.variables.get(name)
         return known.sets if known else (name,) * (name in self.sets.members)
+
+    def picks(self, node: Indexed) -> dict[str, Pick]:
+        """For each of a name's sets, where its member comes from."""
+        own = self.sets_of(node.name)
+        return dict(zip(own, self.sets.picks(node.name, own, node.items), strict=True))
+
+    def inner(self, text: str) -> Indexed:
+        """A set or a table that stands in another name's brackets."""
+        name, items = split_key(text)
+        if name not in self.sets.members and name not in self.tables:
+            known = Names([*self.sets.members, *self.tables, *self.numbers])
+            name = known.require(name, "parameter", "A lag is a whole number, or a table of them.")
+        return Indexed(name, items)
 
     def free_sets(self, node: Node, fixed: Collection[str]) -> list[str]:
         """The sets that the formula still runs over, in the order in which they appear."""
         if isinstance(node, str):
             return list(self.sets_of(node))
         if isinstance(node, Indexed):
-            picks = self.sets.picks(node.name, self.sets_of(node.name), node.items)
-            return _distinct(pick.source for pick in picks if pick.source)
-        inside = fixed_inside(node, fixed)
-        free = _distinct(name for child in children(node) for name in self.free_sets(child, inside))
-        if isinstance(node, Total):
-            return [name for name in free if name not in node.over] if node.over else _among(free, fixed)
-        return free
+            if not node.items:
+                return list(self.sets_of(node.name))
+            inputs = (self.inner(text) for pick in self.picks(node).values() for text in pick.inputs)
+            return _distinct(name for inner in inputs for name in self.free_sets(inner, fixed))
+        if not isinstance(node, Total):
+            return _distinct(name for child in children(node) for name in self.free_sets(child, fixed))
+        free = self.free_sets(node.body, fixed_inside(node, fixed))
+        summed = node.over or [name for name in free if name not in fixed]
+        if node.where is not None:
+            free = _distinct([*free, *self.free_sets(node.where, [*fixed, *summed])])
+        return [name for name in free if name not in summed]
 
     def summed_sets(self, node: Total, fixed: Collection[str]) -> list[str]:
         return node.over or [name for name in self.free_sets(node.body, fixed) if name not in fixed]
@@ -115,12 +136,25 @@ class Scope:
         for node in nodes:
             self._require_even_sums(node, fixed)
             if left := [name for name in self.free_sets(node, fixed) if name not in fixed]:
+                culprit = self._culprit(node, fixed)
                 raise InputError(
-                    f"{quote(to_text(self._culprit(node, fixed)))} still runs over {listing(left)}",
-                    self._twins(node, [*fixed, *left], left)
+                    f"{quote(to_text(culprit))} still runs over {listing(left)}",
+                    self._ways_to_fix(culprit, fixed, left)
+                    + self._twins(node, [*fixed, *left], left)
                     + "Add it up with sum(…), pick a member in brackets, or "
                     f"{or_else.format(', '.join([*fixed, *left]))}.",
                 )
+
+    def _ways_to_fix(self, node: Node, fixed: Collection[str], left: Collection[str]) -> str:
+        for part in descendants(node):
+            if isinstance(part, Total) and part.where is not None:
+                unbound = set(self.free_sets(part.where, fixed)) - set(self.summed_sets(part, fixed))
+                if named := [name for name in left if name in unbound]:
+                    return f"Its condition names {listing(named)}, which must be added over too, or fixed. "
+        for mapping, target in self.sets.mappings.items():
+            if target in left and set(self.sets_of(mapping)) <= set(fixed):
+                return f"For each one's own {target}, put {mapping} in the brackets. Otherwise: "
+        return ""
 
     def _twins(self, node: Node, sets: Sequence[str], suspects: Collection[str]) -> str:
         """The usual remedies would pair every member of one set with every member of its twin."""
@@ -130,9 +164,11 @@ class Scope:
             own = self.sets_of(name)
             for twin, other in itertools.product(own, sets):
                 if twin in suspects and other not in own and self.sets.overlap(twin, other):
+                    if self.sets.widest(twin) == self.sets.widest(other):
+                        return f"For {other} alone, write {name}[{other}]. Otherwise: "
                     return (
                         f"The sets {twin} and {other} share members: if they are the same things, write "
-                        f"{name}[{twin} = {other}]. If not: "
+                        f"{name}[{twin} = {other}], or declare one within the other. If not: "
                     )
         return ""
 
@@ -153,7 +189,8 @@ class Scope:
     def _require_even_sums(self, node: Node, fixed: Collection[str]) -> None:
         for child in children(node):
             self._require_even_sums(child, fixed_inside(node, fixed))
-        if isinstance(node, Total) and not node.over and len(kinds := self._kinds(node.body, fixed)) > 1:
+        is_open_sum = isinstance(node, Total) and node.function == "sum" and not node.over
+        if isinstance(node, Total) and is_open_sum and len(kinds := self._kinds(node.body, fixed)) > 1:
             wording = listing(
                 f"over {listing(sorted(kind)) or 'no set'}" for kind in sorted(kinds, key=sorted)
             )
@@ -179,11 +216,10 @@ class Scope:
             return kinds
         return {frozenset(self.free_sets(node, fixed)) - frozenset(fixed)}
 
-    def table_from(self, sets: tuple[str, ...], terms: Terms, faults: Array | None = None) -> Table:
+    def table_from(self, sets: tuple[str, ...], terms: Terms) -> Table:
         """A cell with a faulty term has no value."""
         count = math.prod(self.sets.shape(sets))
-        faults = np.full(count, NONE) if faults is None else faults
-        np.maximum.at(faults, terms.row, terms.fault)
+        faults = terms.faults(count)
         sound = terms.taken(faults[terms.row] == NONE).simplified()
         self.algebra.require_sound(sound)
         return Table(sets, *sound.by_row(count), faults == NONE, faults)
@@ -196,7 +232,3 @@ def fixed_inside(node: Node, fixed: Collection[str]) -> tuple[str, ...]:
 
 def _distinct(names: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(names))
-
-
-def _among(names: list[str], allowed: Collection[str]) -> list[str]:
-    return [name for name in names if name in allowed]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,26 +13,41 @@ from numpy.typing import NDArray
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote, suggest
-from fgpcore.basics.spelling import Names, plain_label, plain_mathematics, plain_name
+from fgpcore.basics.spelling import NAME, Names, plain_label, plain_mathematics, plain_name
+from fgpcore.formulas.tokens import BRACKETS
 
 Positions = NDArray[np.int64]
-_KEY = re.compile(r"([^\[\]]+?)\s*\[([^\[\]]*)\]")
-_ITEM = re.compile(r'(?:"[^"]*"|[^,;])+')
+ENDS = ("first", "last")
+_KEY = re.compile(rf"([^\[\]]+?)\s*({BRACKETS})")
+_ITEM = re.compile(rf'(?:"[^"]*"|{BRACKETS}|[^,;])+')
+_NAMED = rf"{NAME}(?: ?{BRACKETS})?"
+_LAG = re.compile(rf" ?([+-]) ?(?:(\d{{1,9}})( ?steps?)?|({_NAMED}))")
+_MOVING = re.compile(rf"({NAME}) ?({BRACKETS})?((?:{_LAG.pattern})*)")
 _NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 
 
 class Pick(NamedTuple):
-    """Where one of a name's sets gets its member: from a set's current one, or a fixed position."""
+    """Where one of a name's sets gets its member: a set's current one, a mapping's, or a fixed one."""
 
-    source: str | None
+    source: str | None  # a mapping may have brackets of its own
     offset: int = 0  # from the source's member; with no source, the position itself
     is_in_steps: bool = False  # the lag says that it counts members, as in `year - 5 steps`
+    lags: tuple[tuple[int, str], ...] = ()  # further offsets, each a sign and the table that holds it
+
+    @property
+    def is_lagged(self) -> bool:
+        return bool(self.source and (self.offset or self.lags))
+
+    @property
+    def inputs(self) -> list[str]:
+        """The sets and tables that it reads."""
+        return [self.source, *(table for _, table in self.lags)] if self.source else []
 
 
 def split_key(key: str) -> tuple[str, tuple[str, ...]]:
     """`ship[plant, market]` as its name, and the items in its brackets."""
     found = _KEY.fullmatch(key)
-    return (found[1], split_items(found[2])) if found else (key, ())
+    return (found[1], split_items(found[2][1:-1])) if found else (key, ())
 
 
 def split_items(text: str) -> tuple[str, ...]:
@@ -62,13 +77,21 @@ def members_of(element: str) -> tuple[str, ...]:
 
 
 class Sets:
-    """`roots` gives, for a second name, the set that it stands for."""
+    """`roots` gives, for a second name, the set that it stands for; `parents`, a subset's wider set."""
 
     def __init__(
-        self, members: Mapping[str, tuple[str, ...]], roots: Mapping[str, str] | None = None
+        self,
+        members: Mapping[str, tuple[str, ...]],
+        roots: Mapping[str, str] | None = None,
+        parents: Mapping[str, str] | None = None,
+        cyclic: Collection[str] = (),
     ) -> None:
         self.members, self.names = members, Names(members)
         self.roots = {name: name for name in members} | dict(roots or {})
+        self.parents = dict(parents or {})
+        self.cyclic = {name for name in members if self.roots[name] in cyclic}
+        self.mappings: dict[str, str] = {}  # the tables of members, each with the set that those are in
+        self._numbers: dict[str, NDArray[np.float64] | None] = {}
         self._finders: dict[str, tuple[Names, dict[str, int]]] = {}
         self._matches: dict[tuple[str, str], Positions] = {}
 
@@ -88,6 +111,29 @@ class Sets:
 
     def require(self, name: str) -> str:
         return self.names.require(plain_name(name), "set", "List it under the sets.")
+
+    def selector(self, word: str) -> str | None:
+        """The set or the mapping of this name. Each stands for one member in every row."""
+        return word if word in self.mappings else self.names.find(word) or Names(self.mappings).find(word)
+
+    def target(self, selector: str) -> str:
+        """The set whose members it gives."""
+        name = selector.partition("[")[0]
+        return self.mappings.get(name, name)
+
+    def supersets(self, name: str) -> Iterator[str]:
+        """From the nearest outwards."""
+        while name in self.parents:
+            yield (name := self.parents[name])
+
+    def widest(self, name: str) -> str:
+        return [name, *self.supersets(name)][-1]
+
+    def order_of(self, name: str) -> str:
+        """The set in whose order its members compare."""
+        while name in self.parents or self.roots[name] != name:
+            name = self.parents.get(name, self.roots[name])
+        return name
 
     def shape(self, sets: Sequence[str], most: int = size_limits.CELLS, times: int = 1) -> tuple[int, ...]:
         """Their sizes. Too large a product is refused here, before anything is made."""
@@ -131,10 +177,26 @@ class Sets:
             raise InputError(f"{quote(member)} is not a member of {name}", remedy)
         return position
 
+    def place(self, name: str, word: str) -> int | None:
+        """The position of a member, or of `first`, `last` or `last - 1`. A member's own name wins."""
+        position = self.position(name, word)
+        end = re.fullmatch(r"(first|last)(?: ?([+-]) ?(\d{1,9}))?", plain_mathematics(word).lower())
+        if position is not None or end is None:
+            return position
+        size = len(self.members[name])
+        position = (0 if end[1] == "first" else size - 1) + (int(end[2] + end[3]) if end[2] else 0)
+        return position if 0 <= position < size else None
+
+    def require_place(self, name: str, word: str) -> int:
+        position = self.place(name, word)
+        return self.require_member(name, word) if position is None else position
+
     def numbers(self, name: str) -> NDArray[np.float64] | None:
         """The members as numbers, if they all are."""
-        members = self.members[name]
-        return np.array(members, float) if all(map(_NUMBER.fullmatch, members)) else None
+        if name not in self._numbers:
+            members = self.members[name]
+            self._numbers[name] = np.array(members, float) if all(map(_NUMBER.fullmatch, members)) else None
+        return self._numbers[name]
 
     def element(self, name: str, sets: Sequence[str], cell: int) -> str:
         """The name of one cell, from its place in the flattened table."""
@@ -171,24 +233,26 @@ class Sets:
             chosen |= fitting
         return [chosen.get(each, Pick(each)) for each in sets]
 
-    def members_named(self, name: str, sets: Sequence[str], items: Sequence[str]) -> dict[str, int]:
-        """For brackets that pick a slice: the position of each member in them."""
-        picks = dict(zip(sets, self.picks(name, sets, items), strict=True))
-        if moved := [each for each, pick in picks.items() if pick.source and pick[:2] != (each, 0)]:
-            raise InputError(f"the brackets give no member of {listing(moved)}", "Name members in them.")
-        return {each: pick.offset for each, pick in picks.items() if pick.source is None}
+    def sliced_by(self, name: str, sets: Sequence[str], items: Sequence[str]) -> dict[str, int | str]:
+        """For brackets that pick a slice: the position of each member in them, and each subset's name."""
+        chosen: dict[str, int | str] = {}
+        for each, pick in zip(sets, self.picks(name, sets, items), strict=True):
+            if pick.source is None:
+                chosen[each] = pick.offset
+            elif pick == Pick(pick.source) and each in self.supersets(pick.source):
+                chosen[each] = pick.source
+            elif pick != Pick(each):
+                raise InputError(f"the brackets give no member of {each}", "Name members in them.")
+        return chosen
 
     def items(self, name: str, picks: Mapping[str, Pick]) -> tuple[str, ...]:
         """What to write in a name's brackets, to pick these. Sets are named only where that is needed."""
         written = {}
-        for each, (source, offset, is_in_steps) in picks.items():
-            if source is None:
-                written[each] = written_member(self.members[each][offset])
-            elif offset:
-                steps = f" step{'s' * (abs(offset) > 1)}" if is_in_steps else ""
-                written[each] = f"{source} {'-' if offset < 0 else '+'} {abs(offset)}{steps}"
-            elif source != each:
-                written[each] = source
+        for each, pick in picks.items():
+            if pick.source is None:
+                written[each] = written_member(self.members[each][pick.offset])
+            elif pick != Pick(each):
+                written[each] = _moving_text(pick)
         with suppress(InputError):
             if self.picks(name, list(picks), list(written.values())) == list(picks.values()):
                 return tuple(written.values())
@@ -201,22 +265,32 @@ class Sets:
             if target not in sets:
                 return {}
             if self._moving(item) is None:
-                self.require_member(target, item)
+                self.require_place(target, item)
             sets = [target]
         members = {each: Pick(None, at) for each in sets if (at := self.position(each, item)) is not None}
         moving = self._moving(item, is_exact=bool(members))
-        if moving is None or moving.source is None:
+        if members and moving and (moving.lags or moving.source not in self.members):
             return members
-        same = [each for each in sets if self.roots[each] == self.roots[moving.source]]
-        return dict.fromkeys(same or [each for each in sets if self.overlap(each, moving.source)], moving)
+        if moving is None or moving.source is None:
+            return members or {s: Pick(None, at) for s in sets if (at := self.place(s, item)) is not None}
+        source = self.target(moving.source)
+        same = [each for each in sets if self.roots[each] == self.roots[source]]
+        related = [each for each in sets if self.order_of(each) == self.order_of(source)]
+        return dict.fromkeys(same or related or [each for each in sets if self.overlap(each, source)], moving)
 
     def _moving(self, item: str, is_exact: bool = False) -> Pick | None:
-        """A set's name, with any lag. Another letter case will do, unless it `is_exact`."""
-        found = re.fullmatch(r"(\S+?) ?(?:([+-]) ?(\d{1,9})( ?steps?)?)?", plain_mathematics(item))
-        name = found and self.names.find(found[1])
+        """A set or a mapping, with any lags. Another letter case will do, unless it `is_exact`."""
+        found = _MOVING.fullmatch(plain_mathematics(item))
+        name = found and self.selector(found[1])
         if not found or not name or (is_exact and name != found[1]):
             return None
-        return Pick(name, int(found[2] + found[3]) if found[2] else 0, bool(found[4]))
+        steps = _LAG.findall(found[3])
+        return Pick(
+            name + (found[2] or ""),
+            sum(int(sign + count) for sign, count, _, _ in steps if count),
+            any(word for _, _, word, _ in steps),
+            tuple((int(f"{sign}1"), table) for sign, _, _, table in steps if table),
+        )
 
     def _unplaced(self, name: str, sets: Sequence[str], item: str, fitting: list[str]) -> InputError:
         if fitting:
@@ -225,10 +299,24 @@ class Sets:
                 f"Say which, as in {name}[{fitting[0]} = {item}].",
             )
         known = [*sets, *(member for each in sets for member in self.members[each][:5000])]
+        remedy = suggest(item, known, "Add it to the set, or correct it.")
+        if re.fullmatch(r"[a-z]( ?[+-] ?\d+)?", item):
+            remedy = f"There are no index letters: write just {name}, or a lag as {name}[{sets[-1]} - 1]."
+        elif self.selector(re.split(r"[ *+/-]", item)[0]) and re.search(r"[*/(.]", item):
+            remedy = "A lag is a whole number or a table's name: work a formula out in a table first."
         return InputError(
             f"{quote(item)} is not a member of {listing(sets, joiner='or')}, over which {quote(name)} runs",
-            suggest(item, known, "Add it to the set, or correct it."),
+            remedy,
         )
+
+
+def _moving_text(pick: Pick) -> str:
+    text = str(pick.source) + "".join(f" {'-' if sign < 0 else '+'} {table}" for sign, table in pick.lags)
+    if not pick.offset:
+        return text
+    size = abs(pick.offset)
+    steps = f" step{'s' * (size > 1)}" if pick.is_in_steps else ""
+    return f"{text} {'-' if pick.offset < 0 else '+'} {size}{steps}"
 
 
 NO_SETS = Sets({})

@@ -10,9 +10,9 @@ import numpy as np
 
 from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.errors import InputError
-from fgpcore.formulas.algebra import Polynomial, collect, joined
 from fgpcore.formulas.arithmetic import Expansion, overflow, too_high
 from fgpcore.formulas.fuzzy import Factor
+from fgpcore.formulas.polynomials import Polynomial, collect, joined
 
 NONE = -1
 Array = np.ndarray[Any, Any]
@@ -46,6 +46,12 @@ class Terms(NamedTuple):
         return cls.of(rows, values[rows])
 
     @classmethod
+    def faulty(cls, faults: Array) -> Terms:
+        """From each row's fault, or NONE."""
+        rows = np.flatnonzero(faults != NONE)
+        return cls.of(rows, 1.0, fault=faults[rows])
+
+    @classmethod
     def added(cls, parts: Sequence[Terms]) -> Terms:
         _check_count(sum(len(part.row) for part in parts))
         return cls(*map(np.concatenate, zip(*parts, strict=True))) if parts else cls.numbers(np.zeros(0))
@@ -67,6 +73,12 @@ class Terms(NamedTuple):
     def totals(self, count: int) -> Array:
         """The sum of the values in each of `count` rows."""
         return np.bincount(self.row, self.value, count).astype(float)
+
+    def faults(self, count: int) -> Array:
+        """A fault of each of `count` rows, or NONE."""
+        faults, is_faulty = np.full(count, NONE), self.fault != NONE
+        np.maximum.at(faults, self.row[is_faulty], self.fault[is_faulty])
+        return faults
 
     def by_row(self, count: int) -> tuple[Terms, Array]:
         """Sorted by row, and where each of the `count` rows starts."""
@@ -108,6 +120,8 @@ class Algebra:
         self._product_at: dict[tuple[Factor, ...], int] = {(): 0}
         self._faults: list[tuple[int, Callable[[int], InputError]]] = []
         self._next_fault = 0
+        self._empty_cells: list[range] = []
+        self._columns: dict[str, int] = {}
         self._monomials: Array = np.zeros(0, object)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -120,11 +134,28 @@ class Algebra:
             self.products.append(factors)
         return self._product_at[factors]
 
-    def faults(self, count: int, explain: Callable[[int], InputError]) -> int:
+    def faults(self, count: int, explain: Callable[[int], InputError], are_empty_cells: bool = False) -> int:
         """The first of `count` new codes. `explain` gets a code's distance from it."""
         self._faults.append((first := self._next_fault, explain))
         self._next_fault += count
+        if are_empty_cells:
+            self._empty_cells.append(range(first, first + count))
         return first
+
+    def is_empty_cell(self, codes: Array) -> Array:
+        is_empty = np.zeros(len(codes), bool)
+        for span in self._empty_cells:
+            is_empty |= (span.start <= codes) & (codes < span.stop)
+        return is_empty
+
+    def column(self, name: str) -> int:
+        """A hidden variable is added when it is first met."""
+        if not self._columns:
+            self._columns = {variable: at for at, variable in enumerate(self.variables)}
+        if name not in self._columns:
+            self._columns[name] = len(self.variables)
+            self.variables.append(name)
+        return self._columns[name]
 
     def require_sound(self, terms: Terms) -> None:
         if len(codes := terms.fault[terms.fault != NONE]):
@@ -157,15 +188,15 @@ class Algebra:
             [Terms.of(rows, value, factors=self.product(factors)) for (_, factors), value in constant.items()]
         )
 
-    def constants(self, numbers: Sequence[Expansion]) -> Terms:
-        """A number, which may be fuzzy, for each row."""
+    def linear(self, expansions: Sequence[Expansion]) -> Terms:
+        """One for each row. None may hold a product of variables."""
         found = [
-            (row, value, self.product(factors))
-            for row, number in enumerate(numbers)
-            for (_, factors), value in number.items()
+            (row, value, self.column(monomial[0]) if monomial else NONE, self.product(factors))
+            for row, expansion in enumerate(expansions)
+            for (monomial, factors), value in expansion.items()
         ]
-        rows, values, factors = np.array(found, float).reshape(-1, 3).T
-        return Terms.of(rows.astype(np.int64), values, factors=factors)
+        rows, values, columns, factors = np.array(found, float).reshape(-1, 4).T
+        return Terms.of(rows.astype(np.int64), values, columns, factors)
 
     def expansions(self, terms: Terms, count: int) -> list[Expansion]:
         terms, starts = terms.simplified().by_row(count)

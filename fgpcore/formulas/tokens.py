@@ -1,12 +1,17 @@
 """Splits a formula into tokens, and settles what its commas mean."""
 
 import re
+from collections.abc import Callable
 
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import NAME
 
 HIDDEN = "\ue000"  # stands in for a name's brackets, whose members are not mathematics
-_BRACKETS = re.compile(rf"({NAME} ?)(\[[^\[\]]*\])?")
+END = ""
+SENSES = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
+# Up to three deep, as in budget[zone[home[plant]]].
+BRACKETS = r"\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])*+\]"
+_BRACKETS = re.compile(rf"({NAME} ?)({BRACKETS})?")
 _QUOTED = '["“][^"”]*["”]'
 _SIGNS = r"\*\*|<=|>=|=<|=>|==|!=|<>"
 TOKEN = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|{NAME}|{HIDDEN}+|{_QUOTED}|{_SIGNS}|\S")
@@ -70,3 +75,36 @@ def with_decimal_points(text: str, decimal_comma: bool = False) -> str:
         return part
 
     return "".join(call(part) if at % 2 else numbers(part) for at, part in enumerate(_CALL.split(text)))
+
+
+def with_spaced_arguments(text: str, is_function: Callable[[str], bool]) -> str:
+    """With a space after each comma that parts a function's arguments, so that max(x-3,0) holds no 3.0."""
+    if "(" not in text or not re.search(r"\d,\d|;", text):
+        return text
+    letters = list(text)
+    open_calls: list[list[int] | None] = []  # for each open bracket of a function, where its commas stand
+    for mark in re.finditer(rf"({NAME}) ?\(|{NAME}|[(),;]", text):
+        if mark[0].endswith("("):
+            open_calls.append([] if mark[1] and is_function(mark[1]) else None)
+        elif mark[0] == ")" and open_calls:
+            for at in _separators(text, open_calls.pop() or []):
+                letters[at] = "," if text[at + 1] == " " else ", "
+        elif mark[0] in (",", ";") and open_calls and open_calls[-1] is not None:
+            open_calls[-1].append(mark.start())
+    return "".join(letters)
+
+
+def _separators(text: str, marks: list[int]) -> list[int]:
+    """Those of one call's commas and semicolons that are no decimal commas."""
+    if semicolons := [at for at in marks if text[at] == ";"]:
+        return semicolons
+    if any(re.match(r", *(over|where)\b", text[at : at + 12], re.IGNORECASE) for at in marks):
+        return []
+    tight = [at for at in marks if text[at - 1].isdigit() and text[at + 1].isdigit()]
+    if tight and any(text[at + 1] == " " for at in marks):
+        raise InputError(
+            f"the comma in {quote(text[tight[0] - 1 : tight[0] + 2])} could be a decimal point, or part two "
+            "arguments",
+            "Write decimals with a point, and a space after each comma between arguments.",
+        )
+    return marks

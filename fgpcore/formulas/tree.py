@@ -40,9 +40,19 @@ class Indexed:
 
 
 @dataclass(slots=True)
+class Call:
+    function: str
+    arguments: list[Node]
+
+
+@dataclass(slots=True)
 class Total:
+    """A sum over sets, or their `min` or `max`."""
+
     body: Node
     over: list[str]  # if empty, every set that the row does not fix
+    where: Node | None = None
+    function: str = "sum"
 
 
 @dataclass(slots=True)
@@ -52,6 +62,8 @@ class Member:
 
 @dataclass(slots=True)
 class Relation:
+    """In `2 <= e <= 10`, the left side is a relation too."""
+
     left: Node
     sense: str  # "<=", ">=" or "="; in a condition also "!=", "<" or ">"
     right: Node
@@ -63,7 +75,7 @@ class Logic:
     parts: list[Node]
 
 
-Node = float | str | Sum | Product | Power | Fuzzy | Indexed | Total | Member | Relation | Logic
+Node = float | str | Sum | Product | Power | Fuzzy | Indexed | Call | Total | Member | Relation | Logic
 
 
 def children(node: Node) -> list[Node]:
@@ -72,10 +84,10 @@ def children(node: Node) -> list[Node]:
             return [part for _, part in parts]
         case Power(base, exponent):
             return [base, exponent]
-        case Fuzzy(_, arguments):
+        case Fuzzy(_, arguments) | Call(_, arguments):
             return arguments
-        case Total(body, _):
-            return [body]
+        case Total(body, _, where):
+            return [body] if where is None else [body, where]
         case Relation(left, _, right):
             return [left, right]
         case Logic(_, operands):
@@ -93,8 +105,10 @@ def with_children(node: Node, new: list[Node]) -> Node:
             return Power(*new)
         case Fuzzy(shape, _):
             return Fuzzy(shape, new)
-        case Total(_, over):
-            return Total(new[0], over)
+        case Call(function, _):
+            return Call(function, new)
+        case Total(_, over, where, function):
+            return Total(new[0], over, None if where is None else new[1], function)
         case Relation(_, sign, _):
             return Relation(new[0], sign, new[1])
         case Logic(word, _):
@@ -107,6 +121,17 @@ def descendants(node: Node) -> Iterator[Node]:
     yield node
     for child in children(node):
         yield from descendants(child)
+
+
+def comparisons(relation: Relation) -> list[Relation]:
+    """A double inequality as two, each with its limit on the right."""
+    first = relation.left
+    if not isinstance(first, Relation):
+        return [relation]
+    return [
+        Relation(first.right, OPPOSITE[first.sense], first.left),
+        Relation(first.right, relation.sense, relation.right),
+    ]
 
 
 def name_of(node: Node) -> str | None:
@@ -134,12 +159,14 @@ def to_text(node: Node) -> str:
             return "".join(sign + _inside(factor, (Sum, Product)) for sign, factor in factors)[1:]
         case Power(base, exponent):
             return "^".join(_inside(part, (Sum, Product, Power)) for part in (base, exponent))
-        case Fuzzy(shape, arguments):
-            return f"{shape}({', '.join(map(to_text, arguments))})"
+        case Fuzzy(word, arguments) | Call(word, arguments):
+            return f"{word}({', '.join(map(to_text, arguments))})"
         case Indexed(name, items):
             return f"{name}[{', '.join(items)}]" if items else name
-        case Total(body, over):
-            return f"sum({to_text(body)}{', over ' * bool(over)}{', '.join(over)})"
+        case Total(body, over, where, function):
+            clauses = [f", over {', '.join(over)}"] if over else []
+            clauses += [] if where is None else [f", where {to_text(where)}"]
+            return f"{function}({to_text(body)}{''.join(clauses)})"
         case str():
             return node
     return exact(node)

@@ -51,7 +51,7 @@ def unused_preferences(problem: Problem) -> list[str]:
         "priority": ("priorities", [n for n, s in settings if s.priority not in (None, 1)]),
         "soft": (
             "constraints' tolerances",
-            [n for n, c in chosen.constraints.items() if c.tolerance or c.tolerance_share],
+            [n for n, c in chosen.constraints.items() if c.is_soft],
         ),
     }
     notes = [

@@ -19,7 +19,7 @@ from scipy import sparse
 
 from fgpcore import solvers
 from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
+from fgpcore.basics.errors import listing, quote
 from fgpcore.crisp.functions import Quadratic, Ratio
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
@@ -155,6 +155,8 @@ def _criterion(run: Run, entry: Rewriting) -> Criterion | None:
 
 
 def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
+    if hidden := next(iter(problem.layout.hidden.values()), None):
+        return f"y = t*x is not defined for {quote(hidden.text)}"
     if crisp.region.integer.any():
         return "y = t*x does not keep whole numbers whole"
     lower, upper = Space(crisp.region).bounds

@@ -32,10 +32,11 @@ def _run(run: Run) -> None:
         criteria[goal.owner.level].append(Criterion((goal.membership,), weight, cap=math.inf, name=goal.name))
     run.budget.report("Solving for the leader, given the follower's replies")
     leaders = {c.name: None for c in run.problem.constraints if c.owner and c.owner.level == top}
-    space = run.space()
+    space, owners = run.space(), run.problem.owners
     follower = Follower(
         sum((own.pieces[0].parametric(0.0, None) * own.weight for own in criteria[bottom]), Quadratic()),
-        np.array([run.problem.owners[name].level == bottom for name in space.region.names]),
+        # Hidden columns are the follower's: where they do not care, ties favour the leader.
+        np.array([name not in owners or owners[name].level == bottom for name in space.region.names]),
         [at for at, name in enumerate(space.region.row_names) if name not in leaders],
     )
     starts = [goal.range.top.x for goal in run.goals]
@@ -103,6 +104,8 @@ def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
         return f"the follower's goals must be linear, unlike {listing(curved, 4)}"
     if whole := [name for name in followers[0].controls if problem.variables[name].integer]:
         return f"the follower's variables must be continuous, unlike {listing(whole, 4)}"
+    if exact := [quote(column.text) for column in problem.layout.hidden.values() if column.is_exact]:
+        return f"the follower's problem must be a linear program, and {exact[0]} takes a yes-or-no choice"
     return None
 
 

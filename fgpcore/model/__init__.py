@@ -7,6 +7,7 @@ from fgpcore.model.changes import (
     apply_changes,
     change,
     merged,
+    multiple_of,
     owner_of,
     right_side,
     tolerance_changes,
@@ -26,4 +27,4 @@ from fgpcore.model.preferences import (
     points_text,
 )
 from fgpcore.model.problem import DecisionMaker, Problem
-from fgpcore.model.schema import Share, later, plain_text, read_number
+from fgpcore.model.schema import Share, is_formula, later, plain_text, read_number

@@ -9,16 +9,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.origins import natural_origin
 from fgpcore.crisp.readings import READINGS
 from fgpcore.crisp.readings.reading import CrispRows, Read, end_of_cut, inequalities
 from fgpcore.crisp.region import Region
-from fgpcore.formulas.algebra import Expander, Polynomial, collect
+from fgpcore.formulas.algebra import Expander
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient
+from fgpcore.formulas.lookup import Lookup
+from fgpcore.formulas.polynomials import Polynomial, collect
 from fgpcore.formulas.scope import Points
+from fgpcore.formulas.subsets import with_subsets
 from fgpcore.formulas.tree import OPPOSITE
+from fgpcore.model.hidden_rows import with_extrema
 from fgpcore.model.preferences import GOAL_ENDS
 from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
 
@@ -41,6 +46,10 @@ class Goal:
 
     def value(self, x: Vector) -> float:
         return float(self.values(x)) if self.corners else self.ratio(x)
+
+    def without_rounding(self, value: float, x: Vector) -> float:
+        """Its value at `x`, with 0 for what is left of terms that cancel."""
+        return 0.0 if abs(value) <= tolerances.ROUNDING * self.ratio.magnitude(x) else value
 
     def values(self, points: Vector) -> Vector:
         return self.end_of([ratio.values(points) for ratio in self.corners or [self.ratio]])
@@ -83,7 +92,7 @@ def softness(problem: Problem) -> Hashable:
     """What shapes the region, beside the model, α and the reading."""
     soft = problem.preferences.constraints
     return problem.flipped, frozenset(
-        (name, own.tolerance, own.tolerance_share) for name, own in soft.items()
+        (name, own.tolerance, own.tolerance_share, own.tolerance_from) for name, own in soft.items()
     )
 
 
@@ -95,12 +104,15 @@ class _Frame:
         self.names = tuple(
             sorted(problem.variables, key=lambda name: (name.rstrip("0123456789"), len(name), name))
         )
-        self.index = index = {name: at for at, name in enumerate(self.names)}
         entries = [problem.variables[name] for name in self.names]
+        entries += [column.bounds for column in problem.layout.hidden.values()]
+        self.names += tuple(problem.layout.hidden)
+        self.index = index = {name: at for at, name in enumerate(self.names)}
         self.lower, self.upper, integer = np.array([entry[:3] for entry in entries], float).T.copy()
         self.integer = integer > 0
         self.goals = {o.name: list(_goals(o, 1.0, "", index)) for o in problem.objectives if not o.is_fuzzy}
-        self.rows = [self._split(constraint.body) for constraint in problem.constraints]
+        self.constraints = [*problem.constraints, *problem.layout.hidden_rows]
+        self.rows = [self._split(constraint.body) for constraint in self.constraints]
 
     def _split(self, body: Polynomial) -> tuple[list[int], list[float], Polynomial]:
         """The columns and values of the crisp terms; and the constant and fuzzy terms."""
@@ -122,7 +134,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     """Unless it is `strict`, each soft constraint may be broken by its whole tolerance."""
     frame, soft = _frame(problem), problem.soft_rows
     starts, columns, values, lower, upper, row_names = [0], [], [], [], [], []
-    for constraint, (crisp_columns, crisp_values, rest) in zip(problem.constraints, frame.rows, strict=True):
+    for constraint, (crisp_columns, crisp_values, rest) in zip(frame.constraints, frame.rows, strict=True):
         name = constraint.name
         is_flipped = name in problem.flipped
         written = OPPOSITE[constraint.sense] if is_flipped else constraint.sense
@@ -149,7 +161,8 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     sides = np.array(lower, float), np.array(upper, float)
-    return Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
+    region = Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
+    return with_extrema(problem, region) if problem.layout.hidden else region
 
 
 def _likely(coefficient: float | Coefficient) -> float:
@@ -207,7 +220,7 @@ def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
         origin = natural_origin(sides, region)
         if origin is None:
             return ratio
-        if objective.is_fuzzy:  # the cut of each coefficient is defined on the plain expansion
+        if objective.is_fuzzy or region.extrema:  # cuts and pieces are defined on the plain expansion
             seen = [side.seen_from(origin) for side in sides]
         else:
             seen = [
@@ -228,9 +241,10 @@ def _measured_from(
     """A crisp goal's numerator and denominator, over the variables' distances from `origin`."""
     node, scope = problem.parse(objective.text), problem.layout.scope
     if scope.sets:
-        origins = origin[[region.index[name] for name in scope.algebra.variables]]
+        origins = origin[[region.index[name] for name in problem.variables]]
         points = Points.single(objective.fixed)
-        top, bottom = Evaluation(scope, objective.fixed, origins).polynomials(node, points)[0]
+        node = with_subsets(node, scope, objective.fixed)
+        top, bottom = Evaluation(scope, objective.fixed, Lookup(scope, origins)).polynomials(node, points)[0]
         return [top, bottom or {(): 1.0}]
     expander = Expander()
     for name, value in problem.parameters.items():

@@ -10,13 +10,17 @@ from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.parser import check_nesting
 from fgpcore.formulas.sets import split_key
+from fgpcore.model.alpha_cut import region_at
 from fgpcore.model.document import Document
 from fgpcore.model.entries import statement
 from fgpcore.model.families import Families
-from fgpcore.model.hierarchy import Hierarchy, Variables, declared_variables
-from fgpcore.model.parameters import Parameters, read_sets
+from fgpcore.model.hidden_columns import hidden_columns
+from fgpcore.model.hierarchy import Hierarchy
+from fgpcore.model.parameters import Parameters
 from fgpcore.model.problem import Layout, Problem
+from fgpcore.model.set_reading import read_sets
 from fgpcore.model.statements import Statements
+from fgpcore.model.variables import Variables, declared_variables
 
 _built = Memo(12)
 
@@ -30,7 +34,10 @@ def build(document: Document, like: Problem | None = None, mistakes: Mistakes | 
     try:
         problem = _built_from(document, like, mistakes, notes)
         problem = replace(problem, cuts=like.cuts, solved=like.solved) if like else problem
-        return problem.with_preferences(document.preferences)
+        problem = problem.with_preferences(document.preferences)
+        if any(column.is_exact for column in problem.layout.hidden.values()):
+            region_at(problem, problem.preferences.alpha, problem.preferences.reading)  # needs finite bounds
+        return problem
     except InputError as error:
         if error not in mistakes.found:
             mistakes.add(error)
@@ -44,12 +51,12 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     declared = declared_variables(document, sets, notes, mistakes)
     parameters = Parameters(document, sets, declared, mistakes)
     variables = Variables(declared, parameters.reader, mistakes)
-    hierarchy = Hierarchy(document, variables.families, mistakes)
+    hierarchy = Hierarchy(document, variables, mistakes)
     names = Names([*declared, *parameters.earlier.known], notes)
     statements = Statements(parameters, variables.all, names, mistakes)
     if (
         like
-        and not sets
+        and not (sets or like.document.format == 3)
         and (like.document.parameters, like.variables) == (document.parameters, variables.all)
     ):
         statements.reuse(like)
@@ -64,15 +71,18 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     keys |= {("parameters", name): key for name, key in parameters.keys.items()}
     keys |= {("constraints", _row_name(key, row_families)): key for key in document.constraints}
     model = {"sets", "variables", "parameters", "decision_makers", "constraints"}
+    constraints = tuple(side for row in rows.values() for side in row.sides)
+    hidden = hidden_columns(parameters.scope.extrema.by_name, variables.all, objectives, constraints)
+    needed = 3 if parameters.reader.needs_format_3 else min(document.format, 2)
     return Problem(
-        document=document,
+        document=document if needed == document.format else document.model_copy(update={"format": needed}),
         decision_makers=tuple(sorted((maker for _, maker, _ in hierarchy.makers), key=lambda m: m.level)),
         variables=variables.all,
         owners=hierarchy.owners,
         parameters=parameters.numbers(),
         objectives=tuple(objectives),
-        constraints=tuple(rows.values()),
-        layout=Layout(parameters.scope, variables.families, row_families, keys, rows),
+        constraints=constraints,
+        layout=Layout(parameters.scope, variables.families, row_families, keys, rows, hidden),
         model_key=fingerprint(document.model_dump_json(include=model)),
         notes=tuple(notes),
         doubts=tuple(parameters.reader.doubts),

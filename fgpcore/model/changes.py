@@ -11,12 +11,12 @@ from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact, short, significant
 from fgpcore.formulas.fuzzy import cut_of
 from fgpcore.formulas.sets import split_key
-from fgpcore.formulas.tree import Node, Product, Sum, to_text
+from fgpcore.formulas.tree import Node, Product, Relation, Sum, to_text
 from fgpcore.model.building import build
 from fgpcore.model.document import Document, VariableEntry
 from fgpcore.model.entries import statement, table_entry
 from fgpcore.model.parameters import cell_array
-from fgpcore.model.preferences import Preferences, points_text
+from fgpcore.model.preferences import Preferences, points_text, tolerance_keys
 from fgpcore.model.problem import Constraint, Problem
 
 _MODEL_TABLES = ("constraints", "variables", "parameters")
@@ -32,6 +32,9 @@ _WORDS = {
     "below_share": "tolerance below",
     "above_share": "tolerance above",
     "tolerance_share": "tolerance",
+    "below_from": "tolerance below",
+    "above_from": "tolerance above",
+    "tolerance_from": "tolerance",
     "times": "multiple",
     "min": "lower bound",
     "max": "upper bound",
@@ -188,20 +191,23 @@ def merged(*lists: Iterable[Change]) -> list[Change]:
 
 
 def tolerance_paths(name: str, side: str) -> list[tuple[str, str, str]]:
-    """As an amount, and as a share. `side` is a decision's "below" or "above", or a row's "tolerance"."""
+    """In each way that it can be given. `side` is a decision's "below" or "above", or a row's "tolerance"."""
     table = "constraints" if side == "tolerance" else "decisions"
-    return [(table, name, side), (table, name, f"{side}_share")]
+    return [(table, name, key) for key in tolerance_keys(side)]
 
 
 def tolerance_changes(
-    problem: Problem, name: str, side: str, room: float | None, is_share: bool = False
+    problem: Problem, name: str, side: str, room: float | str | None, is_share: bool = False
 ) -> list[Change]:
-    """Sets a tolerance as an amount or as a share, and clears it where it was given the other way."""
-    path, other = tolerance_paths(name, side)[:: -1 if is_share else 1]
-    changes = [change(*path, to=room)]
-    if value_at(problem, other) is not None:
-        changes.append(change(*other, to=None))
-    return changes
+    """Sets a tolerance as an amount, a share or a formula, and clears it where it was given another way."""
+    others = tolerance_paths(name, side)
+    path = others.pop(2 if isinstance(room, str) else is_share)
+    cleared = [change(*other, to=None) for other in others if value_at(problem, other) is not None]
+    return [change(*path, to=room), *cleared]
+
+
+def multiple_of(problem: Problem, formula: str, times: float) -> str:
+    return to_text(_scaled(problem.parse(formula), times))
 
 
 def right_side(constraint: Constraint) -> float:
@@ -211,8 +217,8 @@ def right_side(constraint: Constraint) -> float:
     return 0.0 - cut_of(constraint.body.get((), 0.0), 1.0).likely
 
 
-def shift_right_side(problem: Problem, name: str, amount: float) -> list[Change]:
-    """`name` is a single constraint, or a whole family."""
+def shift_right_side(problem: Problem, name: str, amount: float, outwards: bool = False) -> list[Change]:
+    """`name` is a single constraint, or a whole family. `outwards` picks the end that widens a range."""
 
     def shifted(limit: Node) -> Node:
         terms: list[tuple[int, Node]] = list(limit.terms) if isinstance(limit, Sum) else [(1, limit)]
@@ -225,25 +231,29 @@ def shift_right_side(problem: Problem, name: str, amount: float) -> list[Change]
             terms.append((-1 if constant < 0 else 1, abs(float(constant))))
         return Sum(terms)
 
-    return _with_limits(problem, name, shifted)
+    return _with_limits(problem, name, shifted, amount * outwards)
 
 
 def scale_right_side(problem: Problem, name: str, times: float) -> list[Change]:
-    def scaled(limit: Node) -> Node:
-        factors = limit.factors if isinstance(limit, Product) else [("*", limit)]
-        if isinstance(first := factors[0][1], float):
-            return Product([("*", significant(times * first, 12)), *factors[1:]])
-        return Product([("*", times), *factors])
-
-    return _with_limits(problem, name, scaled)
+    return _with_limits(problem, name, lambda limit: _scaled(limit, times), times - 1)
 
 
-def _with_limits(problem: Problem, name: str, edit: Callable[[Node], Node]) -> list[Change]:
+def _scaled(node: Node, times: float) -> Node:
+    factors = node.factors if isinstance(node, Product) else [("*", node)]
+    if isinstance(first := factors[0][1], float):
+        return Product([("*", significant(times * first, 12)), *factors[1:]])
+    return Product([("*", float(times)), *factors])
+
+
+def _with_limits(problem: Problem, name: str, edit: Callable[[Node], Node], end: float) -> list[Change]:
+    """Of a range, the upper limit if `end` is positive, the lower if it is negative, and else the right."""
     changes = []
     for stated in problem.statements_of(name):
         relation = problem.parse_relation(value_at(problem, ("constraints", stated)))
-        side = problem.layout.scope.limit_side(relation)
-        setattr(relation, side, edit(getattr(relation, side)))
+        holder, side = relation, problem.layout.scope.limit_side(relation)
+        if isinstance(relation.left, Relation) and end and (end > 0) != (relation.sense == "<="):
+            holder, side = relation.left, "left"
+        setattr(holder, side, edit(getattr(holder, side)))
         changes.append(change("constraints", stated, to=to_text(relation)))
     return changes
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
 
@@ -11,25 +12,25 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.spelling import keyword, plain_label, plain_name
-from fgpcore.model.entries import NumberOrName, Parameter, SetEntry, Stated, Statement
-from fgpcore.model.preferences import METHOD_NAMES, Preferences, check_order, with_shares
+from fgpcore.model.entries import NumberOrFormula, Parameter, SetEntry, Stated, Statement
+from fgpcore.model.preferences import METHOD_NAMES, Preferences, check_order, respelled
 from fgpcore.model.schema import Label, Number, Part, Text, distinct_keys, later, one_of
 
-FORMAT = 2  # the newest that can be read; a file is written in the oldest that holds it
+FORMAT = 3  # the newest that can be read; a file is written in the oldest that holds it
 DIRECTIONS = ("maximize", "minimize", "target")
 Amend = Callable[[dict[str, Any]], dict[str, Any]]  # changes the plain data before it is read
 Formulas = Annotated[dict[str, Stated], distinct_keys(plain_label)]
 
 
 class VariableEntry(Part):
-    min: NumberOrName = 0.0
-    max: NumberOrName = math.inf
+    min: NumberOrFormula = 0.0
+    max: NumberOrFormula = math.inf
     integer: bool = False
     unit: Text = ""
     label: Text = ""
     binary: bool = later(False)
     where: Text = later("")
-    initial: NumberOrName | None = later(None)
+    initial: NumberOrFormula | None = later(None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -40,6 +41,12 @@ class VariableEntry(Part):
         if not isinstance(self.min, str) and not isinstance(self.max, str):
             check_order(self.min, self.max, "min", "max")
         return self
+
+
+def split_control(text: str) -> tuple[str, str]:
+    """`make where home = region` as the variable, and the condition."""
+    found = re.fullmatch(r"([^\s\[\],]+(?: ?\[[^\[\]]*\])?),? where (.+)", text, re.IGNORECASE)
+    return (found[1], found[2]) if found else (text, "")
 
 
 class DecisionMakerEntry(Part):
@@ -89,13 +96,18 @@ class Document(Part):
     def read(cls, data: object, within: tuple[str | int, ...] = ()) -> Self:
         if isinstance(data, Mapping):
             _screen({keyword(key): value for key, value in data.items()})
-            if data.get("sets") and isinstance(data.get("preferences"), Mapping):
-                data = {**data, "preferences": with_shares(data["preferences"])}
+            if isinstance(chosen := data.get("preferences"), Mapping):
+                data = {
+                    **data,
+                    "preferences": respelled(chosen, bool(data.get("sets")), bool(data.get("parameters"))),
+                }
         return super().read(data, within)
 
     @property
     def oldest_format(self) -> int:
-        """The oldest format that can hold it."""
+        """The oldest format that can hold it. Only reading its formulas shows a need for format 3."""
+        if self.format == 3:
+            return 3
         makers, variables = self.decision_makers, self.variables.values()
         statements = [*self.constraints.values(), *(entry for maker in makers for _, _, entry in maker.goals)]
         is_newer = (
@@ -107,7 +119,7 @@ class Document(Part):
                 for v in variables
             )
         )
-        return 2 if is_newer else self.preferences.oldest_format
+        return max(2 if is_newer else 1, self.preferences.oldest_format)
 
     @field_validator("format")
     @classmethod

@@ -7,13 +7,13 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator
 
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import folded, is_name, keyword, plain_name
-from fgpcore.model.schema import Number, Part, Text, label_text, printable, read_number
+from fgpcore.model.schema import Number, Part, Text, is_formula, label_text, later, printable, read_number
 
 _MOST_DEPTH = 12
 _INFINITIES = {math.inf: "Infinity", -math.inf: "-Infinity"}
@@ -65,20 +65,46 @@ def read_member(value: object) -> str:
     return member
 
 
-def _read_set(value: object) -> str | tuple[str, ...] | dict[str, int]:
-    """Another set's name, the members, or a range."""
+def _read_set(value: object) -> str | tuple[str, ...] | dict[str, Any]:
+    """Another set's name; the members; or a table of the members or a range, with any options."""
     if isinstance(value, str):
         return plain_name(value)
-    if isinstance(value, Mapping):
-        ends = {keyword(key): read_number(end) for key, end in value.items()}
-        if (
-            ends.keys() != {"from", "to"}
-            or any(end % 1 != 0 for end in ends.values())
-            or ends["from"] > ends["to"]
-        ):
-            raise InputError("this is not a range", "Write two whole numbers, as in { from = 1, to = 12 }.")
-        size_limits.check_count(int(ends["to"] - ends["from"]) + 1, size_limits.MEMBERS, "members")
-        return {"from": int(ends["from"]), "to": int(ends["to"])}
+    if not isinstance(value, Mapping):
+        return _read_listed(value)
+    stated = {keyword(key): inner for key, inner in value.items()}
+    options = SetOptions.read(
+        {key: stated.pop(key) for key in ("within", "cyclic") if key in stated}
+    ).stated()
+    if stated.keys() == {"members"}:
+        members = _read_listed(stated["members"])
+        return {"members": members} | options if options else members
+    return _read_range(stated) | options
+
+
+class SetOptions(Part):
+    within: Annotated[Text, AfterValidator(plain_name)] = ""  # the set that it is a subset of
+    cyclic: bool = False
+
+
+def set_options(entry: object) -> SetOptions:
+    stated = entry if isinstance(entry, dict) else {}
+    return SetOptions.model_construct(**{key: stated[key] for key in ("within", "cyclic") if key in stated})
+
+
+def _read_range(stated: Mapping[str, object]) -> dict[str, int]:
+    if stated.keys() != {"from", "to"}:
+        raise InputError(
+            "this is not a range, nor a list of members",
+            'Write { from = 1, to = 12 } or { members = ["A", "B"] }. Either may have within or cyclic too.',
+        )
+    first, last = read_number(stated["from"]), read_number(stated["to"])
+    if first % 1 != 0 or last % 1 != 0 or first > last:
+        raise InputError("this is not a range", "Write two whole numbers, as in { from = 1, to = 12 }.")
+    size_limits.check_count(int(last - first) + 1, size_limits.MEMBERS, "members")
+    return {"from": int(first), "to": int(last)}
+
+
+def _read_listed(value: object) -> tuple[str, ...]:
     if not isinstance(value, list | tuple | range) or not len(value):
         raise InputError("this set has no members", 'List them, as in ["North", "South"].')
     size_limits.check_count(len(value), size_limits.MEMBERS, "members")
@@ -94,7 +120,9 @@ def _read_set(value: object) -> str | tuple[str, ...] | dict[str, int]:
 def read_members(entry: object) -> tuple[str, ...]:
     """Of a list or a range."""
     found = _read_set(entry)
-    return tuple(map(str, range(found["from"], found["to"] + 1))) if isinstance(found, dict) else tuple(found)
+    if not isinstance(found, dict):
+        return tuple(found)
+    return found.get("members") or tuple(map(str, range(found["from"], found["to"] + 1)))
 
 
 def _read_cells(value: object, depth: int = 0) -> Any:
@@ -125,11 +153,14 @@ class TableEntry(Part):
     values: Annotated[Any, PlainValidator(lambda value: _read_cells(value))]
     empty: Number | None = None  # what an empty cell means
     times: Number = 1.0  # multiplies every cell, which is how a whole table is swept
+    members_of: Text = later("")  # in a mapping, the set that its cells are members of; files say `in`
 
 
 def _read_parameter(value: object) -> str | TableEntry:
     if not isinstance(value, Mapping | list | tuple | TableEntry):
         return _plain_formula(value)
+    if isinstance(value, Mapping) and {"values", "in"} <= value.keys():
+        value = {"members_of" if key == "in" else key: inner for key, inner in value.items()}
     is_spelled_out = (
         isinstance(value, Mapping) and {"values"} <= value.keys() <= TableEntry.model_fields.keys()
     )
@@ -137,9 +168,7 @@ def _read_parameter(value: object) -> str | TableEntry:
     if not isinstance(entry.values, str | float):
         return entry
     formula = _plain_formula(entry.values)
-    return (
-        formula if entry.empty is None and entry.times == 1 else entry.model_copy(update={"values": formula})
-    )
+    return formula if len(entry.stated()) == 1 else entry.model_copy(update={"values": formula})
 
 
 def table_entry(entry: str | TableEntry) -> TableEntry:
@@ -147,19 +176,21 @@ def table_entry(entry: str | TableEntry) -> TableEntry:
 
 
 def _read_amount(value: object) -> float | str:
-    """A number, or a parameter's name."""
+    """A number, or a formula of data."""
     try:
         return read_number(value)
     except InputError:
         if isinstance(value, str) and is_name(plain_name(value)) and value.lower() != "nan":
             return plain_name(value)
+        if is_formula(value):
+            return printable(str(value))
         raise
 
 
 SetEntry = Annotated[Any, PlainValidator(_read_set)]
 Stated = Annotated[Any, PlainValidator(_read_statement)]  # str | Statement
 Parameter = Annotated[Any, PlainValidator(_read_parameter)]  # str | TableEntry
-NumberOrName = Annotated[
+NumberOrFormula = Annotated[
     float | str,
     BeforeValidator(_read_amount),
     PlainSerializer(lambda value: _INFINITIES.get(value, value), when_used="json"),

@@ -13,6 +13,8 @@ from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.sets import Positions, Sets, element_name, split_key, written_member
 
+Slice = Mapping[str, int | str]  # for some of a family's sets: a member's position, or a subset's name
+
 
 @dataclass(frozen=True, eq=False)
 class Family:
@@ -30,6 +32,7 @@ class Families:
     def __init__(self, kind: str, sets: Sets, families: Iterable[Family], singles: Collection[str]) -> None:
         self.kind, self.sets, self.singles = kind, sets, singles
         self.by_name = {family.name: family for family in families}
+        self._orders: dict[tuple[str, tuple[str, ...]], tuple[Positions, Positions]] = {}
 
     @cached_property
     def _names(self) -> Names:
@@ -83,9 +86,13 @@ class Families:
             )
         return found
 
-    def slice_name(self, family: Family, fixed: Mapping[str, int]) -> str:
+    def slice_name(self, family: Family, fixed: Slice) -> str:
         """With the sets named too, where the members alone would not say which is meant."""
-        members = {name: self.sets.members[name][fixed[name]] for name in family.sets if name in fixed}
+        members = {
+            name: at if isinstance(at := fixed[name], str) else self.sets.members[name][at]
+            for name in family.sets
+            if name in fixed
+        }
         plain = element_name(family.name, list(members.values()))
         with suppress(InputError):
             if len(members) == len(family.sets) or self._fixed(family, split_key(plain)[1]) == fixed:
@@ -93,11 +100,11 @@ class Families:
         items = (f"{name} = {written_member(member)}" for name, member in members.items())
         return f"{family.name}[{', '.join(items)}]"
 
-    def _fixed(self, family: Family, items: Sequence[str]) -> dict[str, int]:
-        return self.sets.members_named(family.name, family.sets, items)
+    def _fixed(self, family: Family, items: Sequence[str]) -> Slice:
+        return self.sets.sliced_by(family.name, family.sets, items)
 
-    def fixed_by(self, name: str) -> dict[str, int]:
-        """The position of each member that a resolved name holds."""
+    def fixed_by(self, name: str) -> Slice:
+        """What the brackets of a resolved name hold."""
         family = self.family_of(name)
         return self._fixed(family, split_key(name)[1]) if family else {}
 
@@ -106,20 +113,38 @@ class Families:
         family = None if name in self.singles or not self.by_name else self.family_of(name)
         if family is None:
             return [name]
-        at = dict(zip(family.sets, np.unravel_index(family.cells, self.sets.shape(family.sets)), strict=True))
-        is_inside = np.ones(len(family.cells), bool)
-        for each, position in self.fixed_by(name).items():
-            is_inside &= at[each] == position
-        return [family.elements[index] for index in np.flatnonzero(is_inside).tolist()]
+        fixed = self.fixed_by(name)
+        places = self._with_members(family, {each: at for each, at in fixed.items() if isinstance(at, int)})
+        for each, subset in fixed.items():
+            if isinstance(subset, str):
+                at = np.unravel_index(family.cells[places], self.sets.shape(family.sets))
+                places = places[self.sets.positions_in(subset, each)[at[family.sets.index(each)]] >= 0]
+        return [family.elements[place] for place in places.tolist()]
+
+    def _with_members(self, family: Family, members: Mapping[str, int]) -> Positions:
+        """Places among its elements. They are sorted once, since each of many plants may ask for its own."""
+        if not members:
+            return np.arange(len(family.cells))
+        key, shape = (family.name, tuple(members)), self.sets.shape(list(members))
+        if key not in self._orders:
+            at = np.unravel_index(family.cells, self.sets.shape(family.sets))
+            codes = np.ravel_multi_index([at[family.sets.index(each)] for each in members], shape)
+            order = np.argsort(codes, kind="stable")
+            self._orders[key] = order, codes[order]
+        order, codes = self._orders[key]
+        code = np.ravel_multi_index(list(members.values()), shape)
+        return order[slice(*np.searchsorted(codes, [code, code + 1]))]
 
     def reach(self, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
         """For each single name, those of `names` that reach it: the widest first."""
         chains: dict[str, tuple[str, ...]] = {}
-        for name in (
-            sorted(names, key=lambda name: (name.count("["), len(split_key(name)[1]), name))
-            if self.by_name
-            else names
-        ):
+        for name in sorted(names, key=self._narrowness) if self.by_name else names:
             for element in self.elements(name):
                 chains[element] = (*chains.get(element, ()), name)
         return chains
+
+    def _narrowness(self, name: str) -> tuple[int, int, int, str]:
+        items = [item.rpartition("= ")[2] for item in split_key(name)[1]]
+        subsets = [item for item in items if item in self.sets.parents]
+        depth = sum(len([*self.sets.supersets(subset)]) for subset in subsets)
+        return name.count("["), len(items) - len(subsets), depth, name

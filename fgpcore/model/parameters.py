@@ -1,66 +1,37 @@
-"""Reads a document's sets and parameters."""
+"""Reads a document's parameters: numbers, tables and mappings."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, Path, UnknownName, listing, quote
-from fgpcore.basics.spelling import Names, as_name, is_name
-from fgpcore.formulas.algebra import Expander, collect
+from fgpcore.basics.spelling import Names
+from fgpcore.formulas.algebra import Expander
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import SHAPES, Coefficient
+from fgpcore.formulas.fuzzy import Coefficient
+from fgpcore.formulas.lookup import Lookup
 from fgpcore.formulas.parser import parse_formula
+from fgpcore.formulas.polynomials import collect
 from fgpcore.formulas.scope import Points, Scope, Table
-from fgpcore.formulas.sets import Sets
+from fgpcore.formulas.sets import Sets, split_key
 from fgpcore.formulas.terms import NONE, Array, Terms
-from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Total, children
+from fgpcore.formulas.tree import Fuzzy, Indexed, Node, Total, children, name_of
 from fgpcore.model.document import Document
-from fgpcore.model.entries import TableEntry, read_members, table_entry
+from fgpcore.model.entries import TableEntry, table_entry
+from fgpcore.model.mappings import mapped_set, positions_of
 from fgpcore.model.reading import Reader
+from fgpcore.model.set_reading import check_name
 
 
 class EmptyCell(InputError):
     """A formula needs a cell that is empty. A reader may know where that stands."""
 
     cell: Path = ()
-
-
-def check_name(name: str, sets: Sets | None = None) -> None:
-    if not is_name(name):
-        raise InputError(
-            "formulas cannot hold this name",
-            f"Start with a letter, and use only letters, digits and _, as in {quote(as_name(name))}."
-            + " Brackets need sets: list those first." * ("[" in name and not sets),
-        )
-    if name.lower() in SHAPES:
-        raise InputError("this word is kept for fuzzy numbers", "Choose another name.")
-    if sets and (name.lower() in ("sum", "over") or name in sets.members):
-        cause = "a set has this name too" if name in sets.members else "this word is kept for sums"
-        raise InputError(cause, "Choose another name.")
-
-
-def read_sets(entries: Mapping[str, Any], mistakes: Mistakes) -> Sets:
-    sizes = (e["to"] - e["from"] + 1 if isinstance(e, dict) else len(e) for e in entries.values())
-    size_limits.check_count(sum(sizes), 5 * size_limits.MEMBERS, "members in all the sets")
-    members: dict[str, tuple[str, ...]] = {}
-    roots: dict[str, str] = {}
-    for name, entry in sorted(entries.items(), key=lambda item: isinstance(item[1], str)):
-        with mistakes.within(f"set {quote(name)}", ("sets", name)):
-            check_name(name, Sets({"": ()}))
-            if isinstance(entry, str):
-                first = Names(members).require(entry, "set", 'List members in brackets: ["North", "South"].')
-                members[name], roots[name] = members[first], roots.get(first, first)
-            else:
-                members[name] = read_members(entry) if isinstance(entry, dict) else entry
-    if len(members) < len(entries):  # every formula over such a set would be a mistake too
-        mistakes.raise_any()
-    return Sets({name: members[name] for name in entries}, roots)
 
 
 def mentions_sets(node: Node, scope: Scope) -> bool:
@@ -112,7 +83,7 @@ class Parameters:
         self, document: Document, sets: Sets, variables: Collection[str], mistakes: Mistakes
     ) -> None:
         self.expander, self.sets, self.earlier = Expander(), sets, Names(sets.members)
-        self.scope = Scope(sets, self.expander.parameters)
+        self.scope = Scope(sets, self.expander.parameters, extrema=self.expander.extrema)
         self.reader = Reader(self.scope)
         self.keys: dict[str, str] = {}
         for key, entry in document.parameters.items():
@@ -134,16 +105,18 @@ class Parameters:
                     self._define(name.partition("[")[0], own, table_entry("1"))
             self.earlier.known[name.partition("[")[0]] = None
 
-    def _parsed(self, text: str) -> Node:
+    def _parsed(self, text: str, own: tuple[str, ...] = ()) -> Node:
         try:
-            return parse_formula(text, self.earlier, self.sets)
+            return self.reader.formula(text, self.earlier, own)
         except UnknownName as error:
             error.remedy = "A parameter is made of numbers, and of parameters listed before it."
             raise
 
     def _define(self, name: str, own: tuple[str, ...], entry: TableEntry) -> None:
         if own:
-            self.scope.tables[name] = self._table(name, own, entry)
+            cells = cell_array(entry.values, own, self.sets).ravel()
+            table = self._mapping(name, own, entry, cells) or self._table(name, own, entry, cells)
+            self.scope.tables[name] = table
             return
         if not isinstance(entry.values, str) or len(entry.stated()) > 1:
             raise InputError(
@@ -167,30 +140,72 @@ class Parameters:
         key = self.keys.get(name, name)
         self.reader.examine(node, own, f"parameter {quote(key)}", ("parameters", key))
 
-    def _table(self, name: str, own: tuple[str, ...], entry: TableEntry) -> Table:
+    def _empty_cells(self, name: str, own: tuple[str, ...], is_empty: Array) -> Array:
+        """A fault for each."""
+
+        def explain(cell: int) -> InputError:
+            element = self.sets.element(name, own, cell)
+            remedy = (
+                "Fill in that cell. Or leave that combination out with a condition (where), if there is no "
+                "such thing."
+            )
+            if name not in self.sets.mappings:
+                remedy += (
+                    f" Or say that an empty cell of {name} means 0: a cost of 0 is free, and a limit of 0 "
+                    "allows nothing."
+                )
+            error = EmptyCell(f"it needs {element}, which is empty", remedy)
+            error.cell = ("parameters", self.keys.get(name, name), element)
+            return error
+
+        first = self.scope.algebra.faults(len(is_empty), explain, are_empty_cells=True)
+        return np.where(is_empty, first + np.arange(len(is_empty)), NONE)
+
+    def _mapping(self, name: str, own: tuple[str, ...], entry: TableEntry, cells: Array) -> Table | None:
+        """The table, if its cells are members of a set."""
+        if composed := self._composed(own, entry):
+            target, members = composed
+        else:
+            found = mapped_set(entry, cells, self.sets, self._is_data)
+            if found is None:
+                return None
+            target, members = found, positions_of(cells, found, self.sets, name, own, self.keys[name])
+        if entry.empty is not None or entry.times != 1:
+            raise InputError(
+                "its cells are members, and not numbers", "Remove its times, and what empty means."
+            )
+        self.sets.mappings[name], self.reader.needs_format_3 = target, True
+        is_empty = members == NONE
+        no_terms = Terms.added([]).by_row(len(members))
+        return Table(own, *no_terms, ~is_empty, self._empty_cells(name, own, is_empty), members)
+
+    def _composed(self, own: tuple[str, ...], entry: TableEntry) -> tuple[str, Array] | None:
+        """A mapping that is another one looked up, as in `zone[home]`."""
+        if not isinstance(entry.values, str) or split_key(entry.values)[0] not in self.sets.mappings:
+            return None
+        node = self._parsed(entry.values, own)
+        self.scope.require_fixed([node], own, "give it the sets [{}]")
+        looked_up = node if isinstance(node, Indexed) else Indexed(str(node), ())
+        at, faults = Lookup(self.scope).members(looked_up, Points().crossed(self.sets, own))
+        return self.sets.mappings[looked_up.name], np.where(faults == NONE, at, NONE)
+
+    def _is_data(self, text: str) -> bool:
+        """Whether a cell reads as a number, or as a formula of the parameters so far."""
+        try:
+            node = parse_formula(text, Names(self.earlier.known), self.sets)
+        except InputError:
+            return False
+        return name_of(node) not in self.sets.members or self.sets.numbers(str(name_of(node))) is not None
+
+    def _table(self, name: str, own: tuple[str, ...], entry: TableEntry, cells: Array) -> Table:
         count, sets = math.prod(self.sets.shape(own)), self.sets
         if isinstance(entry.values, str) and entry.values:
-            node = self._parsed(entry.values)
+            node = self._parsed(entry.values, own)
             terms = self._evaluated(node, name, Points().crossed(sets, own))
             self._examine(node, name, own)
         else:
-            terms, is_empty = self._cells(name, own, cell_array(entry.values, own, sets).ravel())
-
-            def explain(cell: int) -> InputError:
-                element = sets.element(name, own, cell)
-                error = EmptyCell(
-                    f"it needs {element}, which is empty",
-                    f"Fill in that cell. Or leave that combination out with a condition (where), if there "
-                    f"is no such thing. Or say that an empty cell of {name} means 0: a cost of 0 is free, "
-                    "and a limit of 0 allows nothing.",
-                )
-                error.cell = ("parameters", self.keys.get(name, name), element)
-                return error
-
-            cells = np.flatnonzero(is_empty)
-            terms = Terms.added(
-                [terms, Terms.of(cells, 1.0, fault=self.scope.algebra.faults(count, explain) + cells)]
-            )
+            terms, is_empty = self._cells(name, own, cells)
+            terms = Terms.added([terms, Terms.faulty(self._empty_cells(name, own, is_empty))])
         table = self.scope.table_from(own, terms.scaled(entry.times))
         if entry.empty is None:
             return table
@@ -207,7 +222,7 @@ class Parameters:
         written = np.flatnonzero(is_text & ~is_empty)
         for cell, element in zip(written.tolist(), self.sets.elements(name, own, written), strict=True):
             try:
-                node = self._parsed(cells[cell])
+                node = self._parsed(cells[cell], own)
                 if mentions_sets(node, self.scope):
                     terms = self._evaluated(node, name, Points.of(self.sets, own, np.array([cell])))
                     parts.append(terms._replace(row=terms.row + cell))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -20,8 +20,10 @@ from fgpcore.model.schema import (
     Number,
     Part,
     Share,
+    Text,
     between,
     distinct_keys,
+    is_formula,
     later,
     one_of,
     read_number,
@@ -76,11 +78,11 @@ Priority = Annotated[int, Field(ge=1, le=100)]
 class Setting(Part):
     """Keys in one group of `RIVALS` say the same thing in different ways, so one excludes the others."""
 
-    RIVALS: ClassVar[tuple[tuple[str, str], ...]] = ()
+    RIVALS: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        for first, second in self.RIVALS:
+        for first, second in (pair for group in self.RIVALS for pair in combinations(group, 2)):
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise InputError(f"{first} and {second} are both given", "Clear one of them.", path=(second,))
         return self
@@ -88,7 +90,7 @@ class Setting(Part):
     def under(self, own: Self) -> Self:
         """These settings for a family, with a narrower name's `own` in place of them."""
         stated = {key: value for key, value in own if value is not None}
-        cleared = {key: None for pair in self.RIVALS for key, other in (pair, pair[::-1]) if other in stated}
+        cleared = {key: None for group in self.RIVALS if stated.keys() & set(group) for key in group}
         return self.model_copy(update=cleared | stated)
 
 
@@ -140,8 +142,13 @@ class GoalPreference(Setting):
 HARD_BOUNDS = ("min", "max", "total_min", "total_max")
 
 
+def tolerance_keys(side: str) -> tuple[str, str, str]:
+    """A tolerance is an amount, a share, or comes from a table."""
+    return side, f"{side}_share", f"{side}_from"
+
+
 class DecisionPreference(Setting):
-    RIVALS = (("below", "below_share"), ("above", "above_share"))
+    RIVALS = (tolerance_keys("below"), tolerance_keys("above"))
 
     value: Number | None = None
     below: Amount | None = None
@@ -153,6 +160,8 @@ class DecisionPreference(Setting):
     priority: Priority | None = later(None)
     total_min: Number | None = later(None)  # of all the variables under its name; min and max hold for each
     total_max: Number | None = later(None)
+    below_from: Text | None = later(None)  # a table, or a formula of data
+    above_from: Text | None = later(None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -166,7 +175,7 @@ class DecisionPreference(Setting):
 
     @property
     def has_tolerance(self) -> bool:
-        return self.rooms(0.0) != (None, None)
+        return self.rooms(0.0) != (None, None) or bool(self.below_from or self.above_from)
 
     def rooms(self, value: float) -> tuple[float | None, float | None]:
         """The tolerances below and above this value, as amounts."""
@@ -175,12 +184,17 @@ class DecisionPreference(Setting):
 
 
 class ConstraintPreference(Setting):
-    RIVALS = (("tolerance", "tolerance_share"),)
+    RIVALS = (tolerance_keys("tolerance"),)
 
     tolerance: Amount | None = None
     weight: Amount | None = None
     priority: Priority | None = None
     tolerance_share: Amount | None = later(None)  # of the right side
+    tolerance_from: Text | None = later(None)
+
+    @property
+    def is_soft(self) -> bool:
+        return bool(self.tolerance or self.tolerance_share or self.tolerance_from)
 
     def as_amount(self, right_side: float) -> Self:
         if self.tolerance_share is None:
@@ -189,22 +203,27 @@ class ConstraintPreference(Setting):
         return self.model_copy(update={"tolerance": tolerance, "tolerance_share": None})
 
 
-def with_shares(preferences: Mapping[str, Any]) -> dict[str, Any]:
-    """In a problem with sets, a tolerance of "20%" is a share. Format 1 reads it as the amount 0.2."""
-    respelled = dict(preferences)
-    for table, keys in (("decisions", ("below", "above")), ("constraints", ("tolerance",))):
+def respelled(preferences: Mapping[str, Any], has_sets: bool, has_parameters: bool) -> dict[str, Any]:
+    """With each tolerance under the key for its kind. Without sets, "20%" is the amount 0.2."""
+
+    def key_for(side: str, value: object) -> str:
+        if has_parameters and is_formula(value):
+            return f"{side}_from"
+        return f"{side}_share" if has_sets and str(value).strip().endswith("%") else side
+
+    def setting(stated: Any, sides: tuple[str, ...]) -> Any:
+        if not isinstance(stated, Mapping):
+            return stated
+        return {
+            key_for(keyword(key), value) if isinstance(value, str) and keyword(key) in sides else key: value
+            for key, value in stated.items()
+        }
+
+    changed = dict(preferences)
+    for table, sides in (("decisions", ("below", "above")), ("constraints", ("tolerance",))):
         if isinstance(settings := preferences.get(table), Mapping):
-            respelled[table] = {name: _as_shares(setting, keys) for name, setting in settings.items()}
-    return respelled
-
-
-def _as_shares(setting: Any, keys: tuple[str, ...]) -> Any:
-    if not isinstance(setting, Mapping):
-        return setting
-    return {
-        f"{keyword(key)}_share" if keyword(key) in keys and str(value).strip().endswith("%") else key: value
-        for key, value in setting.items()
-    }
+            changed[table] = {name: setting(stated, sides) for name, stated in settings.items()}
+    return changed
 
 
 class Balance(Part):
@@ -235,7 +254,14 @@ class Preferences(Part):
     constraints: Annotated[dict[str, ConstraintPreference], distinct_keys(plain_label)] = later({})
 
     @property
+    def has_tolerance_tables(self) -> bool:
+        in_decisions = any(own.below_from or own.above_from for own in self.decisions.values())
+        return in_decisions or any(own.tolerance_from for own in self.constraints.values())
+
+    @property
     def oldest_format(self) -> int:
+        if self.has_tolerance_tables:
+            return 3
         newer = (
             self.constraints,
             self.fairness != 0.5,

@@ -10,14 +10,14 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, quote
+from fgpcore.basics.errors import InputError, Path, quote
 from fgpcore.basics.memo import Memo, fingerprint
 from fgpcore.basics.spelling import Names
 from fgpcore.crisp.readings import READINGS
-from fgpcore.formulas.algebra import Polynomial
 from fgpcore.formulas.doubts import Doubt
 from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.formulas.parser import parse_formula, parse_relation
+from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.formulas.scope import Scope
 from fgpcore.formulas.sets import Sets, members_of, split_key, tightened_name
 from fgpcore.formulas.tree import Node, Relation
@@ -31,8 +31,10 @@ from fgpcore.model.preferences import (
     GoalPreference,
     Preferences,
     Setting,
-    with_shares,
+    respelled,
+    tolerance_keys,
 )
+from fgpcore.model.tolerance_tables import with_amounts
 
 S = TypeVar("S", bound=Setting)
 
@@ -101,6 +103,7 @@ class Constraint:
     owner: DecisionMaker | None = None
     denominator: Polynomial | None = None
     limit: float = 0.0  # the likely right side, as it was written
+    other_side: Constraint | None = None  # of `2 <= e <= 10`, the first comparison
 
     @property
     def text(self) -> str:
@@ -109,6 +112,22 @@ class Constraint:
     @cached_property
     def is_fuzzy(self) -> bool:
         return has_fuzzy(self.body)
+
+    @property
+    def sides(self) -> tuple[Constraint, ...]:
+        return (self.other_side, self) if self.other_side else (self,)
+
+
+class HiddenColumn(NamedTuple):
+    """Stands for a `min`, a `max` or an `abs` of decisions. It has no owner, and no plan shows it."""
+
+    text: str
+    sign: int  # 1 for the largest of its pieces, -1 for the smallest
+    bounds: Variable
+    rows: tuple[Constraint, ...]  # each piece minus the column, against 0
+    is_exact: bool  # it needs 0-1 choices, as something would gain if it strayed from its pieces
+    place: str  # of a formula that uses it
+    path: Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +139,30 @@ class Layout:
     rows: Families
     keys: Mapping[tuple[str, str], str]  # by the document's table and a name: that name with its sets
     by_row: Mapping[str, Constraint]
+    hidden: Mapping[str, HiddenColumn]
 
     @cached_property
+    def hidden_rows(self) -> list[Constraint]:
+        return [row for column in self.hidden.values() for row in column.rows]
+
+    @cached_property
+    def fuzzy_rows(self) -> list[Constraint]:
+        """Also those whose rough numbers stand inside a `min`, a `max` or an `abs`."""
+        rough: set[str] = set()
+
+        def is_rough(row: Constraint) -> bool:
+            return row.is_fuzzy or (
+                bool(rough) and any(name in rough for names in row.body for name in names)
+            )
+
+        for name, column in self.hidden.items():
+            if any(map(is_rough, column.rows)):
+                rough.add(name)
+        return [side for row in self.by_row.values() for side in row.sides if is_rough(side)]
+
+    @property
     def has_fuzzy_rows(self) -> bool:
-        return any(row.is_fuzzy for row in self.by_row.values())
+        return bool(self.fuzzy_rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -286,15 +325,21 @@ class Problem:
     @cached_property
     def decisions(self) -> dict[str, DecisionPreference]:
         """The settings of each single variable that has any."""
-        return _spread(self.preferences.decisions, self.decision_scopes)
+        spread = _spread(self.preferences.decisions, self.decision_scopes)
+        return self._with_amounts(spread, ("below", "above"), self.layout.variables)
+
+    def _with_amounts(self, settings: dict[str, S], sides: Sequence[str], names: Families) -> dict[str, S]:
+        if not self.preferences.has_tolerance_tables:
+            return settings
+        return with_amounts(settings, sides, names, self.layout.scope, self.parse)
 
     def decision(self, variable: str) -> DecisionPreference:
         return self.decisions.get(variable) or self.preferences.decision(variable)
 
     def tolerance_path(self, variable: str, side: str) -> tuple[str, str, str]:
-        """Where the variable's tolerance on that side is set: perhaps on its family, and as a share."""
+        """Where the variable's tolerance on that side is set: perhaps on its family, and not as an amount."""
         scopes = reversed(self.decision_scopes.get(variable, ()))
-        paths = (("decisions", scope, key) for scope in scopes for key in (side, f"{side}_share"))
+        paths = (("decisions", scope, key) for scope in scopes for key in tolerance_keys(side))
         is_set = (path for path in paths if getattr(self.preferences.decisions[path[1]], path[2]) is not None)
         return next(is_set, ("decisions", variable, side))
 
@@ -306,6 +351,7 @@ class Problem:
     def soft_rows(self) -> dict[str, ConstraintPreference]:
         """The settings of each single constraint that may be broken a little, with shares as amounts."""
         spread = _spread(self.preferences.constraints, self.soft_scopes)
+        spread = self._with_amounts(spread, ("tolerance",), self.layout.rows)
         spread = {name: own.as_amount(self.layout.by_row[name].limit) for name, own in spread.items()}
         return {name: chosen for name, chosen in spread.items() if chosen.tolerance}
 
@@ -313,7 +359,9 @@ class Problem:
         """This problem, with each keyword replacing that preference whole."""
         if not overrides:
             return self
-        stated = self.preferences.stated() | (with_shares(overrides) if self.sets else overrides)
+        stated = self.preferences.stated() | respelled(
+            overrides, bool(self.sets), bool(self.document.parameters)
+        )
         return self.with_preferences(Preferences.read(stated, ("preferences",)))
 
     def with_preferences(self, preferences: Preferences) -> Problem:
@@ -329,6 +377,8 @@ class Problem:
         }
         document = self.document.model_copy(update={"preferences": preferences.model_copy(update=resolved)})
         problem = replace(self, document=document)
+        if preferences.has_tolerance_tables:
+            _ = problem.decisions, problem.soft_rows  # a mistake in a table is refused now
         for goal, objective in problem.goals.items():
             try:
                 problem.goal_preference(goal).check_fits(objective.direction)
@@ -348,16 +398,16 @@ def _with_members(label: str, name: str) -> str:
     return " · ".join([label, *members_of(name)])
 
 
-def _merged(settings: Mapping[str, S], chain: Sequence[str]) -> S | None:
+def _merged(settings: Mapping[str, S], scopes: Sequence[str]) -> S | None:
     merged: S | None = None
-    for name in (name for name in chain if name in settings):
+    for name in (name for name in scopes if name in settings):
         merged = settings[name] if merged is None else merged.under(settings[name])
     return merged
 
 
 def _spread(settings: Mapping[str, S], chains: Mapping[str, tuple[str, ...]]) -> dict[str, S]:
-    merged = {chain: _merged(settings, chain) for chain in set(chains.values())}
-    return {name: setting for name, chain in chains.items() if (setting := merged[chain]) is not None}
+    merged = {scopes: _merged(settings, scopes) for scopes in set(chains.values())}
+    return {name: setting for name, scopes in chains.items() if (setting := merged[scopes]) is not None}
 
 
 def _resolve(settings: Mapping[str, Any], names: Families, table: str) -> dict[str, Any]:

@@ -57,6 +57,13 @@ def read_number(value: object, decimal_comma: bool = False) -> float:
     return number
 
 
+def is_formula(value: object) -> bool:
+    """Whether text that is no number starts as a formula does, and is not a mistyped number such as 12 t."""
+    if not isinstance(value, str) or value.strip().lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return False
+    return re.match(r"\s*[-−+(]*\s*(?:[^\W\d]|[\d.]+%?\s*[-+*/×]\s*[(\w])", value) is not None
+
+
 def _with_power(text: str) -> float:
     """Also 10^3 and 2.5*10^-3, as raised digits are spelled."""
     power = re.fullmatch(r"([+-]?)(?:([\d.]+) ?[*x] ?)?([\d.]+)\^([+-]?\d{1,2})", text)

@@ -11,14 +11,14 @@ import numpy as np
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.spelling import Names
-from fgpcore.formulas.algebra import Polynomial, collected
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, cut_of
-from fgpcore.formulas.parser import parse_formula, parse_relation
+from fgpcore.formulas.lookup import Lookup
+from fgpcore.formulas.polynomials import Polynomial, collected
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import element_name, split_key
-from fgpcore.formulas.terms import Array
-from fgpcore.formulas.tree import OPPOSITE, Node, Relation, Sum
+from fgpcore.formulas.terms import Array, Terms
+from fgpcore.formulas.tree import OPPOSITE, Indexed, Node, Relation, Sum, comparisons
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement, statement
 from fgpcore.model.families import Family
@@ -100,7 +100,7 @@ class Statements:
         if entry.formula in self.known_goals:
             fractions = [self.known_goals[entry.formula]]
         else:
-            node = parse_formula(entry.formula, self.names, self.sets)
+            node = self.reader.formula(entry.formula, self.names, tuple(points.at))
             or_else = f"name the goal {_plain(family)}[{{}}], for one goal each"
             fractions = self._expanded(node, points, or_else)
             self.reader.examine(node, tuple(points.at), f"goal {quote(key)}", path)
@@ -173,8 +173,13 @@ class Statements:
     ) -> list[_Wording]:
         """An exception takes the rows that it names. If the family has none of them, it adds them."""
         name, items = split_key(key)
-        fixed = self.sets.members_named(name, own, items)
+        sliced = self.sets.sliced_by(name, own, items)
+        fixed = {each: at for each, at in sliced.items() if isinstance(at, int)}
         points = Points.single(fixed).crossed(self.sets, [each for each in own if each not in fixed])
+        for each in sliced.keys() - fixed.keys():  # a subset
+            points = points.taken(
+                np.flatnonzero(self.sets.positions_in(str(sliced[each]), each)[points.at[each]] >= 0)
+            )
         points = points.taken(self._where(key, entry, points))
         named = np.ravel_multi_index([points.at[each] for each in own], self.sets.shape(own))
         is_taken = [np.isin(wording.cells, named) for wording in wordings]
@@ -203,8 +208,17 @@ class Statements:
         return {made[cell].name: made[cell] for cell in order}
 
     def _rows(self, key: str, names: list[str], entry: Statement, points: Points) -> list[Constraint]:
-        written = parse_relation(entry.formula, self.names, self.sets)
+        written = self.reader.relation(entry.formula, self.names, tuple(points.at))
         or_else = f"name the constraint {_plain(split_key(key)[0])}[{{}}], for one row each"
+        *others, rows = (self._compared(each, names, entry, points, or_else) for each in comparisons(written))
+        self.reader.examine(written, tuple(points.at), f"constraint {quote(key)}", ("constraints", key))
+        for row, other in zip(rows, others[0], strict=True) if others else ():
+            row.other_side = other
+        return rows
+
+    def _compared(
+        self, written: Relation, names: list[str], entry: Statement, points: Points, or_else: str
+    ) -> list[Constraint]:
         if self.sets:
             self.scope.require_fixed([written.left, written.right], tuple(points.at), or_else)
         relation = written
@@ -215,7 +229,6 @@ class Statements:
             for side in filter(None, (top, bottom)):
                 if max(map(len, side)) > 1:
                     raise _curved(side, bottom is not None)
-        self.reader.examine(written, tuple(points.at), f"constraint {quote(key)}", ("constraints", key))
         limits = self._limits(relation.right, fractions, points, or_else)
         return [
             Constraint(name, entry, top, relation.sense, owner, bottom, limit)
@@ -233,16 +246,16 @@ class Statements:
         return [_constant(top) * (bottom is None) for top, bottom in self._expanded(right, points, or_else)]
 
     def _owners(self, entry: Statement, points: Points) -> list[DecisionMaker | None]:
-        """The name of one of the row's sets means that member's own decision maker."""
+        """One of the row's sets, or a mapping, means that member's own decision maker."""
         if not entry.owner:
             return [None] * points.count
-        each, known = self.sets.names.find(entry.owner.removeprefix("each ")) or "", Names(self.makers)
-        positions: Array | None = None if entry.owner in self.makers else points.at.get(each)
-        names = (
-            [entry.owner] * points.count
-            if positions is None
-            else [self.sets.members[each][at] for at in positions]
-        )
+        names = [entry.owner] * points.count
+        each = None if entry.owner in self.makers else self.sets.selector(entry.owner.removeprefix("each "))
+        if each and set(self.scope.sets_of(each)) <= points.at.keys():
+            at, faults = Lookup(self.scope).members(Indexed(each, ()), points)
+            self.scope.algebra.require_sound(Terms.faulty(np.broadcast_to(faults, points.count)))
+            names = [self.sets.members[self.sets.target(each)][place] for place in at]
+        known = Names(self.makers)
         return [self.makers[known.require(name, "decision maker")] for name in names]
 
 

@@ -17,6 +17,7 @@ from fgpcore.solvers.questions import (
     Ties,
     with_relative_weights,
 )
+from fgpcore.solvers.reductions.choices import can_find_worst, loose_pieces
 from fgpcore.solvers.reductions.magnifying import magnified_near
 from fgpcore.solvers.route import solve
 from fgpcore.solvers.space import Space

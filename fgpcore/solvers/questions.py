@@ -190,6 +190,7 @@ class Extreme(NamedTuple):
     ratio: Ratio
     start: Vector  # any feasible point
     guess: Answer | None = None  # to a similar question
+    is_worst: bool = False  # the ratio is a goal turned round
 
 
 class Ties(NamedTuple):

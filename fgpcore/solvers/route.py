@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fgpcore.crisp.model import Model
+from fgpcore.crisp.region import Region
 from fgpcore.solvers.algorithms import (
     any_plan,
     best_replies,
@@ -23,7 +24,7 @@ from fgpcore.solvers.answer import Answer, Declined, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import linear, scip
 from fgpcore.solvers.questions import Extreme, Solve, Subproblem, Ties
-from fgpcore.solvers.reductions import holds, magnifying, optimal_face, optimality_conditions
+from fgpcore.solvers.reductions import choices, holds, magnifying, optimal_face, optimality_conditions
 
 Question = Model | Subproblem | Extreme | Ties
 
@@ -55,7 +56,14 @@ def _follow(route: Route, question: Question, budget: Budget) -> Answer:
         budget.journal.failure = error
         return _known_plan(question, error)
     budget.journal.ran_out |= not answer.proven and budget.is_spent and not budget.is_brief
-    return replace(answer, route=(route.name, *step.route))
+    point = None if answer.point is None else _region_of(question).settled(answer.point)
+    return replace(answer, point=point, route=(route.name, *step.route))
+
+
+def _region_of(question: Question) -> Region:
+    if isinstance(question, Ties):
+        return question.subproblem.region
+    return question.space.region if isinstance(question, Extreme) else question.region
 
 
 def _too_late(question: Question) -> Answer | None:
@@ -102,6 +110,7 @@ ROUTES = (
     Route("level search", Subproblem, nonconvex.is_max_min, nonconvex.raise_lowest),
     Route("linear sum", Subproblem, sums.is_linear, sums.raise_linear),
     Route("sum of ratios", Subproblem, _always, sums.raise_ratios),
+    Route("0-1 choices", Extreme, choices.accepts, _onward(choices.solve)),
     Route("Dinkelbach", Extreme, dinkelbach.accepts, dinkelbach.solve),
     Route("convex optimisation", Extreme, extremes.may_be_convex, extremes.as_convex),
     Route("global search", Extreme, _always, extremes.search),

@@ -74,11 +74,14 @@ class Space:
     def anywhere(self, budget: Budget) -> Answer:
         """Any feasible point."""
         if self._anywhere is None or self._anywhere.status == "stopped":
-            simplest = np.clip(0.0, self.region.lower, self.region.upper)
+            simplest = self.region.settled(np.clip(0.0, self.region.lower, self.region.upper))
             if self.region.violation(simplest) <= 0:
                 self._anywhere = Answer("optimal", simplest, 0.0, 0.0)
             else:
-                self._anywhere = self.engine.maximize(np.zeros(self.size), budget)
+                found = self.engine.maximize(np.zeros(self.size), budget)
+                self._anywhere = (
+                    found if found.point is None else replace(found, point=self.region.settled(found.x))
+                )
         return self._anywhere
 
     def repaired(self, x: Vector, unit: Vector, budget: Budget) -> Vector:

@@ -127,12 +127,12 @@ def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:
 
 
 def _widen(decision: Decision, path: tuple[str, str, str], x: Vector) -> list[Change]:
-    moved, side = abs(x[decision.index] - decision.value), path[2].removesuffix("_share")
+    moved, side = abs(x[decision.index] - decision.value), path[2].partition("_")[0]
     if path[2] == side:
         return [change(*path, to=round_up(moved, 3))]
-    if moved < tolerances.LOOSE * abs(decision.value):
+    if path[2].endswith("_share") and moved < tolerances.LOOSE * abs(decision.value):
         return [change(*path, to=round_up(moved / abs(decision.value), 3))]
-    # No share of nothing is room enough, so this one variable gets an amount.
+    # A table is left as it is, and no share of nothing is room enough, so this one variable gets an amount.
     own = ("decisions", decision.name)
     return [change(*own, side, to=round_up(moved, 3)), *[change(*path, to=None)] * (path[:2] == own)]
 

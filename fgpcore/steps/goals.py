@@ -15,6 +15,7 @@ from fgpcore.diagnosis.finding import NoPlan, Remedy, gave_up
 from fgpcore.model.changes import change
 from fgpcore.model.preferences import GoalPreference
 from fgpcore.model.problem import DecisionMaker, Problem
+from fgpcore.solvers import can_find_worst
 from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership, within_tolerance
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import GoalRange
@@ -304,7 +305,12 @@ def _limits(problem: Problem, optima: Optima, at: int, messages: list[str]) -> t
 def _default_worst(problem: Problem, optima: Optima, at: int, messages: list[str]) -> float:
     entry = optima.ranges[at]
     name = quote(entry.goal.name)
-    if problem.preferences.limits == "range":
+    if problem.preferences.limits == "range" and not can_find_worst(entry.space.region, entry.goal.ratio):
+        messages.append(
+            f"The worst value of goal {name} cannot be found, since a min, max or abs in it has no finite "
+            "bounds. Its worst in the payoff table is used."
+        )
+    elif problem.preferences.limits == "range":
         if math.isfinite(entry.worst):
             if entry.bottom.ray is not None:
                 messages.append(

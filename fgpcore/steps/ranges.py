@@ -20,12 +20,23 @@ from fgpcore.diagnosis.infeasible import explain_infeasible
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Answer, BestValue, Budget, Extreme, SolverError, Space, check_denominator
+from fgpcore.solvers import (
+    Answer,
+    BestValue,
+    Budget,
+    Extreme,
+    SolverError,
+    Space,
+    can_find_worst,
+    check_denominator,
+    loose_pieces,
+)
 from fgpcore.steps.common_start import common_start, has_common_start, is_local
 from fgpcore.steps.reuse import recall, recall_even_unproven, warm_started
 from fgpcore.steps.side_by_side import can_share_cores, solve_each
 
 _SHARE_FOR_UNITS = 0.4
+_MOST_BRIEF_CHOICES = 24  # 0-1 columns, for a worst value that no limit uses
 
 
 class Needs(NamedTuple):
@@ -47,13 +58,13 @@ class GoalRange:
     needs_top: bool  # whether the plan depends on it
     needs_bottom: bool
 
-    @property
+    @cached_property
     def best(self) -> float:
-        return self.goal.sign * self.top.value + 0.0
+        return self.goal.without_rounding(self.goal.sign * self.top.value, self.top.x)
 
-    @property
+    @cached_property
     def worst(self) -> float:
-        return -self.goal.sign * self.bottom.value + 0.0
+        return self.goal.without_rounding(-self.goal.sign * self.bottom.value, self.bottom.x)
 
     @property
     def extremes(self) -> tuple[float | None, float | None]:
@@ -195,6 +206,7 @@ class _Extremes:
             else:
                 has_top = uses_tops or own.best is None
                 has_bottom = needs.worsts or (uses_bottoms and own.worst is None)
+                has_bottom &= can_find_worst(space.region, goal.ratio)
             tops += [(at, 1.0)] * has_top
             bottoms += [(at, -1.0)] * has_bottom
         self.needed = tops + bottoms
@@ -272,7 +284,7 @@ class _Extremes:
                 self.problem,
                 space,
                 (goal.name, sign),
-                lambda guess: solvers.solve(Extreme(space, ratio, x, guess), budget),
+                lambda guess: solvers.solve(Extreme(space, ratio, x, guess, is_worst=sign < 0), budget),
             )
 
         key = ("extreme", space.region.key, ratio.key, budget.gap)
@@ -280,10 +292,11 @@ class _Extremes:
 
     def _try_briefly(self, end: tuple[int, float], budget: Budget) -> None:
         at, sign = end
-        with suppress(SolverError):
-            if self._solve(at, sign, budget).status != "stopped":
-                return
         goal, start = self.goals[at], self.starts[0]
+        is_quick = sign > 0 or loose_pieces(self.space.region, goal.ratio).sum() <= _MOST_BRIEF_CHOICES
+        with suppress(SolverError):
+            if is_quick and self._solve(at, sign, budget).status != "stopped":
+                return
         self.found[at, sign] = Answer("feasible", start, goal.sign * sign * goal.value(start))
 
     def _challenge(self, budget: Budget) -> None:

@@ -36,7 +36,7 @@ def named(problem: Problem, region: Region, x: Vector) -> Plan:
 def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, GoalResult]:
     return {
         goal.name: GoalResult(
-            value=None if x is None else goal.value(x) + 0.0,
+            value=None if x is None else goal.range.goal.without_rounding(goal.value(x), x),
             satisfaction=None if x is None else goal.satisfaction(x),
             best=goal.best,
             worst=goal.worst,

@@ -20,7 +20,7 @@ def satisfaction_contours(
 ) -> dict[float, Vector]:
     """For each level that occurs inside the shape, its line as an array of short segments."""
     corners = np.array(shape.points)
-    if len(corners) < 3 or not np.ptp(corners, axis=0).all():
+    if len(corners) < 3 or not np.ptp(corners, axis=0).all() or problem.layout.hidden:
         return {}
     crisp = cut(problem)
     xs, ys = (

@@ -43,13 +43,30 @@ def shape_of(
         region_at(as_drawn(problem), alpha, chosen.reading).relaxed() for alpha in (chosen.alpha, *alphas)
     ]
     columns = [regions[0].index[name] for name in axes]
-    if through is not None or len(axes) == regions[0].size:
-        regions = [_sliced(region, columns, through) for region in regions]
+    if through is not None or len(axes) == regions[0].written:
+        # A min, max or abs in a constraint follows the axes, so it stays free.
+        kept = columns + list(range(regions[0].written, regions[0].size)) * has_hidden_limits(problem)
+        regions = [_sliced(_without_idle_hidden(problem, region), kept, through) for region in regions]
         columns = list(range(len(axes)))
     window = _window(regions, columns, [[plan[name] for name in axes] for plan in marks])
     if regions[0].size > len(axes):
         return [_shadow(region, columns, window) for region in regions]
     return [(polytope_of if len(axes) == 3 else polygon_of)(region, window) for region in regions]
+
+
+def has_hidden_limits(problem: Problem) -> bool:
+    hidden = problem.layout.hidden
+    return bool(hidden) and any(
+        name in hidden for row in problem.constraints for names in row.body for name in names
+    )
+
+
+def _without_idle_hidden(problem: Problem, region: Region) -> Region:
+    if has_hidden_limits(problem) or region.extrema is None:
+        return region
+    return region.with_rows(
+        [at for at, name in enumerate(region.row_names) if name not in region.hidden_names]
+    )
 
 
 def remembered_shape(

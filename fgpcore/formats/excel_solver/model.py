@@ -256,8 +256,22 @@ class SolverModel:
                 self._data_names[at] = self.labels.name(self.labels.both(cell), cell, with_address=True)
             return self._data_names[at]
 
+        extrema, calls = self.cells.symbols.extrema, dict[int, str]()
+
+        def variable(at: int) -> str:
+            if at < len(self.decisions):
+                return self.names[self.decisions[at]]
+            return calls[at]
+
         def text(symbolic: Symbolic) -> str:
-            return as_text(symbolic, lambda at: self.names[self.decisions[at]], datum)
+            for at in self.cells.symbols.extrema_in(symbolic):
+                if at not in calls:
+                    function, arguments = extrema[at - len(self.decisions)]
+                    calls[at] = (
+                        f"{function.name}({', '.join(as_text(a, variable, datum) for a in arguments)})"
+                    )
+                    self.cells.symbols.spend(len(calls[at]) // 4)  # a chain of them can double at each step
+            return as_text(symbolic, variable, datum)
 
         taken = {cell for party in parties[1:] for cell in party.controls}
         makers, settings = list[dict[str, Any]](), {}

@@ -11,6 +11,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 from fgpcore.formats.excel_solver.references import Address
 from fgpcore.formulas.arithmetic import Arithmetic, Expansion, Factors, degree, number
+from fgpcore.formulas.functions import Function
 
 _MOST_DATA = 4  # factors in one term; with more, a coefficient becomes a datum of its own
 
@@ -48,6 +49,8 @@ class Symbols(Arithmetic):
         self.data: list[Datum] = []
         self.cell = Address("", 1, 0)  # being worked out; a new datum is named after it
         self._work = 0
+        self.extrema: list[tuple[Function, Sequence[Symbolic]]] = []  # numbered on from the decisions
+        self._settled: tuple[Sequence[float], list[float]] = (decisions, [])
 
     def spend(self, terms: int) -> None:
         self.require_room(terms)
@@ -75,6 +78,34 @@ class Symbols(Arithmetic):
     def product(self, left: Symbolic, right: Symbolic) -> Symbolic:
         return Symbolic(*self.times(left, right))
 
+    def extremum(self, function: Function, arguments: Sequence[Symbolic]) -> Symbolic:
+        """A MIN, MAX or ABS of decisions counts as one more variable."""
+        self.spend(sum(len(argument.top) for argument in arguments))
+        self.extrema.append((function, arguments))
+        return Symbolic({((len(self.decisions) + len(self.extrema) - 1,), ()): 1.0})
+
+    def extrema_in(self, symbolic: Symbolic) -> list[int]:
+        """Also those inside others, which come first."""
+        first, found, waiting = len(self.decisions), set[int](), [symbolic] if self.extrema else []
+        while waiting:
+            top, bottom = waiting.pop()
+            for at in {at for own, _ in (*top, *(bottom or ())) for at in own if at >= first} - found:
+                found.add(at)
+                waiting += self.extrema[at - first][1]
+        return sorted(found)
+
+    def _values(self, decisions: Sequence[float]) -> Sequence[float]:
+        """Of the decisions, and then of the extrema."""
+        if not self.extrema:
+            return decisions
+        if self._settled[0] is not decisions or not self._settled[1]:
+            self._settled = decisions, list(decisions)
+        values = self._settled[1]
+        for function, arguments in self.extrema[len(values) - len(decisions) :]:
+            amounts = [math.fsum(self._terms(argument.top, values)) for argument in arguments]
+            values.append(function.of(amounts))
+        return values
+
     def datum(self, cell: Address, value: float, formula: Expansion | None = None) -> Symbolic:
         self.data.append(Datum(cell, value, formula))
         return Symbolic({((), (len(self.data) - 1,)): 1.0})
@@ -87,7 +118,9 @@ class Symbols(Arithmetic):
         return self.datum(self.cell, self.value(Symbolic(constant)), formula)
 
     def terms(self, side: Expansion, decisions: Sequence[float] | None = None) -> list[float]:
-        at = decisions or self.decisions
+        return self._terms(side, self._values(decisions or self.decisions))
+
+    def _terms(self, side: Expansion, at: Sequence[float]) -> list[float]:
         return [
             times
             * math.prod(at[i] for i in own)

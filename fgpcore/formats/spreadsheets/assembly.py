@@ -18,6 +18,7 @@ from fgpcore.basics.spelling import (
     plain_mathematics,
     plain_name,
 )
+from fgpcore.formats.spreadsheets.amounts import is_amount
 from fgpcore.formats.spreadsheets.cells import (
     COMPARISONS,
     DIRECTIONS,
@@ -32,11 +33,14 @@ from fgpcore.formats.spreadsheets.cells import (
 )
 from fgpcore.formats.spreadsheets.data_reader import DataReader
 from fgpcore.formats.spreadsheets.data_tables import DataTable
+from fgpcore.formats.spreadsheets.label_tables import mark_mappings, take_subsets
 from fgpcore.formats.spreadsheets.set_cells import read_set
 from fgpcore.formats.spreadsheets.sheets import Cell, Percentage
 from fgpcore.formats.spreadsheets.tables import PUBLISHED_VALUE, TABLES
 from fgpcore.formulas.sets import element_name, join_key, split_key
+from fgpcore.model.document import split_control
 from fgpcore.model.preferences import Preferences
+from fgpcore.model.schema import is_formula
 
 _WORDS = re.compile(rf"{NAME}(?: +\w+)+")
 _ABOUT = ("format", "title", "description", "source")
@@ -67,6 +71,20 @@ _DIRECTION_FIRST = re.compile(
     r"(m(?:ax|in)(?:imi[sz]e)?)(?: ?:|(?<=[sz]e) |(?= [\w(]))\s*(?:\w+ ?= ?)?(.+)", re.IGNORECASE
 )
 _SOLE_MAKER = "Planner"
+
+
+def formulas_in(records: Mapping[str, Sequence[Record]]) -> str:
+    """All the text that may name a table or a subset."""
+    titles = ("variable", "goal", "constraint")
+    said = ("label", "unit", "decision maker", "direction", "level")
+    texts = (
+        "[" + str(cell.value).partition("[")[2] if column in titles else str(cell.value)
+        for table in ("makers", "variables", "parameters", "goals", "constraints", *_SETTINGS)
+        for record in records.get(table, ())
+        for column, cell in record.items()
+        if column not in said and cell.value is not None and (column not in titles or "[" in str(cell.value))
+    )
+    return "\n".join(texts)
 
 
 class Assembly:
@@ -135,15 +153,25 @@ class Assembly:
             self.places.setdefault(path, next(iter(record.values())).place)
             with self.mistakes.within():
                 text = text_of(cell)
-                is_name = self.reader and path[0] == "variables" and re.fullmatch(rf"{NAME}( \w+)*", text)
                 is_tolerance = (*path[1:2], key) in _TOLERANCES
-                is_share = (
-                    self.reader and is_tolerance and ("%" in text or isinstance(cell.value, Percentage))
-                )
-                if column in _WRITTEN_OUT or is_name:
-                    self._set((*path, key), as_name(text) if is_name else text, cell)
+                if column in _WRITTEN_OUT:
+                    self._set((*path, key), text, cell)
+                elif self._may_be_formula(path, is_tolerance) and is_formula(text) and not is_amount(text):
+                    is_name = re.fullmatch(rf"{NAME}( \w+)*", text)
+                    self._set(
+                        (*path, key), as_name(text) if is_name else self._formula(record, column)[0], cell
+                    )
                 else:
+                    is_share = (
+                        self.reader and is_tolerance and ("%" in text or isinstance(cell.value, Percentage))
+                    )
                     self._set((*path, f"{key}_share" if is_share else key), self.locale.number(cell), cell)
+
+    def _may_be_formula(self, path: Path, is_tolerance: bool) -> bool:
+        """A bound or a tolerance, in a problem that has parameters to name."""
+        return (is_tolerance or path[0] == "variables") and bool(
+            self.reader or self.records.get("parameters")
+        )
 
     def _formula(self, record: Record, column: str) -> tuple[str, Cell]:
         cell = record.get(column) or Cell(None, next(iter(record.values())).place)
@@ -183,12 +211,21 @@ class Assembly:
     def _sets(self, data: DataReader) -> None:
         def listed(record: Record) -> None:
             name = as_name(self._name(record, "set"))
-            self._set(
-                ("sets", name), read_set(text_of(record.get("members"))) or data.members[name], record["set"]
-            )
+            entry = read_set(text_of(record.get("members"))) or data.members[name]
+            options: dict[str, Any] = {}
+            if within := text_of(record.get("within")):
+                options["within"] = as_name(within)
+            if text_of(record.get("cyclic")) and is_yes(record["cyclic"]):
+                options["cyclic"] = True
+            if options:
+                entry = (entry if isinstance(entry, dict) else {"members": entry}) | options
+            self._set(("sets", name), subsets.get(name, entry), record["set"])
 
+        formulas = formulas_in(self.records)
+        subsets = take_subsets(data, formulas)
+        mark_mappings(data, formulas)
         self._each("sets", listed)
-        found = {name: members for name, members in data.members.items() if members}
+        found = {name: members for name, members in data.members.items() if members} | subsets
         self.data["sets"] = self.data.get("sets", {}) | {
             n: m for n, m in found.items() if ("sets", n) not in self.places
         }
@@ -209,14 +246,17 @@ class Assembly:
             path = ("decision_makers", len(self.data["decision_makers"]))
             self.makers[name] = len(self.data["decision_makers"])
             controls = re.findall(
-                r"(?:\[[^\]]*\]|[^,;\n])+" if self.reader else r"[^,;\n]+", text_of(record.get("controls"))
+                r'(?:\[[^\]]*\]|"[^"]*"|\([^()]*\)|,(?= ?where )|[^,;\n])+' if self.reader else r"[^,;\n]+",
+                text_of(record.get("controls")),
             )
             each = self.reader and re.fullmatch(r"each (.+)", name, re.IGNORECASE)
             self.data["decision_makers"].append(
                 ({"each": as_name(each[1])} if each else {"name": name})
                 | {
                     "controls": [
-                        c.strip() if self.reader and "[" in c else as_name(c) for c in controls if c.strip()
+                        c.strip() if self.reader and ("[" in c or split_control(c.strip())[1]) else as_name(c)
+                        for c in controls
+                        if c.strip()
                     ]
                 }
             )
@@ -248,7 +288,11 @@ class Assembly:
         )
         for maker in makers:
             maker["controls"] = [listed.find(name) or name for name in maker["controls"]]
-        controlled = {split_key(name)[0]: at for at, maker in enumerate(makers) for name in maker["controls"]}
+        controlled = {
+            split_key(split_control(name)[0])[0]: at
+            for at, maker in enumerate(makers)
+            for name in maker["controls"]
+        }
 
         def variable(record: Record) -> None:
             key, written = self._formula_name(record, "variable"), self._name(record, "variable")
@@ -286,6 +330,8 @@ class Assembly:
                     "Remove one.",
                     record["parameter"].place,
                 )
+            if split_key(key)[0] in self.data.get("sets", ()) and not text_of(record.get("likely")):
+                return  # its yes and no have made it a subset
             if table or ("[" in key and not text_of(record.get("likely"))):
                 self._table(table or DataTable(*split_key(key), record["parameter"].place), record)
                 return
@@ -305,11 +351,13 @@ class Assembly:
 
     def _options(self, record: Record) -> dict[str, Any]:
         columns = {"empty": "empty means", "times": "times"}
-        return {
+        options: dict[str, Any] = {
             key: self.locale.number(record[column])
             for key, column in columns.items()
             if text_of(record.get(column))
         }
+        target = text_of(record.get("members of"))
+        return options | ({"members_of": as_name(target)} if target else {})
 
     def _table(self, table: DataTable, record: Record) -> None:
         entry: dict[str, Any] = {"values": "1"}  # stands in if the cells cannot be read
@@ -356,7 +404,7 @@ class Assembly:
                 text = f"{text} {sense} {self._formula(record, 'right side')[0]}"
             key = plain_label(text_of(record["constraint"])) or next(spare)
             name, sets = split_key(key) if self.reader else (key, ())
-            for ending, formula in _sides(text).items():
+            for ending, formula in ({"": text} if self.data.get("format") == 3 else _sides(text)).items():
                 entry = self._stated(record, formula, ("label", "unit", "where", "owner"))
                 self._set(("constraints", join_key(name + ending, sets) if ending else key), entry, cell)
                 self._numbers(("preferences", "constraints", name + ending), record, ["tolerance"])
@@ -365,8 +413,8 @@ class Assembly:
 
 
 def _sides(text: str) -> dict[str, str]:
-    """`50 <= x <= 200` is two constraints. Each is given by the ending of its name."""
-    parts = re.split(_SENSE, text) if len(text) < 100_000 else []
+    """Before format 3, `50 <= x <= 200` is two constraints. Each is given by the ending of its name."""
+    parts = re.split(_SENSE, text) if len(text) < 100_000 and "where" not in text.lower() else []
     senses = {"<" in plain_mathematics(sense) for sense in parts[1::2]}
     if len(parts) != 5 or len(senses) > 1:
         return {"": text}

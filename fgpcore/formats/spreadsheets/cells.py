@@ -12,8 +12,13 @@ from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import keyword, plain_mathematics
 from fgpcore.formats.spreadsheets.amounts import CURRENCY, is_amount, is_nothing, read_amount, refuse_range
 from fgpcore.formats.spreadsheets.sheets import DATE, Cell, Unreadable, Value, error_value
-from fgpcore.formulas.parser import SENSES
-from fgpcore.formulas.tokens import ambiguous_number, hide_brackets, show_brackets, with_decimal_points
+from fgpcore.formulas.tokens import (
+    SENSES,
+    ambiguous_number,
+    hide_brackets,
+    show_brackets,
+    with_decimal_points,
+)
 from fgpcore.model.schema import read_number
 
 Record = dict[str, Cell]
@@ -33,6 +38,7 @@ _DATE_TEXT = re.compile(
 )
 _ERROR_TEXT = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|N/A|NUM!|#+)")
 _CALLS = re.compile(r"(tri|trap|lr)\s*\([^();]*\)", re.IGNORECASE)
+_MAY_CALL = re.compile(r"\b(?:min|max) ?\(.*", re.IGNORECASE)
 _NUMBERS = re.compile(rf"(?:[-−+\d.,() %\u00a0\u202f]|{CURRENCY})+")
 _GROUPED_BY_POINTS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(\.\d{3}){2,}(?![\d.])|\d\.\d{3},\d")
 _COULD_BE_GROUPED = re.compile(r"(?<![\w.,])[1-9]\d{0,2}\.\d{3}(?![\d.,])")
@@ -94,6 +100,18 @@ def choice_of(cell: Cell, choices: Mapping[str, str]) -> str:
     return choices[word]
 
 
+def yes_or_no(value: Value) -> bool | None:
+    """None for anything else, and for the numbers 0 and 1."""
+    if isinstance(value, bool):
+        return value
+    word = keyword(value) if isinstance(value, str) else ""
+    return (
+        _YES_NO[word] == "yes"
+        if word in _YES_NO and word not in ("0", "1", "integer", "continuous")
+        else None
+    )
+
+
 def is_yes(cell: Cell) -> bool:
     return choice_of(cell, _YES_NO) == "yes"
 
@@ -118,7 +136,9 @@ class Locale:
         )
         comma, point = _surely_decimal(","), _surely_decimal(".")
         has_comma = comma.search(numbers) or _GROUPED_BY_POINTS.search(numbers)
-        commas = bool(has_comma or comma.search(_CALLS.sub("", formulas))) and not point.search(numbers)
+        commas = bool(
+            has_comma or comma.search(_MAY_CALL.sub("", _CALLS.sub("", formulas)))
+        ) and not point.search(numbers)
         is_doubtful = (commas or semicolons) and not point.search(numbers + "\n" + formulas)
         return cls(commas, is_doubtful, bool(point.search(money)))
 
@@ -140,7 +160,9 @@ class Locale:
         text, brackets = hide_brackets(text) if self.has_sets else (text, [])
         with located(cell):
             refuse_range(text, self.decimal_comma)
-            return show_brackets(with_decimal_points(text, self.decimal_comma), brackets)
+            # Only the parser knows whether min is a function, whose commas part its arguments.
+            pointed = text if _MAY_CALL.search(text) else with_decimal_points(text, self.decimal_comma)
+            return show_brackets(pointed, brackets)
 
     def _checked(self, cell: Cell) -> str:
         text = text_of(cell)

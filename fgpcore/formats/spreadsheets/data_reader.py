@@ -8,7 +8,7 @@ from typing import Any
 
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import folded, keyword
-from fgpcore.formats.spreadsheets.cells import is_number_like, label_of
+from fgpcore.formats.spreadsheets.cells import is_number_like, label_of, yes_or_no
 from fgpcore.formats.spreadsheets.data_finder import (
     Segment,
     Title,
@@ -83,6 +83,7 @@ class DataReader(Gathered):
             title = title._replace(sets=tuple(self.set_names[folded(name)] for name in title.sets))
         named = {at: each for at, value in header.cells.items() if (each := set_named(value, self.set_names))}
         named = {at: name for at, name in named.items() if not title or not title.sets or name in title.sets}
+        named = {at: name for at, name in named.items() if not self._is_yes_or_no(name, at, body)}
         others = [at for at in header.cells if at not in named and keyword(header.cells[at]) != "notes"]
         block = Block(segment.sheet, None, header, body)
         block.spread_merges(others)
@@ -103,6 +104,12 @@ class DataReader(Gathered):
         if banner:
             self.notes.append(f"The row at {banner} stands above a table's headings, and was left out.")
         self.notes += [text for text in block.hidden_parts() if text not in self.notes]
+
+    def _is_yes_or_no(self, name: str, at: int, body: Sequence[Line]) -> bool:
+        """Whether a column says which members are in the subset that heads it."""
+        answers = {yes_or_no(line.cells[at]) for line in body if at in line.cells}
+        is_first = all(min(line.cells) >= at for line in body)
+        return bool(answers) and None not in answers and not is_first and name not in self.listed
 
     def _table(self, name: str, sets: tuple[str, ...], place: str) -> DataTable:
         table = self.tables.setdefault(

@@ -27,6 +27,7 @@ class DataTable:
     place: str
     cells: dict[tuple[str, ...], dict[str, Cell]] = field(default_factory=dict)  # by members, then by role
     dashes: dict[tuple[str, ...], str] = field(default_factory=dict)  # the places of cells marked as empty
+    holds_labels: bool = False
 
     @property
     def key(self) -> str:
@@ -60,6 +61,8 @@ class DataTable:
             place = next(iter(roles.values())).place
             raise InputError("it has a low or a high value, but no likely one", "Fill that in.", place)
         likely = roles["likely"]
+        if self.holds_labels and not isinstance(likely.value, float):
+            return label_of(likely)
         if len(roles) > 1:
             ends = (locale.formula(roles.get(role, likely)) for role in ("low", "likely", "high"))
             return f"tri({', '.join(ends)})"

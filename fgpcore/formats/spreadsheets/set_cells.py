@@ -21,11 +21,11 @@ def read_set(text: str) -> Any:
     return [item.strip('"') for item in split_items(re.sub(r"[\n\t]", ",", text))]
 
 
-def set_text(entry: str | dict[str, int] | Iterable[str]) -> str:
+def set_text(entry: str | dict[str, Any] | Iterable[str]) -> str:
     if isinstance(entry, str):
         return f"same as {entry}"
-    if isinstance(entry, dict):
+    if isinstance(entry, dict) and "from" in entry:
         return f"{entry['from']} to {entry['to']}"
-    members = list(entry)
+    members = list(entry["members"] if isinstance(entry, dict) else entry)
     text = ", ".join(map(written_member, members))
     return text if read_set(text) == members else ", ".join(f'"{member}"' for member in members)

@@ -10,7 +10,7 @@ from typing import Any
 
 from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.spelling import NAME, as_name, folded
-from fgpcore.formats.spreadsheets.assembly import Assembly
+from fgpcore.formats.spreadsheets.assembly import Assembly, formulas_in
 from fgpcore.formats.spreadsheets.cells import Locale, Record, label_of, located, text_of
 from fgpcore.formats.spreadsheets.data_finder import Area, has_numbers, left_out, read_title, segments
 from fgpcore.formats.spreadsheets.data_reader import DataReader
@@ -138,14 +138,7 @@ def data_reader(records: Records, notes: list[str]) -> DataReader:
             for name in title.sets if title else ():
                 members |= {} if folded(name) in map(folded, members) else {name: []}
             declared |= {folded(title.name): title.sets} if title and table == "parameters" else {}
-    texts = (
-        str(cell.value)
-        for table in ("variables", "parameters", "goals", "constraints")
-        for record in records.get(table, ())
-        for column, cell in record.items()
-        if column not in ("variable", "goal", "constraint", "label", "unit", "decision maker", "direction")
-    )
-    text = "\n".join(texts)
+    text = formulas_in(records)
     words = [*re.findall(NAME, text), *map(as_name, re.findall(rf"{NAME}(?: \w+)+", text))]
     used = {folded(word): word for word in words}
     return DataReader(members, listed, declared, used, notes)

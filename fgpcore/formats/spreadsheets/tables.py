@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import Any
 
 from fgpcore.basics.numbers import exact
-from fgpcore.basics.spelling import keyword
+from fgpcore.basics.spelling import is_name, keyword
 from fgpcore.formats.spreadsheets.set_cells import set_text
 from fgpcore.model.document import DecisionMakerEntry, VariableEntry
-from fgpcore.model.entries import TableEntry, statement, table_entry
+from fgpcore.model.entries import TableEntry, set_options, statement, table_entry
 from fgpcore.model.preferences import Setting, points_text
 from fgpcore.model.problem import Problem
 
@@ -88,8 +88,8 @@ TABLES = {
             "Sets",
             ("set", "members"),
             "What tables run over. List the members (North, South), or give a range (1 to 12), or a second "
-            "name "
-            "(same as plant).",
+            "name (same as plant).",
+            rare=("within", "cyclic"),
             is_rare=True,
         ),
         Table(
@@ -113,7 +113,7 @@ TABLES = {
             "Parameters",
             ("parameter", "low", "likely", "high"),
             "Named numbers for use in formulas. Fill in low and high where a number is only roughly known.",
-            rare=("empty means", "times"),
+            rare=("empty means", "times", "members of"),
         ),
         Table(
             "goals",
@@ -180,12 +180,15 @@ def to_tables(problem: Problem) -> dict[str, Rows]:
     goals = [(who, *goal) for who, entry in _by_level(makers) for goal in entry.goals]
     return {
         "settings": [{"setting": key, "value": value} for key, value in _settings(problem).items()],
-        "sets": [{"set": name, "members": set_text(entry)} for name, entry in document.sets.items()],
+        "sets": [
+            {"set": name, "members": set_text(entry)} | set_options(entry).stated()
+            for name, entry in document.sets.items()
+        ],
         "makers": [
             {
                 "decision maker": who,
                 "level": entry.level,
-                "controls": ", ".join(c for c in entry.controls if "[" in c),
+                "controls": ", ".join(c for c in entry.controls if not is_name(c)),
             }
             for who, entry in makers.items()
         ],
@@ -214,9 +217,12 @@ def _by_level(makers: dict[str, DecisionMakerEntry]) -> list[tuple[str, Decision
 
 
 def _columns(setting: Setting) -> dict[str, Any]:
-    return {
-        keyword(key): points_text(value) if key == "points" and value else value for key, value in setting
+    """A table's name stands in the tolerance's own column."""
+    cells = {key: points_text(value) if key == "points" and value else value for key, value in setting}
+    named = {
+        key.removesuffix("_from"): value for key, value in cells.items() if key.endswith("_from") and value
     }
+    return {keyword(key): value for key, value in (cells | named).items() if not key.endswith("_from")}
 
 
 def _variable_rows(problem: Problem, makers: dict[str, DecisionMakerEntry]) -> Rows:
@@ -241,7 +247,8 @@ def _variable_rows(problem: Problem, makers: dict[str, DecisionMakerEntry]) -> R
 
 def _parameter(entry: str | TableEntry) -> dict[str, Any]:
     table = table_entry(entry)
-    options = {"empty means": table.empty, "times": None if table.times == 1 else table.times}
+    options: dict[str, Any] = {"empty means": table.empty, "times": None if table.times == 1 else table.times}
+    options["members of"] = table.members_of or None
     if isinstance(table.values, str) and table.values:
         return fuzzy_ends(table.values) | options
     return options

@@ -17,11 +17,11 @@ _KINDS = (
     twin_sets.every_pair,
     order.lag_by_value,
     order.alphabetical_calendar,
+    zeros.filled_with_zero,
 )
 
 
 def doubts_in(node: Node, scope: Scope, fixed: Collection[str], is_condition: bool = False) -> list[Doubt]:
     """At most one of each kind, whose spellings settle it throughout the formula."""
-    written = Written(node, scope, tuple(fixed))
-    kinds = (*_KINDS, zeros.filled_with_zero) if is_condition else _KINDS
-    return [doubt for kind in kinds if (doubt := kind(written))]
+    written = Written(node, scope, tuple(fixed), is_condition)
+    return [doubt for kind in _KINDS if (doubt := kind(written))]

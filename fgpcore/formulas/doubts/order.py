@@ -54,7 +54,7 @@ def lag_by_value(written: Written) -> Doubt | None:
         return None
     taken = [(part, name, pick._replace(is_in_steps=True)) for part, name, pick, _ in found]
     others = [
-        (part, name, Pick(pick.source, lag, is_in_steps=bool(_other_lag(written.sets, name, lag))))
+        (part, name, pick._replace(offset=lag, is_in_steps=bool(_other_lag(written.sets, name, lag))))
         for part, name, pick, lag in found
     ]
     part, name, pick, lag = found[0]
@@ -125,7 +125,7 @@ def _listed_out(sets: Sets, name: str, node: Node) -> Edit | None:
     order, other = (1, node.right) if node.left == name else (-1, node.left)
     if not isinstance(other, Member):
         return None
-    compare, limit = COMPARISONS[node.sense], sets.require_member(name, other.text)
+    compare, limit = COMPARISONS[node.sense], sets.require_place(name, other.text)
     meeting = (member for at, member in enumerate(sets.members[name]) if compare(*(at, limit)[::order]))
     parts: list[Node] = [Relation(name, "=", Member(member)) for member in meeting]
     return (lambda _: Logic("or", parts)) if parts else None

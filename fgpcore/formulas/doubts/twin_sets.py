@@ -36,10 +36,18 @@ def every_pair(written: Written) -> Doubt | None:
         spellings.append(written.spelled("Each member with itself", matched))
     return Doubt(
         f"The sets {kept} and {replaced} share {listing(shared, 3)}, but were taken as unrelated: every "
-        f"member of one is multiplied with every member of the other. They may be one set, or one a part of "
-        "the other.",
+        f"member of one is multiplied with every member of the other. {_declaring(written, kept, replaced)}",
         tuple(spellings),
     )
+
+
+def _declaring(written: Written, *pair: str) -> str:
+    for inner, outer in (pair, pair[::-1]):
+        if _is_within(written, inner, outer) and not _is_within(written, outer, inner):
+            return (
+                f'If {inner} is a part of {outer}, declare {inner} = {{ within = "{outer}", members = […] }}.'
+            )
+    return "They may be one set, or both lie within a wider one."
 
 
 def _twins(written: Written, total: Part) -> list[tuple[str, str]]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from fgpcore.basics.errors import Path
 from fgpcore.formulas.scope import Scope, fixed_inside
 from fgpcore.formulas.sets import Pick
-from fgpcore.formulas.tree import Indexed, Node, Total, children, name_of, to_text, with_children
+from fgpcore.formulas.tree import Indexed, Logic, Node, Total, children, name_of, to_text, with_children
 
 Position = tuple[int, ...]  # which child, at each step down from the root
 Edit = Callable[[Node], Node]
@@ -53,12 +54,19 @@ class Part(NamedTuple):
         """A sum that does not name its sets."""
         return isinstance(self.node, Total) and not self.node.over
 
+    @property
+    def is_condition(self) -> bool:
+        """Whether it is a whole condition of a sum, or a part that and, or or not join."""
+        around = self.parent.node if self.parent else None
+        return isinstance(around, Logic) or (isinstance(around, Total) and self.position[-1] == 1)
+
     def holds(self, other: Part) -> bool:
         return other.position[: len(self.position)] == self.position
 
 
 class Written:
-    def __init__(self, root: Node, scope: Scope, fixed: tuple[str, ...]) -> None:
+    def __init__(self, root: Node, scope: Scope, fixed: tuple[str, ...], is_condition: bool = False) -> None:
+        self.is_condition = is_condition
         self.root, self.scope, self.sets = root, scope, scope.sets
         self.parts = list(_parts(Part(root, (), fixed, None)))
         self.names = [part for part in self.parts if scope.sets_of(name_of(part.node) or "")]
@@ -72,10 +80,8 @@ class Written:
 
     def picks(self, part: Part) -> dict[str, Pick]:
         """For each set of a name, where its member comes from."""
-        name = name_of(part.node) or ""
-        own = self.scope.sets_of(name)
-        items = part.node.items if isinstance(part.node, Indexed) else ()
-        return dict(zip(own, self.sets.picks(name, own, items), strict=True))
+        node = part.node
+        return self.scope.picks(node if isinstance(node, Indexed) else Indexed(str(node), ()))
 
     def picking(self, part: Part, changed: Mapping[str, Pick]) -> Edit:
         """Gives a name other brackets."""
@@ -101,7 +107,7 @@ def adding_over(sets: list[str]) -> Edit:
 
     def edit(node: Node) -> Node:
         assert isinstance(node, Total)
-        return Total(node.body, sets) if sets else node.body
+        return replace(node, over=sets) if sets or node.where is not None else node.body
 
     return edit
 

@@ -13,7 +13,7 @@ from fgpcore.formulas.tree import Indexed, Logic, Node, Relation, name_of, to_te
 def filled_with_zero(written: Written) -> Doubt | None:
     """`where = "allowed"` holds where allowed is 0 too, since that cell is filled."""
     tables = written.scope.tables
-    alone = [part for part in written.names if part.parent is None or isinstance(part.parent.node, Logic)]
+    alone = [p for p in written.names if p.is_condition or (written.is_condition and p.parent is None)]
     compared = {name_of(part.node) for part in written.names if part not in alone}
     flags = [
         (part, tables[name])

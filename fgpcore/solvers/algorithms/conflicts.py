@@ -63,10 +63,8 @@ def least_shifts(
     np.maximum.at(size, group, np.where(region.right_sides != 0, abs(region.right_sides), steepest))
     size[size == 0] = 1
     shifts = sparse.csr_array((size[group], (np.arange(count), group)), (count, len(names)))
-    wider = region.with_columns(
-        np.zeros(2 * len(names)),
-        np.array(2 * [math.inf if only is None or name in only else 0.0 for name in names]),
-    )
+    may_move = [(only is None or name in only) and name not in region.hidden_names for name in names]
+    wider = region.with_columns(np.zeros(2 * len(names)), np.where(2 * may_move, math.inf, 0.0))
     elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
     found = LinearEngine(elastic).maximize(
         np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), budget

@@ -28,7 +28,7 @@ def accepts(extreme: Extreme) -> bool:
 
 
 def solve(extreme: Extreme, budget: Budget) -> Answer:
-    space, ratio, x, guess = extreme
+    space, ratio, x, guess, _ = extreme
     engine = space.engine
     engine.forget()
     engine.start_from(guess and guess.basis)
@@ -72,7 +72,7 @@ def solve(extreme: Extreme, budget: Budget) -> Answer:
 
 
 def _linear(extreme: Extreme, budget: Budget) -> Answer:
-    space, ratio, x, _ = extreme
+    space, ratio, x, _, _ = extreme
     found = space.engine.maximize(ratio.numerator.dense(space.size), budget, start=x)
     if found.status == "unbounded":
         return replace(rays.linear_horizon(space, ratio, budget), point=x)

@@ -32,7 +32,7 @@ def may_be_convex(extreme: Extreme) -> bool:
 
 
 def as_convex(extreme: Extreme, budget: Budget) -> Answer:
-    space, ratio, x, _ = extreme
+    space, ratio, x, _, _ = extreme
     for _step in range(_MOST_REFINEMENTS):
         unit = space.stake(ratio, x)
         found = convex.solve(_subproblem(space, ratio, [x], unit), budget)
@@ -45,7 +45,7 @@ def as_convex(extreme: Extreme, budget: Budget) -> Answer:
 
 
 def search(extreme: Extreme, budget: Budget) -> Answer:
-    space, ratio, start, _ = extreme
+    space, ratio, start, _, _ = extreme
     if budget.is_brief and len(np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)) > _FEW_CURVED:
         return Answer("feasible", start, ratio(start))
     if _is_closed(extreme):

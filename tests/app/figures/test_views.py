@@ -61,7 +61,9 @@ def test_every_figure_is_valid_plotly_and_holds_no_users_markup():
         ),
         membership_figures.fuzzy_number_figure(fuzzy_numbers(problem), 0.5, 2),
         membership_figures.approximation_figure(problem, entries[1].approximations),
-        membership_figures.risk_figure(problem, [goal_risk(o, result.variables) for o in problem.objectives]),
+        membership_figures.risk_figure(
+            problem, [goal_risk(problem, o, result.variables) for o in problem.objectives]
+        ),
         result_figures.satisfaction_figure(problem, result, result),
         result_figures.payoff_figure(problem, optima),
         result_figures.parallel_figure(problem, {"<i>one</i>": result.satisfactions}),

@@ -186,7 +186,8 @@ def test_risk():
     (water,) = constraint_risks(LESSON, {"wheat": 50, "vegetables": 25})
     assert (water.likely, water.worst) == approx((150 + 175 - 290, 150 + 187.5 - 265))
     assert constraint_risks(LESSON, fgpcore.solve(LESSON, reading="cautious").variables)[0].worst == 0
-    risk = goal_risk(single("(tri(1,2,3)*x - 10) / tri(1,2,4)/y").objectives[0], {"x": 4, "y": 1})
+    problem = single("(tri(1,2,3)*x - 10) / tri(1,2,4)/y")
+    risk = goal_risk(problem, problem.objectives[0], {"x": 4, "y": 1})
     assert (risk.low[-1], risk.high[-1]) == approx((-1, -1)) and risk.low[0] <= -6 and risk.high[0] >= 2
 
 

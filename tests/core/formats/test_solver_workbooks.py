@@ -234,3 +234,18 @@ def test_a_workbook_that_has_lost_its_solver_settings_says_so():
     book.save(stream)
     with pytest.raises(InputError, match="Solver's own settings are missing"):
         read_problem(stream.getvalue(), "shop.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("profit", "of"),
+    [
+        ("=60*B2+90*C2-40*MAX(0,B2-10,C2-12)", lambda b, c: 60 * b + 90 * c - 40 * max(0, b - 10, c - 12)),
+        ("=MIN(B2:C2)*B3-ABS(B2-2*C2)", lambda b, c: 60 * min(b, c) - abs(b - 2 * c)),
+        ("=SUMPRODUCT(ABS(B2:C2-B4:C4))", lambda b, c: abs(b - 2) + abs(c - 6)),
+        ("=MAX(MIN(B2,C2+3),ABS(C2-E5/4))", lambda b, c: max(min(b, c + 3), abs(c - 24))),
+    ],
+)
+def test_min_max_and_abs_of_decisions_agree_with_brute_force(profit, of):
+    book = workshop({"B7": profit, "B2": 3, "C2": 5}, [*LIMITS, ("B2:C2", "int", "integer")])
+    plans = [(b, c) for b in range(25) for c in range(21) if 2 * b + 6 * c <= 120 and 4 * b + 3 * c <= 96]
+    assert optimum(book, stored_value("B7", of(3, 5))) == pytest.approx(max(of(*plan) for plan in plans))

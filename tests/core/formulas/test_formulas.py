@@ -130,7 +130,7 @@ def test_refusals_name_the_place_and_the_cause(text, words):
     [
         ("x < 3", "<= instead"),
         ("x + y", "nothing is compared"),
-        ("1 <= x <= 2", "second"),
+        ("1 <= x >= 2", "further"),
         ("x*y <= 1", "linear"),
         ("x/y <= x", "linear"),
     ],

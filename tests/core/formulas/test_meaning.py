@@ -11,7 +11,7 @@ import fgpcore
 from fgpapp.studies.uncertain import made_uncertain
 from fgpcore import InputError
 from fgpcore.formats.files import WRITABLE, read_problem, write_problem
-from fgpcore.formulas.condition_parser import parse_condition
+from fgpcore.formulas.parser import parse_condition
 from fgpcore.formulas.tree import to_text
 from tests.support import model, single
 

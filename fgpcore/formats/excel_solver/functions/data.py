@@ -45,10 +45,6 @@ def of_numbers(work: Callable[..., float], calc: Calculation, *values: Value) ->
     return calc.each(one, *values)
 
 
-def of_all(work: Callable[..., float], calc: Calculation, *values: Value) -> Value:
-    return Symbolic.of(work(map(calc.amount, calc.numbers(values)), default=0.0))
-
-
 def of_truths(work: Callable[[Iterable[bool]], bool], calc: Calculation, *values: Value) -> Value:
     truths = []
     for value in values:
@@ -107,7 +103,6 @@ def date(calc: Calculation, *values: Value) -> Value:
 
 
 _OF_NUMBERS: dict[str, Callable[..., float]] = {
-    "ABS": abs,
     "EXP": math.exp,
     "LN": lambda value: math.log(value),
     "SQRT": math.sqrt,
@@ -132,8 +127,6 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **{name: partial(is_kind, kind) for name, kind in _KINDS.items()},
     **{part.upper(): partial(part_of_date, part) for part in ("year", "month", "day")},
     "DATE": date,
-    "MIN": partial(of_all, min),
-    "MAX": partial(of_all, max),
     "COUNT": partial(count, Symbolic),
     "COUNTA": partial(count, None),
     "AND": partial(of_truths, all),

@@ -1,0 +1,5 @@
+"""`max(a, b, …)`, and `max(e)` over sets."""
+
+from fgpcore.formulas.functions.function import Function
+
+FUNCTION = Function("max", 1, r"\max\left(%s\right)")

@@ -1,0 +1,5 @@
+"""`min(a, b, …)`, and `min(e)` over sets."""
+
+from fgpcore.formulas.functions.function import Function
+
+FUNCTION = Function("min", -1, r"\min\left(%s\right)")

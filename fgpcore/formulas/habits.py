@@ -1,0 +1,46 @@
+"""What other modelling languages write, and what to write here. Asked only once a formula is refused."""
+
+import re
+
+from fgpcore.basics.errors import InputError, quote
+
+_NO_INDEX = (
+    "A name runs over its own sets, with no index letters: write sum(cost*ship), sum(ship, over plant), or "
+    "sum(ship, where distance < 100)."
+)
+_HABITS = {
+    r"\b(?:sum|min|max) ?[({\[] ?\(?\w+(?:, ?\w+)*\)? (?:in|∈) \w+": _NO_INDEX,
+    r"\bsum ?\( ?\(?\w+(?:, ?\w+)*\)?, ?(?!over\b|where\b)\w+ ?[(*]": _NO_INDEX,
+    r"\bsum ?_? ?[{\[]": _NO_INDEX,
+    r"\b(?:for ?all|for each)\b|∀": "For one row each, name the constraint with its sets, as in cap[plant].",
+    r"\bfor \(?\w+(?:, ?\w+)*\)? in\b": _NO_INDEX,
+    r"\w+\[[^\[\]]*\] ?\[[^\[\]]*\]": "Use one pair of brackets, as in ship[plant, market], or just ship.",
+    r"\b(?:if|iif|then|else)\b": (
+        "There is no if. To pick members, write sum(ship, where distance < 100), or give the constraint a "
+        "condition (where). For “only if it is open”, write make <= capacity*open, with a binary open. For "
+        "an excess, write max(0, make - limit)."
+    ),
+    r"\bsqrt\b|√": "There is no such function. Of data, write a^0.5; of a variable, use the square instead.",
+    r"\b(?:exp|log|log10|ln|sin|cos|tan|round|floor|ceil|ceiling|int|mod) ?\(": (
+        "There is none like it: the functions are sum, min, max and abs. Work data out in a table first. "
+        "For a whole number, mark the variable as integer."
+    ),
+    r"\bsumproduct\b": "Write sum(price*make).",
+    r"\b(?:sumifs?|countifs?)\b": "Write sum(make, where home = region).",
+    r"\b(?:average|avg|mean|card|count|len) ?\(": (
+        "Count members with sum(1, over plant). A mean is then sum(make) / sum(1, over plant)."
+    ),
+    r"\bsm(?:ax|in)\b": "Write max(make) or min(make), which run over sets as sum does.",
+    r"\b(?:prev|next|ord) ?\(": "Write a lag in brackets, as in stock[month - 1].",
+    r"\|[^|]+\|": "Write abs(…).",
+    r"=[lge]=": "Write <=, >= or =.",
+}
+
+
+def habit_in(text: str, own_names: set[str]) -> InputError | None:
+    """`own_names` are in lower case. A user's own `count` is no habit."""
+    for pattern, remedy in _HABITS.items():
+        found = re.search(pattern, text[:2000], re.IGNORECASE)
+        if found and (written := found[0].rstrip(" (*")).lower() not in own_names:
+            return InputError(f"{quote(written)} is another language's way", remedy)
+    return None
