@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 import fgpcore
@@ -29,10 +30,12 @@ def test_the_file_format_examples_solve():
 
 
 def test_the_examples_of_tables_and_of_python_run():
-    assert (
-        fgpcore.solve(toml(re.search(r"```toml\n(.*?)```", page("tables.md"), re.DOTALL)[1])).status
-        == "optimal"
-    )
+    recipes = re.findall(r"(?:is (\d+)\.\n\n)?```toml\n(.*?)```", page("tables.md"), re.DOTALL)
+    assert sum(bool(best) for best, _ in recipes) == 5
+    for best, text in recipes:
+        result = fgpcore.solve(toml(text))
+        assert result.status == "optimal" and not result.doubts
+        assert not best or next(iter(result.goals.values())).best == pytest.approx(float(best))
     names = {}
     exec(re.search(r"```python\n(.*?)```", page("commands.md"), re.DOTALL)[1], names)
     assert all(result.has_plan for result in (*names["by_alpha"].values(), names["by_method"]["exact"]))

@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from fgpcore.basics.spelling import folded
+from fgpcore.formats.spreadsheets.amounts import is_amount
 from fgpcore.formats.spreadsheets.cells import is_number_like, label_of, yes_or_no
 from fgpcore.formats.spreadsheets.data_tables import DataTable, Gathered
 from fgpcore.formats.spreadsheets.sheets import Cell
@@ -54,7 +55,7 @@ def _cells(table: DataTable) -> dict[tuple[str, ...], Cell]:
 
 def _are_members(table: DataTable, data: Gathered) -> bool:
     cells = _cells(table).values()
-    if not cells or all(isinstance(cell.value, float | bool) for cell in cells):
+    if not cells or all(isinstance(cell.value, float | bool) or is_amount(str(cell.value)) for cell in cells):
         return False
     labels = {folded(label_of(cell)) for cell in cells}
     return any(labels <= set(map(folded, members)) for members in data.members.values())

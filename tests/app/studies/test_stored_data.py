@@ -88,6 +88,23 @@ def test_a_study_file_of_format_2_and_a_database_of_schema_2(tmp_path):
         assert len(read_problem(study.workbook().content, "a.xlsx").variables) == 2
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["problem-format-3.toml", "problem-format-3.xlsx", "problem-format-3.csv", "study-format-3.fgpstudy"],
+)
+def test_files_of_format_3(name, store):
+    path = FIXTURES / name
+    is_study = path.suffix == ".fgpstudy"
+    problem = (
+        store.restore(read_study_file(path.read_bytes(), "a")).overview().problem
+        if is_study
+        else fgpcore.load(path)
+    )
+    assert problem.owners["make[York,2]"].name == "North" and problem.soft_rows["share[South]"].tolerance == 1
+    assert problem.decision("buy[2]").below == 3 and "week" in problem.sets.cyclic
+    assert fgpcore.solve(problem).goals["profit"].best == approx(108)
+
+
 def test_a_migration_runs_whole_or_not_at_all(schema_1, monkeypatch):
     released, step = database.MIGRATIONS, "ALTER TABLE studies ADD COLUMN extra TEXT"
     monkeypatch.setattr(database, "MIGRATIONS", [*released, (step, "NOT SQL")])

@@ -146,7 +146,7 @@ def test_one_of_several_models_is_chosen(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "rows", "message"),
     [
-        ({"B7": "=MAX(B2,C2)"}, LIMITS, "cell B7.*MAX"),
+        ({"B7": "=MAX(B2*C2,1)"}, LIMITS, "cell B7.*MAX"),
         ({"B7": "=B8+1", "B8": "=IF(B2>0,1,0)"}, LIMITS, "cell B8.*comparison"),
         ({"B7": "=STDEV(B2:C2)"}, LIMITS, "cell B7.*STDEV"),
         ({"B7": "=IFERROR(B2/C2,0)"}, LIMITS, "cell B7.*IFERROR to a division"),
@@ -177,7 +177,7 @@ def test_a_long_chain_of_cells():
 
 @pytest.fixture
 def written_back():
-    data = saved(workshop({"C2": None, "B9": "=MAX(B2:C2)", "G1": "<b>&"}))
+    data = saved(workshop({"C2": None, "B9": "=SQRT(B2)", "G1": "<b>&"}))
     model = solver_model(data, "Plan")
     parties = [
         Party("Owner", goals={Address("Plan", 7, 1): "maximize"}),

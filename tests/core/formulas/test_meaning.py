@@ -203,7 +203,9 @@ def test_the_remedies_for_a_lag_say_what_each_means():
         "parameters": {"need[day]": [17, 13, 15, 19, 14, 16, 11]},
     }
     rows = {"cover[day]": "start + " + " + ".join(f"start[day - {lag}]" for lag in range(1, 5)) + " >= need"}
-    with pytest.raises(InputError, match=r"another model.*nothing then carries over.*go round.*start\[Sun\]"):
+    with pytest.raises(
+        InputError, match=r"another model.*nothing then carries over.*go round.*day as cyclic"
+    ):
         model(constraints=rows, **rota)
     for at, day in enumerate(days[:4]):
         rows[f"cover[{day}]"] = " + ".join(f"start[{days[at - lag]}]" for lag in range(5)) + " >= need"
