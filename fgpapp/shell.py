@@ -18,6 +18,7 @@ from fgpcore.basics import InputError
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+_SCRIPT = f"<script>{(_HERE / 'keypad.js').read_text(encoding='utf-8')}</script>"
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 # Each look costs the browser a redraw, and alone only a second tab can have changed anything.
 _WATCH_SECONDS = {"shared": 1.0, "alone": 20.0}
@@ -94,6 +95,7 @@ def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
         if not visit.role.is_facilitator and st.button("Take a private copy", width="stretch"):
             routes.go("compromise" if overview.round else "problem", study=store().copy(visit.study).token)
     with st.container(key="watcher"):
+        st.html(_SCRIPT, unsafe_allow_javascript=True)
         st.fragment(_watch, run_every=_WATCH_SECONDS["shared" if overview.is_shared else "alone"])(
             visit, pulse
         )

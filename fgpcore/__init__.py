@@ -1,11 +1,11 @@
 """Fuzzy goal programming for decision makers on several levels. Only the names below are public."""
 
-from fgpcore.analysis.public import compare, sweep
+from fgpcore.analysis.public import compare, explain, sweep
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.files import load
+from fgpcore.formats.files import load, save
 from fgpcore.methods.solving import solve
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
 __version__ = "1.1.0"
-__all__ = ["InputError", "Problem", "Result", "compare", "load", "solve", "sweep"]
+__all__ = ["InputError", "Problem", "Result", "compare", "explain", "load", "save", "solve", "sweep"]

@@ -38,7 +38,7 @@ from fgpapp.reports.report import Report
 from fgpapp.text import tables
 from fgpcore import __version__, analysis, methods
 from fgpcore.analysis import Kind, executor_for, parse_axis, settings_of
-from fgpcore.basics import InputError, WorkersLost, quote
+from fgpcore.basics import InputError, Names, WorkersLost, quote
 from fgpcore.formats import load, sample_paths, write_csv, write_problem
 from fgpcore.steps import Result
 
@@ -118,6 +118,72 @@ def solve(
         result = methods.solve(problem)
     print(json_text(result.to_dict()) if as_json else terminal.result_text(problem, result))
     _finish([result])
+
+
+@app.command()
+def explain(
+    file: File,
+    goal: Annotated[list[str] | None, option("Only for this goal. It may be repeated.", "G")] = None,
+    method: Method = None,
+    alpha: Alpha = None,
+    reading: Reading = None,
+    aggregate: Aggregate = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve, and say what holds each goal back and what one more unit of that is worth."""
+    problem = problem_from(
+        file,
+        method=method,
+        alpha=alpha,
+        reading=reading,
+        aggregate=aggregate,
+        limits=limits,
+        time_limit=time_limit,
+    )
+    goals = [Names(problem.goals).require(name, "goal") for name in goal or ()]
+    with solver_output_diverted():
+        result = methods.solve(problem)
+        if as_json:
+            text = json_text(
+                analysis.explained(problem, analysis.with_payoff_table(problem, result), goals).to_dict()
+            )
+        else:
+            text = terminal.explanation_text(problem, result, goals or list(problem.goals))
+    print(text)
+    _finish([result])
+
+
+@app.command()
+def frontier(
+    file: File,
+    between: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[FIRST SECOND]", help="Goals or decision makers; the first two, unless given."
+        ),
+    ] = None,
+    points: Annotated[int, typer.Option(min=2, max=201, help="How many to try.")] = 11,
+    alpha: Alpha = None,
+    reading: Reading = None,
+    limits: Limits = None,
+    time_limit: TimeLimit = None,
+    csv: Annotated[Path | None, option("Also write every plan to this file.", "OUT.csv")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List efficient plans from one side's best to the other's."""
+    problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    sides = analysis.sides_named(problem, between or ())
+    with solver_output_diverted():
+        found = list(analysis.frontier(analysis.for_frontier(problem), *sides, steps=points))
+    if csv:
+        write_file(csv, write_csv(tables.frontier_table(problem, sides, found, with_plans=True)))
+    print(
+        json_text([point.model_dump(mode="json") for point in found])
+        if as_json
+        else terminal.frontier_text(problem, sides, found)
+    )
 
 
 @app.command()

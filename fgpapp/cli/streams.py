@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fgpapp.studies import archive
 from fgpcore.basics import InputError
-from fgpcore.formats import load
+from fgpcore.formats import load, write_whole
 from fgpcore.model import Problem
 
 
@@ -46,20 +46,7 @@ def tell(notes: Iterable[str]) -> None:
 
 
 def write_file(path: Path, data: bytes) -> None:
-    """Whole or not at all, so that a full disk cannot destroy the file that was there."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"it cannot be written ({error.strerror})",
-            "Check the folder, and close the file if it is open.",
-            str(path),
-        ) from None
+    write_whole(path, data)
     print(f"Wrote {path}", file=sys.stderr)
 
 

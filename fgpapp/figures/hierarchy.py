@@ -4,6 +4,7 @@ from html import escape
 
 from fgpapp.figures.style import faded, maker_colour
 from fgpcore.basics import listing
+from fgpcore.formulas import members_of
 from fgpcore.model import DecisionMaker, Problem
 
 _MOST_CARDS = 6
@@ -34,10 +35,8 @@ def _cards(problem: Problem, makers: list[DecisionMaker]) -> str:
 
 def _card(problem: Problem, maker: DecisionMaker) -> str:
     colour = maker_colour(problem, maker.name)
-    controls = (
-        escape(listing((_short(problem.variable_title(name), maker) for name in maker.groups), 7))
-        or "nothing"
-    )
+    groups = problem.layout.variables.grouped(maker.groups).items()
+    controls = escape(listing((_decided(problem, maker, *group) for group in groups), 7)) or "nothing"
     own = (objective for objective in problem.objectives if objective.owner.name == maker.name)
     goals = listing((f"{_WISHES[o.direction]} {_short(problem.goal_title(o.name), maker)}" for o in own), 5)
     return (
@@ -48,6 +47,12 @@ def _card(problem: Problem, maker: DecisionMaker) -> str:
         f'<div style="font-size:.9em"><span style="opacity:.7">Decides</span> {controls}</div>'
         f'<div style="font-size:.9em"><span style="opacity:.7">Wants</span> {escape(goals)}</div></div>'
     )
+
+
+def _decided(problem: Problem, maker: DecisionMaker, family: str, parts: list[str]) -> str:
+    if len(parts) == 1:
+        return _short(problem.variable_title(parts[0]), maker)
+    return f"{problem.variable_title(family)} ({listing((' '.join(members_of(part)) for part in parts), 4)})"
 
 
 def _short(title: str, maker: DecisionMaker) -> str:

@@ -1,4 +1,4 @@
-"""Figures of a family of variables: a shaded grid, and lines over time."""
+"""Figures of a family of variables: a shaded grid, lines over time, and flows."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ from html import escape
 
 import numpy as np
 
-from fgpapp.figures.style import DASHES, PALETTE, SYMBOLS, Figure, axis, faded, figure
+from fgpapp.figures.style import DASHES, NEUTRAL, PALETTE, SYMBOLS, Figure, axis, faded, figure
 from fgpapp.text.escape import label
 from fgpapp.text.grids import Grid
 from fgpcore.basics import short
 
 MOST_LINES = 12
+MOST_FLOWS = 40
 _SHADE = 0.55
 
 
-def heat_table(grid: Grid, is_change: bool = False) -> str:
+def heat_table(grid: Grid, is_change: bool = False, has_totals: bool = True) -> str:
     """HTML, darker where a value is larger. Totals are not shaded, and zeros are faint."""
-    (head, *body), labels = grid.table(), len(grid.down)
+    (head, *body), labels = grid.table(has_totals), len(grid.down)
     largest = float(np.nanmax(abs(grid.values), initial=0.0)) or 1.0
 
     def cell(value: float | None, is_total: bool) -> str:
@@ -60,3 +61,35 @@ def time_figure(grid: Grid, title: str) -> Figure:
     ]
     across, up = axis(label(grid.across), type="category"), axis(label(title, 40), rangemode="tozero")
     return figure(traces, 290, xaxis=across, yaxis=up, showlegend=len(traces) > 1)
+
+
+def flow_figure(grid: Grid, unit: str) -> Figure:
+    """From each row to each column; with many, the largest."""
+    amounts = np.nan_to_num(grid.values)
+    largest = np.argsort(-amounts, axis=None, kind="stable")[:MOST_FLOWS]
+    pairs = [divmod(int(at), amounts.shape[1]) for at in sorted(largest) if amounts.flat[at] > 0]
+    sources, targets = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
+    colours = [PALETTE[row % len(PALETTE)] for row in sources]
+    names = [f"{label(', '.join(grid.rows[row]), 18)} {short(amounts[row].sum(), 3)}" for row in sources]
+    names += [f"{label(grid.columns[column], 18)} {short(amounts[:, column].sum(), 3)}" for column in targets]
+    trace = {
+        "type": "sankey",
+        "valueformat": ",.4~r",
+        "valuesuffix": label(f" {unit}"),
+        "textfont": {"size": 12, "shadow": "none"},
+        "node": {
+            "label": names,
+            "color": colours + [NEUTRAL] * len(targets),
+            "pad": 7,
+            "thickness": 10,
+            "line": {"width": 0},
+        },
+        "link": {
+            "source": [sources.index(row) for row, _ in pairs],
+            "target": [len(sources) + targets.index(column) for _, column in pairs],
+            "value": [amounts[pair] for pair in pairs],
+            "color": [faded(colours[sources.index(row)], 0.35) for row, _ in pairs],
+        },
+    }
+    height = max(230, 16 * max(len(sources), len(targets)))
+    return figure([trace], height, margin={"l": 2, "r": 2, "t": 6, "b": 6})

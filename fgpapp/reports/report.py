@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,22 +17,27 @@ from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
 from fgpapp.reports.printed import printed
 from fgpapp.text import tables
-from fgpapp.text.comparing import limits_note, values_text, yardstick
+from fgpapp.text.comparing import limits_note, value_text, values_text, yardstick
 from fgpapp.text.grids import plan_grids
+from fgpapp.text.reasons import price_sentence
 from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore import __version__
-from fgpcore.analysis import constraint_risks, idle_levels, made_up_bounds, overdrawn
-from fgpcore.basics import listing, percent, short, with_unit
+from fgpcore.analysis import constraint_risks, idle_levels, made_up_bounds, overdrawn, reasons
+from fgpcore.basics import InputError, listing, percent, short, with_unit
 from fgpcore.crisp import READINGS
 from fgpcore.formats import SheetToWrite, to_tables, write_workbook
 from fgpcore.formulas import join_key, split_key
 from fgpcore.methods import method_of
 from fgpcore.model import Change, Problem, table_entry
+from fgpcore.solvers import Budget
 from fgpcore.steps import DoubtResult, Result
 
 _MOST_IN_A_SENTENCE = 6
+_MOST_LIMITS = 3
+_PRICING_SECONDS = 5.0
+_MOST_PRINTED_ROWS = 12  # of a table with a row for each constraint
 _STAMP = ["Report made with", f"FGP Planner {__version__}"]
 _METHOD = "How it was worked out"
 
@@ -77,8 +83,22 @@ class Report:
                 for name, entry in problem.variables.items()
             )
             return f"The plan: {listing(amounts)}."
-        least = percent(self.result.min_satisfaction)
-        return f"The plan below sets {len(plan):,} quantities, and meets every goal to {least} or more."
+        values = (
+            f"{problem.goal_title(goal)} {value_text(problem, self.result, goal)}" for goal in problem.goals
+        )
+        return f"The plan gives {listing(values, _MOST_IN_A_SENTENCE)}."
+
+    @cached_property
+    def dearest_limits(self) -> list[str]:
+        """For the highest goal that any single limit holds back."""
+        problem, budget = self.problem, Budget.of(_PRICING_SECONDS)
+        for goal in problem.goals if self.result.has_plan else ():
+            with suppress(InputError):
+                if dearest := reasons(problem, self.result, goal, _MOST_LIMITS, budget).dearest:
+                    return [price_sentence(problem, goal, worth) for worth in dearest]
+            if budget.seconds == 0:
+                break
+        return []
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -124,13 +144,15 @@ class Report:
             said += f" The facilitator entered the answer{'s' * (len(entered) > 1)} of {listing(entered)}."
         return said + " Settings have changed since, so it is out of date." * self.is_out_of_date
 
-    def sections(self) -> dict[str, Table]:
+    def sections(self, in_full: bool = True) -> dict[str, Table]:
+        """Unless they are `in_full`, tables with a row for each of many rows are summed up."""
         problem, result, chosen = self.problem, self.result, self.problem.preferences
         summary: Table = [
             ["Item", "Value"],
             ["Problem", problem.title],
             ["Decision", self.decision],
             ["Agreement", self.agreement],
+            *(["A limit that matters", text] for text in self.dearest_limits),
             *(["Caution", text] for text in self.cautions),
             ["Solver status", status_sentence(result)],
             [
@@ -171,9 +193,16 @@ class Report:
             sections |= {
                 "Goals": goals,
                 "Plan": tables.plan_table(problem, {"Value": result.variables}, singles_only=True),
-                **{f"Plan: {title}": grid for title, grid in plan_grids(problem, result.variables).items()},
-                "Limits used": tables.limits_table(problem, result.variables),
-                "Risks": tables.risk_table(problem, risks),
+                **{
+                    f"Plan: {title}": grid
+                    for title, grid in plan_grids(problem, result.variables, in_full).items()
+                },
+                "Limits used": tables.limits_table(problem, result.variables)
+                if in_full or not self._has_many_rows
+                else tables.families_table(problem, result),
+                "Risks": tables.risk_table(
+                    problem, risks if in_full else risks[:_MOST_LIMITS] if self._has_many_rows else risks
+                ),
                 "Tolerances": tables.decision_table(problem, result),
                 "Soft constraints": tables.soft_table(problem, result),
             }
@@ -215,6 +244,10 @@ class Report:
         sections["Problem"] = [["Name", "Kind", "Formula"], *_problem_rows(problem)]
         return {title: table for title, table in sections.items() if len(table) > 1}
 
+    @property
+    def _has_many_rows(self) -> bool:
+        return len(self.problem.constraints) > _MOST_PRINTED_ROWS
+
     def figures(self) -> dict[str, list[tuple[str, Figure]]]:
         """By the section that they follow, each with its caption."""
         problem, result = self.problem, self.result
@@ -247,16 +280,21 @@ class Report:
         from jinja2 import Environment
         from plotly.offline import get_plotlyjs
 
-        problem, result, sections = self.problem, self.result, self.sections()
+        problem, result, sections = self.problem, self.result, self.sections(in_full=False)
         del sections["Summary"]
         sections = {title: table for title, table in sections.items() if title != "Problem"} | {
             _METHOD: self._method_table(),
             "Problem": sections["Problem"],
         }
         leads = {
-            "Limits used": ["With the most likely numbers."],
+            "Limits used": [
+                "The workbook report has every row."
+                if self._has_many_rows
+                else "With the most likely numbers."
+            ],
             "Risks": [
                 "Some numbers are only roughly known. If they turn out badly, the plan breaks these limits."
+                + " These are the most exposed; the workbook report has them all." * self._has_many_rows
             ],
             "Tolerances": ["How far each decision maker let the levels below move their own decisions."],
             "Rounds": self._limits_note,

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fgpapp.text import tables
+from fgpapp.text import reasons, tables
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpapp.text.wording import binding_text, status_sentence
-from fgpcore.analysis import Axis, Entry, Point
-from fgpcore.basics import listing
+from fgpcore import analysis
+from fgpcore.analysis import Axis, Entry, FrontierPoint, Point, Side, breakdown, whole_number_note
+from fgpcore.basics import InputError, listing
 from fgpcore.model import Problem
 from fgpcore.steps import DoubtResult, Result
+
+_MOST_ZEROS = 3
 
 
 def result_text(problem: Problem, result: Result) -> str:
@@ -46,6 +49,46 @@ def result_text(problem: Problem, result: Result) -> str:
             )
         )
     return "\n\n".join(filter(None, [*blocks, "\n".join(result.messages)]))
+
+
+def explanation_text(problem: Problem, result: Result, goals: Sequence[str]) -> str:
+    if not result.has_plan:
+        return result_text(problem, result)
+    blocks = [
+        f"{problem.title}\n{status_sentence(result)}",
+        tables.as_text(tables.goal_table(problem, result)),
+    ]
+    for goal in goals:
+        blocks.append(f"{problem.goal_title(goal)} ({problem.goals[goal].owner.name})")
+        blocks.append(
+            tables.as_text(reasons.breakdown_table(problem, breakdown(problem, goal, result.variables)))
+        )
+        try:
+            blocks += _reasons_text(problem, result, goal)
+        except InputError as error:
+            blocks.append(str(error))
+    notes = ["Each gain leaves nobody worse off. For every price, add --json.", *whole_number_note(problem)]
+    return "\n\n".join([*blocks, "\n".join([*notes, *result.messages])])
+
+
+def _reasons_text(problem: Problem, result: Result, goal: str) -> list[str]:
+    found = analysis.reasons(problem, result, goal)
+    lines = [reasons.price_sentence(problem, goal, worth) for worth in found.dearest]
+    lines = lines or ["Loosening any one limit would gain it nothing."]
+    lines += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
+    for variable in found.zeros[:_MOST_ZEROS]:
+        lines.append(reasons.forced_sentence(problem, goal, analysis.forced(problem, result, goal, variable)))
+    blocks = ["\n".join(lines)]
+    if found.has_coefficient_ranges and (ranges := analysis.coefficient_ranges(problem, result, goal)):
+        table = tables.as_text(reasons.coefficient_table(problem, goal, ranges))
+        blocks.append(f"The plan stays the best while one coefficient keeps within its range.\n{table}")
+    return blocks
+
+
+def frontier_text(problem: Problem, sides: Sequence[Side], points: Sequence[FrontierPoint]) -> str:
+    table = tables.as_text(tables.frontier_table(problem, sides, points))
+    note = "Tolerances and minimum satisfactions are set aside. For whole plans, add --csv or --json."
+    return f"{problem.title}\nPlans list {listing(problem.variables, 6)}.\n\n{table}\n\n{note}"
 
 
 def comparison_text(problem: Problem, entries: Sequence[Entry]) -> str:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fgpcore.basics import tolerances
-from fgpcore.formulas import Sets, members_of
-from fgpcore.model import Family, Problem
+from fgpcore.basics import listing, tolerances
+from fgpcore.formulas import Indexed, Sets, descendants, members_of, name_of
+from fgpcore.model import Family, Problem, statement
 
 _PERIOD = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)|.*\d$", re.I
@@ -28,13 +28,14 @@ class Grid:
     rows: Sequence[tuple[str, ...]]
     columns: Sequence[str]
     values: np.ndarray  # NaN where there is no variable
+    carried: Collection[str] = ()  # the sets along which it is a stock, and has no total
 
     def table(self, totals: bool = True) -> list[list[Any]]:
         """Headings, then rows. An absent variable is None."""
         values, rows, columns = self.values, list(self.rows), list(self.columns)
-        if totals and len(columns) > 1:
+        if totals and len(columns) > 1 and self.across not in self.carried:
             values, columns = np.column_stack([values, _total(values, 1)]), [*columns, "Total"]
-        if totals and len(rows) > 1:
+        if totals and len(rows) > 1 and not set(self.down) & set(self.carried):
             values, rows = (
                 np.vstack([values, _total(values, 0)]),
                 [*rows, ("Total", *[""] * (len(self.down) - 1))],
@@ -59,7 +60,9 @@ def grid_of(
     across: str | None = None,
     held: Mapping[str, str] | None = None,
 ) -> Grid:
-    """By default all sets are shown, the last across. One that is neither shown nor `held` is added up."""
+    """By default all sets are shown, the last across. One that is neither shown nor `held` is added up;
+    a stock is taken at the end.
+    """
     sets, own = problem.sets, family.sets
     if down is None:
         is_across = len(own) > 1 and len(sets.members[own[-1]]) <= _MOST_ACROSS
@@ -67,7 +70,7 @@ def grid_of(
     values = np.full(sets.shape(own), np.nan)
     values.flat[family.cells] = [plan.get(name, np.nan) for name in family.elements]
     values[abs(values) <= tolerances.SETTLED * np.nanmax(abs(values), initial=0.0)] = 0.0
-    return _arranged(sets, family, values, down, across, held)
+    return _arranged(sets, family, values, down, across, held, carried_over(problem, family.name))
 
 
 def change_grid(
@@ -94,7 +97,7 @@ def change_grid(
     for name, members in cells.items():
         values[tuple(map(sets.require_member, family.sets, members))] = -before[name]
     values[abs(values) <= tolerances.SETTLED_LOCAL * max(abs(plan[name]) for name in family.elements)] = 0.0
-    return _arranged(sets, family, values, down, across, held)
+    return _arranged(sets, family, values, down, across, held, carried_over(problem, family.name))
 
 
 def _arranged(
@@ -104,11 +107,12 @@ def _arranged(
     down: Sequence[str],
     across: str | None,
     held: Mapping[str, str] | None,
+    carried: Collection[str],
 ) -> Grid:
-    own = family.sets
-    for name, member in (held or {}).items():
+    own, shown = family.sets, [*down, *filter(None, [across])]
+    ends = {name: sets.members[name][-1] for name in carried if name not in shown}
+    for name, member in (ends | dict(held or {})).items():
         values = values.take([sets.require_member(name, member)], own.index(name))
-    shown = [*down, *filter(None, [across])]
     values = values.transpose(
         [own.index(name) for name in (*shown, *(name for name in own if name not in shown))]
     )
@@ -117,7 +121,22 @@ def _arranged(
     values = values.reshape(len(rows), -1)
     is_used = ~np.isnan(values).all(axis=1)
     columns = sets.members[across] if across else [family.unit or "Value"]
-    return Grid(down, across, list(itertools.compress(rows, is_used)), columns, values[is_used])
+    return Grid(down, across, list(itertools.compress(rows, is_used)), columns, values[is_used], carried)
+
+
+def carried_over(problem: Problem, family: str) -> list[str]:
+    """The sets along which a family is a stock: a balance ties it to its own value one member before."""
+    scope, found = problem.layout.scope, []
+    for entry in map(statement, problem.document.constraints.values()) if family in scope.variables else ():
+        if f"{family}[" in entry.formula and (relation := problem.parse_relation(entry.formula)).sense == "=":
+            uses = (part for part in descendants(relation) if name_of(part) == family)
+            picks = [scope.picks(use if isinstance(use, Indexed) else Indexed(family, ())) for use in uses]
+            found += [
+                name
+                for name in scope.sets_of(family)
+                if {own[name].is_lagged for own in picks} == {True, False}
+            ]
+    return list(dict.fromkeys(found))
 
 
 def is_ordered(problem: Problem, name: str) -> bool:
@@ -135,14 +154,21 @@ def family_title(family: Family) -> str:
     return (family.label or family.name) + (f" ({family.unit})" if family.unit else "")
 
 
-def plan_grids(problem: Problem, plan: Mapping[str, float]) -> dict[str, list[list[Any]]]:
-    """Every family in full, by its title."""
-    families = problem.layout.variables.by_name.values()
-    titles = [family_title(family) for family in families]
-    return {
-        title if titles.count(title) == 1 else f"{title}: {family.name}": grid_of(
-            problem, family, plan
+def plan_grids(
+    problem: Problem, plan: Mapping[str, float], in_full: bool = True
+) -> dict[str, list[list[Any]]]:
+    """Every family, by its title. Unless it is `in_full`, over two of its sets at most."""
+    families = [family for family in problem.layout.variables.by_name.values() if family.elements]
+    titles, grids = [family_title(family) for family in families], {}
+    for title, family in zip(titles, families, strict=True):
+        title = title if titles.count(title) == 1 else f"{title}: {family.name}"
+        if in_full or len(family.sets) <= 2:
+            grids[title] = grid_of(problem, family, plan).table()
+            continue
+        carried = carried_over(problem, family.name)
+        down, across, *added = sorted(family.sets, key=lambda name: name not in carried)
+        down, across = sorted((down, across), key=family.sets.index)
+        grids[f"{title}, added up over {listing(added)}"] = grid_of(
+            problem, family, plan, [down], across
         ).table()
-        for title, family in zip(titles, families, strict=True)
-        if family.elements
-    }
+    return grids

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis import ConstraintRisk, Entry, Individual, Outcome
+from fgpcore.analysis import ConstraintRisk, Entry, FrontierPoint, Individual, Outcome, Side
 from fgpcore.basics import short, tolerances
 from fgpcore.model import Problem, VariableEntry
 from fgpcore.steps import Result
@@ -192,6 +192,18 @@ def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
     return [["Constraint", "In the plan", "Must be", "Limit", "Unit", "Share of its limit"], *rows]
 
 
+def families_table(problem: Problem, result: Result) -> Table:
+    """For each constraint or family of them, how many rows have no room left."""
+    layout = problem.layout
+    binding, rows = layout.rows.grouped(result.binding), layout.rows.grouped(layout.by_row)
+    lines = [
+        [problem.constraint_title(name), len(own), len(binding.get(name, ()))]
+        for name, own in rows.items()
+        if layout.by_row[own[0]].sense != "="
+    ]
+    return [["Constraint", "Rows", "With no room left"], *lines]
+
+
 def risk_table(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
     rows = [[problem.constraint_title(risk.name), risk.likely, risk.worst, risk.share] for risk in risks]
     return [
@@ -265,6 +277,31 @@ def comparison_table(entries: Sequence[Entry]) -> Table:
     rows.sort(key=lambda row: -round(next((met for met in row[3:5] if met is not None), -1), 3))
     headings = ["Method", "Status", "Keeps the tolerances", "Least, with tolerances", "Least satisfaction"]
     return without_empty_columns([[*headings, "Distance", "Seconds", "Dominated", "Plan"], *rows])
+
+
+def frontier_table(
+    problem: Problem, sides: Sequence[Side], points: Sequence[FrontierPoint], with_plans: bool = False
+) -> Table:
+    goals = (
+        list(problem.goals)
+        if with_plans
+        else [*dict.fromkeys(g for side in sides for g in side.goals(problem))]
+    )
+    headings = [
+        *(f"{side.title(problem)}: satisfaction" for side in sides),
+        *(goal_with_unit(problem, g) for g in goals),
+    ]
+    rows = [
+        [
+            point.first,
+            point.second,
+            *(point.values[goal] for goal in goals),
+            "yes" if point.proven else "no",
+            *(point.variables.values() if with_plans else [plan_text(point.variables)]),
+        ]
+        for point in points
+    ]
+    return [[*headings, "Proven", *(problem.variables if with_plans else ["Plan"])], *rows]
 
 
 def plan_text(plan: Mapping[str, float], most: int = 4, names: bool = False) -> str:

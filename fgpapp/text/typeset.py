@@ -20,8 +20,6 @@ from fgpcore.formulas import (
     Relation,
     Sum,
     Total,
-    children,
-    fixed_inside,
     split_key,
     to_text,
     with_subsets,
@@ -67,7 +65,8 @@ def _abridged(terms: Sequence[str], count: int) -> str:
         if lines[-1] and _width(lines[-1] + term) > _MOST_WIDTH:
             lines.append(r"\;")
         lines[-1] += f" {term}"
-    text = r" \\".join(lines).strip().removeprefix("+ ") or "0"
+    gap = r" \\[0.9em]" if any("dfrac" in line for line in lines) else r" \\"
+    text = gap.join(lines).strip().removeprefix("+ ") or "0"
     return rf"\begin{{array}}{{l}} {text} \end{{array}}" if len(lines) > 1 else text
 
 
@@ -300,17 +299,8 @@ def _set(problem: Problem, name: str) -> str:
 
 
 def _over_sets(problem: Problem, node: Node, fixed: Sequence[str]) -> Node:
-    """With each sum saying what it adds up over."""
-
-    def mark(node: Node, fixed: Sequence[str]) -> None:
-        for child in children(node):
-            mark(child, fixed_inside(node, fixed))
-        if isinstance(node, Total):
-            node.over = problem.layout.scope.summed_sets(node, fixed)
-
-    if problem.sets:
-        mark(node := with_subsets(node, problem.layout.scope, fixed), fixed)
-    return node
+    scope = problem.layout.scope
+    return scope.with_sets_named(with_subsets(node, scope, fixed), fixed) if problem.sets else node
 
 
 def _small(text: str) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from fgpapp.text.escape import spoken
+from fgpapp.text.grids import carried_over
 from fgpapp.widgets import editions, inputs
 from fgpapp.widgets.drawing import search_box
 from fgpapp.widgets.visit import Visit, act
@@ -136,7 +137,9 @@ def decision_settings(
         )
         note = with_unit(sum(values), unit) if values else ""
         if len(values) > 1:
-            note += f" in total; each {short(min(values))} to {short(max(values))}"
+            is_stock = family and carried_over(problem, family.name)
+            spread = f"{short(min(values))} to {short(max(values))}"
+            note = f"each {spread} {unit}" if is_stock else f"{note} in total; each {spread}"
         hints = {"value": "as proposed", "below": "any", "above": "any"}
         hints |= {field.key: "none" for field in FAMILY_BOUNDS}
         if family and family.name != name:  # what is set for the whole family holds here too
@@ -203,7 +206,7 @@ def _settings(
             note = f'<span class="fgp-quiet">{escape(row.note)}</span>'
             st.html(f'<div class="fgp-name">{breakable}<br>{note}</div>')
             for field in fields:
-                path, label = (table, name, field.key), spoken(f"{name} {field.title.lower()}")
+                path, label = (table, name, field.key), spoken(f"{row.title} {field.title.lower()}")
                 options: dict[str, Any] = {
                     "placeholder": row.hints.get(field.key),
                     "label_visibility": "collapsed",

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from fgpapp.figures.plan_figures import MOST_LINES, heat_table, time_figure
+from fgpapp.figures.plan_figures import MOST_FLOWS, MOST_LINES, flow_figure, heat_table, time_figure
 from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, yardstick
 from fgpapp.text.escape import markdown
-from fgpapp.text.grids import Grid, change_grid, family_title, grid_of, is_ordered
+from fgpapp.text.grids import Grid, carried_over, change_grid, family_title, grid_of, is_ordered
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.visit import Visit
@@ -20,7 +20,7 @@ from fgpcore.steps import Result
 
 _MOST_SHADED = 2500
 _MOST_OFFERED = 500
-_ALL = "All, added up"
+_ALL, _LAST = "All, added up", "At the end"
 
 
 def has_grids(problem: Problem) -> bool:
@@ -49,7 +49,13 @@ def plan_grid(
         )
         family, key = families[name], visit.key("grid", key, name)
         ordered = [each for each in family.sets if is_ordered(problem, each)]
-        views = ["Grid", *["Over time"] * bool(ordered), *["Change"] * bool(before)]
+        places = [each for each in family.sets if each not in ordered]
+        views = [
+            "Grid",
+            *["Flows"] * (len(places) > 1),
+            *["Over time"] * bool(ordered),
+            *["Change"] * bool(before),
+        ]
         view = "Grid"
         if len(views) > 1:
             view = st.segmented_control(
@@ -60,17 +66,21 @@ def plan_grid(
                 key=f"{key}:{len(views)}",
                 label_visibility="collapsed",
             )
-        down, across, held = _arrangement(problem, family, key, ordered[-1] if view == "Over time" else None)
+        along = ordered[-1] if view == "Over time" else places[-1] if view == "Flows" else None
+        down, across, held = _arrangement(problem, family, key, along)
     grid = grid_of(problem, family, plan, down, across, held)
-    added = [each for each in family.sets if each not in (*down, across, *held)]
-    notes = [f"Added up over {listing(added)}."] * bool(added) + [f"For {listing(held.values())}."] * bool(
-        held
-    )
+    unseen = [each for each in family.sets if each not in (*down, across, *held)]
+    added = [each for each in unseen if each not in grid.carried]
+    members = [*held.values(), *(problem.sets.members[each][-1] for each in unseen if each not in added)]
+    notes = [f"Added up over {listing(added)}."] * bool(added) + [f"For {listing(members)}."] * bool(members)
     if view == "Over time":
         chart(time_figure(grid, family_title(family)), f"{key}:lines")
         notes += [f"The {MOST_LINES} largest of {len(grid.rows):,} are drawn."] * (
             len(grid.rows) > MOST_LINES and bool(across)
         )
+    elif view == "Flows" and (flows := int((grid.values > 0).sum())):
+        chart(flow_figure(grid, family.unit), f"{key}:flows")
+        notes += [f"The {MOST_FLOWS} largest of {flows:,} are drawn."] * (flows > MOST_FLOWS)
     elif view == "Change" and before:
         _draw(change_grid(problem, family, plan, before, down, across, held), key, is_change=True)
         notes.insert(0, f"The change since {before_name.lower()}: blue is more, and orange less.")
@@ -99,14 +109,17 @@ def _arrangement(
         down = st.selectbox(
             "Down", [each for each in family.sets if each != across], key=f"{key}:down:{across}"
         )
+        stocks = carried_over(problem, family.name)
         held = {
             each: st.selectbox(
-                markdown(each), [_ALL, *problem.sets.members[each][:_MOST_OFFERED]], key=f"{key}:{each}"
+                markdown(each),
+                [_LAST if each in stocks else _ALL, *problem.sets.members[each][:_MOST_OFFERED]],
+                key=f"{key}:{each}",
             )
             for each in family.sets
             if each not in (across, down)
         }
-    return [down], across, {each: member for each, member in held.items() if member != _ALL}
+    return [down], across, {each: member for each, member in held.items() if member not in (_ALL, _LAST)}
 
 
 def whole_plan(visit: Visit, problem: Problem, plans: Mapping[str, Mapping[str, float]], key: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from fgpapp.figures.region.axes import axis_title, summary_axes
 from fgpapp.figures.region.figure import region_figure
 from fgpapp.figures.region.geometry import has_hidden_limits, remembered_shape
 from fgpapp.figures.region.marks import Marks
@@ -19,6 +20,7 @@ from fgpcore.model import Problem
 from fgpcore.steps import Plan
 
 _MOST_DRAWN_UNASKED = 200
+_MOST_SEEN_SINGLY = 8  # with more variables, any two of them say little
 _MOST_OFFERED = 20_000
 _VIEWS = {
     "whole": "The whole region, in 3D",
@@ -83,10 +85,7 @@ def drawn_region(
             "Grey: the plans that meet every constraint (the feasible "
             f"region).{' Drag to turn it.' * (count == 3)}"
         ),
-        "projection": (
-            f"**Projection** on {markdown(listing(axes))}: each point is feasible for some values of the "
-            "other variables."
-        ),
+        "projection": "**Projection:** some plan that meets every constraint reaches each grey point.",
     }.get(
         view,
         f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are "
@@ -117,11 +116,18 @@ def _choose_view(visit: Visit, problem: Problem, key: str, can_slice: bool) -> t
                 [*(maker.controls[0] for maker in problem.decision_makers if maker.controls), *names]
             )
         )
+        if view == "projection":
+            summaries = summary_axes(problem)
+            is_first = problem.sets or len(names) > _MOST_SEEN_SINGLY
+            offered = [*summaries, *offered] if is_first else [*offered, *summaries]
         axes: list[str] = []
         for title in ("Across", "Up", "Depth")[: 3 if view == "solid slice" else 2]:
             axes.append(
                 st.selectbox(
-                    title, [name for name in offered if name not in axes], key=visit.key("axis", key, title)
+                    title,
+                    [name for name in offered if name not in axes],
+                    format_func=lambda name: name if name in problem.variables else axis_title(problem, name),
+                    key=visit.key("axis", key, title, view == "projection"),
                 )
             )
     return view, axes

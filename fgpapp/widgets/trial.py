@@ -118,9 +118,15 @@ def trial_bar(visit: Visit, trial: Trial, then_solve: bool) -> None:
 
     def propose() -> None:
         shown = _tried(visit) or tried
-        visit.save([item for item, _ in shown.values()], {path: seen for path, (_, seen) in shown.items()})
+        own = {path: entry for path, entry in shown.items() if visit.overview.may_change(path)}
+        if own:
+            visit.save([item for item, _ in own.values()], {path: seen for path, (_, seen) in own.items()})
+        if others := [item for path, (item, _) in shown.items() if path not in own]:
+            visit.study.offer(others)
         _tried(visit).clear()
-        if then_solve:
+        if others:
+            notify(f"The offer now waits for {listing(visit.study.overview().missing_parts)}.")
+        elif then_solve:
             visit.solve_round(inputs.take_note(visit.key("comment")))
         else:
             notify("Saved. The history lists what changed.")

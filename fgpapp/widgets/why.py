@@ -1,20 +1,197 @@
-"""Why the plan is as it is."""
+"""Why the plan is as it is: what holds a goal back, what is left unused, and what the goal is made of."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
+from fgpapp.figures.plan_figures import heat_table
 from fgpapp.studies.records import Round
+from fgpapp.text import reasons
 from fgpapp.text.escape import markdown
+from fgpapp.text.grids import grid_of
 from fgpapp.text.verdicts import who_gave_up_most
-from fgpapp.text.wording import binding_text
-from fgpapp.widgets.trial import Trial
-from fgpapp.widgets.visit import Visit
+from fgpapp.text.wording import goal_with_unit
+from fgpapp.widgets.drawing import table
+from fgpapp.widgets.trial import Trial, try_out
+from fgpapp.widgets.visit import Visit, doing
+from fgpapp.widgets.waiting import answer
+from fgpcore.analysis import TOP, Breakdown, Reasons, Worth, loosening, whole_number_note
 from fgpcore.model import Problem
+from fgpcore.steps import Result
+
+_FIRST_SHOWN = 3
+_MOST_SHOWN = 50
+_MOST_IN_A_GRID = 5000
+
+
+@dataclass(frozen=True)
+class _Asking:
+    """About one goal, in one round."""
+
+    visit: Visit
+    problem: Problem
+    result: Result
+    goal: str
+
+    def __call__(self, task: str, *arguments: Any) -> Any:
+        return answer(self.visit, task, self.problem, self.result, self.goal, *arguments)
 
 
 def why(visit: Visit, entry: Round, solved: Problem, trial: Trial) -> None:
-    binding = "No shared constraint is binding."
-    if names := binding_text(solved, entry.result, 6):
-        binding = f"The plan is pressed against {names} (binding)."
-    st.markdown(markdown(" ".join([*who_gave_up_most(solved, entry.result), binding])))
+    result = entry.result.model_copy(update={"stages": []})  # which no question needs
+    goals = sorted(solved.goals, key=lambda goal: solved.goals[goal].owner.name != visit.role.maker)
+    views = dict(_VIEWS)
+    if len(goals) > 1 or result.decisions or result.soft_constraints or solved.objectives[0].is_target:
+        del views["Ranges"]
+    with st.container(horizontal=True, gap="xsmall"):
+        goal = goals[0]
+        if len(goals) > 1:
+            goal = st.selectbox(
+                "For the goal",
+                goals,
+                format_func=solved.goal_title,
+                key=visit.key("why goal"),
+                label_visibility="collapsed",
+                width=190,
+            )
+        view = st.segmented_control(
+            "Show",
+            list(views),
+            default="Limits",
+            required=True,
+            key=visit.key("why", len(views)),
+            label_visibility="collapsed",
+        )
+    views[view](_Asking(visit, solved, result, goal))
+
+
+def _limits(ask: _Asking) -> None:
+    key = ask.visit.key("more limits")
+    count = {"Top 3": _FIRST_SHOWN, f"Top {TOP}": TOP, f"Top {_MOST_SHOWN}": _MOST_SHOWN}
+    wanted = count.get(st.session_state.get(key) or "", _FIRST_SHOWN)
+    found: Reasons | None = ask("reasons", max(wanted, TOP))
+    if found is None:
+        return
+    for at, worth in enumerate(found.dearest[:wanted]):
+        _price(ask, worth, at)
+    if not found.dearest:
+        st.markdown("Loosening any one limit would gain this goal nothing, unless someone else gave way.")
+    notes = ["These gains leave nobody worse off (shadow prices). A preview shares them out afresh."] * bool(
+        found.dearest
+    )
+    notes += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
+    st.caption(markdown(" ".join([*notes, *whole_number_note(ask.problem)])))
+    if len(found.dearest) > _FIRST_SHOWN:
+        st.pills(
+            "How many",
+            list(count)[: 2 + (len(found.dearest) >= TOP)],
+            default="Top 3",
+            key=key,
+            label_visibility="collapsed",
+        )
+    _grid(ask)
+    st.caption(markdown(" ".join(who_gave_up_most(ask.problem, ask.result))))
+
+
+def _price(ask: _Asking, worth: Worth, at: int) -> None:
+    step, changes = loosening(ask.problem, ask.result, worth)
+    amount = reasons.amount_of(ask.problem, worth.limit, step)
+    with st.container(
+        border=True, horizontal=True, vertical_alignment="center", wrap=False, key=f"price-{at}"
+    ):
+        st.markdown(markdown(reasons.price_sentence(ask.problem, ask.goal, worth)), width="stretch")
+        st.button(
+            "Preview",
+            ask.visit.key("preview limit", at),
+            help=markdown(
+                f"Solve with {amount} {'more' if worth.direction > 0 else 'less'}. Only you see it."
+            ),
+            on_click=doing(partial(try_out, ask.visit, changes)),
+            disabled=ask.visit.overview.is_out_of_date,
+        )
+
+
+def _grid(ask: _Asking) -> None:
+    problem, rows = ask.problem, ask.problem.layout.rows
+    binding = [name for name in rows.grouped(ask.result.binding) if name in rows.by_name]
+    families = [name for name in binding if len(rows.elements(name)) <= _MOST_IN_A_GRID]
+    if not families:
+        return
+    name = st.selectbox(
+        "A family of limits",
+        families,
+        index=None,
+        format_func=problem.constraint_title,
+        key=ask.visit.key("priced family"),
+        placeholder="Show a whole family of limits",
+        label_visibility="collapsed",
+    )
+    if name and (gains := ask("family gains", name)) is not None:
+        family = replace(rows.by_name[name], unit="Gain")
+        st.html(heat_table(grid_of(problem, family, gains), has_totals=False))
+        st.caption(
+            markdown(f"What loosening each by one unit would gain in {goal_with_unit(problem, ask.goal)}.")
+        )
+
+
+def _unused(ask: _Asking) -> None:
+    found: Reasons | None = ask("reasons", TOP)
+    if found and not found.zeros:
+        st.markdown("No decision stands at 0 in this plan.")
+    elif found:
+        variable = st.selectbox(
+            "Why is it 0? The nearest to paying off come first.",
+            found.zeros,
+            format_func=ask.problem.variable_title,
+            key=ask.visit.key("zero", ask.goal),
+        )
+        if forced := ask("forced", variable):
+            st.markdown(markdown(reasons.forced_sentence(ask.problem, ask.goal, forced)))
+            st.caption(
+                markdown(
+                    " ".join(
+                        ["With nobody else worse off (the reduced cost).", *whole_number_note(ask.problem)]
+                    )
+                )
+            )
+
+
+def _made_of(ask: _Asking) -> None:
+    parts: Breakdown | None = ask("breakdown")
+    if parts is None:
+        return
+    by = None
+    if sets := reasons.sets_in(parts):
+        by = st.pills(
+            "By",
+            sets,
+            format_func=lambda name: markdown(f"By {name}"),
+            key=ask.visit.key("by", ask.goal),
+            label_visibility="collapsed",
+        )
+    table(reasons.breakdown_table(ask.problem, parts, by), "breakdown", ())
+    if ask.problem.goals[ask.goal].is_fuzzy:
+        st.caption("With the likely numbers.")
+
+
+def _ranges(ask: _Asking) -> None:
+    found: Reasons | None = ask("reasons", TOP)
+    if found and not found.has_coefficient_ranges:
+        st.markdown("Only a linear goal's coefficients have ranges.")
+    elif found and (ranges := ask("coefficient ranges")) is not None:
+        table(reasons.coefficient_table(ask.problem, ask.goal, ranges), "ranges")
+        said = "The plan stays the best while any one coefficient keeps within its range."
+        st.caption(markdown(" ".join([said, *whole_number_note(ask.problem)])))
+
+
+_VIEWS: dict[str, Callable[[_Asking], None]] = {
+    "Limits": _limits,
+    "Unused": _unused,
+    "Made of": _made_of,
+    "Ranges": _ranges,
+}

@@ -11,9 +11,21 @@ from fgpcore.analysis.axes import (
     settings_of,
     sweepable,
 )
+from fgpcore.analysis.breakdown import Breakdown, Term, breakdown
 from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.comparison import Approximation, Entry, compare
 from fgpcore.analysis.executors import executor_for
+from fgpcore.analysis.explaining import (
+    TOP,
+    Reasons,
+    coefficient_ranges,
+    explained,
+    family_gains,
+    forced,
+    loosening,
+    reasons,
+    whole_number_note,
+)
 from fgpcore.analysis.payoff_table import (
     Individual,
     for_frontier,
@@ -22,9 +34,12 @@ from fgpcore.analysis.payoff_table import (
     share_tolerances,
     suggest_bounds,
     suggest_tolerances,
+    with_payoff_table,
 )
+from fgpcore.analysis.prices import Forced, Worth
 from fgpcore.analysis.risk import ConstraintRisk, GoalRisk, Outcome, constraint_risks, goal_risk
+from fgpcore.analysis.standstill import Limit
 from fgpcore.analysis.steering import steer
 from fgpcore.analysis.sweeps import Point, quantities, sweep, table
-from fgpcore.analysis.trade_off import FrontierPoint, Side, demands_for, frontier
+from fgpcore.analysis.trade_off import FrontierPoint, Side, demands_for, frontier, sides_named
 from fgpcore.analysis.ways_out import WayOut, safer_plans, suggested_tolerances

@@ -72,9 +72,7 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     if now.satisfactions[goal] >= wanted - tolerances.SHOWN:
         messages.append("The plan already gives that much.")
     elif "at_least" not in METHODS[problem.preferences.method].uses:
-        messages.append(
-            "Only the exact method can promise a satisfaction. Choose it on the Level by level page."
-        )
+        messages.append("Only the exact method can promise a satisfaction. Choose that method first.")
     else:
         report("Looking for the least costly concessions")
         offers = _offers(problem, now, goal, wanted)

@@ -100,6 +100,15 @@ def individual(problem: Problem, report: Report = silent) -> Individual:
     )
 
 
+def with_payoff_table(problem: Problem, result: Result) -> Result:
+    if result.payoff or not result.has_plan:
+        return result
+    optima = individual(for_optima(problem))
+    rows = zip(optima.goals, optima.payoff, strict=True)
+    payoff = {name: dict(zip(optima.goals, values, strict=True)) for name, values in rows}
+    return result.model_copy(update={"payoff": payoff})
+
+
 def suggest_tolerances(problem: Problem, optima: Individual, maker: str, proposal: Plan) -> list[Change]:
     """Wide enough to reach every individual optimum, so that each lower level has something to gain."""
     changes = []

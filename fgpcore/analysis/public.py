@@ -1,4 +1,4 @@
-"""`compare` and `sweep` as Python programs call them."""
+"""`compare`, `explain` and `sweep` as Python programs call them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from fgpcore.analysis import comparison as comparing
 from fgpcore.analysis import sweeps as sweeping
 from fgpcore.analysis.axes import Kind, axis_for
 from fgpcore.analysis.executors import executor_for
+from fgpcore.analysis.explaining import Explained, explained
+from fgpcore.analysis.payoff_table import with_payoff_table
 from fgpcore.basics.errors import InputError
+from fgpcore.methods.solving import solve
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result
 
@@ -20,7 +23,32 @@ def compare(problem: Problem, **preferences: Any) -> dict[str, Result]:
     return {entry.method: entry.result for entry in entries if entry.result}
 
 
-def sweep(problem: Problem, **settings: Any) -> dict[Any, Result]:
+def explain(problem: Problem, **preferences: Any) -> Explained:
+    """Solves, and prices each limit that binds for each goal. The keywords are those of `solve`."""
+    problem = problem.preferring(**preferences)
+    return explained(problem, with_payoff_table(problem, solve(problem)))
+
+
+class Sweep(dict[Any, Result]):
+    """Each result by its setting."""
+
+    settings: tuple[str, ...] = ()
+
+    def table(self) -> Any:
+        """A DataFrame with a row for each setting and goal. A setting with no plan has one row."""
+        import pandas as pd
+
+        rows = []
+        for setting, result in self.items():
+            point = dict(
+                zip(self.settings, setting if isinstance(setting, tuple) else [setting], strict=True)
+            )
+            goals = result.table("goals").to_dict("records") if result.has_plan else [{}]
+            rows += [{**point, "status": result.status, **goal} for goal in goals]
+        return pd.DataFrame(rows)
+
+
+def sweep(problem: Problem, **settings: Any) -> Sweep:
     """Solves across one or two settings, and gives each result by its value, or by its pair of values.
 
     `alpha` and `fairness` take a list of values. `parameter`, `table`, `rhs`, `tolerance`, `share`, `soft`,
@@ -41,7 +69,9 @@ def sweep(problem: Problem, **settings: Any) -> dict[Any, Result]:
         axes += [axis_for(problem, kind, name, list(values)) for name, values in by_name.items()]  # type: ignore[arg-type]
     with executor_for(None, processes=1) as executor:
         points = sorted(sweeping.sweep(problem, axes, executor), key=lambda point: point.index)
-    return {point.setting if len(axes) > 1 else point.setting[0]: point.result for point in points}
+    results = Sweep({point.setting if len(axes) > 1 else point.setting[0]: point.result for point in points})
+    results.settings = tuple(axis.key for axis in axes)
+    return results
 
 
 def _is_many(value: Any) -> bool:

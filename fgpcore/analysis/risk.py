@@ -59,7 +59,14 @@ class Outcome:
         return low, likely, high
 
     def value(self, polynomial: Polynomial) -> float:
-        return self.interval(polynomial, 1.0)[1]
+        if self.hidden:
+            return self.interval(polynomial, 1.0)[1]
+        plan = self.plan
+        return math.fsum(
+            (number if isinstance(number, float) else number.cut(1.0).likely)
+            * math.prod(map(plan.__getitem__, names))
+            for names, number in polynomial.items()
+        )
 
     def _of(self, name: str, alpha: float) -> Interval:
         if name not in self.hidden:

@@ -11,6 +11,7 @@ import numpy as np
 from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
+from fgpcore.basics.spelling import Names
 from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.methods.solving import budget_for, prepare_in_full
@@ -40,10 +41,22 @@ class Side(Record):
         return min(met[goal] for goal in self.goals(problem))
 
 
+def sides_named(problem: Problem, names: Sequence[str]) -> tuple[Side, Side]:
+    """With no names, the first two decision makers; or the first two goals, if there is only one."""
+    makers = [maker.name for maker in problem.decision_makers]
+    names = names or (makers if len(makers) > 1 else list(problem.goals))[:2]
+    found = [Names([*problem.goals, *makers]).require(name, "goal or decision maker") for name in names]
+    if len(found) != 2 or found[0] == found[1]:
+        raise InputError("a trade-off needs two sides", "Name two different goals or decision makers.")
+    first, second = (Side(kind="maker" if name in makers else "goal", name=name) for name in found)
+    return first, second
+
+
 class FrontierPoint(Record):
     first: float
     second: float
     variables: Plan
+    values: dict[str, float] = {}  # of every goal
     proven: bool
     after_gap: bool = False  # no efficient plan lies between the point before and this one
 
@@ -83,6 +96,7 @@ def frontier(
                 first=max(0.0, across(x)),
                 second=max(0.0, up(x)),
                 variables=scoring.named(problem, run.region, x),
+                values={goal.name: goal.value(x) for goal in run.goals},
                 proven=proven and run.optima.proven,
                 after_gap=step > 0 and across(x) > demand + tolerances.NOTICEABLE,
             )

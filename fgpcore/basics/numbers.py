@@ -45,8 +45,8 @@ def round_down(value: float, digits: int = 4) -> float:
     return -round_up(-value, digits) + 0.0
 
 
-def with_unit(value: float | None, unit: str) -> str:
+def with_unit(value: float | None, unit: str, digits: int = 4) -> str:
     """A currency's sign stands in front."""
     if unit[:1] in ("$", "€", "£", "¥", "₹") and not unit[1:2].strip():
-        return f"{unit[0]}{short(value)}{unit[1:]}".replace(f"{unit[0]}-", f"-{unit[0]}")
-    return f"{short(value)} {unit}".strip()
+        return f"{unit[0]}{short(value, digits)}{unit[1:]}".replace(f"{unit[0]}-", f"-{unit[0]}")
+    return f"{short(value, digits)} {unit}".strip()

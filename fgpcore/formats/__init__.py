@@ -4,7 +4,7 @@ from fgpcore.formats.bundled import APP, FIRST_LESSON, sample_groups, sample_pat
 from fgpcore.formats.excel_solver.model import Party, SeveralModels, SolverModel, model_sheets
 from fgpcore.formats.excel_solver.references import Address
 from fgpcore.formats.excel_solver.write_back import caution, with_plan
-from fgpcore.formats.files import LP_FILES, READABLE, load, open_problem, write_problem
+from fgpcore.formats.files import LP_FILES, READABLE, load, open_problem, write_problem, write_whole
 from fgpcore.formats.spreadsheets.cells import Locale, Record, is_number_like
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title

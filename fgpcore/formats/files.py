@@ -153,3 +153,25 @@ def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None)
     if lost:
         raise InputError(f"a {suffix} file would not keep {listing(lost, 4)}", remedy)
     return data
+
+
+def save(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Writes a problem with its preferences, in the format of the extension. Raises InputError."""
+    write_whole(Path(path), write_problem(problem, Path(path).suffix))
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Whole or not at all, so that a full disk cannot destroy the file that was there."""
+    unfinished = path.with_name(f".{path.name}.unfinished")
+    try:
+        try:
+            unfinished.write_bytes(data)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"it cannot be written ({error.strerror})",
+            "Check the folder, and close the file if it is open.",
+            str(path),
+        ) from None

@@ -4,7 +4,6 @@ from fgpcore.formulas.doubts import Doubt, Spelling
 from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, Largest, cut_of
 from fgpcore.formulas.polynomials import Polynomial
-from fgpcore.formulas.scope import fixed_inside
 from fgpcore.formulas.sets import (
     Sets,
     element_name,
@@ -28,5 +27,7 @@ from fgpcore.formulas.tree import (
     Total,
     children,
     comparisons,
+    descendants,
+    name_of,
     to_text,
 )

@@ -27,6 +27,7 @@ from fgpcore.formulas.tree import (
     descendants,
     name_of,
     to_text,
+    with_children,
 )
 
 
@@ -130,6 +131,15 @@ class Scope:
 
     def summed_sets(self, node: Total, fixed: Collection[str]) -> list[str]:
         return node.over or [name for name in self.free_sets(node.body, fixed) if name not in fixed]
+
+    def with_sets_named(self, node: Node, fixed: Collection[str]) -> Node:
+        """The same formula, with each sum saying what it adds over."""
+        named = with_children(
+            node, [self.with_sets_named(c, fixed_inside(node, fixed)) for c in children(node)]
+        )
+        if isinstance(node, Total) and isinstance(named, Total):
+            named.over = self.summed_sets(node, fixed)
+        return named
 
     def require_fixed(self, nodes: Sequence[Node], fixed: Collection[str], or_else: str) -> None:
         """Refuses a formula whose meaning would have to be guessed."""

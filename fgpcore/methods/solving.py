@@ -208,6 +208,7 @@ def _attempt_once(
         proof, unproven = scoring.proof(run)
         warnings, remedies = loose_limits(run, x)
         fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
+        fields["payoff"] = scoring.payoff_table(run)
         messages = [*unproven, *warnings, *(remedy.text for remedy in remedies), *run.messages]
         is_faulty = bool(disproven_limits(run) or (unproven and budget.journal.failure))
         return Solved(Result(**fields, messages=messages, remedies=remedies), run, is_faulty=is_faulty)

@@ -6,6 +6,7 @@ from fgpcore.solvers.algorithms.efficiency import GLOBAL_TIES
 from fgpcore.solvers.answer import Answer, Face, SolverError, Status
 from fgpcore.solvers.budget import BestValue, Budget, Report, silent
 from fgpcore.solvers.engines.model_files import FileModel, read_model, write_model
+from fgpcore.solvers.engines.ranging import Ranging, Shift, Slope
 from fgpcore.solvers.journal import Journal
 from fgpcore.solvers.questions import (
     Criterion,

@@ -123,6 +123,7 @@ class Result(Record):
     remedies: list[Remedy] = []
     doubts: list[DoubtResult] = []
     soft_constraints: dict[str, SoftResult] = later({})
+    payoff: dict[str, dict[str, float]] = later({})  # at each goal's optimum, every goal's value
     sets: dict[str, list[str]] = later({})  # the members of each set that a family of variables runs over
     families: dict[str, list[str]] = later({})  # the sets of each such family
 
@@ -153,12 +154,17 @@ class Result(Record):
     def table(self, name: str) -> Any:
         """A family of variables in pandas: a Series for one set, or a DataFrame with its last set across.
 
-        A variable that does not exist is NaN.
+        A variable that does not exist is NaN. The names "goals", "variables" and "payoff" give a DataFrame
+        with a row for each; so do "constraints" and "prices", for the result of `explain`.
         """
         import pandas as pd
 
         if not self.has_plan:
             raise InputError(f"there is no plan ({self.status})", "Its messages say why.")
+        if name not in self.families and name in (records := self._records()):
+            return pd.DataFrame(records[name])
+        if name not in self.families and name in ("constraints", "prices"):
+            raise InputError(f"this result has no {name}", "Get it from fgpcore.explain, in place of solve.")
         name = Names(self.families).require(name, "family of variables", "Single ones are in `variables`.")
         sets = self.families[name]
         members = [
@@ -171,6 +177,19 @@ class Result(Record):
             return pd.Series(values, axes[0], name=name)
         down = axes[0] if len(axes) == 2 else pd.MultiIndex.from_product(axes[:-1])
         return pd.DataFrame(values.reshape(len(down), -1), down, axes[-1])
+
+    def _records(self) -> dict[str, list[dict[str, Any]]]:
+        return {
+            "goals": [
+                {"goal": name, **goal.model_dump(exclude={"points"})} for name, goal in self.goals.items()
+            ],
+            "variables": [{"variable": name, "value": value} for name, value in self.variables.items()],
+            "payoff": [
+                {"optimum_of": best, "goal": goal, "value": value}
+                for best, values in self.payoff.items()
+                for goal, value in values.items()
+            ],
+        }
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""

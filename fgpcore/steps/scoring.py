@@ -90,6 +90,16 @@ def measure(run: Run, x: Vector) -> dict[str, Any]:
     }
 
 
+def payoff_table(run: Run) -> dict[str, dict[str, float]]:
+    """Empty where no limit uses it, and it would take long."""
+    optima, names = run.optima, [goal.name for goal in run.goals]
+    is_linear = all(goal.ratio.is_linear_ratio for goal in run.goals) and not run.region.integer.any()
+    if len(optima.chosen) < len(names) and not (is_linear and optima.space.is_small):
+        return {}
+    rows = zip(names, optima.payoff.tolist(), strict=True)
+    return {name: dict(zip(names, values, strict=True)) for name, values in rows}
+
+
 def _soft_result(membership: Membership, tolerance: float, x: Vector) -> SoftResult:
     met = 1.0 if membership(x) >= 1 - tolerances.SETTLED else membership(x)
     return SoftResult(broken_by=tolerance * (1 - met), tolerance=tolerance, satisfaction=met)

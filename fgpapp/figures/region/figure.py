@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from fgpapp.figures.region.axes import axis_title
 from fgpapp.figures.region.marks import Marks, contour_lines, markers, position, scatter, tolerance_bands
 from fgpapp.figures.region.shapes import OPEN, Face, Shape
 from fgpapp.figures.style import NEUTRAL, PALETTE, Figure, Trace, axis, faded, figure
 from fgpapp.text.escape import label
-from fgpapp.text.wording import variable_title
 from fgpcore.basics import tolerances
 from fgpcore.model import Problem
 
@@ -29,7 +29,7 @@ def region_figure(
     height: int = 380,
 ) -> Figure:
     """`outlines` are the region at other α. Contours need the whole region or a slice, not a projection."""
-    solid, outlines = len(axes) == 3, outlines or {}
+    solid, outlines, marks = len(axes) == 3, outlines or {}, marks.seen_on(problem, axes)
     faces = [face.model_copy(update={"name": problem.constraint_title(face.name)}) for face in shape.faces]
     shape = shape.model_copy(update={"faces": faces})
     traces = _solid(shape) if solid else _flat(shape)
@@ -57,8 +57,7 @@ def region_figure(
         traces = tolerance_bands(problem, marks.result, axes, low, high) + traces
     traces += markers(problem, axes, marks)
     frames = [
-        axis(label(variable_title(problem, name), 60), range=[low[at], high[at]])
-        for at, name in enumerate(axes)
+        axis(label(axis_title(problem, name), 60), range=[low[at], high[at]]) for at, name in enumerate(axes)
     ]
 
     layout: dict[str, Any] = {"showlegend": True, "uirevision": label(axes)}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fgpapp.figures.region.axes import seen_on, with_axes
 from fgpapp.figures.region.shapes import (
     EPSILON,
     OPEN,
@@ -42,13 +43,17 @@ def shape_of(
     regions = [
         region_at(as_drawn(problem), alpha, chosen.reading).relaxed() for alpha in (chosen.alpha, *alphas)
     ]
+    is_whole = set(axes) == problem.variables.keys()
+    regions = [with_axes(problem, region, axes) for region in regions]
     columns = [regions[0].index[name] for name in axes]
-    if through is not None or len(axes) == regions[0].written:
+    if through is not None or is_whole:
         # A min, max or abs in a constraint follows the axes, so it stays free.
         kept = columns + list(range(regions[0].written, regions[0].size)) * has_hidden_limits(problem)
         regions = [_sliced(_without_idle_hidden(problem, region), kept, through) for region in regions]
         columns = list(range(len(axes)))
-    window = _window(regions, columns, [[plan[name] for name in axes] for plan in marks])
+    window = _window(
+        regions, columns, [[seen_on(problem, plan, axes)[name] for name in axes] for plan in marks]
+    )
     if regions[0].size > len(axes):
         return [_shadow(region, columns, window) for region in regions]
     return [(polytope_of if len(axes) == 3 else polygon_of)(region, window) for region in regions]
@@ -166,7 +171,7 @@ def _shadow(region: Region, columns: list[int], window: Window) -> Shape:
     faces = []
     for x, following in zip(plans, plans[1:] + plans[:1], strict=True):
         middle = (x + following) / 2
-        binding = region.binding(middle)
+        binding = [name for name in region.binding(middle) if name]
         name = (
             OPEN
             if (abs(seen(middle) - 0.5) > 0.5 - 10 * EPSILON).any()

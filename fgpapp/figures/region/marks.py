@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from fgpapp.figures.region.axes import seen_on
 from fgpapp.figures.region.contours import satisfaction_contours
 from fgpapp.figures.region.shapes import Shape
 from fgpapp.figures.result_figures import plan_style
@@ -39,6 +41,20 @@ class Marks:
     def points(self) -> list[Plan]:
         own = [self.result.variables] if self.result else []
         return [*own, *self.optima.values(), *self.plans.values(), *filter(None, [self.earlier])]
+
+    def seen_on(self, problem: Problem, axes: Sequence[str]) -> Marks:
+        """With each plan's place on the axes that are no variables."""
+        if all(axis in problem.variables for axis in axes):
+            return self
+        placed = partial(seen_on, problem, axes=axes)
+        return replace(
+            self,
+            optima={name: placed(plan) for name, plan in self.optima.items()},
+            plans={name: placed(plan) for name, plan in self.plans.items()},
+            result=self.result
+            and self.result.model_copy(update={"variables": placed(self.result.variables)}),
+            earlier=self.earlier and placed(self.earlier),
+        )
 
 
 def position(plan: Plan, axes: Sequence[str]) -> list[float]:

@@ -71,6 +71,9 @@ def write_workbook(sheets: Iterable[SheetToWrite]) -> bytes:
         if sheet.shares is not None:
             target.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
             target.page_setup.orientation, target.page_setup.fitToHeight = "landscape", 0
+            target.oddHeader.left.text = sheet.title.replace("&", "&&")[:100]  # & starts a header's codes
+            target.oddFooter.right.text = "Page &P of &N"
+            target.print_title_rows = "1:1"
         target.freeze_panes = "A3" if sheet.note else "A2"
         if sheet.note:
             target.append([cell(target, sheet.note, font=Font(**_FONT, italic=True, color="555555"))])

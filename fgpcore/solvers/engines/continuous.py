@@ -15,7 +15,15 @@ from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, Face, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import certificates
-from fgpcore.solvers.engines.highs import EITHER_SIMPLEX, NO_LIMIT, PRIMAL_SIMPLEX, Highs, RawAnswer
+from fgpcore.solvers.engines.highs import (
+    DEVEX,
+    EITHER_SIMPLEX,
+    NO_LIMIT,
+    PRIMAL_SIMPLEX,
+    STEEPEST_EDGE,
+    Highs,
+    RawAnswer,
+)
 from fgpcore.solvers.engines.rational import solve_exactly
 from fgpcore.solvers.engines.sifting import sift
 from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost
@@ -26,7 +34,6 @@ _FLOW_ROWS = 4  # nearly a network: so few entries in each column,
 _FLOW_SHARE = 0.95  # and so many of them ±1
 _IDLE_SHARE = 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
-_DEVEX, _STEEPEST_EDGE = 1, 2
 _RELAXED = dict.fromkeys(
     ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
 )
@@ -92,7 +99,7 @@ class ContinuousSolver:
     def expect_few_pivots(self, few: bool) -> None:
         """Steepest-edge weights halve a long solve, but cost more to rebuild than a short one takes."""
         few |= self._region_rows < _FEW_ROWS
-        self._highs.configure(simplex_dual_edge_weight_strategy=_DEVEX if few else _STEEPEST_EDGE)
+        self._highs.configure(simplex_dual_edge_weight_strategy=DEVEX if few else STEEPEST_EDGE)
 
     def maximize(self, cost: Vector, budget: Budget) -> Answer:
         answer = self._checked(self._highs, cost, self._first_try(cost, budget))

@@ -37,6 +37,7 @@ _OPTIONS = {
 _GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
 _FEASIBLE = 2
 EITHER_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4  # either: the primal, if the start is feasible
+DEVEX, STEEPEST_EDGE = 1, 2
 NO_LIMIT = 2**31 - 1
 
 
@@ -102,6 +103,13 @@ class Highs:
 
     def set_bounds(self, lower: Vector, upper: Vector) -> None:
         self._highs.changeColsBounds(len(lower), self._columns, lower / self.scale, upper / self.scale)
+
+    def set_sides(self, lower: Vector, upper: Vector) -> None:
+        rows = np.arange(len(lower), dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, lower / self.row_scale, upper / self.row_scale)
+
+    def set_entry(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value * self.scale[column] / self.row_scale[row])
 
     @property
     def basis(self) -> Any:

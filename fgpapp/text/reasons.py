@@ -1,0 +1,155 @@
+"""Prices and breakdowns in plain sentences and tables, in the goals' own units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from fgpapp.text.tables import Table
+from fgpapp.text.wording import goal_with_unit
+from fgpcore.analysis import Breakdown, Forced, Limit, Term, Worth
+from fgpcore.basics import listing, round_down, short, with_unit
+from fgpcore.model import Problem, owner_of
+
+_DIGITS = 3
+_MOST_TERMS = 10
+_BOUNDS = {
+    "min": "the lower bound on {}",
+    "max": "the upper bound on {}",
+    "total_min": "the least total of {}",
+    "total_max": "the greatest total of {}",
+}
+
+
+def limit_title(problem: Problem, limit: Limit) -> str:
+    if limit.kind == "constraint":
+        return problem.constraint_title(limit.name)
+    title = problem.variable_title(limit.name)
+    if limit.kind == "bound":
+        return _BOUNDS[limit.key].format(title)
+    owner = owner_of(problem, ("decisions", limit.name, limit.key))
+    way = "fall" if limit.key.startswith("below") else "rise"
+    return f"the room that {owner} gives {title} to {way}" if owner else f"the room for {title} to {way}"
+
+
+def amount_of(problem: Problem, limit: Limit, amount: float) -> str:
+    """In the limit's own unit. A share is counted in percentage points."""
+    if limit.key.endswith("_share"):
+        amount *= 100
+        return f"{short(amount, _DIGITS)} point{'s' * (amount != 1)}"
+    if limit.kind == "constraint":
+        unit = problem.layout.by_row[limit.name].statement.unit
+    else:
+        unit = problem.variables[problem.layout.variables.elements(limit.name)[0]].unit
+    if unit[:1].isdigit():  # such as 1,000 ha
+        return f"{short(amount, _DIGITS)} × {unit}"
+    return with_unit(amount, unit or f"unit{'s' * (amount != 1)}", _DIGITS)
+
+
+def in_goal_unit(problem: Problem, goal: str, amount: float) -> str:
+    return with_unit(amount, problem.goals[goal].statement.unit, _DIGITS)
+
+
+def price_sentence(problem: Problem, goal: str, worth: Worth) -> str:
+    """“One more unit of water could give Farmers $415, for up to 22 units. One less costs $576.”"""
+    objective, one = problem.goals[goal], 0.01 if worth.limit.key.endswith("_share") else 1.0
+    looser, tighter = ("more", "less") if worth.direction > 0 else ("less", "more")
+    step = amount_of(problem, worth.limit, one)
+    step = (
+        f"One more {step[2:]}" if step in ("1 unit", "1 point") and looser == "more" else f"{step} {looser}"
+    )
+    gain = in_goal_unit(problem, goal, worth.gain * one)
+    if len(problem.goals_of(objective.owner.name)) > 1 or not objective.statement.unit:
+        gain += f" in {problem.goal_title(goal)}"
+    verb = "save" if objective.direction == "minimize" else "give"
+    text = f"{step} of {limit_title(problem, worth.limit)} could {verb} {objective.owner.name} {gain}"
+    text += _reach_text(problem, worth)
+    if worth.loss is None:
+        return f"{text}. One {tighter} would cost others too."
+    return f"{text}. One {tighter} costs {in_goal_unit(problem, goal, worth.loss * one)}."
+
+
+def _reach_text(problem: Problem, worth: Worth) -> str:
+    if worth.reach is None:
+        return ", at first"
+    if math.isinf(worth.reach):
+        return ", without end"
+    return f", for up to {amount_of(problem, worth.limit, round_down(worth.reach, 2))}"
+
+
+def forced_sentence(problem: Problem, goal: str, forced: Forced) -> str:
+    title, objective = problem.variable_title(forced.variable), problem.goals[goal]
+    one = f"Forcing {amount_of(problem, Limit('bound', forced.variable), 1)} of {title}"
+    if forced.cost is None:
+        return f"{one} breaks a limit, or leaves someone other than this goal worse off."
+    if forced.cost <= 0:
+        return f"{one} costs nothing: another plan is just as good, and has it."
+    text = f"{one} would cost {objective.owner.name} {in_goal_unit(problem, goal, forced.cost)}."
+    if forced.own:
+        verb = "brings" if forced.own > 0 else "costs"
+        text += f" By itself it {verb} {in_goal_unit(problem, goal, abs(forced.own))}."
+    titles = [
+        f"{_reason_title(problem, name)} ({in_goal_unit(problem, goal, amount)})"
+        for name, amount in forced.reasons
+        if name not in problem.layout.hidden
+    ]
+    return f"{text} It draws on {listing(titles)}." if titles else text
+
+
+def _reason_title(problem: Problem, name: str) -> str:
+    if name in problem.layout.by_row:
+        return problem.constraint_title(name)
+    if name in problem.goals:
+        return f"what must be made good to {problem.goal_title(name)}"
+    return f"the room for {problem.variable_title(name)}"
+
+
+def sets_in(parts: Breakdown) -> list[str]:
+    return list(dict.fromkeys(name for term in (*parts.terms, *parts.divisor) for name in term.by_member))
+
+
+def breakdown_table(problem: Problem, parts: Breakdown, by: str | None = None) -> Table:
+    """A row for each term; or with `by`, a column for each term and a row for each member."""
+    lines = _lines(parts.terms, "Total" if not parts.divisor else "Together")
+    lines += [line.model_copy(update={"text": f"Divided by {line.text}"}) for line in _divisor(parts.divisor)]
+    if by is None:
+        return [["Term", "In the plan"], *([line.text, line.value] for line in lines)]
+    columns = [line for line in lines if by in line.by_member]
+    rows = zip(problem.sets.members[by], *(line.by_member[by] for line in columns), strict=True)
+    return [
+        [by, *(line.text for line in columns)],
+        *map(list, rows),
+        ["All", *(line.value for line in columns)],
+    ]
+
+
+def _lines(terms: Sequence[Term], total: str) -> list[Term]:
+    if len(terms) <= _MOST_TERMS:
+        return [*terms, _added(terms, total)] if len(terms) > 1 else list(terms)
+    ordered = sorted(terms, key=lambda term: -abs(term.value))
+    rest = ordered[_MOST_TERMS - 1 :]
+    return [*ordered[: _MOST_TERMS - 1], _added(rest, f"{len(rest):,} smaller terms"), _added(terms, total)]
+
+
+def _divisor(terms: Sequence[Term]) -> list[Term]:
+    text = " + ".join(term.text for term in terms) if len(terms) <= 3 else f"{len(terms):,} terms"
+    return [_added(terms, text)] if terms else []
+
+
+def _added(terms: Sequence[Term], text: str) -> Term:
+    shared = [name for name in terms[0].by_member if all(name in term.by_member for term in terms)]
+    by_member = {
+        name: [math.fsum(values) for values in zip(*(term.by_member[name] for term in terms), strict=True)]
+        for name in shared
+    }
+    return Term(text=text, value=math.fsum(term.value for term in terms), by_member=by_member)
+
+
+def coefficient_table(
+    problem: Problem, goal: str, ranges: Sequence[tuple[str, float, float, float]]
+) -> Table:
+    def end(value: float) -> float | str:
+        return value if math.isfinite(value) else "no end"
+
+    rows = ([problem.variable_title(name), end(low), now, end(high)] for name, now, low, high in ranges)
+    return [["Decision", "From", f"In {goal_with_unit(problem, goal)}", "To"], *rows]

@@ -1,0 +1,204 @@
+"""A result with its reasons: the questions that the app, the reports and `fgp explain` ask about a plan."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from fgpcore.analysis.prices import Forced, GoalPrices, Price, Worth
+from fgpcore.analysis.risk import Outcome
+from fgpcore.analysis.standstill import Limit, Standstill
+from fgpcore.basics import tolerances
+from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.basics.numbers import exact, round_down, significant
+from fgpcore.model.changes import Change, change, shift_right_side, tolerance_changes, value_at
+from fgpcore.model.problem import Problem
+from fgpcore.solvers import Budget, SolverError
+from fgpcore.steps.result import Record, Result
+
+TOP = 10
+_MOST_ZEROS = _MOST_COEFFICIENTS = 200
+_STEP_SHARE = 0.05  # of a limit, where its price holds without end or only at the plan
+_LEAST_STEP_SHARE = 0.002
+
+
+class Use(Record):
+    """Of a constraint, with the likely numbers."""
+
+    used: float
+    sense: str
+    limit: float
+
+
+class Explained(Result):
+    """A result with prices. Each table of them is by limit, and then by goal."""
+
+    constraints: dict[str, Use] = {}
+    prices: dict[str, dict[str, Price]] = {}
+    bound_prices: dict[str, dict[str, Price]] = {}  # by variable and key, as in `stock[North].max`
+    tolerance_prices: dict[str, dict[str, Price]] = {}
+    coefficients: dict[str, tuple[float | None, float, float | None]] = {}  # lowest, as stated, and highest
+
+    def _records(self) -> dict[str, list[dict[str, Any]]]:
+        binding = set(self.binding)
+        kinds = {"constraint": self.prices, "bound": self.bound_prices, "tolerance": self.tolerance_prices}
+        return super()._records() | {
+            "constraints": [
+                {"constraint": name, **dict(use), "binding": name in binding}
+                for name, use in self.constraints.items()
+            ],
+            "prices": [
+                {"kind": kind, "limit": name, "goal": goal, **dict(price)}
+                for kind, table in kinds.items()
+                for name, own in table.items()
+                for goal, price in own.items()
+            ],
+        }
+
+
+class Reasons(Record):
+    """For one goal."""
+
+    dearest: list[Worth]
+    is_sure: bool  # that none was passed over
+    zeros: list[str]
+    has_coefficient_ranges: bool
+
+
+@contextmanager
+def _pricing(
+    problem: Problem, result: Result, goal: str, budget: Budget | None = None
+) -> Iterator[GoalPrices]:
+    try:
+        yield GoalPrices(
+            Standstill(problem, result), goal, budget or Budget.of(problem.preferences.time_limit)
+        )
+    except SolverError as error:
+        cause = f"the prices for goal {quote(goal)} could not be found ({error})"
+        raise InputError(cause, "Raise the time limit, or choose units that are closer in size.") from None
+
+
+def reasons(
+    problem: Problem, result: Result, goal: str, count: int = TOP, budget: Budget | None = None
+) -> Reasons:
+    with _pricing(problem, result, goal, budget) as prices:
+        dearest = prices.dearest(count)
+        return Reasons(
+            dearest=dearest,
+            is_sure=prices.is_ranking_sure,
+            zeros=prices.zeros()[:_MOST_ZEROS],
+            has_coefficient_ranges=prices.has_coefficient_ranges,
+        )
+
+
+def family_gains(problem: Problem, result: Result, goal: str, family: str) -> dict[str, float]:
+    """What loosening each row of a family by a unit would gain the goal."""
+    rows = dict.fromkeys(problem.layout.rows.elements(family), 0.0)
+    with _pricing(problem, result, goal) as prices:
+        limits = [
+            limit for limit in prices.standstill.shifts if limit.kind == "constraint" and limit.name in rows
+        ]
+        return rows | {limit.name: gain for limit, gain in prices.gains(limits).items()}
+
+
+def forced(problem: Problem, result: Result, goal: str, variable: str) -> Forced:
+    with _pricing(problem, result, goal) as prices:
+        return prices.forced(variable)
+
+
+def coefficient_ranges(problem: Problem, result: Result, goal: str) -> list[tuple[str, float, float, float]]:
+    with _pricing(problem, result, goal) as prices:
+        return list(prices.coefficient_ranges(itertools.islice(problem.variables, _MOST_COEFFICIENTS)))
+
+
+def explained(problem: Problem, result: Result, goals: Sequence[str] = ()) -> Explained:
+    """Every price, for these goals or for all, as far as the time limit allows."""
+    if not result.has_plan:
+        return Explained(**dict(result))
+    budget, outcome = Budget.of(problem.preferences.time_limit), Outcome(problem, result.variables)
+    tables: dict[str, dict[str, dict[str, Price]]] = {"constraint": {}, "bound": {}, "tolerance": {}}
+    messages, coefficients = list(result.messages), {}
+    for goal in (waiting := list(goals or problem.goals))[:]:
+        try:
+            with _pricing(problem, result, goal, budget) as prices:
+                for limit in prices.standstill.shifts:
+                    name = ".".join(filter(None, limit[1:]))
+                    tables[limit.kind].setdefault(name, {})[goal] = prices.price(limit)
+                for name, now, *ends in (
+                    prices.coefficient_ranges(problem.variables) if prices.has_coefficient_ranges else ()
+                ):
+                    low, high = (end if math.isfinite(end) else None for end in ends)
+                    coefficients[name] = low, now, high
+        except InputError as error:
+            if budget.seconds == 0:
+                messages.append(f"Time ran out before all the prices for {listing(waiting, 4)} were found.")
+                break
+            messages.append(str(error))
+        waiting.remove(goal)
+    uses = {}
+    for name, row in problem.layout.by_row.items():
+        used, limit_value = outcome.use_of(row)
+        uses[name] = Use(used=used, sense=row.sense, limit=limit_value)
+    return Explained(
+        **dict(result.model_copy(update={"messages": messages + whole_number_note(problem)})),
+        constraints=uses,
+        prices={name: own for name, own in tables["constraint"].items() if own},
+        bound_prices=tables["bound"],
+        tolerance_prices=tables["tolerance"],
+        coefficients=coefficients,
+    )
+
+
+def whole_number_note(problem: Problem) -> list[str]:
+    has_choices = any(column.is_exact for column in problem.layout.hidden.values())
+    is_whole = has_choices or any(variable.integer for variable in problem.variables.values())
+    return ["Prices keep whole numbers and yes-or-no choices as they are in this plan."] * is_whole
+
+
+def loosening(problem: Problem, result: Result, worth: Worth) -> tuple[float, list[Change]]:
+    """A step worth trying, and its changes. A family's bound moves for all its variables."""
+    kind, name, key = worth.limit
+    size = abs(_value_of(problem, result, worth.limit))
+    is_telling = worth.reach is not None and _LEAST_STEP_SHARE * size < worth.reach < math.inf
+    step = round_down((worth.reach if is_telling else _STEP_SHARE * size) or 1.0, 2)
+    if kind == "constraint":
+        return step, shift_right_side(problem, name, worth.direction * step, outwards=True)
+    moved = significant(_value_of(problem, result, worth.limit) + worth.direction * step, 12)
+    if kind == "tolerance":
+        return step, tolerance_changes(
+            problem, name, key.removesuffix("_share"), moved, key.endswith("_share")
+        )
+    if key.startswith("total") or _is_own_bound(problem, result, worth.limit):
+        return step, [change("decisions", name, key, to=moved)]
+    family = name.partition("[")[0] if problem.sets else name
+    stated = value_at(problem, ("variables", family, key))
+    sign = "+" if worth.direction > 0 else "-"
+    return step, [
+        change(
+            "variables",
+            family,
+            key,
+            to=f"{stated} {sign} {exact(step)}" if isinstance(stated, str) else moved,
+        )
+    ]
+
+
+def _is_own_bound(problem: Problem, result: Result, limit: Limit) -> bool:
+    """A decision maker's, as opposed to the model's."""
+    stated = getattr(problem.decision(limit.name), limit.key)
+    return stated is not None and math.isclose(
+        stated, result.variables[limit.name], rel_tol=tolerances.NEGLIGIBLE
+    )
+
+
+def _value_of(problem: Problem, result: Result, limit: Limit) -> float:
+    kind, name, key = limit
+    if kind == "constraint":
+        return Outcome(problem, result.variables).use_of(problem.layout.by_row[name])[0]
+    if kind == "bound" and not key.startswith("total"):
+        return result.variables[name]
+    stated = getattr(problem.preferences.decision(name), key)
+    return float(getattr(problem.decision(name), key) if stated is None else stated)

@@ -1,0 +1,176 @@
+"""The plans that leave nobody worse off than a given one does, and the limits that hold those in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fgpcore.basics import tolerances
+from fgpcore.crisp.functions import Quadratic, Ratio
+from fgpcore.crisp.model import Model, Row
+from fgpcore.crisp.region import Region
+from fgpcore.diagnosis.ratio_rows import as_drawn
+from fgpcore.model.alpha_cut import Goal, crisp_function, cut
+from fgpcore.model.problem import Problem
+from fgpcore.solvers import Shift
+from fgpcore.steps.result import DecisionResult, GoalResult, Result
+from fgpcore.steps.totals import total_bounds
+
+
+class Limit(NamedTuple):
+    kind: Literal["constraint", "bound", "tolerance"]
+    name: str  # of the constraint; or of the variable, or the family, that it is set on
+    key: str = ""  # as in a problem file: min, total_max, below_share, …
+
+
+class Standstill:
+    """α, the goals' limits, the proposals and the whole numbers are those of the result."""
+
+    def __init__(self, problem: Problem, result: Result) -> None:
+        self.problem, self.result = as_drawn(problem), result
+        crisp = cut(self.problem)
+        self.x = crisp.region.point(result.variables)
+        self.ratios = {goal.name: self._ratio_in_force(goal) for goal in crisp.goals}
+        self.shifts: dict[Limit, Shift] = {}
+        self.model = Model(self._bounded(self._softened(crisp.strict, crisp.region)))
+        self._constraints()
+        self._totals()
+        for name, decision in result.decisions.items():
+            self._tolerance(name, decision)
+
+    def region_for(self, goal: str) -> Region:
+        """With a row for each other goal. A curved one's is its tangent."""
+        rows = [row for name in self.ratios if name != goal for row in self._no_worse(name)]
+        if self.problem.goals[goal].is_target:  # nothing is gained beyond it
+            beyond = self.ratios[goal].excess(self.result.goals[goal].best) * self.sign_of(goal)
+            rows.append(Row(beyond.tangent(self.x) * -1.0, name=goal))
+        rows = [*self.model.rows, *rows]
+        region = replace(self.model, rows=rows).as_region()
+        activity, is_open = region.matrix @ self.x, region.row_lower < region.row_upper
+        return replace(  # the plan may miss a row by its rounding
+            region,
+            row_lower=np.where(is_open, np.minimum(region.row_lower, activity), activity),
+            row_upper=np.where(is_open, np.maximum(region.row_upper, activity), activity),
+            row_names=(*self.model.region.row_names, *(row.name for row in rows)),
+        )
+
+    def sign_of(self, goal: str) -> float:
+        """1 if more of it is better. For a target, whichever way leads there."""
+        objective, own = self.problem.goals[goal], self.result.goals[goal]
+        is_rising = (own.value or 0.0) < own.best if objective.is_target else objective.maximize
+        return 1.0 if is_rising else -1.0
+
+    @property
+    def is_curved(self) -> bool:
+        return not all(ratio.is_linear_ratio for ratio in self.ratios.values())
+
+    def _ratio_in_force(self, goal: Goal) -> Ratio:
+        """With a positive denominator."""
+        value = goal.value(self.x)
+        ratio = min(goal.corners or [goal.ratio], key=lambda corner: abs(corner(self.x) - value))
+        sign = math.copysign(1.0, ratio.denominator(self.x))
+        return Ratio(ratio.numerator * sign, ratio.denominator * sign)
+
+    def _no_worse(self, goal: str) -> Iterator[Row]:
+        ratio, own = self.ratios[goal], self.result.goals[goal]
+        ends = _as_near(own) if self.problem.goals[goal].is_target else _as_good(own, self.sign_of(goal))
+        for sign, end in zip((1.0, -1.0), ends, strict=True):
+            if math.isfinite(end):
+                yield Row((ratio.excess(end) * (sign / ratio.denominator(self.x))).tangent(self.x), name=goal)
+
+    def _softened(self, strict: Region, widest: Region) -> Region:
+        """Each soft constraint may stay as broken as it is."""
+        soft = self.result.soft_constraints
+        if not soft:
+            return strict
+        used = np.array([1 - soft[name].satisfaction if name in soft else 0.0 for name in strict.row_names])
+        moved = used * (widest.right_sides - strict.right_sides)
+        matrix = strict.matrix + sparse.diags_array(used) @ (widest.matrix - strict.matrix)
+        lower, upper = strict.row_lower + moved, strict.row_upper + moved
+        return replace(strict, matrix=sparse.csr_array(matrix), row_lower=lower, row_upper=upper)
+
+    def _bounded(self, region: Region) -> Region:
+        x, lower, upper = self.x, region.lower.copy(), region.upper.copy()
+        hidden = slice(region.written, None)  # their bounds only follow from the others
+        lower[hidden], upper[hidden] = np.where(lower[hidden] == 0, 0.0, -math.inf), math.inf
+        for name, chosen in self.problem.decisions.items():
+            at = region.index[name]
+            lower[at] = lower[at] if chosen.min is None else max(lower[at], chosen.min)
+            upper[at] = upper[at] if chosen.max is None else min(upper[at], chosen.max)
+        is_priced = ~region.integer & (np.arange(region.size) < region.written)
+        for key, side, bounds in (("min", "lower", lower), ("max", "upper", upper)):
+            is_reached = np.isclose(x, bounds, tolerances.SETTLED_LOCAL, 0.0) & (
+                (bounds != 0) | (key == "max")
+            )
+            for at in np.flatnonzero(is_priced & is_reached).tolist():
+                self.shifts[Limit("bound", region.names[at], key)] = Shift(column=at, side=side)
+        lower, upper = np.minimum(lower, x), np.maximum(upper, x)
+        return replace(
+            region, lower=np.where(region.integer, x, lower), upper=np.where(region.integer, x, upper)
+        )
+
+    def _constraints(self) -> None:
+        """Of a range, the end that binds."""
+        region, by_row = self.model.region, self.problem.layout.by_row
+        slack = region.row_slack(self.x)
+        rows: dict[str, list[int]] = {name: [] for name in self.result.binding}
+        for row, name in enumerate(region.row_names):
+            if name in rows:
+                rows[name].append(row)
+        for name, own in rows.items():
+            if by_row[name].other_side:
+                sense = region.sense(min(own, key=slack.__getitem__))
+                own = [row for row in own if region.sense(row) == sense]
+            bottom = by_row[name].denominator
+            times = 1.0 if bottom is None else crisp_function(bottom, region.index)(self.x)
+            if times:
+                self.shifts[Limit("constraint", name)] = Shift(dict.fromkeys(own, times))
+
+    def _add_row(self, body: Quadratic, limit: Limit, times: float) -> None:
+        """body >= 0, where one more unit of the limit adds `times` to the body."""
+        row = len(self.model.region.row_names) + len(self.model.rows)
+        self.model.rows.append(Row(body, name=limit.name))
+        if times:
+            rows = self.shifts.setdefault(limit, Shift({})).rows
+            assert isinstance(rows, dict)
+            rows[row] = -times
+
+    def _totals(self) -> None:
+        for own in total_bounds(self.problem, self.model.region):
+            self._add_row((own.total - own.bound) * own.sign, Limit("bound", own.name, own.key), -own.sign)
+
+    def _tolerance(self, name: str, decision: DecisionResult) -> None:
+        """It may be used as far as it is. One of 0 has no satisfaction to lose, and counts as a bound."""
+        at, used = self.model.region.index[name], 1 - decision.satisfaction
+        for side, room, sign in (("below", decision.below, 1.0), ("above", decision.above, -1.0)):
+            if room is None:
+                continue
+            _, scope, key = self.problem.tolerance_path(name, side)
+            limit = (
+                Limit("tolerance", name, side) if key.endswith("_from") else Limit("tolerance", scope, key)
+            )
+            unit = abs(decision.value) if key.endswith("_share") else 1.0
+            body = (Quadratic.variable(at) - decision.value) * sign + room * used
+            self._add_row(body, limit, unit * (used if room else 1.0) * (not self.model.region.integer[at]))
+
+
+def _as_good(goal: GoalResult, sign: float) -> tuple[float, float]:
+    """The values that satisfy it as well: beyond its best, or on a flat stretch, some are lower."""
+    value, met = goal.value or 0.0, goal.satisfaction or 0.0
+    level = [at for at, own in goal.points or () if own > 0 and own >= met - tolerances.SETTLED]
+    least = min(sign * each for each in (value, goal.best, *level))
+    return (least, math.inf) if sign > 0 else (-math.inf, -least)
+
+
+def _as_near(target: GoalResult) -> tuple[float, float]:
+    points, missed = target.points or [], 1 - (target.satisfaction or 0.0)
+    ends = [
+        target.best + missed * (points[end][0] - target.best) if points[end][1] == 0 else sign * math.inf
+        for end, sign in ((0, -1), (-1, 1))
+    ]
+    return min(ends[0], target.value or 0.0), max(ends[1], target.value or 0.0)

@@ -1,0 +1,96 @@
+"""Why a plan is as it is, and the calm of the walk."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import fgpcore
+from fgpapp.studies.records import Role
+
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+CONTRAST = """(button) => {
+    const light = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((value) => value / 255)
+        .map((value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4))
+        .reduce((sum, value, at) => sum + value * [0.2126, 0.7152, 0.0722][at], 0.05);
+    const sides = [getComputedStyle(button.querySelector("p")).color, getComputedStyle(button).backgroundColor];
+    return Math.max(...sides.map(light)) / Math.min(...sides.map(light));
+}"""
+
+
+@pytest.mark.parametrize("device", [{}, PHONE], ids=["laptop", "phone"])
+def test_the_dearest_limit_is_found_previewed_and_proposed(new_tab, server, studies, device):
+    study, tab = studies.create(fgpcore.load("supply-network")), new_tab(**device)
+    tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.sees("Round 1.")
+    tab.tab("Why")
+    tab.choose("For the goal", "Earnings · North")
+    expect(tab.part("price-0")).to_contain_text(
+        re.compile(r"1 t more of Demand · Border · \w+ could give North \$34.8")
+    )
+    tab.click("Preview", tab.part("price-0"))
+    tab.sees("Satisfied:")
+    assert len(study.rounds()) == 1
+    tab.click("Propose it")
+    tab.sees("Round 2.")
+    first, second = study.rounds()
+    assert "Demand · Border" in second.edits[0].text
+    assert second.result.goals["earnings[North]"].value > first.result.goals["earnings[North]"].value
+
+
+def test_the_other_reasons_and_the_flows(tab, server, studies):
+    tab.open(f"{server.url}/compromise?study={studies.create(fgpcore.load('supply-network')).token}")
+    tab.sees("Round 1.")
+    for part in (
+        tab.page.locator(".fgp-standings"),
+        tab.page.get_by_role("tab", name="Advice"),
+        tab.button("Accept"),
+    ):
+        expect(part).to_be_in_viewport(ratio=1)
+    tab.page.get_by_role("radio", name="Flows").click()
+    expect(tab.page.locator(".sankey-link").first).to_be_attached()
+    tab.tab("Why")
+    tab.choose("A family of limits", "Plant capacity")
+    tab.sees("What loosening each by one unit would gain")
+    tab.page.get_by_role("radio", name="Unused").click()
+    tab.sees("Forcing 1 t of")
+    tab.page.get_by_role("radio", name="Made of").click()
+    tab.page.get_by_role("radio", name="By plant").click()
+    expect(tab.page.get_by_role("row", name=re.compile("plant making × make freight × ship"))).to_be_visible()
+
+
+def test_a_preview_of_anothers_limit_becomes_an_offer(tab, server, studies):
+    study = studies.create(fgpcore.load("first-lesson"))
+    study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
+    tab.open(f"{server.url}/compromise?study={study.issue_link(Role(kind='maker', maker='Farmers'))}")
+    tab.tab("Why")
+    tab.sees("One more unit of water could give Farmers $415, for up to 22 units. One less costs $576.")
+    tab.click("Preview")
+    tab.click("Propose it")
+    tab.sees("now waits for the facilitator")
+    assert len(study.rounds()) == 1 and list(study.overview().missing_parts) == ["the facilitator"]
+
+
+def test_the_first_lessons_levels_open_with_few_controls(tab, server, studies):
+    tab.open(f"{server.url}/levels?study={studies.create(fgpcore.load('first-lesson')).token}")
+    expect(tab.field("wheat may fall by")).to_have_attribute("inputmode", "decimal")
+    controls = tab.page.get_by_test_id("stMainBlockContainer").locator(
+        "button, input, summary, [role=slider]"
+    )
+    assert 5 <= controls.filter(visible=True).count() <= 12
+
+
+def test_dark_buttons_are_legible_and_focus_stays_clear_of_the_bar(new_tab, server, studies):
+    tab = new_tab(color_scheme="dark", viewport={"width": 1280, "height": 480})
+    tab.open(f"{server.url}/compromise?study={studies.create(fgpcore.load('first-lesson')).token}")
+    assert tab.button("Accept").evaluate(CONTRAST) >= 4.5
+    bar = tab.page.get_by_test_id("stBottom").bounding_box()["y"]
+    tab.page.get_by_role("tab", name="Terms").focus()
+    seen = []
+    while not seen or seen[-1] != "Food per water at least (%)":
+        tab.page.keyboard.press("Tab")
+        label, bottom = tab.page.evaluate(
+            "[document.activeElement.ariaLabel, document.activeElement.getBoundingClientRect().bottom]"
+        )
+        seen.append(label)
+        assert bottom <= bar and len(seen) < 30, seen
