@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import resource
+import statistics
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -12,6 +13,7 @@ from benchmarks.hierarchy_models import ABOVE, BELOW, COST, districts, network
 from benchmarks.hierarchy_script import Script
 from benchmarks.lines import Line, agree, seconds, timed
 from fgpapp.reports.report import Report
+from fgpcore.analysis import reasons
 from fgpcore.methods import first_plan
 from fgpcore.steps import Result
 
@@ -51,6 +53,18 @@ def _linear() -> Iterator[Line]:
     ]
     peer = timed(lambda: script.stage(len(script.goals), 1.2 * BELOW))[0]
     yield _against("The same, after one tolerance changes", ours, peer, "0.5 s", ours <= 0.5)
+
+    again, result = ours, fgpcore.solve(problem)
+    ours = statistics.median(
+        timed(partial(reasons, problem, result, goal), repeats=1)[0] for goal in problem.goals
+    )
+    yield _against(
+        "Its top ten prices, for the median goal, against that re-solve",
+        ours,
+        again,
+        "2× at most",
+        ours <= 2 * again,
+    )
 
     ours, result = timed(fgpcore.solve, lambda: network(15, 60, f"({COST}) / sum(ship)"))
     work = f"The same with cost per tonne ({result.status}), against the linear model"

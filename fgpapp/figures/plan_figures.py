@@ -6,10 +6,11 @@ from html import escape
 
 import numpy as np
 
-from fgpapp.figures.style import DASHES, NEUTRAL, PALETTE, SYMBOLS, Figure, axis, faded, figure
+from fgpapp.figures.style import DASHES, NEUTRAL, PALETTE, SYMBOLS, Figure, axis, faded, figure, maker_colour
 from fgpapp.text.escape import label
 from fgpapp.text.grids import Grid
 from fgpcore.basics import short
+from fgpcore.model import Problem
 
 MOST_LINES = 12
 MOST_FLOWS = 40
@@ -63,13 +64,14 @@ def time_figure(grid: Grid, title: str) -> Figure:
     return figure(traces, 290, xaxis=across, yaxis=up, showlegend=len(traces) > 1)
 
 
-def flow_figure(grid: Grid, unit: str) -> Figure:
+def flow_figure(problem: Problem, grid: Grid, unit: str) -> Figure:
     """From each row to each column; with many, the largest."""
     amounts = np.nan_to_num(grid.values)
     largest = np.argsort(-amounts, axis=None, kind="stable")[:MOST_FLOWS]
     pairs = [divmod(int(at), amounts.shape[1]) for at in sorted(largest) if amounts.flat[at] > 0]
     sources, targets = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
-    colours = [PALETTE[row % len(PALETTE)] for row in sources]
+    own = [maker_colour(problem, grid.rows[row][0]) for row in sources]  # as in the list of satisfactions
+    colours = [PALETTE[row % len(PALETTE)] for row in sources] if NEUTRAL in own else own
     names = [f"{label(', '.join(grid.rows[row]), 18)} {short(amounts[row].sum(), 3)}" for row in sources]
     names += [f"{label(grid.columns[column], 18)} {short(amounts[:, column].sum(), 3)}" for column in targets]
     trace = {

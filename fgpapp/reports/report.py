@@ -19,7 +19,7 @@ from fgpapp.reports.printed import printed
 from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, value_text, values_text, yardstick
 from fgpapp.text.grids import plan_grids
-from fgpapp.text.reasons import price_sentence
+from fgpapp.text.reasons import leading, ranked_count
 from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
@@ -94,8 +94,14 @@ class Report:
         problem, budget = self.problem, Budget.of(_PRICING_SECONDS)
         for goal in problem.goals if self.result.has_plan else ():
             with suppress(InputError):
-                if dearest := reasons(problem, self.result, goal, _MOST_LIMITS, budget).dearest:
-                    return [price_sentence(problem, goal, worth) for worth in dearest]
+                if dearest := reasons(
+                    problem,
+                    self.result,
+                    goal,
+                    _MOST_LIMITS if problem.is_large else ranked_count(problem),
+                    budget,
+                ).dearest:
+                    return [sentence for _, sentence in leading(problem, goal, dearest, _MOST_LIMITS)]
             if budget.seconds == 0:
                 break
         return []

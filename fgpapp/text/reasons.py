@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from fgpapp.text.tables import Table
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis import Breakdown, Forced, Limit, Term, Worth
+from fgpcore.analysis import TOP, Breakdown, Forced, Limit, Term, Worth
 from fgpcore.basics import listing, round_down, short, with_unit
+from fgpcore.formulas import members_of
 from fgpcore.model import Problem, owner_of
 
 _DIGITS = 3
@@ -67,6 +68,25 @@ def price_sentence(problem: Problem, goal: str, worth: Worth) -> str:
     if worth.loss is None:
         return f"{text}. One {tighter} would cost others too."
     return f"{text}. One {tighter} costs {in_goal_unit(problem, goal, worth.loss * one)}."
+
+
+def leading(problem: Problem, goal: str, dearest: Sequence[Worth], most: int = 3) -> list[tuple[Worth, str]]:
+    """The first few with their sentences. Those of one family that are worth the same count as one."""
+    groups: dict[tuple[str, str, str], list[Worth]] = {}
+    for worth in dearest:
+        family = worth.limit.name.partition("[")[0]
+        groups.setdefault((family, worth.limit.key, short(worth.gain, _DIGITS)), []).append(worth)
+    lines = []
+    for first, *others in list(groups.values())[:most]:
+        members = listing((" · ".join(members_of(worth.limit.name)) for worth in others), 3)
+        alike = f" {'Others are' if others[1:] else 'Another is'} worth as much: {members}." if others else ""
+        lines.append((first, price_sentence(problem, goal, first) + alike))
+    return lines
+
+
+def ranked_count(problem: Problem) -> int:
+    """How many limits to rank, so that a few different ones lead."""
+    return TOP if problem.is_large else 4 * TOP
 
 
 def _reach_text(problem: Problem, worth: Worth) -> str:

@@ -37,7 +37,7 @@ def plan_grid(
 ) -> None:
     families = {name: family for name, family in problem.layout.variables.by_name.items() if family.elements}
     names = list(families)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"grid-bar-{key}"):
         name = st.selectbox(
             "Part of the plan",
             names,
@@ -45,7 +45,7 @@ def plan_grid(
             lambda name: family_title(families[name]),
             key=visit.key("family", key),
             label_visibility="collapsed",
-            width=190,
+            width=150,
         )
         family, key = families[name], visit.key("grid", key, name)
         ordered = [each for each in family.sets if is_ordered(problem, each)]
@@ -79,7 +79,7 @@ def plan_grid(
             len(grid.rows) > MOST_LINES and bool(across)
         )
     elif view == "Flows" and (flows := int((grid.values > 0).sum())):
-        chart(flow_figure(grid, family.unit), f"{key}:flows")
+        chart(flow_figure(problem, grid, family.unit), f"{key}:flows")
         notes += [f"The {MOST_FLOWS} largest of {flows:,} are drawn."] * (flows > MOST_FLOWS)
     elif view == "Change" and before:
         _draw(change_grid(problem, family, plan, before, down, across, held), key, is_change=True)

@@ -20,11 +20,10 @@ from fgpapp.widgets.drawing import table
 from fgpapp.widgets.trial import Trial, try_out
 from fgpapp.widgets.visit import Visit, doing
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import TOP, Breakdown, Reasons, Worth, loosening, whole_number_note
+from fgpcore.analysis import Breakdown, Reasons, Worth, loosening, whole_number_note
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
-_FIRST_SHOWN = 3
 _MOST_SHOWN = 50
 _MOST_IN_A_GRID = 5000
 
@@ -72,13 +71,17 @@ def why(visit: Visit, entry: Round, solved: Problem, trial: Trial) -> None:
 
 def _limits(ask: _Asking) -> None:
     key = ask.visit.key("more limits")
-    count = {"Top 3": _FIRST_SHOWN, f"Top {TOP}": TOP, f"Top {_MOST_SHOWN}": _MOST_SHOWN}
-    wanted = count.get(st.session_state.get(key) or "", _FIRST_SHOWN)
-    found: Reasons | None = ask("reasons", max(wanted, TOP))
+    found: Reasons | None = ask(
+        "reasons", _MOST_SHOWN if st.session_state.get(key) else reasons.ranked_count(ask.problem)
+    )
     if found is None:
         return
-    for at, worth in enumerate(found.dearest[:wanted]):
-        _price(ask, worth, at)
+    lines = reasons.leading(ask.problem, ask.goal, found.dearest)
+    has_more = len(found.dearest) > len(lines)
+    if st.session_state.get(key):
+        lines = [(worth, reasons.price_sentence(ask.problem, ask.goal, worth)) for worth in found.dearest]
+    for at, (worth, sentence) in enumerate(lines):
+        _price(ask, worth, sentence, at)
     if not found.dearest:
         st.markdown("Loosening any one limit would gain this goal nothing, unless someone else gave way.")
     notes = ["These gains leave nobody worse off (shadow prices). A preview shares them out afresh."] * bool(
@@ -86,25 +89,19 @@ def _limits(ask: _Asking) -> None:
     )
     notes += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
     st.caption(markdown(" ".join([*notes, *whole_number_note(ask.problem)])))
-    if len(found.dearest) > _FIRST_SHOWN:
-        st.pills(
-            "How many",
-            list(count)[: 2 + (len(found.dearest) >= TOP)],
-            default="Top 3",
-            key=key,
-            label_visibility="collapsed",
-        )
+    if has_more:
+        st.toggle("Show more limits", key=key)
     _grid(ask)
     st.caption(markdown(" ".join(who_gave_up_most(ask.problem, ask.result))))
 
 
-def _price(ask: _Asking, worth: Worth, at: int) -> None:
+def _price(ask: _Asking, worth: Worth, sentence: str, at: int) -> None:
     step, changes = loosening(ask.problem, ask.result, worth)
     amount = reasons.amount_of(ask.problem, worth.limit, step)
     with st.container(
         border=True, horizontal=True, vertical_alignment="center", wrap=False, key=f"price-{at}"
     ):
-        st.markdown(markdown(reasons.price_sentence(ask.problem, ask.goal, worth)), width="stretch")
+        st.markdown(markdown(sentence), width="stretch")
         st.button(
             "Preview",
             ask.visit.key("preview limit", at),
@@ -140,7 +137,7 @@ def _grid(ask: _Asking) -> None:
 
 
 def _unused(ask: _Asking) -> None:
-    found: Reasons | None = ask("reasons", TOP)
+    found: Reasons | None = ask("reasons", reasons.ranked_count(ask.problem))
     if found and not found.zeros:
         st.markdown("No decision stands at 0 in this plan.")
     elif found:
@@ -180,7 +177,7 @@ def _made_of(ask: _Asking) -> None:
 
 
 def _ranges(ask: _Asking) -> None:
-    found: Reasons | None = ask("reasons", TOP)
+    found: Reasons | None = ask("reasons", reasons.ranked_count(ask.problem))
     if found and not found.has_coefficient_ranges:
         st.markdown("Only a linear goal's coefficients have ranges.")
     elif found and (ranges := ask("coefficient ranges")) is not None:

@@ -21,6 +21,11 @@ QUIET_FLAGS = [
     "--enable-unsafe-swiftshader",
     "--no-first-run",
 ]
+# A list that opens while the page still scrolls is closed again.
+IN_VIEW = """(box) => new Promise((done) => {
+    box.scrollIntoView({block: "center"});
+    requestAnimationFrame(() => requestAnimationFrame(done));
+})"""
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -139,9 +144,10 @@ class Tab:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has=self.page.get_by_text(label, exact=True)).locator(
-            "input"
-        ).first.click()
+        boxes = self.page.get_by_test_id("stSelectbox").filter(has=self.page.get_by_text(label, exact=True))
+        box = boxes.locator("input").first
+        box.evaluate(IN_VIEW)
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 

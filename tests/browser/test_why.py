@@ -13,7 +13,8 @@ CONTRAST = """(button) => {
     const light = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((value) => value / 255)
         .map((value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4))
         .reduce((sum, value, at) => sum + value * [0.2126, 0.7152, 0.0722][at], 0.05);
-    const sides = [getComputedStyle(button.querySelector("p")).color, getComputedStyle(button).backgroundColor];
+    const text = getComputedStyle(button.querySelector("p")).color;
+    const sides = [text, getComputedStyle(button).backgroundColor];
     return Math.max(...sides.map(light)) / Math.min(...sides.map(light));
 }"""
 
