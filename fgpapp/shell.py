@@ -25,7 +25,7 @@ _WATCH_SECONDS = {"shared": 1.0, "alone": 20.0}
 
 
 def run(page_file: str, show: Callable[..., None]) -> None:
-    """Every page ends in this call. `show` gets the Visit, except on the first page."""
+    """Every page ends in this call. `show` gets the Visit, if its route needs a study."""
     name = routes.name_of(page_file)
     st.set_page_config(page_title="FGP Planner", page_icon=_ICON, layout="wide", initial_sidebar_state=240)
     st.html(_STYLE)
@@ -47,7 +47,7 @@ def run(page_file: str, show: Callable[..., None]) -> None:
 
 
 def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:
-    if name == "start":
+    if not ROUTES[name].needs_study:
         show()
     elif visit is None:
         st.title("No study is open")

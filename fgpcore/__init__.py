@@ -2,7 +2,7 @@
 
 from fgpcore.analysis.public import compare, explain, sweep
 from fgpcore.basics.errors import InputError
-from fgpcore.formats.files import load, save
+from fgpcore.formats.paths import load, save
 from fgpcore.methods.solving import solve
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Result

@@ -18,8 +18,8 @@ from fgpapp.widgets.remedies import no_plan
 from fgpapp.widgets.visit import Visit, go_after
 from fgpapp.widgets.waiting import answer
 from fgpcore.basics import InputError
-from fgpcore.formats import Address, Party, SolverModel
-from fgpcore.model import Problem
+from fgpcore.formats import Address, Party, SolverModel, with_blocks
+from fgpcore.model import Problem, plain_text
 from fgpcore.steps import Result
 
 _MOST_LEVELS = 4
@@ -32,7 +32,8 @@ def show(visit: Visit) -> None:
         heading("workbook", "This study did not come from a Solver workbook.")
         return
     with model_of(workbook) as model:
-        own = model.problem(PurePath(workbook.name).stem)
+        labels = {name: block.label for name, block in visit.problem.document.blocks.items()}
+        own = with_blocks(model.problem(PurePath(workbook.name).stem), model, labels)
         size = f"{count(len(own.variables), 'decision cell')} and {count(len(own.constraints), 'constraint')}"
         heading(
             "workbook", markdown(f"The Solver model on sheet “{model.sheet}” of {workbook.name} has {size}.")
@@ -43,6 +44,8 @@ def show(visit: Visit) -> None:
         st.subheader("Go further than Solver")
         parties = _parties(visit, model)
         problem, error = _shaped(visit, workbook, model, parties, own)
+        labels = _block_labels(visit, own)
+        problem = problem and with_blocks(problem, model, labels)
     _bar(visit, problem, error, own)
 
 
@@ -147,6 +150,17 @@ def _shaped(
         return made_uncertain(problem, [("parameter", name) for name in rough], share / 100), None
     except InputError as mistake:
         return None, mistake
+
+
+def _block_labels(visit: Visit, own: Problem) -> dict[str, str]:
+    labels = {}
+    with st.container(horizontal=True):
+        for name, block in own.document.blocks.items():
+            size = f"{len(block.rows)} × {len(block.columns)}"
+            question = f"What the {size} cells from {name.rpartition('_')[2]} hold"
+            typed = st.text_input(question, block.label, 80, visit.key("block", name), width=300)
+            labels[name] = plain_text(typed, 80)
+    return labels
 
 
 def _bar(visit: Visit, problem: Problem | None, error: InputError | None, own: Problem) -> None:

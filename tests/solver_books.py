@@ -53,6 +53,30 @@ def workshop(cells=None, rows=LIMITS, names=None, **settings):
     return book
 
 
+def routes(demand=30):
+    """A block of decision cells, from two plants to two markets."""
+    book = openpyxl.Workbook()
+    book.active.title = "Plan"
+    for row in (
+        ["Freight", "Coast", "Hills"],
+        ["North", 2, 5],
+        ["South", 6, 1],
+        [],
+        ["Shipments", "Coast", "Hills", "Sent", "Supply"],
+        ["North", 0, 0, "=SUM(B6:C6)", 50],
+        ["South", 0, 0, "=SUM(B7:C7)", 60],
+        ["Got", "=SUM(B6:B7)", "=SUM(C6:C7)"],
+        ["Demand", demand, 20],
+        [],
+        ["Cost", "=SUMPRODUCT(B2:C3,B6:C7)"],
+    ):
+        book.active.append(row)
+    add_model(
+        book.active, [("D6:D7", "<=", "E6:E7"), ("B8:C8", ">=", "B9:C9")], adj="B6:C7", opt="B11", typ=2
+    )
+    return book
+
+
 def saved(book, *edits):
     """Each edit is a pattern and its replacement, in the sheets' XML."""
     plain, edited = io.BytesIO(), io.BytesIO()

@@ -16,6 +16,7 @@ from fgpapp.cli.options import (
     Aggregate,
     Alpha,
     AsJson,
+    Data,
     File,
     Limits,
     Method,
@@ -95,6 +96,7 @@ def samples() -> None:
 @app.command()
 def solve(
     file: File,
+    data: Data = None,
     method: Method = None,
     alpha: Alpha = None,
     reading: Reading = None,
@@ -107,6 +109,7 @@ def solve(
     """Solve a problem. Flags override the file's preferences."""
     problem = problem_from(
         file,
+        data,
         method=method,
         alpha=alpha,
         reading=reading,
@@ -123,6 +126,7 @@ def solve(
 @app.command()
 def explain(
     file: File,
+    data: Data = None,
     goal: Annotated[list[str] | None, option("Only for this goal. It may be repeated.", "G")] = None,
     method: Method = None,
     alpha: Alpha = None,
@@ -135,6 +139,7 @@ def explain(
     """Solve, and say what holds each goal back and what one more unit of that is worth."""
     problem = problem_from(
         file,
+        data,
         method=method,
         alpha=alpha,
         reading=reading,
@@ -164,6 +169,7 @@ def frontier(
             metavar="[FIRST SECOND]", help="Goals or decision makers; the first two, unless given."
         ),
     ] = None,
+    data: Data = None,
     points: Annotated[int, typer.Option(min=2, max=201, help="How many to try.")] = 11,
     alpha: Alpha = None,
     reading: Reading = None,
@@ -173,7 +179,7 @@ def frontier(
     as_json: AsJson = False,
 ) -> None:
     """List efficient plans from one side's best to the other's."""
-    problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    problem = problem_from(file, data, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
     sides = analysis.sides_named(problem, between or ())
     with solver_output_diverted():
         found = list(analysis.frontier(analysis.for_frontier(problem), *sides, steps=points))
@@ -189,6 +195,7 @@ def frontier(
 @app.command()
 def compare(
     file: File,
+    data: Data = None,
     alpha: Alpha = None,
     reading: Reading = None,
     limits: Limits = None,
@@ -196,7 +203,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Solve with every method that applies, on the same limits."""
-    problem = problem_from(file, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    problem = problem_from(file, data, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
     with solver_output_diverted():
         entries = list(analysis.compare(problem))
     if as_json:
@@ -212,6 +219,7 @@ def compare(
 @app.command()
 def sweep(
     file: File,
+    data: Data = None,
     alpha: Annotated[
         str | None, option("Sweep α, such as 0:1:0.25; or one value, to hold it there.", "START:STOP:STEP")
     ] = None,
@@ -243,6 +251,7 @@ def sweep(
     held = alpha if alpha and ":" not in alpha else None
     problem = problem_from(
         file,
+        data,
         method=method,
         alpha=held,
         reading=reading,
@@ -295,12 +304,13 @@ def sweep(
 def convert(
     file: File,
     out: Annotated[Path, typer.Argument(metavar="OUT", help=".toml, .xlsx, .csv, .lp or .mps")],
+    data: Data = None,
     alpha: Alpha = None,
     reading: Reading = None,
 ) -> None:
     """Convert between problem formats, by extension."""
     notes: list[str] = []
-    write_file(out, write_problem(problem_from(file, alpha=alpha, reading=reading), out.suffix, notes))
+    write_file(out, write_problem(problem_from(file, data, alpha=alpha, reading=reading), out.suffix, notes))
     tell(notes)
 
 
@@ -308,6 +318,7 @@ def convert(
 def report(
     file: File,
     output: Annotated[Path, option("An .html or .xlsx file.", "OUT", "--output", "-o")],
+    data: Data = None,
     method: Method = None,
     alpha: Alpha = None,
     reading: Reading = None,
@@ -327,11 +338,11 @@ def report(
         "limits": limits,
         "time_limit": time_limit,
     }
-    study = None if any(flags.values()) else study_from(file)
+    study = None if data or any(flags.values()) else study_from(file)
     with solver_output_diverted():
         made = study and study.report()
         if not made:
-            problem = problem_from(file, **flags)
+            problem = problem_from(file, data, **flags)
             made = Report(problem.title, problem, methods.solve(problem))
         write_file(output, made.workbook() if kind == ".xlsx" else made.html())
     tell(made.result.messages)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -17,6 +18,7 @@ def option(text: str, metavar: str, *names: str) -> Any:
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A problem file in any format, or a sample's name.")
 ]
+Data = Annotated[list[Path] | None, option("New tables for the model. It may be repeated.", "FILE")]
 Method = Annotated[str | None, option(", ".join(METHOD_NAMES), "M")]
 Alpha = Annotated[str | None, option("How plausible a number must be to count, from 0 to 1.", "A")]
 Reading = Annotated[str | None, option(", ".join(READINGS), "R")]

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fgpapp.studies import archive
 from fgpcore.basics import InputError
-from fgpcore.formats import load, write_whole
+from fgpcore.formats import load, with_data_files, write_whole
 from fgpcore.model import Problem
 
 
@@ -23,9 +23,9 @@ def study_from(file: str) -> archive.StudyFile | None:
         return archive.read_study_file(stream.read(archive.MOST_BYTES + 1), file)
 
 
-def problem_from(file: str, **flags: str | None) -> Problem:
+def problem_from(file: str, data: Iterable[Path] | None, **flags: str | None) -> Problem:
     study = study_from(file)
-    problem = study.problem_of(study.state) if study else load(file)
+    problem = with_data_files(study.problem_of(study.state) if study else load(file), data or ())
     tell(problem.notes)
     for name, value in flags.items():
         try:

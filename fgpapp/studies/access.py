@@ -37,9 +37,9 @@ _is_protected = ContextVar("is_protected", default=False)
 
 
 @contextmanager
-def protecting_agreements() -> Iterator[None]:
+def protecting_agreements(is_wanted: bool = True) -> Iterator[None]:
     """Within this, whatever would undo an agreement raises WouldReopen."""
-    token = _is_protected.set(True)
+    token = _is_protected.set(is_wanted)
     try:
         yield
     finally:

@@ -9,7 +9,6 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -22,6 +21,7 @@ from fgpcore.formats import (
     Cell,
     DataReader,
     DataTable,
+    Found,
     Locale,
     Record,
     Rows,
@@ -42,7 +42,7 @@ from fgpcore.formats import (
 )
 from fgpcore.formulas import Doubt, Spelling, element_name
 from fgpcore.methods import objection
-from fgpcore.model import Preferences, Problem, later
+from fgpcore.model import Preferences, Problem, carried_over, later, without_blocks
 
 EDITED_TABLES = ("makers", "variables", "parameters", "goals", "constraints")
 _MOST_MISTAKES = 20
@@ -76,6 +76,22 @@ class Draft(BaseModel):
             ]
         kept = ("settings", *["sets"] * bool(problem.sets), *EDITED_TABLES)
         return cls(tables={key: _texts(key, tables[key]) for key in kept}, data=data)
+
+    @classmethod
+    def of_tables(cls, found: Found) -> Draft:
+        """A planner's tables, with no model yet."""
+        sets = [{"set": name, "members": set_text(own)} for name, own in found.sets.items()]
+        rows = [
+            {"parameter": table.title, "likely": "" if table.sets else _text(table.cells.get(()))}
+            for table in found.tables
+        ]
+        data = {
+            table.name: [[*members, _text(value)] for members, value in table.cells.items()]
+            for table in found.tables
+            if table.sets
+        }
+        tables = {"sets": _texts("sets", sets), "parameters": _texts("parameters", rows)}
+        return cls(tables=cls.blank().tables | tables, data=data).with_setting("reading", "expected")
 
     def rows(self, table: str) -> Rows:
         return self.tables.get(table, [])
@@ -291,7 +307,7 @@ class Draft(BaseModel):
 
 def as_text(problem: Problem) -> str:
     """The problem for the text tab. Preferences are set in the walk, so they are left out."""
-    return write_toml(problem.with_preferences(Preferences()).document)
+    return write_toml(without_blocks(problem.with_preferences(Preferences())).document)
 
 
 def _texts(key: str, rows: Rows) -> Rows:
@@ -315,34 +331,8 @@ def keeping_preferences(
     edited: Problem, before: Problem, draft: Draft | None = None
 ) -> tuple[Problem, list[str]]:
     """The edited problem with those preferences that still apply, and the names of those that do not."""
-    old, dropped = draft.carried(before.preferences) if draft else before.preferences.stated(), []
-    directions = [
-        [o.direction for o in before.objectives_under(name)][:1] for name in before.preferences.goals
-    ]
-    goals = {}
-    for (name, setting), was in zip(old.get("goals", {}).items(), directions, strict=False):
-        now = edited.objectives_under(name) or edited.objectives_under(name.replace(", ", ","))
-        directed = setting.keys() - {"weight", "at_least", "priority"}
-        if not now:
-            dropped.append(f"the settings of goal {name}")
-        elif [now[0].direction] != was and directed:
-            dropped.append(f"the limits of goal {name}")
-            goals[name] = {key: value for key, value in setting.items() if key not in directed}
-        else:
-            goals[name] = setting
-    kept: dict[str, Any] = {"goals": goals, "decisions": {}, "constraints": {}}
-    for table, names in (("decisions", edited.layout.variables), ("constraints", edited.layout.rows)):
-        for name, setting in old.get(table, {}).items():
-            try:
-                if any(key.endswith("_from") for key in setting):
-                    edited.preferring(**{table: {name: setting}})  # its table may have gone
-                kept[table][names.resolve(name)] = setting
-            except InputError:
-                dropped.append(f"the settings of {names.kind} {name}")
-    problem = edited.preferring(**(old | kept | edited.preferences.stated()))
+    problem, dropped = carried_over(edited, before, draft.carried(before.preferences) if draft else None)
     if objection(problem, problem.preferences.method):
         dropped.append(f"the method {problem.preferences.method}")
         problem = problem.preferring(method="exact")
-    if problem.model_key != before.model_key and problem.document.published == before.document.published:
-        problem = replace(problem, document=problem.document.model_copy(update={"published": None}))
     return problem, dropped

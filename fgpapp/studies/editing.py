@@ -16,7 +16,7 @@ from fgpapp.studies.records import (
     Workbook,
     now,
 )
-from fgpcore.model import Problem
+from fgpcore.model import Preferences, Problem
 
 
 class Editing(Access):
@@ -74,3 +74,20 @@ class Editing(Access):
             )
             rows.save_draft(None)
             return dropped
+
+    def take_new_data(
+        self, renewed: Problem, seen_model: str | None, text: str, workbook: Workbook | None = None
+    ) -> None:
+        """`text` tells the history what came in. Settings are carried over as they stand now."""
+        with self._open(facilitator_only, write=True) as (rows, role):
+            state, before = current_problem(rows)
+            if state.model != seen_model:
+                raise Conflict("the problem has just been changed elsewhere", "Look at the changes again.")
+            renewed, _ = keeping_preferences(renewed.with_preferences(Preferences()), before)
+            rows.save_workbook(workbook)
+            rows.save_state(
+                state,
+                model=rows.save_model(renewed),
+                preferences=renewed.preferences,
+                pending=[*state.pending, Edit(who=role.name, time=now(), text=text)],
+            )

@@ -29,6 +29,7 @@ class Grid:
     columns: Sequence[str]
     values: np.ndarray  # NaN where there is no variable
     carried: Collection[str] = ()  # the sets along which it is a stock, and has no total
+    is_block: bool = False  # of a workbook's cells, whose sets have no names to show
 
     def table(self, totals: bool = True) -> list[list[Any]]:
         """Headings, then rows. An absent variable is None."""
@@ -42,6 +43,7 @@ class Grid:
             )
         cells = np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
         corner = [*self.down[:-1], f"{self.down[-1]} \\ {self.across}" if self.across else self.down[-1]]
+        corner = [""] * len(corner) if self.is_block else corner
         return [[*corner, *columns], *([*labels, *row] for labels, row in zip(rows, cells, strict=True))]
 
 
@@ -63,14 +65,14 @@ def grid_of(
     """By default all sets are shown, the last across. One that is neither shown nor `held` is added up;
     a stock is taken at the end.
     """
-    sets, own = problem.sets, family.sets
+    sets, own = problem.layout.variables.sets, family.sets
     if down is None:
         is_across = len(own) > 1 and len(sets.members[own[-1]]) <= _MOST_ACROSS
         down, across = (own[:-1], own[-1]) if is_across else (own, None)
     values = np.full(sets.shape(own), np.nan)
     values.flat[family.cells] = [plan.get(name, np.nan) for name in family.elements]
     values[abs(values) <= tolerances.SETTLED * np.nanmax(abs(values), initial=0.0)] = 0.0
-    return _arranged(sets, family, values, down, across, held, carried_over(problem, family.name))
+    return _arranged(problem, sets, family, values, down, across, held)
 
 
 def change_grid(
@@ -85,30 +87,32 @@ def change_grid(
     """A variable that has come counts from 0, and one that has gone counts to 0, under its old members."""
     gone = (name for name in before if name not in plan and name.startswith(f"{family.name}["))
     cells = {name: members for name in gone if len(members := members_of(name)) == len(family.sets)}
+    now = problem.layout.variables.sets
     sets = Sets(
         {
-            each: tuple(dict.fromkeys([*problem.sets.members[each], *(own[at] for own in cells.values())]))
+            each: tuple(dict.fromkeys([*now.members[each], *(own[at] for own in cells.values())]))
             for at, each in enumerate(family.sets)
         }
     )
     values = np.full(sets.shape(family.sets), np.nan)
-    kept = np.unravel_index(family.cells, problem.sets.shape(family.sets))
+    kept = np.unravel_index(family.cells, now.shape(family.sets))
     values[kept] = [plan[name] - before.get(name, 0.0) for name in family.elements]
     for name, members in cells.items():
         values[tuple(map(sets.require_member, family.sets, members))] = -before[name]
     values[abs(values) <= tolerances.SETTLED_LOCAL * max(abs(plan[name]) for name in family.elements)] = 0.0
-    return _arranged(sets, family, values, down, across, held, carried_over(problem, family.name))
+    return _arranged(problem, sets, family, values, down, across, held)
 
 
 def _arranged(
+    problem: Problem,
     sets: Sets,
     family: Family,
     values: np.ndarray,
     down: Sequence[str],
     across: str | None,
     held: Mapping[str, str] | None,
-    carried: Collection[str],
 ) -> Grid:
+    carried = carried_over(problem, family.name)
     own, shown = family.sets, [*down, *filter(None, [across])]
     ends = {name: sets.members[name][-1] for name in carried if name not in shown}
     for name, member in (ends | dict(held or {})).items():
@@ -121,7 +125,8 @@ def _arranged(
     values = values.reshape(len(rows), -1)
     is_used = ~np.isnan(values).all(axis=1)
     columns = sets.members[across] if across else [family.unit or "Value"]
-    return Grid(down, across, list(itertools.compress(rows, is_used)), columns, values[is_used], carried)
+    rows, is_block = list(itertools.compress(rows, is_used)), family.name in problem.document.blocks
+    return Grid(down, across, rows, columns, values[is_used], carried, is_block)
 
 
 def carried_over(problem: Problem, family: str) -> list[str]:
@@ -141,12 +146,13 @@ def carried_over(problem: Problem, family: str) -> list[str]:
 
 def is_ordered(problem: Problem, name: str) -> bool:
     """Whether a line from one member to the next would mean something."""
-    members = problem.sets.members[name]
+    sets = problem.layout.variables.sets
+    members = sets.members[name]
     formulas = (str(entry) for entry in problem.document.constraints.values())
     is_lagged = any(re.search(rf"\[[^\]]*\b{re.escape(name)} ?[-+−] ?\w", text) for text in formulas)
     is_dated = all(map(_PERIOD.match, members)) and not members[0][-1].isdigit()
     return len(members) > 1 and (
-        is_lagged or is_dated or bool(_TIME.search(name)) or problem.sets.numbers(name) is not None
+        is_lagged or is_dated or bool(_TIME.search(name)) or sets.numbers(name) is not None
     )
 
 

@@ -120,7 +120,7 @@ def decision_names(problem: Problem, maker: DecisionMaker) -> list[str]:
     own = (
         name
         for name in problem.preferences.decisions
-        if problem.sets and owner_of(problem, ("decisions", name, "")) == maker.name
+        if problem.layout.variables.sets and owner_of(problem, ("decisions", name, "")) == maker.name
     )
     return list(dict.fromkeys([*maker.groups, *own]))
 
@@ -230,7 +230,7 @@ def _grid(
     has_shares = any(
         chosen.below_share or chosen.above_share for chosen in visit.problem.preferences.decisions.values()
     )
-    if visit.problem.sets or has_shares:
+    if visit.problem.layout.variables.sets or has_shares:
         shares = (
             f._replace(key=f"{f.key}_share", title=f"{f.title} (%)") for f in fields if f.needs == "tolerance"
         )

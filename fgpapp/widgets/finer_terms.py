@@ -134,7 +134,7 @@ def _slices_by_owner(problem: Problem, name: str) -> list[str]:
     """A family whose rows belong to the decision makers of one of its sets, cut along that set."""
     family = problem.layout.rows.by_name[name]
     each = problem.layout.by_row[family.elements[0]].statement.owner.removeprefix("each ")
-    members = range(len(problem.sets.members[each])) if each in family.sets else ()
+    members = range(len(problem.layout.variables.sets.members[each])) if each in family.sets else ()
     slices = (problem.layout.rows.slice_name(family, {each: at}) for at in members)
     return [name for name in slices if problem.layout.rows.elements(name)]
 

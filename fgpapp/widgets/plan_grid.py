@@ -52,7 +52,7 @@ def plan_grid(
         places = [each for each in family.sets if each not in ordered]
         views = [
             "Grid",
-            *["Flows"] * (len(places) > 1),
+            *["Flows"] * (len(places) > 1 and name not in problem.document.blocks),
             *["Over time"] * bool(ordered),
             *["Change"] * bool(before),
         ]
@@ -103,6 +103,9 @@ def _arrangement(
     """The sets down and across, and the member at which each other set is held, unless it is added up."""
     if len(family.sets) == 1:
         return list(family.sets), None, {}
+    if family.name in problem.document.blocks:
+        down, across = sorted(family.sets, key=lambda each: each == along)
+        return [down], across, {}
     with st.popover("Arrange"):
         choices = [along] if along else family.sets[::-1]
         across = st.selectbox("Across", choices, key=f"{key}:across:{along}", disabled=bool(along))

@@ -16,11 +16,13 @@ class Route(NamedTuple):
     group: str = ""
     icon: str | None = None
     facilitator_only: bool = False
+    needs_study: bool = True
 
 
 # A page is its file in pages/, and its line here.
 ROUTES = {
-    "start": Route("FGP Planner"),
+    "start": Route("FGP Planner", needs_study=False),
+    "build": Route("From your tables to a model", needs_study=False),
     "problem": Route("Problem", "The walk", ":material/counter_1:"),
     "uncertainty": Route("Uncertainty", "The walk", ":material/counter_2:"),
     "optima": Route("Individual optima", "The walk", ":material/counter_3:"),
@@ -30,6 +32,7 @@ ROUTES = {
     "compare": Route("Compare methods", "Explore", ":material/compare_arrows:"),
     "working": Route("Show the working", "Explore", ":material/function:"),
     "workbook": Route("Your workbook", "Study", ":material/table:", facilitator_only=True),
+    "data": Route("Upload new data", "Study", ":material/upload:", facilitator_only=True),
     "editor": Route("Edit the problem", "Study", ":material/edit:", facilitator_only=True),
     "history": Route("History and report", "Study", ":material/history:"),
     "share": Route("Share", "Study", ":material/link:", facilitator_only=True),

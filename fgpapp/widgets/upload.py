@@ -1,85 +1,85 @@
-"""The first page's upload: from a file to a study, asking what the file leaves open."""
+"""Uploads: the box, reading in a worker, and the way from the first page's files to a study."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
 from fgpapp.studies import archive
-from fgpapp.studies.records import Workbook
 from fgpapp.text.escape import markdown
-from fgpapp.text.wording import count
 from fgpapp.widgets import routes
-from fgpapp.widgets.drawing import paragraphs, table
 from fgpapp.widgets.services import dispatcher, store
 from fgpapp.workers.uploads import Upload
-from fgpcore.basics import InputError, listing, size_limits
-from fgpcore.formats import READABLE
-from fgpcore.formulas import join_key
+from fgpcore.basics import InputError, size_limits
+from fgpcore.formats import READABLE, File
 
+TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv", ".txt")
 _READING_SECONDS = 120
 
 
-def upload_box() -> None:
-    file = st.file_uploader(
-        "An Excel Solver workbook, a workbook of tables, a CSV, TOML, LP or MPS file, or an exported study "
-        f"(up to {size_limits.FILE_BYTES >> 20} MB)",
-        [*READABLE, archive.SUFFIX],
-        max_upload_size=archive.MOST_BYTES >> 20,
-    )
-    if file is None:
-        return
-    try:
-        if file.name.lower().endswith(archive.SUFFIX):
-            routes.go("problem", store().restore(archive.read_study_file(file.getvalue(), file.name)).token)
-        _open(file.getvalue()[: size_limits.FILE_BYTES + 1], file.name, file.file_id)
-    except InputError as error:
-        st.error(markdown(error))
+def file_box(label: str, suffixes: Sequence[str], key: str) -> list[File]:
+    """Of two files with one name, the later counts."""
+    most = archive.MOST_BYTES if archive.SUFFIX in suffixes else size_limits.FILE_BYTES
+    edition = f"{key}:{st.session_state.get(f'{key}:emptied', 0)}"
+    files = st.file_uploader(label, suffixes, True, edition, max_upload_size=most >> 20)
+    return list({file.name: File(file.name, file.getvalue()) for file in files}.values())
 
 
-def _open(data: bytes, name: str, key: str) -> None:
-    known_as, found = st.session_state.get("upload", ("", None))
-    if known_as != key:
-        st.session_state["upload"] = (key, found := _read(data, name))
-    if found.choices:
-        sheet = st.selectbox("It holds several Solver models. Which sheet's?", found.choices)
-        if not st.button("Open this model", type="primary"):
-            return
-        found = _read(data, name, sheet)
-    if found.problem:
-        workbook = Workbook(name=name, sheet=found.sheet, content=data) if found.sheet else None
-        study = store().create(found.problem, workbook)
-        st.session_state[f"notes:{study.token}"] = () if workbook else found.problem.notes
-        routes.go("workbook" if workbook else "problem", study.token)
-    _confirm_tables(found)
+def empty_box(key: str) -> None:
+    st.session_state[f"{key}:emptied"] = st.session_state.get(f"{key}:emptied", 0) + 1
 
 
-def _read(data: bytes, name: str, sheet: str | None = None) -> Upload:
-    job = dispatcher().workers.submit("read", None, (data, name, sheet), study_id=object())
-    with st.spinner("Reading the file"):
+def read_in_worker(task: str, *arguments: Any) -> Any:
+    job = dispatcher().workers.submit(task, None, arguments, study_id=object())
+    with st.spinner("Reading"):
         if not job.ended.wait(_READING_SECONDS):
             job.cancel()
     if job.state != "done":
         raise InputError(
             job.error.removesuffix(".") or "reading took too long", "" if job.error else "Try a smaller file."
         )
-    found: Upload = job.items[0]
-    return found
+    return job.items[0]
 
 
-def _confirm_tables(found: Upload) -> None:
-    assert found.draft is not None
-    draft = found.draft
-    with st.container(border=True):
-        st.markdown("**This workbook holds data, and no model yet.** Are these its sets and tables?")
-        table(
-            [["Set", "Members"], *([name, listing(own, 6)] for name, own in draft.members().items())], "sets"
-        )
-        rows = (
-            [join_key(t.name, t.sets), count(len(draft.data[t.name]), "number")] for t in draft.data_titles()
-        )
-        table([["Table", "Holds"], *rows], "tables")
-        st.caption(paragraphs([*found.notes[:5], "You can rename and correct them in the editor."]))
-        if st.button("Yes, open them in the editor", type="primary"):
-            study = store().create(None)
-            study.save_draft(draft)
-            routes.go("editor", study.token)
+def upload_box() -> None:
+    files = file_box(
+        "Your own tables (Excel or CSV, several at once), an Excel Solver workbook, a TOML, LP or MPS file, "
+        f"or an exported study (up to {size_limits.FILE_BYTES >> 20} MB)",
+        list(dict.fromkeys([*READABLE, *TABLE_FILES, archive.SUFFIX])),
+        "own",
+    )
+    try:
+        if files:
+            st.session_state["refused upload"] = ""
+            _open(files)
+    except InputError as error:
+        st.session_state["refused upload"] = str(error)
+        empty_box("own")  # or the next file would be read together with this one
+        st.rerun()
+    if refusal := st.session_state.get("refused upload"):
+        st.error(markdown(refusal))
+
+
+def _open(files: list[File]) -> None:
+    for name, content in (file for file in files if file.name.lower().endswith(archive.SUFFIX)):
+        if len(files) > 1:
+            raise InputError("a study is opened alone", "Open it first, then use “Upload new data”.", name)
+        routes.go("problem", store().restore(archive.read_study_file(content, name)).token)
+    files = [File(name, content[: size_limits.FILE_BYTES + 1]) for name, content in files]
+    known, found = st.session_state.get("upload", ([], Upload()))
+    if known != files:
+        st.session_state["upload"] = (files, found := read_in_worker("read", files))
+    if found.choices:
+        sheet = st.selectbox("It holds several Solver models. Which sheet's?", found.choices)
+        if not st.button("Open this model", type="primary"):
+            return
+        found = read_in_worker("read", files, sheet)
+    del st.session_state["upload"]
+    if found.problem is None:
+        st.session_state["tables to build from"] = files
+        routes.go("build", "")
+    study = store().create(found.problem, found.workbook)
+    st.session_state[f"notes:{study.token}"] = () if found.workbook else found.problem.notes
+    routes.go("workbook" if found.workbook else "problem", study.token)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -93,7 +92,7 @@ def act(action: Callable[..., object], *arguments: Any, may_reopen: bool = False
     # A click can start a new run while the run before is still saving a typed value.
     with (
         st.session_state.setdefault("acting", threading.RLock()),
-        nullcontext() if may_reopen else protecting_agreements(),
+        protecting_agreements(not may_reopen),
     ):
         try:
             action(*arguments)

@@ -9,9 +9,10 @@ from typing import Any
 
 from fgpapp.figures.region.geometry import remembered_shape
 from fgpapp.reports.working import working
-from fgpapp.workers.uploads import read_upload
+from fgpapp.workers.uploads import preview, read_upload
 from fgpcore import analysis
 from fgpcore.analysis import Axis, executor_for
+from fgpcore.formats import find_tables
 from fgpcore.methods import first_plan, solve_fully
 from fgpcore.model import Change, Preferences, Problem, model_json, problem_from_json
 from fgpcore.solvers import Report
@@ -62,7 +63,9 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "suggested tolerances": lambda problem, _: [analysis.suggested_tolerances(problem)],
     "working": lambda problem, report: [working(problem, solve_fully(problem, report))],
     "shape": lambda problem, report, *arguments: [remembered_shape(problem, *arguments)],
-    "read": lambda _, report, *file: [read_upload(*file)],
+    "read": lambda _, report, *files: [read_upload(*files)],
+    "find tables": lambda _, report, *files: [find_tables(*files)],
+    "new data": lambda problem, _, *files: [preview(problem, *files)],
 }
 
 

@@ -1,30 +1,85 @@
-"""What an uploaded file turns out to be."""
+"""What uploaded files turn out to be."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from fgpapp.studies.drafts import Draft
-from fgpcore.formats import LP_FILES, OnlyTables, SeveralModels, model_sheets, open_problem
+from fgpapp.studies.records import Workbook
+from fgpcore.basics import InputError, listing
+from fgpcore.formats import (
+    LP_FILES,
+    File,
+    OnlyTables,
+    SeveralModels,
+    TwoReadings,
+    Update,
+    model_sheets,
+    open_problem,
+    require_some,
+    solver_model,
+    with_blocks,
+    with_new_data,
+)
 from fgpcore.model import Problem
 
 
 @dataclass
 class Upload:
+    """With neither a problem nor choices, the files hold only tables."""
+
     problem: Problem | None = None
-    sheet: str | None = None  # of the Solver model that the problem came from
+    workbook: Workbook | None = None  # the Solver workbook that the problem came from
     choices: list[str] = field(default_factory=list)  # sheets with a model each, of which one must be chosen
-    draft: Draft | None = None  # where there are only tables
-    notes: list[str] = field(default_factory=list)
 
 
-def read_upload(data: bytes, name: str, sheet: str | None = None) -> Upload:
+@dataclass
+class Preview:
+    """What new data would do; or the question that comes first; or why it is refused."""
+
+    update: Update | None = None
+    table: str = ""
+    readings: list[str] = field(default_factory=list)
+    refusal: str = ""
+
+
+def read_upload(files: Sequence[File], sheet: str | None = None) -> Upload:
+    """One file may hold a model. The others are its data."""
+    models, data = {}, []
+    for file in files:
+        try:
+            models[file.name] = _read_model(file, sheet)
+        except OnlyTables:
+            data.append(file)
+    if len(models) > 1:
+        raise InputError(
+            f"{listing(models)} each hold a model", "Upload one model, with any files of tables."
+        )
+    upload = next(iter(models.values()), Upload())
+    if upload.problem and data:
+        update = with_new_data(upload.problem, data)
+        require_some(update, data)
+        upload.problem = replace(update.problem, notes=(*upload.problem.notes, *update.all_notes))
+    return upload
+
+
+def _read_model(file: File, sheet: str | None) -> Upload:
     try:
-        problem, sheet = open_problem(data, name, sheet=sheet)
+        problem, sheet = open_problem(file.content, file.name, sheet=sheet)
     except SeveralModels:
-        return Upload(choices=model_sheets(data))
-    except OnlyTables as only:
-        return Upload(draft=Draft.blank().with_data(only.found), notes=only.notes)
+        return Upload(choices=model_sheets(file.content))
     # Our own files that state no limits mean the default. Another program's cannot state any.
-    is_foreign = sheet or name.lower().removesuffix(".gz").endswith(LP_FILES)
-    return Upload(problem.preferring(limits="payoff") if is_foreign else problem, sheet)
+    if sheet:
+        problem = with_blocks(problem, solver_model(file.content, sheet), {}).preferring(limits="payoff")
+        return Upload(problem, Workbook(name=file.name, sheet=sheet, content=file.content))
+    is_foreign = file.name.lower().removesuffix(".gz").endswith(LP_FILES)
+    return Upload(problem.preferring(limits="payoff") if is_foreign else problem)
+
+
+def preview(problem: Problem, files: Sequence[File], chosen: Mapping[str, str]) -> Preview:
+    try:
+        return Preview(with_new_data(problem, files, chosen))
+    except TwoReadings as doubt:
+        return Preview(table=doubt.table, readings=doubt.readings)
+    except InputError as error:
+        return Preview(refusal=str(error))

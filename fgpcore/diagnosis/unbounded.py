@@ -43,7 +43,8 @@ def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tu
             targets.append(change("goals", goal.name, "best", to=significant(near, 6)))
         for at in moving:
             bounds[
-                next(iter(variables.grouped([region.names[at]]))), "max" if outcome.ray[at] > 0 else "min"
+                region.names[at].partition("[")[0] if variables.sets else region.names[at],
+                "max" if outcome.ray[at] > 0 else "min",
             ] = math.copysign(reach, outcome.ray[at])
     messages += [
         f"There is no best value for {listing(names)} (unbounded): {how}." for how, names in endless.items()

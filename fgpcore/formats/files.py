@@ -4,29 +4,25 @@ from __future__ import annotations
 
 import gzip
 import io
-import os
-import re
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from pathlib import Path, PurePath
-from typing import Any
+from pathlib import PurePath
 
 from fgpcore.basics import size_limits
-from fgpcore.basics.errors import InputError, listing, quote, suggest
-from fgpcore.formats.bundled import sample_paths
+from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.formats.decoding import decode
-from fgpcore.formats.frames import with_data
 from fgpcore.formats.lp.lp_files import read_lp, write_lp
+from fgpcore.formats.planners_data.finder import File
 from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.csv_files import read_csv
 from fgpcore.formats.spreadsheets.table_reader import read_sheets
 from fgpcore.formats.spreadsheets.table_writer import write_sections, write_xlsx
 from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE
 from fgpcore.formats.toml_files import read_toml, write_toml
-from fgpcore.formats.workbooks import problem_in_workbook
+from fgpcore.formats.workbooks import as_data, problem_in_workbook
 from fgpcore.model.building import build
+from fgpcore.model.carrying import without_blocks
 from fgpcore.model.document import Amend, Document
 from fgpcore.model.problem import Problem
 
@@ -39,45 +35,6 @@ _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".xlsx": write_xlsx,
     ".csv": write_sections,
 }
-
-
-def load(path: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, Any] | None = None) -> Problem:
-    """Reads a problem file in any supported format, a sample by its name, or a dict shaped like a TOML file.
-
-    `data` gives sets and parameters by name, as pandas objects, lists or numbers. `book.xlsx#Sheet2` picks
-    one of several Solver models. Raises InputError.
-    """
-    amend: Amend = partial(with_data, data=data) if data else dict
-    if isinstance(path, Mapping):
-        return build(Document.read(with_data(path, data or {})))
-    written = os.fspath(path)
-    if "\n" in written.strip() and "=" in written:
-        raise InputError(
-            "this is the text of a problem, where the name of its file belongs",
-            "Save it as a .toml file, or pass tomllib.loads(text).",
-        )
-    file, samples, sheet = Path(path), sample_paths(), None
-    if not os.path.isfile(file):  # which, unlike Path.is_file, takes any text
-        if found := re.fullmatch(r"(.+\.xls[xm])#(.+)", written, re.IGNORECASE):
-            file, sheet = Path(found[1]), found[2]
-        file = samples.get(written.removesuffix(".toml"), file)
-    try:
-        return open_problem(read_bytes(file), file.name, amend, sheet)[0]
-    except FileNotFoundError:
-        remedy = suggest(file.stem, samples, "Check the path, or run “fgp samples” for the bundled problems.")
-        raise InputError("there is no such file or sample", remedy, os.fspath(path)) from None
-    except OSError as error:
-        raise InputError(
-            f"it cannot be read ({error.strerror})", "Check the path and its permissions.", os.fspath(path)
-        ) from None
-
-
-def read_bytes(file: Path) -> bytes:
-    """No more than shows that a file is too large."""
-    if "\0" in str(file):
-        raise FileNotFoundError
-    with file.open("rb") as stream:
-        return stream.read(size_limits.FILE_BYTES + 1)
 
 
 def read_problem(data: bytes, name: str) -> Problem:
@@ -135,12 +92,15 @@ def _read_text(text: str, name: PurePath, notes: list[str], amend: Amend) -> Pro
             Document.read(amend(read_lp(text, ".lp" if suffix == ".lp" else ".mps", name.stem, notes)))
         )
     sheet, delimiter = read_csv(text)
-    return read_sheets([sheet], notes, semicolons=delimiter == ";", amend=amend)
+    try:
+        return read_sheets([sheet], notes, semicolons=delimiter == ";", amend=amend)
+    except InputError as error:
+        raise as_data(error, [sheet], File(name.name, text.encode())) from None
 
 
 def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None) -> bytes:
     """It is read back and compared first. `notes` gains a sentence for whatever the format cannot hold."""
-    suffix = suffix.lower()
+    problem, suffix = without_blocks(problem), suffix.lower()
     if suffix not in WRITABLE:
         raise InputError(f"{quote(suffix)} files cannot be written", f"Use {listing(WRITABLE, joiner='or')}.")
     if suffix not in _WRITERS:
@@ -153,25 +113,3 @@ def write_problem(problem: Problem, suffix: str, notes: list[str] | None = None)
     if lost:
         raise InputError(f"a {suffix} file would not keep {listing(lost, 4)}", remedy)
     return data
-
-
-def save(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Writes a problem with its preferences, in the format of the extension. Raises InputError."""
-    write_whole(Path(path), write_problem(problem, Path(path).suffix))
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """Whole or not at all, so that a full disk cannot destroy the file that was there."""
-    unfinished = path.with_name(f".{path.name}.unfinished")
-    try:
-        try:
-            unfinished.write_bytes(data)
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"it cannot be written ({error.strerror})",
-            "Check the folder, and close the file if it is open.",
-            str(path),
-        ) from None

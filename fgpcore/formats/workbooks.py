@@ -9,10 +9,10 @@ from pathlib import PurePath
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.formats.excel_solver.book import Book
 from fgpcore.formats.excel_solver.model import SolverModel, choose_sheet, model_sheets
-from fgpcore.formats.spreadsheets.data_reader import DataReader
-from fgpcore.formats.spreadsheets.plain_tables import find_plain_tables
+from fgpcore.formats.planners_data.finder import File, find_tables
 from fgpcore.formats.spreadsheets.sheets import Sheet
-from fgpcore.formats.spreadsheets.table_reader import NoKnownTable, read_sheets
+from fgpcore.formats.spreadsheets.table_finder import has_model
+from fgpcore.formats.spreadsheets.table_reader import read_sheets
 from fgpcore.formats.spreadsheets.workbook_reader import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
 from fgpcore.model.document import Amend
 from fgpcore.model.problem import Problem
@@ -22,9 +22,6 @@ _SOLVER_REPORT = re.compile(r"Microsoft Excel [\d.]+ \w+ Report")
 
 class OnlyTables(InputError):
     """There is data, but no model yet."""
-
-    found: DataReader
-    notes: list[str]
 
 
 def problem_in_workbook(
@@ -39,7 +36,9 @@ def problem_in_workbook(
         except InputError as error:
             if not models:
                 raise (
-                    _in_old_format(data) or _lost_solver_settings(sheets) or _with_tables_found(error, sheets)
+                    _in_old_format(data)
+                    or _lost_solver_settings(sheets)
+                    or as_data(error, sheets, File(name.name, data))
                 ) from None
         else:
             notes += own_notes
@@ -74,14 +73,12 @@ def _lost_solver_settings(sheets: Sequence[Sheet]) -> InputError | None:
     return None
 
 
-def _with_tables_found(error: InputError, sheets: Sequence[Sheet]) -> InputError:
-    notes: list[str] = []
-    if not (isinstance(error, NoKnownTable) and (found := find_plain_tables(sheets, notes)).tables):
+def as_data(error: InputError, sheets: Sequence[Sheet], file: File) -> InputError:
+    """The error to give for sheets that could not be read as a problem."""
+    tables = [] if has_model(sheets) else [t for piece in find_tables([file]).pieces for t in piece.tables]
+    if not tables:
         return error
-    keys = listing(table.key for table in found.tables.values())
-    only = OnlyTables(
-        f"it holds the tables {keys}, but no variables or goals yet",
-        "Upload it in the app, which opens them in the editor; or add the template's sheets to it.",
+    return OnlyTables(
+        f"it holds the tables {listing(table.title for table in tables)}, but no variables or goals yet",
+        "Upload it in the app, which builds a model from them; or give it to a model with --data.",
     )
-    only.found, only.notes = found, notes
-    return only

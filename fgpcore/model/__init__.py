@@ -2,6 +2,7 @@
 
 from fgpcore.model.alpha_cut import cut, region_at
 from fgpcore.model.building import build, model_json, problem_from_json
+from fgpcore.model.carrying import carried_over, without_blocks
 from fgpcore.model.changes import (
     Change,
     apply_changes,
@@ -14,7 +15,7 @@ from fgpcore.model.changes import (
     tolerance_paths,
     value_at,
 )
-from fgpcore.model.document import DIRECTIONS, Document, VariableEntry
+from fgpcore.model.document import DIRECTIONS, Block, Document, VariableEntry
 from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
 from fgpcore.model.families import Family
 from fgpcore.model.parameters import cell_array

@@ -50,7 +50,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     sets = read_sets(document.sets, mistakes)
     declared = declared_variables(document, sets, notes, mistakes)
     parameters = Parameters(document, sets, declared, mistakes)
-    variables = Variables(declared, parameters.reader, mistakes)
+    variables = Variables(declared, parameters.reader, document.blocks, mistakes)
     hierarchy = Hierarchy(document, variables, mistakes)
     names = Names([*declared, *parameters.earlier.known], notes)
     statements = Statements(parameters, variables.all, names, mistakes)
@@ -70,7 +70,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     keys = {("variables", name): entry.key for name, entry in declared.items()}
     keys |= {("parameters", name): key for name, key in parameters.keys.items()}
     keys |= {("constraints", _row_name(key, row_families)): key for key in document.constraints}
-    model = {"sets", "variables", "parameters", "decision_makers", "constraints"}
+    model = {"sets", "variables", "parameters", "decision_makers", "constraints", "blocks"}
     constraints = tuple(side for row in rows.values() for side in row.sides)
     hidden = hidden_columns(parameters.scope.extrema.by_name, variables.all, objectives, constraints)
     needed = 3 if parameters.reader.needs_format_3 else min(document.format, 2)

@@ -78,6 +78,19 @@ class PublishedAnswer(Part):
     note: Text = ""
 
 
+class Block(Part):
+    """Single variables that a workbook lays out as a grid, and that share their settings."""
+
+    label: Text = ""
+    rows: tuple[Label, ...]
+    columns: tuple[Label, ...]
+    cells: tuple[str, ...]  # the variables' names, row by row
+
+    @property
+    def names(self) -> set[str]:
+        return set(self.cells)
+
+
 class Document(Part):
     format: int = 1
     title: Text = ""
@@ -91,6 +104,7 @@ class Document(Part):
     preferences: Preferences = Preferences()
     published: PublishedAnswer | None = None
     saved_plan: dict[str, Number] = later({})  # a Solver workbook's, from which solving starts
+    blocks: dict[str, Block] = later({})  # a Solver workbook's, for the app alone
 
     @classmethod
     def read(cls, data: object, within: tuple[str | int, ...] = ()) -> Self:
@@ -106,7 +120,7 @@ class Document(Part):
     @property
     def oldest_format(self) -> int:
         """The oldest format that can hold it. Only reading its formulas shows a need for format 3."""
-        if self.format == 3:
+        if self.format == 3 or self.blocks:
             return 3
         makers, variables = self.decision_makers, self.variables.values()
         statements = [*self.constraints.values(), *(entry for maker in makers for _, _, entry in maker.goals)]

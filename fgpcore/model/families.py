@@ -11,7 +11,7 @@ import numpy as np
 
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.spelling import Names
-from fgpcore.formulas.sets import Positions, Sets, element_name, split_key, written_member
+from fgpcore.formulas.sets import Positions, Sets, element_name, members_of, split_key, written_member
 
 Slice = Mapping[str, int | str]  # for some of a family's sets: a member's position, or a subset's name
 
@@ -29,9 +29,18 @@ class Family:
 class Families:
     """The variables, constraints or goals of a problem. `singles` holds the name of every one."""
 
-    def __init__(self, kind: str, sets: Sets, families: Iterable[Family], singles: Collection[str]) -> None:
+    def __init__(
+        self,
+        kind: str,
+        sets: Sets,
+        families: Iterable[Family],
+        singles: Collection[str],
+        are_named_freely: bool = False,
+    ) -> None:
         self.kind, self.sets, self.singles = kind, sets, singles
         self.by_name = {family.name: family for family in families}
+        named = self.by_name.values() if are_named_freely else ()
+        self._places = {name: (family, at) for family in named for at, name in enumerate(family.elements)}
         self._orders: dict[tuple[str, tuple[str, ...]], tuple[Positions, Positions]] = {}
 
     @cached_property
@@ -44,13 +53,19 @@ class Families:
         return False
 
     def family_of(self, name: str) -> Family | None:
-        return self.by_name.get(name.partition("[")[0])
+        return self._places[name][0] if name in self._places else self.by_name.get(name.partition("[")[0])
+
+    def members_of(self, name: str) -> tuple[str, ...]:
+        if name not in self._places:
+            return members_of(name)
+        family, at = self._places[name]
+        return members_of(self.sets.element(family.name, family.sets, at))
 
     def grouped(self, names: Iterable[str]) -> dict[str, list[str]]:
         """By family; a name in no family is a group of its own."""
         groups: dict[str, list[str]] = {}
         for name in names:
-            base = name.partition("[")[0]
+            base = self._places[name][0].name if name in self._places else name.partition("[")[0]
             groups.setdefault(base if base in self.by_name else name, []).append(name)
         return groups
 
@@ -80,6 +95,8 @@ class Families:
         if base not in self.by_name:
             raise InputError(f"{quote(base)} has no sets", "Remove its brackets.")
         found = self.slice_name(self.by_name[base], self._fixed(self.by_name[base], items))
+        if self._places and len(self.elements(found)) == 1:
+            return self.elements(found)[0]
         if not self.elements(found):
             raise InputError(
                 f"{quote(found)} does not exist", f"The condition (where) of {base} leaves it out."
@@ -147,4 +164,4 @@ class Families:
         items = [item.rpartition("= ")[2] for item in split_key(name)[1]]
         subsets = [item for item in items if item in self.sets.parents]
         depth = sum(len([*self.sets.supersets(subset)]) for subset in subsets)
-        return name.count("["), len(items) - len(subsets), depth, name
+        return name.count("[") + 2 * (name in self._places), len(items) - len(subsets), depth, name

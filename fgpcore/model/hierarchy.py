@@ -13,6 +13,7 @@ from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import split_key
 from fgpcore.formulas.terms import NONE
 from fgpcore.formulas.tree import Node
+from fgpcore.model.blocks import in_blocks
 from fgpcore.model.document import DecisionMakerEntry, Document, split_control
 from fgpcore.model.families import Slice
 from fgpcore.model.problem import DecisionMaker
@@ -38,6 +39,7 @@ class Hierarchy:
                         group for control in entry.controls for group in self._groups(control, fixed)
                     )
                     controls = tuple(single for group in groups for single in variables.elements(group))
+                    groups = in_blocks(groups, variables) if document.blocks and not self.sets else groups
                     maker = DecisionMaker(name, entry.level or position + 1, controls, groups)
                     self.makers.append((position, maker, fixed))
                 if not entry.goals:

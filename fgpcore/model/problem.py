@@ -277,7 +277,9 @@ class Problem:
     def variable_title(self, name: str) -> str:
         """A family's label, with any members. A single variable keeps the name that formulas know it by."""
         family = self.layout.variables.family_of(name)
-        return _with_members(family.label, name) if family and family.label else name
+        if not (family and family.label):
+            return name
+        return " · ".join([family.label, *self.layout.variables.members_of(name)])
 
     def relabelled(self, text: str) -> str:
         """A message, with labels in place of the goals and constraints that it quotes."""

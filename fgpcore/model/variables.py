@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from fgpcore.formulas.scope import Columns, Points
 from fgpcore.formulas.sets import Sets, split_key
 from fgpcore.formulas.terms import NONE, Array
 from fgpcore.formulas.tree import Call, Node, to_text
-from fgpcore.model.document import Document, VariableEntry, split_control
+from fgpcore.model.blocks import block_families
+from fgpcore.model.document import Block, Document, VariableEntry, split_control
 from fgpcore.model.families import Families, Family
 from fgpcore.model.preferences import check_order
 from fgpcore.model.problem import Variable
@@ -70,7 +71,9 @@ def declared_variables(
 class Variables:
     """Every single variable, with its bounds. It adds them to `scope`."""
 
-    def __init__(self, declared: dict[str, Declared], reader: Reader, mistakes: Mistakes) -> None:
+    def __init__(
+        self, declared: dict[str, Declared], reader: Reader, blocks: Mapping[str, Block], mistakes: Mistakes
+    ) -> None:
         scope = reader.scope
         self.reader, self.scope, self.sets = reader, scope, scope.sets
         self.parameters = Names([*scope.numbers, *scope.tables, *scope.sets.members])
@@ -99,6 +102,8 @@ class Variables:
             raise InputError("the conditions (where) leave no variable", "Loosen one.", path=("variables",))
         scope.algebra.variables = list(self.all)
         self.families = Families("variable", self.sets, families, self.all)
+        if blocks and not self.sets:
+            self.families = block_families(blocks, self.all)
 
     def _initial(self, stated: float | str, own: tuple[str, ...]) -> float | Node:
         return self._formula(stated, "initial", own) if isinstance(stated, str) else stated

@@ -62,7 +62,7 @@ def stage_results(run: Run) -> list[StageResult]:
 def measure(run: Run, x: Vector) -> dict[str, Any]:
     """The fields of a Result that follow from a plan."""
     met = {goal.name: goal.satisfaction(x) for goal in run.goals}
-    families = run.problem.layout.variables.by_name.values()
+    families = run.problem.layout.variables.by_name.values() if run.problem.sets else ()
     return {
         "variables": named(run.problem, run.region, x),
         "goals": goal_results(run.goals, x),

@@ -151,6 +151,20 @@ class Tab:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def pick(self, part, label, option):
+        box = self.part(part).get_by_test_id("stMultiSelect").filter(has_text=label)
+        box.evaluate(IN_VIEW)
+        box.locator("input").first.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def upload(self, *files):
+        chosen = [
+            {"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files
+        ]
+        self.page.locator('input[type="file"]').set_input_files(chosen)
+
     def show_maker(self, name):
         self.page.get_by_role("radio", name=name, exact=True).click()
         self.settle()

@@ -6,24 +6,15 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.workers.test_uploads import tables_alone
-from tests.solver_books import WORKSHOP, add_model, saved, workshop
+from fgpcore.formats import File
+from tests.solver_books import WORKSHOP, add_model, routes, saved, workshop
 
 pytestmark = pytest.mark.browser
 
 
 def upload(tab, server, book):
     tab.open(server.url)
-    file = {"name": "shop.xlsx", "mimeType": "application/octet-stream", "buffer": saved(book)}
-    tab.page.locator('input[type="file"]').set_input_files(file)
-
-
-def pick(tab, part, label, option):
-    box = tab.part(part).get_by_test_id("stMultiSelect").filter(has_text=label)
-    box.locator("input").first.fill(option)
-    tab.page.get_by_role("option", name=option).first.click()
-    tab.page.keyboard.press("Escape")
-    tab.settle()
+    tab.upload(File("shop.xlsx", saved(book)))
 
 
 def test_from_a_solver_workbook_to_an_agreed_plan_on_two_levels(tab, server, studies):
@@ -34,9 +25,9 @@ def test_from_a_solver_workbook_to_an_agreed_plan_on_two_levels(tab, server, stu
     expect(tab.main).to_contain_text("Profit (B7)15002160")
     tab.page.get_by_role("radio", name="2").click()
     tab.sees("Not ready")
-    pick(tab, "party-2", "Decides", "Chairs (B2)")
-    pick(tab, "party-2", "Wants more of", "Jobs (B8)")
-    pick(tab, "rough", "roughly known", "Wood_Available_E4")
+    tab.pick("party-2", "Decides", "Chairs (B2)")
+    tab.pick("party-2", "Wants more of", "Jobs (B8)")
+    tab.pick("rough", "roughly known", "Wood_Available_E4")
     tab.click("Start the walk")
     tab.go("Compromise")
     for _ in range(2):
@@ -54,8 +45,23 @@ def test_from_a_solver_workbook_to_an_agreed_plan_on_two_levels(tab, server, stu
     assert {"Chairs": sheet["B2"].value, "Tables": sheet["C2"].value} == pytest.approx(result.variables)
 
 
-def test_tables_alone_open_in_the_editor(tab, server):
-    upload(tab, server, tables_alone())
-    tab.sees("costs[plant, market]")
-    tab.click("Yes, open them in the editor")
-    expect(tab.part("data-costs")).to_be_attached()
+def test_a_block_is_labelled_once_and_a_newer_copy_comes_in(tab, server, studies):
+    upload(tab, server, routes())
+    tab.fill("What the 2 × 2 cells from B6 hold", "Lorry loads")
+    tab.click("Start the walk")
+    for page in ("Individual optima", "Level by level", "What-if", "Show the working", "Edit the problem"):
+        tab.go(page)
+    tab.go("Compromise")
+    expect(tab.part("figures")).to_contain_text("North30030")
+    expect(tab.field("Part of the plan")).to_have_value("Lorry loads")
+    for name in ("Why", "Other plans", "Advice"):
+        tab.tab(name)
+    tab.click("Accept")
+    tab.go("Upload new data")
+    newer = File("newer.xlsx", saved(routes(demand=40)))
+    tab.upload(newer)
+    tab.click("Apply and re-solve")
+    expect(tab.main).to_contain_text("Cost (B11)80100+25.0%")
+    study = studies.open(tab.token)
+    assert study.workbook().content == newer.content
+    assert [block.label for block in study.overview().problem.document.blocks.values()] == ["Lorry loads"]

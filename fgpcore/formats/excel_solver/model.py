@@ -309,7 +309,7 @@ class SolverModel:
             "parameters": dict(reversed(parameters.items())),
             "decision_makers": makers,
             "constraints": constraints,
-            "preferences": {"goals": settings},
+            "preferences": {"goals": settings, "reading": "expected"},
             "saved_plan": self._saved_decisions(),
         }
         return build(Document.read(amend(data)))

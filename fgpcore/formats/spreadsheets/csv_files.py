@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -27,7 +28,7 @@ def read_csv(text: str) -> tuple[Sheet, str]:
     delimiter = (
         stated[1]
         if stated and stated[1] != '"'
-        else max(",;\t|", key=lambda mark: _headings_found(text, mark))
+        else max(",;\t|", key=lambda mark: (_headings_found(text, mark), _evenness(text, mark)))
     )
     if text.count("\n") > MOST_ROWS or text.count(delimiter) > 5 * size_limits.CELLS:
         raise too_large()
@@ -67,6 +68,13 @@ def _headings_found(text: str, delimiter: str) -> int:
         if len(cells) > 1
         for cell in cells[:9] + cells[9:][-4:]
     )
+
+
+def _evenness(text: str, delimiter: str) -> tuple[int, bool]:
+    """How many of the first lines it cuts into equally many cells. A comma may be a decimal one."""
+    lines = (re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n", 60)[:60])
+    counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+    return max(counts.values(), default=0), bool(counts) and delimiter != ","
 
 
 def _unguarded(value: str) -> str:

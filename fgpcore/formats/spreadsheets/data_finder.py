@@ -67,15 +67,19 @@ class Segment:
     sheet: Sheet
     title: Title | None = None
     lines: list[Line] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)  # the words that stand alone above it
 
     @property
     def place(self) -> str:
         return self.sheet.place(self.lines[0].number, min(self.lines[0].cells))
 
 
-def segments(area: Area, sets: Mapping[str, str], notes: list[str]) -> Iterator[Segment]:
-    """`sets` gives each known set by its folded name. `notes` gains a sentence for numbers in no table."""
-    for lines in _side_by_side(area.lines, sets):
+def segments(area: Area, sets: Mapping[str, str] | None, notes: list[str]) -> Iterator[Segment]:
+    """`sets` gives each known set by its folded name. With None, any row of words after a gap is a header.
+
+    `notes` gains a sentence for numbers in no table.
+    """
+    for lines in _side_by_side(area.lines, sets or {}):
         found, left = [Segment(area.sheet)], min(min(line.cells) for line in lines)
         alone = []
         for at, line in enumerate(lines):
@@ -91,6 +95,7 @@ def segments(area: Area, sets: Mapping[str, str], notes: list[str]) -> Iterator[
                     found.append(Segment(area.sheet, title))
                 elif not (current.title and current.title.sets):
                     current.title = title or current.title
+                found[-1].captions += [text for text in line.cells.values() if isinstance(text, str)]
             elif (title and title.sets) or (is_apart and current.lines and _is_header(line, left, sets)):
                 found.append(Segment(area.sheet, title if title and title.sets else None, [line]))
             else:
@@ -117,11 +122,23 @@ def left_out(sheet: Sheet, lines: Sequence[Line]) -> list[str]:
     return [f"{quote(shown, 30)} at {sheet.place(lines[0].number, column)}{others} {verb} left out."]
 
 
-def _is_header(line: Line, left: int, sets: Mapping[str, str]) -> bool:
+def _is_header(line: Line, left: int, sets: Mapping[str, str] | None) -> bool:
     first = line.cells.get(left)
+    if sets is None:
+        numbers = [value for value in line.cells.values() if is_number_like(value)]
+        return len(line.cells) > 1 and (not numbers or counts_up(numbers))
     if first is None:
         return len(line.cells) > 1 and all(isinstance(value, str) for value in line.cells.values())
     return len(line.cells) > 1 and (bool(corner_sets(first)) or set_named(first, sets) is not None)
+
+
+def counts_up(values: Sequence[Value]) -> bool:
+    """Whether they are periods, such as 1, 2, 3 or 2025, 2030."""
+    whole = [float(str(value)) for value in values if re.fullmatch(r"\d{1,4}(\.0)?", str(value))]
+    steps = {later - earlier for earlier, later in pairwise(whole)}
+    if len(whole) < max(2, len(values)) or len(steps) > 1:
+        return False
+    return (steps == {1} and whole[0] <= 1) or 1990 <= whole[0] < whole[-1] <= 2100
 
 
 def set_named(value: Value, sets: Mapping[str, str]) -> str | None:

@@ -46,14 +46,7 @@ class DataTable:
         self.cells[members][role] = cell
 
     def values(self, locale: Locale) -> dict[str, Any]:
-        """Nested by member, as a problem file holds them."""
-        nested: dict[str, Any] = {}
-        for members in self.cells:
-            table = nested
-            for member in members[:-1]:
-                table = table.setdefault(member, {})
-            table[members[-1]] = self.value(members, locale)
-        return nested
+        return nested({members: self.value(members, locale) for members in self.cells})
 
     def value(self, members: tuple[str, ...], locale: Locale) -> float | str:
         roles = self.cells[members]
@@ -70,6 +63,17 @@ class DataTable:
             return float(likely.value)
         text = locale.formula(likely)
         return float(text) if text.removeprefix("-").replace(".", "", 1).isdecimal() else text
+
+
+def nested(cells: Mapping[tuple[str, ...], float | str]) -> dict[str, Any]:
+    """By member, as a problem file holds a table."""
+    whole: dict[str, Any] = {}
+    for members, value in cells.items():
+        table = whole
+        for member in members[:-1]:
+            table = table.setdefault(member, {})
+        table[members[-1]] = value
+    return whole
 
 
 class Label(NamedTuple):

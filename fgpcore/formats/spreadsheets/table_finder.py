@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from fgpcore.basics import size_limits
@@ -29,6 +30,7 @@ from fgpcore.formats.spreadsheets.tables import (
 
 _MOST_HEADINGS = 14
 _SHARED_ACROSS = ("min", "max", "low", "likely", "high", "below", "above", "best", "worst")
+_SETTING = re.compile(r"alpha|α|title|method|reading|limits|aggregate", re.IGNORECASE)
 ROW_LIMITS = {
     "constraints": size_limits.CONSTRAINTS,
     "variables": size_limits.VARIABLES,
@@ -146,6 +148,17 @@ def find_blocks(sheet: Sheet, with_data: bool = False) -> tuple[list[Block], lis
     return blocks, [area for area in areas if area.lines]
 
 
+def has_model(sheets: Sequence[Sheet]) -> bool:
+    """Whether any part fits our layout for variables, goals or constraints, even with a mistake in it."""
+    for line in (line for sheet in sheets for line in sheet.lines):
+        words = set(_words(line)) if len(line.cells) > 1 else set()
+        if "formula" in words or {"sense", "right side"} <= set(map(MATRIX_HEADINGS.get, words)):
+            return True
+        if {"variable", "goal", "constraint"} & words and words <= ALL_HEADINGS:
+            return True
+    return False
+
+
 def _is_data_title(line: Line, current: Block | None, is_apart: bool) -> bool:
     """A table's row may hold such a name alone, so there a title needs the word Table, or a gap above."""
     text = next(iter(line.cells.values()))
@@ -160,6 +173,8 @@ def _is_data_title(line: Line, current: Block | None, is_apart: bool) -> bool:
 
 def _check_nothing_lost(sheet: Sheet, expected: Table | None, skipped: list[Line]) -> None:
     wide = [line for line in skipped if len(line.cells) > 1]
+    if expected is TABLES["settings"] and not any(_SETTING.search(str(line.cells)) for line in skipped):
+        return  # such as workers' preferences
     if expected and not expected.is_rare and (wide or any("=" in str(line.cells) for line in skipped[1:])):
         raise InputError(
             f"the headings of {expected.title} were not found",
@@ -210,8 +225,11 @@ def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -
         is_matrix = "sense" in map(MATRIX_HEADINGS.get, words) and "formula" not in map(
             table.headings.get, words
         )
+        # Name, Type and Demand head a planner's own table.
+        is_foreign = table is not expected and table.columns[0] not in words and fit < len(words)
         if (
             not is_matrix
+            and not (is_foreign and "formula" not in map(table.headings.get, words))
             and fit >= (len(words) if strict else min(2, len(words)))
             and (fit > 1 or table is expected)
         ):

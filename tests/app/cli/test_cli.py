@@ -27,11 +27,21 @@ def fgp(*arguments, code=0):
 
 
 def test_the_public_names():
-    assert fgpcore.__all__ == ["InputError", "Problem", "Result", "compare", "load", "solve", "sweep"]
+    assert fgpcore.__all__ == [
+        "InputError",
+        "Problem",
+        "Result",
+        "compare",
+        "explain",
+        "load",
+        "save",
+        "solve",
+        "sweep",
+    ]
 
 
 def test_samples_and_a_readable_solve():
-    assert len(fgp("samples").stdout.splitlines()) == 2 + 12
+    assert len(fgp("samples").stdout.splitlines()) == 2 + 13
     assert "Farmers gave up most" in fgp("solve", "first-lesson").stdout
 
 

@@ -12,7 +12,6 @@ import fgpcore
 from fgpcore import InputError
 from fgpcore.formats.files import read_problem
 from fgpcore.formats.spreadsheets.csv_files import write_csv
-from fgpcore.formats.workbooks import OnlyTables
 
 MODEL = [
     ["[Variables]"], ["Variable", "Decision maker", "Where"], ["ship[plant, market]", "Boss", "cost"], [],
@@ -222,8 +221,3 @@ def test_nothing_is_left_out_without_a_note():
         ["x"],
     ]
     assert "“Stock” at" in read_problem(workbook(plain), "a.xlsx").notes[0]
-    with pytest.raises(OnlyTables) as caught:
-        read_problem(
-            workbook([["Plant", "Supply", "Manager"], ["North", 50, "A"], ["South", 60, "B"]]), "a.xlsx"
-        )
-    assert "C1 holds no numbers" in caught.value.notes[0]

@@ -223,7 +223,7 @@ def test_libreoffice_recalculates_it_to_our_values(written_back, tmp_path):
     _, after, result = written_back
     plan = [result.variables["Chairs"], result.variables["Tables"]]
     assert values_in(*recalculated([after], tmp_path)) == approx(
-        [*plan, *(goal.value for goal in result.goals.values()), max(plan)]
+        [*plan, *(goal.value for goal in result.goals.values()), plan[0] ** 0.5]
     )
 
 

@@ -1,0 +1,1 @@
+"""From a planner's tables to a model, in three steps of questions."""

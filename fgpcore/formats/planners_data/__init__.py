@@ -1,0 +1,1 @@
+"""Tables as planners keep them, with no model: finding them, and putting them into a problem."""

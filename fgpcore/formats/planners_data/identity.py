@@ -1,0 +1,68 @@
+"""Sets are known by their members: the same labels are one set, whatever their headings say."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+from fgpcore.formats.planners_data.shapes import Axis
+from fgpcore.formats.planners_data.words import is_measure, is_nameless, name_from, period_of, singular
+from fgpcore.formulas.functions import FUNCTIONS
+from fgpcore.formulas.fuzzy import SHAPES
+
+UNNAMED = "item"
+KEPT_WORDS = frozenset(
+    {*SHAPES, *FUNCTIONS, "sum", "over", "where", "first", "last", "and", "or", "not", "in"}
+)
+
+
+def sets_among(axes: Sequence[Axis]) -> dict[str, list[Axis]]:
+    """Each set's name, and its axes with the longest first."""
+    groups: list[list[Axis]] = []
+    for axis in sorted(axes, key=lambda axis: -len(axis.labels)):
+        group = next((group for group in groups if _are_one(group[0], axis)), None)
+        if group is None:
+            groups.append(group := [])
+        group.append(axis)
+    named: dict[str, list[Axis]] = {}
+    for group in sorted(groups, key=lambda group: min(map(axes.index, group))):
+        names = list(_names(sorted(group, key=axes.index)))
+        name = next((name for name in names if name not in named and name not in KEPT_WORDS), names[0])
+        named[unused(name, named)] = group
+    return named
+
+
+def _are_one(longer: Axis, shorter: Axis) -> bool:
+    ours, theirs = longer.members, shorter.members
+    if all(label.isdecimal() for label in ours) and not period_of(longer.labels):
+        # 1, 2 and 3 may count weeks in one table, and depots in another.
+        headings = {
+            singular(name_from(axis.heading)) for axis in (longer, shorter) if not is_nameless(axis.heading)
+        }
+        return len(headings) < 2 and (theirs == ours or (theirs < ours and bool(shorter.heading)))
+    return theirs <= ours or len(ours & theirs) > len(ours) / 2
+
+
+def _names(group: Sequence[Axis]) -> Iterator[str]:
+    """The likeliest first. A list of the members themselves comes before a table that only uses them."""
+    own_lists = [
+        axis
+        for axis in group
+        if axis.piece.labels(axis.piece.keys[0]) == axis.labels and not axis.piece.keys[1:]
+    ]
+    for axis in (*own_lists, *group):
+        if not is_nameless(axis.heading) and not is_measure(axis.heading):
+            yield singular(name_from(axis.heading))
+    if period := period_of(group[0].labels):
+        yield period
+    for axis in own_lists:
+        yield from (singular(name_from(title)) for title in axis.piece.titles[:1] if not is_measure(title))
+    if any(axis.heading.lower() == "from" for axis in group):
+        yield "origin"
+    if any(axis.heading.lower() == "to" for axis in group):
+        yield "destination"
+    yield "period" if all(label.isdecimal() for label in group[0].labels) else UNNAMED
+
+
+def unused(name: str, taken: Collection[str]) -> str:
+    tries = (f"{name}_{number}" if number > 1 else name for number in range(1, len(taken) + 3))
+    return next(each for each in tries if each not in taken and each not in KEPT_WORDS)
