@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -231,7 +232,30 @@ class Model:
                 f"{who} decides {decides}, and wants {wants}." if decides else f"{who} wants {wants}."
             )
         rules = (own.says for own in self.pattern.constraints if own.applies(self.given))
-        return [*said, *(re.sub(r"\{(\w+)\}", lambda word: words[word[1]], text) for text in rules)]
+        said += [re.sub(r"\{(\w+)\}", lambda word: words[word[1]], text) for text in rules]
+        for key, role in self.pattern.roles.items():
+            stand_in = role.empty if role.unlisted is None else role.unlisted
+            if stand_in is not None and (missing := self._unlisted(key)):
+                said.append(
+                    f"{words[key]} has nothing on {listing(missing, 4)}, so {stand_in:g} stands there."
+                )
+        return said
+
+    def _unlisted(self, role: str) -> list[str]:
+        """The members of its last set that a role's table does not list, such as Land among the resources."""
+        table = self._table(role)
+        if table is None or not table.sets:
+            return []
+        listed = set(table.labels[-1])
+        return [member for member in self.found.members(table.sets[-1]) if member not in listed]
+
+    def _cells(self, table: FoundTable) -> dict[tuple[str, ...], float | str]:
+        cells = dict(table.cells)
+        for key, role in self.pattern.roles.items():
+            if role.unlisted is not None and self._table(key) is table:
+                places = itertools.product(*table.labels[:-1], self._unlisted(key))
+                cells |= dict.fromkeys(places, role.unlisted)
+        return cells
 
     def problem(self, title: str, levels: Sequence[Level]) -> Problem:
         for level in (level for level in levels if not level.wants):
@@ -254,7 +278,9 @@ class Model:
             )
             if not table.holds_labels or is_known:
                 cells = (
-                    {"values": nested(table.cells)} | options.get(table.name, {}) if sets else table.cells[()]
+                    {"values": nested(self._cells(table))} | options.get(table.name, {})
+                    if sets
+                    else table.cells[()]
                 )
                 parameters[join_key(table.name, sets)] = cells
         data = {

@@ -17,7 +17,7 @@ _MOST_SETS = 9
 class Fit(NamedTuple):
     pattern: str
     sets: dict[str, str]  # the planner's set, for each of the pattern's
-    roles: dict[str, str]  # and their table's name
+    roles: dict[str, str | float]  # and their table's name, or a number
     score: float
 
 
@@ -50,7 +50,7 @@ def tables_for(role: Role, found: Found, sets: Mapping[str, str]) -> list[FoundT
 
 def guessed(name: str, found: Found, sets: dict[str, str]) -> Fit:
     """Its score is 0 or less if the pattern lacks something that it needs."""
-    pattern, roles, score = patterns()[name], dict[str, str](), 1.0
+    pattern, roles, score = patterns()[name], dict[str, str | float](), 1.0
     pairs = [
         (_likeness(role.words, table), key, table)
         for key, role in pattern.roles.items()
@@ -72,6 +72,9 @@ def guessed(name: str, found: Found, sets: dict[str, str]) -> Fit:
         if roles.keys().isdisjoint(group):
             has_number = any(pattern.roles[key].takes_number for key in group)
             score -= 1.5 if has_number else 1000
+    if any(table.unit == "%" and table.name in roles.values() for table in found.tables):
+        numbers = {key: role.beside_percentages for key, role in pattern.roles.items()}
+        roles = {key: number for key, number in numbers.items() if number} | roles
     used = {each for table in found.tables if table.name in roles.values() for each in table.sets}
     score += sum(
         _set_likeness(pattern.sets[key], found, each) if each in used else -1000 for key, each in sets.items()

@@ -39,6 +39,8 @@ class Role(Part):
     takes_number: bool = False  # one typed number may stand for the table
     default: float | None = None
     empty: float | None = None  # what an empty cell means
+    unlisted: float | None = None  # and each cell of a member that its table does not list at all
+    beside_percentages: float | None = None  # the number to guess, where another role's table is in %
 
 
 class Decision(Conditional):

@@ -28,6 +28,7 @@ from fgpcore.formulas.sets import join_key
 _MOST_TABLES = 300
 _SHOWN_ROWS, _SHOWN_COLUMNS = 8, 9
 _FUZZY = re.compile(r"(tri|trap|lr) ?\([-+\d.,eE ]+\)", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"[-+]?\d+\.?\d*e[-+]?\d\d?", re.IGNORECASE)
 _SPELLED_OUT = {"min": "minimum", "max": "maximum"}
 
 
@@ -303,6 +304,8 @@ def _value(table: DataTable, members: tuple[str, ...], locale: Locale) -> float 
     value = table.value(members, locale)
     if isinstance(value, float) or table.holds_labels or _FUZZY.fullmatch(value):
         return value
+    if _SCIENTIFIC.fullmatch(value):
+        return float(value)
     with located(table.cells[members]["likely"]):
         raise InputError(f"{quote(value)} is not a number", "Write a number, or leave the cell empty.")
 

@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from fgpcore.formats.planners_data.shapes import Axis
-from fgpcore.formats.planners_data.words import is_measure, is_nameless, name_from, period_of, singular
+from fgpcore.formats.planners_data.words import (
+    is_measure,
+    is_nameless,
+    name_from,
+    names_one_quantity,
+    period_of,
+    singular,
+)
 from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.formulas.fuzzy import SHAPES
 
@@ -55,7 +62,9 @@ def _names(group: Sequence[Axis]) -> Iterator[str]:
     if period := period_of(group[0].labels):
         yield period
     for axis in own_lists:
-        yield from (singular(name_from(title)) for title in axis.piece.titles[:1] if not is_measure(title))
+        yield from (
+            singular(name_from(title)) for title in axis.piece.titles[:1] if not names_one_quantity(title)
+        )
     if any(axis.heading.lower() == "from" for axis in group):
         yield "origin"
     if any(axis.heading.lower() == "to" for axis in group):

@@ -60,6 +60,11 @@ class Piece:
             [label_text(v) for v in values if isinstance(v, str)]
         )
 
+    def _is_quantity(self, column: int) -> bool:
+        """Numbers on the left are labels, such as years, unless their heading says otherwise."""
+        heading = self.heading(column)
+        return self.holds_numbers(column) and bool(is_measure(heading) or without_unit(heading)[1])
+
     def labels(self, column: int) -> list[str]:
         """Each once, and without totals."""
         texts = (label_text(line.cells.get(column)) for line in self.body)
@@ -70,7 +75,9 @@ class Piece:
         return [
             at
             for at in self.columns
-            if at > self.keys[-1] and self.holds_numbers(at) and keyword(self.heading(at)) not in _REMARKS
+            if (at > self.keys[-1] or (at not in self.keys and self._is_quantity(at)))
+            and self.holds_numbers(at)
+            and keyword(self.heading(at)) not in _REMARKS
         ]
 
     @property
@@ -99,6 +106,8 @@ class Piece:
     def find_keys(self, wanted: int | None = None) -> None:
         """The fewest leading columns that tell the rows apart; or as many as are `wanted`."""
         first, *others = self.columns
+        if self._is_quantity(first) and not all(map(self.holds_numbers, others)):
+            first, *others = sorted(self.columns, key=self.holds_numbers)
         is_numbered = self.holds_numbers(first) and is_nameless(self.header.cells.get(first))
         if is_numbered and others[1:] and not self.holds_numbers(others[0]):
             first, *others = others
@@ -132,7 +141,7 @@ def _is_amount(value: Value) -> bool:
 
 
 def pieces_of(file: str, sheet: Sheet, notes: list[str]) -> list[Piece]:
-    found = list(segments(Area(sheet, sheet.lines), None, notes)) if sheet.lines else []
+    found = _segments(sheet, sheet.lines, notes) if sheet.lines else []
     pieces = [piece for segment in found for piece in _headed(file, segment, notes)]
     for piece in pieces:
         piece.is_alone = sum(bool(other.header.cells) for other in pieces) <= 1 and bool(
@@ -142,6 +151,18 @@ def pieces_of(file: str, sheet: Sheet, notes: list[str]) -> list[Piece]:
         block.spread_merges(piece.columns[1:])
         notes += block.hidden_parts()
     return pieces
+
+
+def _segments(sheet: Sheet, lines: list[Line], notes: list[str]) -> list[Segment]:
+    """Tables that stand side by side under a wider one come apart at the second look."""
+    found = []
+    for segment in segments(Area(sheet, lines), None, notes):
+        inner = list(segments(Area(sheet, segment.lines), None, []))
+        is_split = len(inner) > 1 and all(part.lines[1:] for part in inner)
+        if is_split:
+            inner[0].captions[:0] = segment.captions
+        found += inner if is_split else [segment]
+    return found
 
 
 def _headed(file: str, segment: Segment, notes: list[str]) -> Iterator[Piece]:
@@ -158,7 +179,10 @@ def _headed(file: str, segment: Segment, notes: list[str]) -> Iterator[Piece]:
     header, body = lines[start : start + 1], lines[start + 1 :]
     last = next((at for at in range(len(body) - 1, 0, -1) if body[at].number > body[at - 1].number + 1), 0)
     singles = body[last:] if last and all(_is_single_number(line, header[0]) for line in body[last:]) else []
-    if body := body[: len(body) - len(singles)]:
+    body = body[: len(body) - len(singles)]
+    if body[1:] and _is_partial_total(body[-1], body[-2]):
+        notes.append(f"The totals at {sheet.place(body[-1].number, min(body.pop().cells))} were left out.")
+    if body:
         piece = Piece(file, sheet, captions, header[0], body)
         first = piece.columns[0]
         if not body[1:] and period_of([piece.heading(first)]) and piece.holds_numbers(first):
@@ -175,6 +199,12 @@ def _is_single_number(line: Line, header: Line) -> bool:
     if not isinstance(label, str) or says_total(label) or len(values) != 1 or not _is_amount(values[0]):
         return False
     return bool(without_unit(label)[1]) or (len(header.cells) > 2 and is_measure(label))
+
+
+def _is_partial_total(line: Line, above: Line) -> bool:
+    """A member called Total would fill its row, so this one is a total even if it does not add up."""
+    is_named = any(isinstance(value, str) and keyword(value) == "total" for value in line.cells.values())
+    return is_named and len(line.cells) < len(above.cells)
 
 
 def _is_remark(line: Line, lines: Sequence[Line]) -> bool:

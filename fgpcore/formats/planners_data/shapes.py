@@ -98,7 +98,9 @@ def outlines(piece: Piece, across: Sequence[int]) -> Iterator[Outline]:
         if down[0].labels:
             cells = [([*labels, heads[at]], "likely", line, at) for line, labels in plain for at in across]
             titles = [*piece.titles, *[first] * is_measure(first)]
-            yield Outline(piece, "grid", titles, piece.unit, [*down, top], cells)
+            units = {without_unit(piece.heading(at))[1] for at in across}
+            unit = piece.unit or (units.pop() if len(units) == 1 else "")
+            yield Outline(piece, "grid", titles, unit, [*down, top], cells)
         for line, (label, *_) in (row for row in rows if label_text(row[1][0].value) in named):
             text = label_text(label.value)
             cells = [([heads[at]], "likely", line, at) for at in across]

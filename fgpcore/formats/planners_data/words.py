@@ -41,7 +41,7 @@ _NAMELESS = re.compile(
 
 def without_unit(text: object) -> tuple[str, str]:
     """“Prod. cost (€/t)” as its words, and its unit."""
-    label = plain_label(str(text))
+    label = plain_label(str(text)).replace("（", "(").replace("）", ")")
     found = _UNIT.fullmatch(label)
     if found and (found[1] or not found[3]):
         return found[1], (found[2] or found[3] or found[4] or "").strip()

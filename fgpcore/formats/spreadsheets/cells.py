@@ -86,7 +86,7 @@ def is_number_like(value: Value) -> bool:
     if not isinstance(value, str):
         return isinstance(value, float)
     is_formula = value.lower().startswith(("tri(", "trap(", "lr(")) or re.fullmatch(
-        r"[-−+(.]*\d([\d\W]|to |e[-+]?\d)*", value
+        r"[-−+(.]*\d([\d\W]|to |[eE][-+]?\d)*", value
     )
     is_product = re.match(r"[-−+]?[\d.]+ ?[*/+]", value)
     return is_amount(value) or is_nothing(value) or bool(is_formula or is_product)

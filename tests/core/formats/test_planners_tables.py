@@ -112,3 +112,16 @@ def test_corrections():
 def test_an_unreadable_file_is_named(file):
     with pytest.raises(InputError, match=file.name):
         find_tables([file])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cost (€),Plant\n2,North\n5,South",
+        "Plant,Cost （€）\nNorth,2E+00\nSouth,5E+00",
+        "Plant,Cost (€),Staff\nNorth,2,1\nSouth,5,1\nTotal,70,",
+    ],
+)
+def test_a_list_is_read_however_it_was_exported(text):
+    table = find_tables([csv("a.csv", text)]).tables[0]
+    assert (table.title, table.unit, table.cells) == ("cost[plant]", "€", {("North",): 2, ("South",): 5})

@@ -132,6 +132,56 @@ CASES = {
         ],
         380,
     ),
+    # The same, with land among the resources: a hectare of any crop uses one.
+    "farm with a list of resources": (
+        "share_out",
+        [
+            book(
+                Crops=[
+                    ["Crop", "Margin", "Water (m³/ha)", "Labour (h/ha)"],
+                    ["wheat", 3, 2, 1],
+                    ["rice", 5, 5, 1],
+                ],
+                Resources=[
+                    ["Resource", "Available"],
+                    ["Land (ha)", 100],
+                    ["Water (m³)", 320],
+                    ["Labour (h)", 500],
+                ],
+            )
+        ],
+        380,
+    ),
+    # The bridge alone brings 700, and a bridge and a half would bring 1,050.
+    "projects": (
+        "choose",
+        [csv("a.csv", "Project,Cost,NPV\nBridge,400,700\nSchool,300,450\nClinic,250,420\n\nBudget,600")],
+        450 + 420,
+    ),
+    # A quarter of soy gives 18% protein.
+    "feed in percent": (
+        "blend",
+        [
+            book(
+                Feeds=[["Feed", "Cost", "Protein (%)", "Fat (%)"], ["corn", 2, 9, 4], ["soy", 6, 45, 1]],
+                Spec=[["Nutrient", "Min"], ["Protein", 18], ["Fat", 2]],
+            )
+        ],
+        0.75 * 2 + 0.25 * 6,
+    ),
+    # F1 serves S1 for 4, and F2 serves S2 for 3. S3 takes F2's last 10 for 7, and 20 from F1 for 9.
+    "three tables on one sheet": (
+        "ship",
+        [
+            csv(
+                "plan.csv",
+                "Unit costs\n,S1,S2,S3\nF1,4,6,9\nF2,5,3,7\n\n"
+                "Factory,Output,,Store,Needs\nF1,60,,S1,30\nF2,50,,S2,40\n,,,S3,30",
+            )
+        ],
+        120 + 120 + 70 + 180,
+    ),
+    "jobs with no headings": ("assign", [csv("times.csv", ",Job 1,Job 2\nAl,9,2\nBea,6,4")], 8),
     "jobs": (
         "assign",
         [book(Hours=[["Worker", "Cut", "Weld", "Paint"], *labelled(["Ann", "Bo", "Cy"], HOURS)])],
