@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from fgpapp import shell
+from fgpapp.classroom import joining
 from fgpapp.studies.store import Listed
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
@@ -33,6 +34,9 @@ def _samples() -> dict[str, Problem]:
 
 
 def show() -> None:
+    if "class" in st.query_params:
+        joining.show(st.query_params["class"])
+        return
     st.title("FGP Planner")
     st.markdown(
         "Find one plan that every level of a hierarchy can accept, when goals conflict and the numbers are "

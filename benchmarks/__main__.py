@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import classroom, hierarchy, limits, linear, planning, quadratic, redraw, tables
+from benchmarks import browsers, classroom, hierarchy, limits, linear, planning, quadratic, redraw, tables
 from benchmarks.lines import HEADING
 
 GROUPS = {
@@ -15,7 +15,8 @@ GROUPS = {
     "limits": limits.limits,
     "quadratic": quadratic.against_plain_scip,
     "redraw": redraw.redraws,
-    "classroom": classroom.classroom,
+    "classroom": classroom.whole_class,
+    "browsers": browsers.on_the_same_cores,
 }
 
 if __name__ == "__main__":

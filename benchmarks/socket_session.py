@@ -1,9 +1,10 @@
-"""A session on the Compromise page that sends what a browser sends, and draws nothing."""
+"""A session that sends what a browser sends, the page's timed looks included, and draws nothing."""
 
 from __future__ import annotations
 
+import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -11,47 +12,93 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
+_PATIENCE_SECONDS = 120
+
 
 class SocketSession:
-    def __init__(self, socket: Any, token: str) -> None:
-        self.socket, self.token = socket, token
-        self.widgets: dict[str, str] = {}
+    def __init__(self, socket: Any, page: str, query: str) -> None:
+        self.socket, self.page, self.query = socket, page, query
+        self.widgets: dict[str, str] = {}  # their ids, by label
+        self.typed: dict[str, str] = {}  # by id
+        self.text = ""  # of the page, as far as it has been drawn
+        self.on_drawn: Callable[[str], object] = lambda text: None
+        self.timers: dict[str, asyncio.Task[None]] = {}
+        self._drawn, self._is_running = asyncio.Event(), False
 
-    async def rerun(self, tolerance: float | None = None, click: bool = False) -> str:
-        """Waits for the whole page, and returns its text."""
-        message, drawn = BackMsg(), ""
-        state = message.rerun_script
-        state.query_string, state.page_name = f"study={self.token}", "compromise"
-        if tolerance is not None:
-            state.widget_states.widgets.add(id=self.widgets["wheat may fall by"], string_value=str(tolerance))
-        if click:
-            state.widget_states.widgets.add(id=self.widgets["Re-solve"], trigger_value=True)
-        await self.socket.send(message.SerializeToString())
+    async def listen(self) -> None:
+        async for data in self.socket:
+            reply = ForwardMsg.FromString(data)
+            match reply.WhichOneof("type"):
+                case "new_session" if not reply.new_session.fragment_ids_this_run:
+                    self.text, self._is_running = "", True
+                    while self.timers:
+                        self.timers.popitem()[1].cancel()
+                case "delta":
+                    element = reply.delta.new_element
+                    self.widgets |= {each.label: each.id for each in (element.text_input, element.button)}
+                    self.text += element.markdown.body + element.toast.body + element.html.body
+                case "page_info_changed":
+                    self.query = reply.page_info_changed.query_string
+                case "navigation":
+                    pages = reply.navigation.app_pages
+                    on_show = reply.navigation.page_script_hash
+                    self.page = next(page.url_pathname for page in pages if page.page_script_hash == on_show)
+                case "auto_rerun" if reply.auto_rerun.fragment_id not in self.timers:
+                    self.timers[reply.auto_rerun.fragment_id] = asyncio.create_task(
+                        self._tick(reply.auto_rerun)
+                    )
+                case "script_finished" if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    self._is_running = False
+                    self.on_drawn(self.text)
+                    self._drawn.set()
+
+    async def _tick(self, timer: Any) -> None:
         while True:
-            reply = ForwardMsg.FromString(await self.socket.recv())
-            element = reply.delta.new_element
-            self.widgets |= {widget.label: widget.id for widget in (element.text_input, element.button)}
-            drawn += element.markdown.body + element.toast.body
-            if (
-                reply.HasField("script_finished")
-                and reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
-            ):
-                return drawn
+            await asyncio.sleep(timer.interval)
+            await self.send(fragment=timer.fragment_id)
 
-    async def resolve(self, tolerance: float, number: int) -> float | None:
+    async def send(self, click: str = "", fragment: str = "") -> None:
+        message = BackMsg()
+        state = message.rerun_script
+        state.query_string, state.page_name = self.query, self.page
+        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
+        for widget, text in self.typed.items():
+            if widget in self.widgets.values():
+                state.widget_states.widgets.add(id=widget, string_value=text)
+        if click:
+            state.widget_states.widgets.add(id=self.widgets[click], trigger_value=True)
+        await self.socket.send(message.SerializeToString())
+
+    def type(self, label: str, text: object) -> None:
+        self.typed[self.widgets[label]] = str(text)
+
+    async def until(self, is_there: Callable[[], object]) -> None:
+        """Waits for a whole page of which this holds."""
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            while self._is_running or not is_there():
+                self._drawn.clear()
+                await self._drawn.wait()
+
+    async def propose(self, label: str, value: float, is_answer: Callable[[str], object]) -> float:
+        """Types into a box and clicks Re-solve. As in a browser, leaving the box sends a message of its own."""
         started = time.perf_counter()
-        await self.rerun(tolerance)
-        drawn = await self.rerun(tolerance, click=True)
-        return time.perf_counter() - started if f"**Round {number}.**" in drawn else None
+        self.type(label, value)
+        await self.send()
+        await self.send("Re-solve")
+        await self.until(lambda: is_answer(self.text))
+        return time.perf_counter() - started
 
 
 @asynccontextmanager
-async def socket_session(port: int, token: str) -> AsyncIterator[SocketSession]:
-    async with connect(
-        f"ws://127.0.0.1:{port}/_stcore/stream", subprotocols=["streamlit"], proxy=None
-    ) as socket:
-        session = SocketSession(socket, token)
-        for _ in range(20):  # the first round may outlast the first drawing
-            if "**Round 1.**" in await session.rerun():
-                break
-        yield session
+async def socket_session(port: int, page: str, query: str) -> AsyncIterator[SocketSession]:
+    address = f"ws://127.0.0.1:{port}/_stcore/stream"
+    async with connect(address, subprotocols=["streamlit"], proxy=None, ping_interval=None) as socket:
+        session = SocketSession(socket, page, query)
+        listening = asyncio.create_task(session.listen())
+        try:
+            await session.send()
+            await session.until(lambda: session.text)
+            yield session
+        finally:
+            for task in (listening, *session.timers.values()):
+                task.cancel()

@@ -9,6 +9,7 @@ import streamlit as st
 
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import editions, routes
+from fgpapp.widgets.class_notices import class_notices
 from fgpapp.widgets.doubts import doubts_notice
 from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.routes import ROUTES
@@ -59,6 +60,8 @@ def _show(name: str, show: Callable[..., None], visit: Visit | None) -> None:
     else:
         _role_strip(name, visit)
         with slot("doubts"):
+            if visit.overview.place:
+                class_notices(visit, visit.overview.place)
             if name not in ("editor", "share"):
                 doubts_notice(visit)
         show(visit)
@@ -73,26 +76,32 @@ def _role_strip(name: str, visit: Visit) -> None:
 
 
 def _role(visit: Visit) -> str:
+    if visit.overview.place and not visit.role.takes_part:
+        return "the teacher, looking on"
     is_alone = visit.role.is_facilitator and not visit.overview.is_shared
     return "playing every role" if is_alone else markdown(visit.role.name)
 
 
 def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
+    overview, place = visit.overview, visit.overview.place
     with st.container(gap=None):
-        routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
-        group = ""
+        if place is None:
+            routes.link("start", "**FGP Planner**", icon=":material/home:", width="stretch")
+        group, is_apt = "", {"workbook": bool(overview.workbook_name), "role": bool(place and place.own)}
         for name, route in ROUTES.items():
-            is_apt = name != "workbook" or visit.overview.workbook_name
-            if route.group and is_apt and (visit.role.is_facilitator or not route.facilitator_only):
+            if (
+                route.group
+                and is_apt.get(name, True)
+                and (visit.role.is_facilitator or not route.facilitator_only)
+            ):
                 if route.group != group:
                     st.html(f'<div class="fgp-group">{(group := route.group)}</div>')
                 routes.link(name, icon=route.icon, width="stretch")
-    overview = visit.overview
     with st.container(border=True, gap="xsmall"):
         st.caption(
             f"**{markdown(overview.title)}**  \nYou: {_role(visit)}  \nTurn: {markdown(overview.turn)}"
         )
-        if not visit.role.is_facilitator and st.button("Take a private copy", width="stretch"):
+        if not (visit.role.is_facilitator or place) and st.button("Take a private copy", width="stretch"):
             routes.go("compromise" if overview.round else "problem", study=store().copy(visit.study).token)
     with st.container(key="watcher"):
         st.html(_SCRIPT, unsafe_allow_javascript=True)

@@ -52,7 +52,7 @@ def show(visit: Visit) -> None:
     heading(
         "uncertainty",
         _EXPECTED if is_expected else _PLAUSIBLE,
-        who,
+        "the teacher, for the whole class" if visit.overview.place else who,
         "what each goal could get alone",
     )
     has_fuzzy_rows = problem.layout.has_fuzzy_rows
@@ -106,7 +106,7 @@ def _numbers(visit: Visit) -> None:
 def _proposals(visit: Visit) -> None:
     proposed = visit.overview.state.proposed_alpha
     with slot("propose"):
-        if visit.role.kind == "maker":
+        if visit.role.kind == "maker" and not visit.overview.place:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 key = visit.key("own alpha")
                 st.number_input("Your α", 0.0, 1.0, visit.problem.preferences.alpha, 0.05, key=key, width=150)

@@ -7,22 +7,20 @@ from functools import partial
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.studies.records import FACILITATOR, Role
+from fgpapp.studies.records import FACILITATOR, VIEWER, Role
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.drawing import download, heading, maker_title, search_box
 from fgpapp.widgets.services import store
-from fgpapp.widgets.visit import Visit, doing
+from fgpapp.widgets.visit import Visit, doing, go_after
 from fgpcore.formats import write_csv
 
 _MOST_SHOWN = 8
-_VIEWER = Role(kind="viewer")
 
 
 def show(visit: Visit) -> None:
     heading(
         "share",
-        "Give each decision maker their own link, and a class the view-only one. Whoever holds a link has "
-        "its role, so send each privately.",
+        "Give each decision maker their own link. Whoever holds a link has its role, so send each privately.",
     )
     links = visit.study.links()
     if store().may_list:
@@ -31,7 +29,7 @@ def show(visit: Visit) -> None:
             "people's browsers, start it with `fgp serve --shared --host` and this machine's address."
         )
     makers = [Role(kind="maker", maker=maker.name) for maker in visit.problem.decision_makers]
-    roles = dict.fromkeys([*makers, *(role for role in links if role.kind == "maker"), _VIEWER])
+    roles = dict.fromkeys([*makers, *(role for role in links if role.kind == "maker"), VIEWER])
     wanted = (
         search_box(f"{len(roles):,} roles", visit.key("roles")).casefold() if len(roles) > _MOST_SHOWN else ""
     )
@@ -43,7 +41,7 @@ def show(visit: Visit) -> None:
                 if role not in makers:
                     may = (
                         "sees everything and changes nothing"
-                        if role == _VIEWER
+                        if role == VIEWER
                         else "is no longer in the problem"
                     )
                 maker_title(visit.problem, role.name, may)
@@ -61,6 +59,7 @@ def show(visit: Visit) -> None:
                 st.code(routes.full_address("problem", links[role]), language=None)
     if len(roles) > _MOST_SHOWN:
         _all_links(visit, makers, links)
+    _class_card(visit)
     st.subheader("Your own link")
     st.caption(
         "The address of this page is the facilitator's link, which can do everything. Bookmark it. If "
@@ -72,6 +71,21 @@ def show(visit: Visit) -> None:
         st.space("stretch")
         box = partial(st.text_input, width=360)
         inputs.bound(visit.key("title"), "Name of the study", visit.overview.title, box, visit.study.rename)
+
+
+def _class_card(visit: Visit) -> None:
+    def start() -> None:
+        visit.study.start_class()
+        go_after("class")
+
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(
+            "**Teaching?** Students scan one code, and negotiate in groups, each on a fresh copy of this "
+            "study. You follow them on a board.",
+            width="stretch",
+        )
+        label = "Open the class board" if visit.study.has_class() else "Start a class"
+        st.button(label, icon=":material/school:", on_click=doing(start))
 
 
 def _all_links(visit: Visit, makers: list[Role], links: dict[Role, str]) -> None:

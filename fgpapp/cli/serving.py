@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import ipaddress
 import os
 import socket
 from pathlib import Path
 
 from fgpapp.studies.database import Database, default_folder
+from fgpapp.text.hosts import is_loopback
 from fgpcore.basics import InputError
 from fgpcore.formats import APP
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 20
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False
 
 
 def serve(host: str, port: int | None, shared: bool, data_dir: Path | None, scheduler: str | None) -> None:

@@ -1,15 +1,26 @@
-"""A report's table as it is printed: numbers as text, and what is zero folded away."""
+"""A report as it is printed: one HTML file, with numbers as text, and what is zero folded away."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
+from fgpapp.figures.style import Figure
 from fgpapp.text.tables import SHARES, Table, without_empty_columns
 from fgpcore.basics import percent, short, tolerances
 
 _MOST_ROWS = 60
 _MOST_CHARACTERS = 600
+
+
+class Opening(NamedTuple):
+    title: str
+    decision: str
+    agreement: str
+    dearest_limits: Sequence[str] = ()
+    cautions: Sequence[str] = ()
 
 
 class Printed(NamedTuple):
@@ -39,3 +50,16 @@ def printed(table: Table, lead: Sequence[str], is_plan: bool) -> Printed:
     notes += [f"{more:,} more rows are in the workbook report."] * (more > 0)
     cells = [list(map(shown, headings, row)) for row in kept[:_MOST_ROWS]]
     return Printed(lead, headings, cells, numeric, " ".join(notes))
+
+
+def html_page(
+    opening: Opening, sections: Mapping[str, Printed], figures: Mapping[str, Sequence[tuple[str, Figure]]]
+) -> bytes:
+    """`figures` stand under the section of the same title, each with its caption."""
+    from jinja2 import Environment
+    from plotly.offline import get_plotlyjs
+
+    environment = Environment(autoescape=True)
+    environment.filters |= {"json": json.dumps}
+    template = environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
+    return template.render(report=opening, sections=sections, figures=figures, plotly=get_plotlyjs()).encode()

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 from fgpapp.figures.region.figure import region_figure
@@ -15,7 +13,7 @@ from fgpapp.figures.region.geometry import shape_of
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
-from fgpapp.reports.printed import printed
+from fgpapp.reports.printed import Opening, html_page, printed
 from fgpapp.text import tables
 from fgpapp.text.comparing import limits_note, value_text, values_text, yardstick
 from fgpapp.text.grids import plan_grids
@@ -283,9 +281,6 @@ class Report:
         return figures
 
     def html(self) -> bytes:
-        from jinja2 import Environment
-        from plotly.offline import get_plotlyjs
-
         problem, result, sections = self.problem, self.result, self.sections(in_full=False)
         del sections["Summary"]
         sections = {title: table for title, table in sections.items() if title != "Problem"} | {
@@ -313,20 +308,12 @@ class Report:
                 )
             ]
             leads[_METHOD] = self.messages
-        environment = Environment(autoescape=True)
-        environment.filters |= {"json": json.dumps}
-        template = environment.from_string(
-            Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8")
-        )
-        return template.render(
-            report=self,
-            sections={
-                title: printed(table, leads.get(title, ()), is_plan=title.startswith("Plan"))
-                for title, table in sections.items()
-            },
-            figures=self.figures(),
-            plotly=get_plotlyjs(),
-        ).encode()
+        tables = {
+            title: printed(table, leads.get(title, ()), is_plan=title.startswith("Plan"))
+            for title, table in sections.items()
+        }
+        opening = Opening(self.title, self.decision, self.agreement, self.dearest_limits, self.cautions)
+        return html_page(opening, tables, self.figures())
 
     def _method_table(self) -> Table:
         chosen, method = self.problem.preferences, method_of(self.problem)

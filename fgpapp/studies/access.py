@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from fgpapp.studies.class_rows import place_in_class
 from fgpapp.studies.database import Database
 from fgpapp.studies.overview import Overview
 from fgpapp.studies.records import (
@@ -63,6 +64,7 @@ def participants(role: Role) -> bool:
 class Access:
     def __init__(self, database: Database, token: str) -> None:
         self._database, self.token = database, token
+        self._study_id: int | None = None  # so that what a student began in one group never lands in another
 
     @contextmanager
     def _open(
@@ -75,8 +77,11 @@ class Access:
             if link is None:
                 raise NoAccess(
                     "this link does not open a study: it is incomplete, or has been revoked",
-                    "Ask the study's facilitator for a new one.",
+                    "Ask the study's facilitator for a new one. In a class, scan the code again.",
                 )
+            if self._study_id not in (None, link["study"]):
+                raise Conflict("the teacher has just moved you to another group", "Go on there.")
+            self._study_id = link["study"]
             rows, role = Rows(connection, link["study"]), Role(kind=link["role"], maker=link["maker"])
             if allowed and not allowed(role):
                 raise NoAccess(
@@ -91,7 +96,7 @@ class Access:
                 rows.touch()
 
 
-def read_overview(rows: Rows, role: Role) -> Overview:
+def read_overview(rows: Rows, role: Role, token: str = "") -> Overview:
     state = rows.state()
     entry = rows.round(state.round) if state.round else None
     earlier = entry
@@ -108,6 +113,7 @@ def read_overview(rows: Rows, role: Role) -> Overview:
         earlier,
         len(rows.links()) > 1,
         rows.workbook_name(),
+        place_in_class(rows, token),
     )
 
 

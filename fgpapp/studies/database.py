@@ -40,6 +40,23 @@ MIGRATIONS: list[tuple[str, ...]] = [
             study INTEGER PRIMARY KEY REFERENCES studies ON DELETE CASCADE, name TEXT NOT NULL,
             sheet TEXT NOT NULL, content BLOB NOT NULL)""",
     ),
+    (
+        # A class goes by its teacher's study. Each group is a study, and each seat is a link to one.
+        """CREATE TABLE classes (
+            study INTEGER PRIMARY KEY REFERENCES studies ON DELETE CASCADE, code TEXT NOT NULL UNIQUE,
+            is_open INTEGER NOT NULL DEFAULT 1, hides_names INTEGER NOT NULL DEFAULT 0,
+            situations TEXT NOT NULL, news TEXT NOT NULL DEFAULT '')""",
+        "ALTER TABLE studies ADD COLUMN class INTEGER REFERENCES classes ON DELETE CASCADE",
+        "ALTER TABLE studies ADD COLUMN group_number INTEGER",
+        "CREATE UNIQUE INDEX groups_by_class ON studies (class, group_number)",
+        """CREATE TABLE seats (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            token TEXT NOT NULL UNIQUE REFERENCES links ON DELETE CASCADE,
+            browser TEXT NOT NULL, name TEXT NOT NULL, roles TEXT NOT NULL)""",
+        """CREATE TABLE boards (
+            browser TEXT NOT NULL, token TEXT NOT NULL REFERENCES links ON DELETE CASCADE,
+            PRIMARY KEY (browser, token))""",
+    ),
 ]
 
 
@@ -74,6 +91,7 @@ class Database:
             "fullfsync = ON",
             "checkpoint_fullfsync = ON",
             "foreign_keys = ON",
+            "secure_delete = ON",
         ):
             self._connection.execute(f"PRAGMA {setting}")
         if version < len(MIGRATIONS):
@@ -103,6 +121,11 @@ class Database:
             finally:
                 if self._connection.in_transaction:
                     self._connection.execute("ROLLBACK")
+
+    def forget_deleted(self) -> None:
+        """The log keeps old pages, and students' names with them, until it is emptied."""
+        with self._lock, _explained():
+            self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
         self._connection.close()

@@ -15,6 +15,7 @@ from fgpapp.studies.access import (
     read_overview,
     require_maker,
 )
+from fgpapp.studies.class_rows import place_in_class
 from fgpapp.studies.overview import Overview, may_change, missing_parts, seen_from_above
 from fgpapp.studies.records import (
     Edit,
@@ -73,6 +74,9 @@ class Negotiation(Access):
         with self._open(participants, write=True) as (rows, role):
             state, problem = current_problem(rows)
             apply_changes(problem, changes)  # refuses what does not fit
+            shared = [item.subject(problem) for item in changes if owner_of(problem, item.path) is None]
+            if shared and place_in_class(rows, self.token):  # a group has no facilitator to answer
+                raise NoAccess(f"in a class, {listing(shared, 3)} is the same for all", "Ask the teacher.")
             if state.offer is None or any(item not in state.offer.changes for item in changes):
                 offer = Offer(by=role.name, changes=list(changes), outcome=plain_text(outcome, 1000))
                 rows.save_state(state, offer=offer if missing_parts(offer, problem) else None)

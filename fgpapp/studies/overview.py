@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fgpapp.studies.records import Offer, Role, Round, State
+from fgpapp.studies.records import Offer, Place, Role, Round, State
 from fgpcore.basics import InputError, fingerprint, listing
 from fgpcore.model import Change, Problem, owner_of, value_at
 
@@ -22,6 +22,7 @@ class Overview:
     earlier: Round | None  # the last round on its branch that had a plan
     is_shared: bool
     workbook_name: str | None
+    place: Place | None = None  # if the study is a group of a class
 
     @property
     def is_out_of_date(self) -> bool:

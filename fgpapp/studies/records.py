@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import ConfigDict
 
@@ -43,6 +43,7 @@ class Role(Record):
 
 
 FACILITATOR = Role(kind="facilitator")
+VIEWER = Role(kind="viewer")
 
 
 class Edit(Record):
@@ -156,3 +157,32 @@ class State(Record):
     request: Request | None = None
     offer: Offer | None = later(None)
     made_up: list[Change] = later([])  # bounds that the app suggested, and that were taken unedited
+
+
+class Situation(Record):
+    """What every group of a class faces: at the start, and after each surprise."""
+
+    model: str
+    preferences: Preferences
+    change: str = ""
+    message: str = ""
+
+    @property
+    def news(self) -> str:
+        return f"{self.message} ({self.change})" if self.message else self.change
+
+
+class Seat(NamedTuple):
+    id: int
+    group: int
+    name: str
+    roles: tuple[str, ...]  # its link holds one of them at a time
+
+
+class Place(NamedTuple):
+    """A group, as one of its links sees it."""
+
+    group: int
+    seats: list[Seat]
+    own: Seat | None  # None for the teacher
+    news: str  # of the last surprise

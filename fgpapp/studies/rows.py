@@ -156,6 +156,9 @@ class Rows:
     def delete_link(self, role: Role) -> None:
         self._run("DELETE FROM links WHERE study = ?1 AND role = ?2 AND maker = ?3", role.kind, role.maker)
 
+    def set_maker(self, token: str, maker: str) -> None:
+        self._run("UPDATE links SET maker = ?3 WHERE study = ?1 AND token = ?2", token, maker)
+
     def questions(self, token: str) -> dict[str, Any]:
         return dict(
             json.loads(

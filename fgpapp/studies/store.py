@@ -7,10 +7,12 @@ from pathlib import Path
 
 from fgpapp.studies.access import NoAccess
 from fgpapp.studies.archive import StudyFile, write_rows
+from fgpapp.studies.class_rows import teachers_link
 from fgpapp.studies.database import Database
 from fgpapp.studies.drafts import Draft
 from fgpapp.studies.records import FACILITATOR, State, Workbook
 from fgpapp.studies.rows import Rows
+from fgpapp.studies.seating import Invitation
 from fgpapp.studies.study import Study
 from fgpcore.methods import require_method
 from fgpcore.model import Problem
@@ -28,7 +30,7 @@ class Store:
     """`may_list` is for one person's own machine; anywhere else a link is the only way in."""
 
     def __init__(self, folder: Path, may_list: bool = False) -> None:
-        self.database, self.may_list = Database(folder), may_list
+        self.folder, self.database, self.may_list = folder, Database(folder), may_list
 
     def open(self, token: str) -> Study:
         return Study(self.database, token)
@@ -59,6 +61,20 @@ class Store:
         if from_round is not None:
             copied.go_back(from_round)
         return copied
+
+    def invitation(self, code: str, browser: str) -> Invitation:
+        return Invitation(self.database, code, browser)
+
+    def board(self, number: str, browser: str) -> Study:
+        """The teacher's study, for a browser that has opened its board with the facilitator's link."""
+        with self.database.transaction() as connection:
+            token = teachers_link(connection, number, browser)
+        if token is None:
+            raise NoAccess(
+                "this address opens a board only in the teacher's browser",
+                "Open the study with the facilitator's link, and go to its Share page.",
+            )
+        return self.open(token)
 
     def studies(self) -> list[Listed]:
         """Most recently changed first."""

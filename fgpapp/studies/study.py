@@ -19,18 +19,20 @@ from fgpapp.studies.records import (
     Snapshot,
 )
 from fgpapp.studies.scenarios import Scenarios
+from fgpapp.studies.seating import Seated
 from fgpapp.studies.sharing import Sharing
+from fgpapp.studies.teaching import Teaching
 from fgpcore.model import Problem, plain_text
 
 
-class Study(Negotiation, Editing, Scenarios, Sharing):
+class Study(Negotiation, Editing, Scenarios, Sharing, Seated, Teaching):
     def revision(self) -> int:
         with self._open() as (rows, _):
             return rows.heading()[1]
 
     def overview(self) -> Overview:
         with self._open() as (rows, role):
-            return read_overview(rows, role)
+            return read_overview(rows, role, self.token)
 
     def rounds(self) -> list[Round]:
         with self._open() as (rows, _):
@@ -55,6 +57,7 @@ class Study(Negotiation, Editing, Scenarios, Sharing):
     def delete(self) -> None:
         with self._open(facilitator_only, write=True) as (rows, _):
             rows.delete()
+        self._database.forget_deleted()
 
     def questions(self) -> dict[str, Any]:
         """What this link last asked of the what-if tools, so that a reload can ask again."""

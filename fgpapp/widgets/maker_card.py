@@ -34,7 +34,7 @@ def _answers_entered(visit: Visit, entry: Round) -> tuple[int, int]:
 def maker_card(visit: Visit, entry: Round, trial: Trial, name: str) -> str:
     """Returns the name of the decision maker on show."""
     entered = st.session_state[visit.key("answers seen")] = _answers_entered(visit, entry)
-    key = visit.key("maker", *(entered if visit.role.is_facilitator else ()))
+    key = visit.key("maker", *(entered if visit.role.is_facilitator else [visit.role.maker]))
     maker = choose_maker(visit.problem.decision_makers, name, key)
     st.session_state[visit.key("maker on show")] = maker.name
     maker_curves(trial.visit, maker, trial.result or entry.result)

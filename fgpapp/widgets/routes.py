@@ -23,6 +23,8 @@ class Route(NamedTuple):
 ROUTES = {
     "start": Route("FGP Planner", needs_study=False),
     "build": Route("From your tables to a model", needs_study=False),
+    "class": Route("Class board", needs_study=False),
+    "role": Route("Your role", "The walk", ":material/person:"),
     "problem": Route("Problem", "The walk", ":material/counter_1:"),
     "uncertainty": Route("Uncertainty", "The walk", ":material/counter_2:"),
     "optima": Route("Individual optima", "The walk", ":material/counter_3:"),
@@ -67,8 +69,11 @@ def token() -> str:
 
 
 def _address(name: str, study: str | None) -> dict[str, Any]:
-    study = token() if study is None else study
-    return {"page": _files()[name], "query_params": {"study": study} if study else {}}
+    if study is not None:
+        return {"page": _files()[name], "query_params": {"study": study} if study else {}}
+    # A teacher's addresses stand on a projector, so they name a board and a group in place of a link.
+    kept = {"class": ["study", "board"], "start": ["study"]}.get(name, ["study", "board", "group"])
+    return {"page": _files()[name], "query_params": {k: v for k, v in st.query_params.items() if k in kept}}
 
 
 def link(name: str, label: str = "", study: str | None = None, **options: Any) -> None:
@@ -79,6 +84,10 @@ def go(name: str, study: str | None = None) -> None:
     st.switch_page(**_address(name, study))
 
 
-def full_address(name: str, study: str) -> str:
+def base_address() -> str:
     """As this browser reaches the server, behind a proxy too."""
-    return f"{(st.context.url or '').rsplit('/', 1)[0]}/{name}?study={study}"
+    return (st.context.url or "").rsplit("/", 1)[0]
+
+
+def full_address(name: str, study: str) -> str:
+    return f"{base_address()}/{name}?study={study}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -17,6 +18,7 @@ from fgpapp.studies.records import Role
 from fgpapp.studies.study import Study
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import routes
+from fgpapp.widgets.browser_key import browser_key
 from fgpapp.widgets.services import dispatcher, store
 from fgpcore.basics import InputError
 from fgpcore.model import Change, Problem, value_at
@@ -74,10 +76,17 @@ class Visit:
 
 
 def current_visit() -> Visit | None:
-    if not routes.token():
+    token, group = routes.token(), st.query_params.get("group", "")
+    if not token and re.fullmatch(r"[0-9]{1,6}", group):
+        token = teachers_study().group_link(int(group))
+    if not token:
         return None
-    study = store().open(routes.token())
+    study = store().open(token)
     return Visit(study, study.overview())
+
+
+def teachers_study() -> Study:
+    return store().board(st.query_params.get("board", ""), browser_key())
 
 
 def own_changes() -> dict[Hashable, Any]:

@@ -13,7 +13,7 @@ from fgpapp.studies.negotiation import joined_comments
 from fgpapp.studies.overview import Overview
 from fgpapp.studies.records import no_problem_yet
 from fgpapp.studies.study import Study
-from fgpapp.workers.jobs import Job, Workers
+from fgpapp.workers.jobs import Job, Workers, is_proven
 from fgpcore.basics import Memo, fingerprint
 from fgpcore.model import Problem
 
@@ -39,6 +39,7 @@ class Dispatcher:
     def __init__(self, workers: Workers) -> None:
         self.workers, self._lock = workers, threading.RLock()
         self._answers = Memo(200)
+        self._solves = Memo(200)  # of rounds, which nobody who merely looks on may cancel
         self._wanted: dict[Hashable, Job] = {}  # by who is looking, and at what
         self._rounds: dict[int, _Proposal] = {}
 
@@ -51,8 +52,11 @@ class Dispatcher:
         arguments: Sequence[Any] = (),
         again: bool = False,
     ) -> Job:
-        """The job for this question, begun if need be. It replaces the asker's last one."""
-        key = (study_id, question_key(task, problem, arguments))
+        """The job for this question, begun if need be. It replaces the asker's last one.
+
+        An answer follows from its question alone, so studies that ask the same share one job.
+        """
+        key = question_key(task, problem, arguments)
         with self._lock:
             job: Job | None = self._answers.get(key)
             if job is None or job.state == "cancelled" or (again and not job.is_running):
@@ -98,7 +102,11 @@ class Dispatcher:
                 earlier.job.cancel()
             proposal = self._rounds[overview.study_id] = _Proposal(overview.problem.key, comments)
             proposal.record = record = partial(self._record, study, overview, proposal)
-            proposal.job = self.workers.submit("solve", overview.problem, (), overview.study_id, record)
+            key = question_key("solve", overview.problem, ())
+            twins = (job for job in (self._solves.get(key), self._answers.get(key)) if job)
+            twin = next((job for job in twins if job.is_running or is_proven(job)), None)
+            proposal.job = self.workers.submit("solve", overview.problem, (), overview.study_id, record, twin)
+            self._solves.put(key, twin or proposal.job)
             return proposal.job
 
     def _record(self, study: Study, started: Overview, proposal: _Proposal, done: Job) -> None:

@@ -50,6 +50,18 @@ class Job:
                     self._worker.stop()
 
 
+def is_proven(solve: Job) -> bool:
+    return solve.state == "done" and solve.items[-1].status == "optimal"
+
+
+def _follow(job: Job, twin: Job) -> bool:
+    """Shows the twin's progress as the job's own, and returns whether its result will do."""
+    while job.is_running and not twin.ended.wait(0.1):
+        job.progress, job.items = twin.progress, list(twin.items)
+    job.items = list(twin.items)
+    return is_proven(twin)
+
+
 class _Worker:
     def __init__(self) -> None:
         paths = [str(Path(__file__).resolve().parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
@@ -88,12 +100,17 @@ class Workers:
         arguments: Sequence[Any] = (),
         study_id: Hashable = None,
         then: Callable[[Job], None] | None = None,
+        twin: Job | None = None,
     ) -> Job:
-        """`then` runs after a success, before the job counts as done."""
+        """`then` runs after a success, before the job counts as done.
+
+        A `twin` is a solve of the same problem. If it proves its plan best, this job takes that.
+        """
         job = Job()
         message = pickle.dumps((task, pack(problem) if problem else None, arguments))
         model = problem.model_key if problem else ""
-        threading.Thread(target=self._run, args=(job, message, model, study_id, then), daemon=True).start()
+        work = (job, message, model, study_id, then, twin)
+        threading.Thread(target=self._run, args=work, daemon=True).start()
         return job
 
     def close(self) -> None:
@@ -104,11 +121,19 @@ class Workers:
                 self._idle.pop().close()
 
     def _run(
-        self, job: Job, message: bytes, model: str, study_id: Hashable, then: Callable[[Job], None] | None
+        self,
+        job: Job,
+        message: bytes,
+        model: str,
+        study_id: Hashable,
+        then: Callable[[Job], None] | None,
+        twin: Job | None,
     ) -> None:
         error = _CRASHED
         try:
-            if worker := self._take(job, model, study_id):
+            if twin and _follow(job, twin):
+                error = ""
+            elif worker := self._take(job, model, study_id):
                 try:
                     error = self._converse(job, worker, message)
                 finally:

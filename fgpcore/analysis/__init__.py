@@ -11,7 +11,6 @@ from fgpcore.analysis.axes import (
     settings_of,
     sweepable,
 )
-from fgpcore.analysis.breakdown import Breakdown, Term, breakdown
 from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.comparison import Approximation, Entry, compare
 from fgpcore.analysis.executors import executor_for
@@ -26,6 +25,7 @@ from fgpcore.analysis.explaining import (
     reasons,
     whole_number_note,
 )
+from fgpcore.analysis.goal_terms import Breakdown, Term, breakdown
 from fgpcore.analysis.payoff_table import (
     Individual,
     for_frontier,

@@ -21,6 +21,7 @@ QUIET_FLAGS = [
     "--enable-unsafe-swiftshader",
     "--no-first-run",
 ]
+PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
 # A list that opens while the page still scrolls is closed again.
 IN_VIEW = """(box) => new Promise((done) => {
     box.scrollIntoView({block: "center"});

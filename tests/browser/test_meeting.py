@@ -11,10 +11,10 @@ from benchmarks.problems import quadratic_ratios
 from fgpapp.studies.records import Role
 from fgpapp.widgets.routes import ROUTES
 from fgpcore.formats.bundled import sample_paths
+from tests.browser.driver import PHONE
 from tests.support import single
 
 pytestmark = pytest.mark.browser
-PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 WIDEST = ["water-and-crops", "supply-network", "kumar-rakshit"]  # all eleven take minutes
 PAGES = [
     "problem",

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 import fgpcore
 from fgpapp.studies.records import Role
+from tests.browser.driver import PHONE
 
-PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 CONTRAST = """(button) => {
     const light = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((value) => value / 255)
         .map((value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4))

@@ -47,7 +47,7 @@ class HeldWorkers:
     def __init__(self):
         self.endings = []
 
-    def submit(self, _task, problem, _arguments, _study, on_done):
+    def submit(self, _task, problem, _arguments, _study, on_done, _twin):
         job = SimpleNamespace(is_running=True, items=[fgpcore.solve(problem)], cancel=lambda: None)
         self.endings.append(lambda: on_done(job))
         return job

@@ -14,6 +14,7 @@ from fgpapp.studies.access import NoAccess
 from fgpapp.studies.store import Store
 from fgpapp.workers.dispatcher import Dispatcher
 from fgpapp.workers.jobs import Workers
+from fgpcore.formats import File
 from fgpcore.formats.files import read_problem
 from tests.processes import is_gone, wait_until
 from tests.support import FIXTURES
@@ -69,10 +70,10 @@ def test_a_job_runs_while_anyone_still_wants_it(dispatcher):
 
 
 def test_files_are_read_in_a_worker(dispatcher):
-    bad = dispatcher.workers.submit("read", None, (b"x = ", "a.toml"))
+    bad = dispatcher.workers.submit("read", None, ([File("a.toml", b"x = ")],))
     assert ended(bad) == "failed" and bad.error.startswith("a.toml, line 1")
     data = (FIXTURES / "problem-format-1.xlsx").read_bytes()
-    good = dispatcher.workers.submit("read", None, (data, "a.xlsx"))
+    good = dispatcher.workers.submit("read", None, ([File("a.xlsx", data)],))
     assert ended(good) == "done" and fgpcore.solve(good.items[0].problem) == fgpcore.solve(
         read_problem(data, "a.xlsx")
     )
@@ -111,3 +112,24 @@ def test_the_best_plan_so_far_can_become_the_round(dispatcher, store, roles):
     dispatcher.use_early_plan(study)
     (entry,) = study.rounds()
     assert ended(job) == "cancelled" and (entry.result, entry.comment) == (job.items[0], "Good enough")
+
+
+def test_identical_studies_share_a_proven_solve(dispatcher, store, monkeypatch):
+    solved, converse = [], dispatcher.workers._converse
+    monkeypatch.setattr(dispatcher.workers, "_converse", lambda *work: solved.append(work) or converse(*work))
+    problem = fgpcore.load("first-lesson").preferring(alpha=0.37)
+    studies = [store.create(each) for each in (problem, problem, problem, problem.preferring(alpha=0.9))]
+    assert {ended(job) for job in [dispatcher.start_round(study) for study in studies]} == {"done"}
+    assert len(solved) == 2
+    for study in studies:
+        overview = study.overview()
+        assert overview.round.result.variables == pytest.approx(fgpcore.solve(overview.problem).variables)
+
+
+def test_a_study_goes_on_alone_if_the_solve_that_it_shares_is_cancelled(dispatcher, store):
+    first, second = (dispatcher.start_round(store.create(HARD)) for _ in range(2))
+    first.cancel()
+    assert ended(first) == "cancelled"
+    while second._worker is None:
+        assert not second.ended.wait(0.05)
+    second.cancel()
