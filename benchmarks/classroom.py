@@ -36,8 +36,9 @@ class Measured:
     joins: list[float] = field(default_factory=list)
     all_joined: float = 0.0
     proposals: list[float] = field(default_factory=list)
-    seen: dict[tuple[int, int], float] = field(default_factory=dict)  # when a student saw a group's round
+    proposed: dict[tuple[int, int], float] = field(default_factory=dict)  # when a group's round was proposed
     on_board: dict[tuple[int, int], float] = field(default_factory=dict)
+    on_partners_page: dict[tuple[int, int], float] = field(default_factory=dict)
     peak: int = 0
 
 
@@ -58,7 +59,9 @@ def _round_of(text: str) -> int:
 def _proposal(is_leader: bool, group: int, turn: int) -> tuple[str, float]:
     step = (group * TURNS + turn) / 100
     return (
-        ("wheat may fall by", round(41 + step, 2)) if is_leader else ("income: at least", round(30 + step, 2))
+        ("wheat may fall by", round(41 + step, 2))
+        if is_leader
+        else ("income at least (%)", round(30 + step, 2))
     )
 
 
@@ -77,18 +80,31 @@ async def _join(
     return session
 
 
-async def _negotiate(session: SocketSession, store: Store, first: float, measured: Measured) -> None:
+def _place(session: SocketSession, store: Store) -> tuple[int, bool]:
+    """Its group, and whether it leads."""
     overview = store.open(parse_qs(session.query)["study"][0]).overview()
-    group, is_leader = overview.place.group, overview.role.maker == overview.problem.decision_makers[0].name
-    # Partners take turns, and the groups are spread evenly over half a period.
-    first += PERIOD / 2 * (not is_leader)
+    return overview.place.group, overview.role.maker == overview.problem.decision_makers[0].name
+
+
+async def _negotiate(
+    session: SocketSession, place: tuple[int, bool], first: float, measured: Measured
+) -> None:
+    group, is_leader = place
+
+    def note_partners_round(text: str) -> None:
+        for number in range(2 + is_leader, _round_of(text) + 1, 2):
+            measured.on_partners_page.setdefault((group, number), time.monotonic())
+
+    session.on_drawn = note_partners_round
     for turn in range(TURNS):
-        await asyncio.sleep(max(0.0, first + PERIOD * turn - time.monotonic()))
-        number = 2 * turn + 3 - is_leader
-        label, value = _proposal(is_leader, group, turn)
-        taken = await session.propose(label, value, lambda text, number=number: _round_of(text) >= number)
-        measured.proposals.append(taken)
-        measured.seen[group, number] = time.monotonic() - taken
+        due, number = first + PERIOD * turn, 2 * turn + 3 - is_leader
+        await asyncio.sleep(max(0.0, due - time.monotonic()))
+        while (group, number - 1) not in measured.proposed and number > 2:  # two at once would be one round
+            await asyncio.sleep(0.05)
+        await session.propose(*_proposal(is_leader, group, turn))
+        await session.until(lambda number=number: _round_of(session.text) >= number)
+        measured.proposals.append(time.monotonic() - due)  # so a server that falls behind is not spared
+        measured.proposed[group, number] = due
 
 
 async def _drive(server: Server, store: Store, teacher: Study, students: int) -> Measured:
@@ -107,15 +123,17 @@ async def _drive(server: Server, store: Store, teacher: Study, students: int) ->
         began = time.monotonic()
         sessions = await asyncio.gather(*map(arrive, range(students)))
         measured.all_joined = time.monotonic() - began
-        for session in sessions[::2]:
+        places = {session: _place(session, store) for session in sessions}
+        for session in (session for session, (_, is_leader) in places.items() if is_leader):
             await session.send("Find the compromise")
+            await session.until(lambda session=session: _round_of(session.text))
         await asyncio.gather(*(each.until(lambda each=each: _round_of(each.text)) for each in sessions))
-        began = time.monotonic()
-        starts = (began + PERIOD * (at // 2) / students for at in range(students))
-        await asyncio.gather(
-            *(_negotiate(s, store, at, measured) for s, at in zip(sessions, starts, strict=True))
-        )
-        await board.until(lambda: measured.seen.keys() <= measured.on_board.keys())
+        began, talks = time.monotonic(), []
+        for session, (group, is_leader) in places.items():  # partners take turns; groups are evenly spread
+            first = began + PERIOD * ((group - 1) / students + (not is_leader) / 2)
+            talks.append(_negotiate(session, (group, is_leader), first, measured))
+        await asyncio.gather(*talks)
+        await board.until(lambda: measured.proposed.keys() <= measured.on_board.keys())
 
     async with AsyncExitStack() as stack:
         board = await stack.enter_async_context(
@@ -156,7 +174,7 @@ def _class_of(students: int) -> Iterator[Line]:
     work, stored, made = f"{students} students", _stored_rounds(store, teacher), len(measured.proposals)
     errors = server.log.read_text().count("Traceback")
     slow = statistics.quantiles(measured.proposals, n=20)[-1]
-    behind = max(measured.on_board[key] - proposed for key, proposed in measured.seen.items())
+    behind = max(measured.on_board[key] - proposed for key, proposed in measured.proposed.items())
     joining = f"{seconds(measured.all_joined)}, {seconds(max(measured.joins))}"
     yield Line(f"{work}: all seated, slowest Join", joining, target="1 minute", met=measured.all_joined < 60)
     both = f"{seconds(statistics.median(measured.proposals))}, {seconds(slow)}"
@@ -164,6 +182,9 @@ def _class_of(students: int) -> Iterator[Line]:
         f"{work}: a proposal's median, 95th percentile", both, target="95th at most 1 s", met=slow <= 1
     )
     yield Line(f"{work}: longest from a click to the board", seconds(behind), target="3 s", met=behind <= 3)
+    delays = [seen - measured.proposed[key] for key, seen in measured.on_partners_page.items()]
+    both = f"{seconds(statistics.median(delays))}, {seconds(max(delays))}"
+    yield Line(f"{work}: from a click to the partner's page, median and longest", both)
     memory = f"{measured.peak >> 20} MB"
     yield Line(f"{work}: memory of server and workers", memory, target="under 1 GB", met=measured.peak < 1e9)
     kept = f"{stored} of {made}, {errors} errors"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import Any
@@ -23,13 +22,14 @@ class SocketSession:
         self.text = ""  # of the page, as far as it has been drawn
         self.on_drawn: Callable[[str], object] = lambda text: None
         self.timers: dict[str, asyncio.Task[None]] = {}
+        self._pages: dict[str, str] = {}  # their hashes, by name
         self._drawn, self._is_running = asyncio.Event(), False
 
     async def listen(self) -> None:
         async for data in self.socket:
             reply = ForwardMsg.FromString(data)
             match reply.WhichOneof("type"):
-                case "new_session" if not reply.new_session.fragment_ids_this_run:
+                case "new_session" if not reply.metadata.run.fragment_ids:
                     self.text, self._is_running = "", True
                     while self.timers:
                         self.timers.popitem()[1].cancel()
@@ -40,9 +40,11 @@ class SocketSession:
                 case "page_info_changed":
                     self.query = reply.page_info_changed.query_string
                 case "navigation":
-                    pages = reply.navigation.app_pages
+                    self._pages = {
+                        page.url_pathname: page.page_script_hash for page in reply.navigation.app_pages
+                    }
                     on_show = reply.navigation.page_script_hash
-                    self.page = next(page.url_pathname for page in pages if page.page_script_hash == on_show)
+                    self.page = next(name for name, own in self._pages.items() if own == on_show)
                 case "auto_rerun" if reply.auto_rerun.fragment_id not in self.timers:
                     self.timers[reply.auto_rerun.fragment_id] = asyncio.create_task(
                         self._tick(reply.auto_rerun)
@@ -61,6 +63,7 @@ class SocketSession:
         message = BackMsg()
         state = message.rerun_script
         state.query_string, state.page_name = self.query, self.page
+        state.page_script_hash = self._pages.get(self.page, "")
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         for widget, text in self.typed.items():
             if widget in self.widgets.values():
@@ -79,14 +82,11 @@ class SocketSession:
                 self._drawn.clear()
                 await self._drawn.wait()
 
-    async def propose(self, label: str, value: float, is_answer: Callable[[str], object]) -> float:
-        """Types into a box and clicks Re-solve. As in a browser, leaving the box sends a message of its own."""
-        started = time.perf_counter()
+    async def propose(self, label: str, value: float) -> None:
+        """Types into a box and clicks Re-solve. As in a browser, leaving the box sends a message too."""
         self.type(label, value)
         await self.send()
         await self.send("Re-solve")
-        await self.until(lambda: is_answer(self.text))
-        return time.perf_counter() - started
 
 
 @asynccontextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import socket
 import sys
@@ -15,6 +16,7 @@ from streamlit.web import cli
 from streamlit.web.server import server_util
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 30_000
 _SAFE = {
     "server.enableCORS": True,
     "server.enableXsrfProtection": True,
@@ -53,6 +55,8 @@ def run(app: Path, host: str, port: int, is_private: bool) -> None:
     opens_browser = is_private and has_screen and sys.stdout.isatty()
     address = (_EVERYWHERE.get(host, host), port)
     threading.Thread(target=_announce, args=(address, name, opens_browser), daemon=True).start()
+    # At Python's own threshold, looking for garbage takes a good part of every page.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     cli.main(["run", str(app), *flags], prog_name="streamlit")
 
 

@@ -15,14 +15,12 @@ from fgpapp.widgets.drawing import explained, slot
 from fgpapp.widgets.routes import ROUTES
 from fgpapp.widgets.services import dispatcher, store
 from fgpapp.widgets.visit import Visit, ask_before_reopening, current_visit, finish_actions, show_notices
-from fgpcore.basics import InputError
+from fgpapp.widgets.watcher import follow_study, pulse_of
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 _SCRIPT = f"<script>{(_HERE / 'keypad.js').read_text(encoding='utf-8')}</script>"
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
-# Each look costs the browser a redraw, and alone only a second tab can have changed anything.
-_WATCH_SECONDS = {"shared": 1.0, "alone": 20.0}
 
 
 def run(page_file: str, show: Callable[..., None]) -> None:
@@ -34,10 +32,11 @@ def run(page_file: str, show: Callable[..., None]) -> None:
     visit, pulse = None, (0, False)
     with slot("toasts"), explained(name):
         dispatcher()  # so that a worker is warm by the first solve
+        editions.catch_up()
         finish_actions()
         show_notices()
         if visit := current_visit():
-            pulse = _pulse(visit, visit.overview.revision)
+            pulse = pulse_of(visit, visit.overview.revision)
     with explained(name):
         _show(name, show, visit)
         editions.draw_retired()
@@ -105,21 +104,4 @@ def _sidebar(visit: Visit, pulse: tuple[int, bool]) -> None:
             routes.go("compromise" if overview.round else "problem", study=store().copy(visit.study).token)
     with st.container(key="watcher"):
         st.html(_SCRIPT, unsafe_allow_javascript=True)
-        st.fragment(_watch, run_every=_WATCH_SECONDS["shared" if overview.is_shared else "alone"])(
-            visit, pulse
-        )
-
-
-def _pulse(visit: Visit, revision: int) -> tuple[int, bool]:
-    job = dispatcher().round_job(visit.overview.study_id)
-    return revision, bool(job and job.is_running)
-
-
-def _watch(visit: Visit, drawn: tuple[int, bool]) -> None:
-    """Redraws when someone else has changed the study, or the link has been revoked."""
-    try:
-        if _pulse(visit, visit.study.revision()) == drawn:
-            return
-    except InputError:
-        pass
-    st.rerun()
+        follow_study(visit, pulse)

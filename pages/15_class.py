@@ -6,13 +6,12 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.classroom import board, debrief, students, surprise
-from fgpapp.studies.study import Study
 from fgpapp.text.escape import markdown
 from fgpapp.widgets import inputs, routes
 from fgpapp.widgets.browser_key import browser_key, keep_browser_key
 from fgpapp.widgets.services import store
 from fgpapp.widgets.visit import Visit, teachers_study
-from fgpcore.basics import InputError
+from fgpapp.widgets.watcher import redraw_unless
 
 _TABS = {"Board": board.show, "Students": students.show, "Surprise": surprise.show, "Debrief": debrief.show}
 _WATCH_SECONDS = 1.0
@@ -41,16 +40,8 @@ def show() -> None:
                 draw(visit, roll)
     keep_browser_key()
     with st.container(key="watcher"):  # only the board itself follows every move; the other tabs hold still
-        st.fragment(_watch, run_every=_WATCH_SECONDS)(study, revisions if tabs[0].open else revisions[:1])
-
-
-def _watch(study: Study, drawn: tuple[int, ...]) -> None:
-    try:
-        if study.class_revisions()[: len(drawn)] == drawn:
-            return
-    except InputError:
-        pass
-    st.rerun()
+        watched = slice(None if tabs[0].open else 1)
+        redraw_unless(lambda: study.class_revisions()[watched] == revisions[watched], _WATCH_SECONDS)
 
 
 shell.run(__file__, show)

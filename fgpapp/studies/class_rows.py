@@ -38,7 +38,7 @@ def _seat(row: sqlite3.Row) -> Seat:
 def place_in_class(rows: Rows, token: str) -> Place | None:
     """None unless the study is a group."""
     group = rows.connection.execute(
-        "SELECT group_number, news FROM studies JOIN classes ON class = classes.study WHERE id = ?",
+        "SELECT class, group_number, news FROM studies JOIN classes ON class = classes.study WHERE id = ?",
         (rows.study_id,),
     ).fetchone()
     if group is None:
@@ -47,7 +47,10 @@ def place_in_class(rows: Rows, token: str) -> Place | None:
         f"SELECT {_SEAT}, token FROM {_SEATED} WHERE studies.id = ? ORDER BY seats.id", (rows.study_id,)
     )
     seats = {row["token"]: _seat(row) for row in found}
-    return Place(group["group_number"], list(seats.values()), seats.get(token), group["news"])
+    size = rows.connection.execute(
+        f"SELECT count(*) FROM {_SEATED} WHERE class = ?", (group["class"],)
+    ).fetchone()[0]
+    return Place(group["group_number"], size, list(seats.values()), seats.get(token), group["news"])
 
 
 def teachers_link(connection: sqlite3.Connection, study_id: str, browser: str) -> str | None:

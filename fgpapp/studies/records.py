@@ -183,6 +183,7 @@ class Place(NamedTuple):
     """A group, as one of its links sees it."""
 
     group: int
+    class_size: int
     seats: list[Seat]
     own: Seat | None  # None for the teacher
     news: str  # of the last surprise

@@ -5,14 +5,23 @@ from __future__ import annotations
 import json
 import secrets
 import sqlite3
-from typing import Any
+from typing import Any, TypeVar
 
 from fgpapp.studies.drafts import Draft
 from fgpapp.studies.records import Role, Round, Scenario, State, Workbook, now
 from fgpcore.basics import InputError, Memo, fingerprint
 from fgpcore.model import Preferences, Problem, model_json, problem_from_json
 
-_problems = Memo(64)
+# Enough for every group of a class, whose board reads them all each second.
+_problems, _records = Memo(400), Memo(600)
+_MOST_REMEMBERED = 20_000  # characters of a record
+Stored = TypeVar("Stored", State, Round)
+
+
+def _read(kind: type[Stored], text: str) -> Stored:
+    if len(text) > _MOST_REMEMBERED:
+        return kind.model_validate_json(text)
+    return _records.recall(text, lambda: kind.model_validate_json(text))
 
 
 class Rows:
@@ -49,7 +58,7 @@ class Rows:
         self._run("DELETE FROM studies WHERE id = ?1")
 
     def state(self) -> State:
-        return State.model_validate_json(self._run("SELECT state FROM studies WHERE id = ?1").fetchone()[0])
+        return _read(State, self._run("SELECT state FROM studies WHERE id = ?1").fetchone()[0])
 
     def save_state(self, state: State, **changes: Any) -> None:
         text = state.model_copy(update=changes).model_dump_json(exclude_defaults=True)
@@ -103,7 +112,7 @@ class Rows:
         row = self._run("SELECT body FROM rounds WHERE study = ?1 AND number = ?2", number).fetchone()
         if row is None:
             raise InputError(f"there is no round {number}", "Reload the page.")
-        return Round.model_validate_json(row[0])
+        return _read(Round, row[0])
 
     def rounds(self) -> list[Round]:
         return [

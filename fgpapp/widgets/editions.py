@@ -28,6 +28,7 @@ class Edition:
     key: str
     shown: Any  # a widget that saves a value of its own puts that here, and so keeps its edition
     stand_in: Callable[[], object] | None = None  # draws a hidden widget with the same key and callback
+    catch_up: Callable[[], object] | None = None  # saves a value whose callback was cut short
     notes: dict[Any, Any] = field(default_factory=dict)  # what the widget must remember between runs
     retired_at: float = 0.0
 
@@ -73,6 +74,17 @@ def edition(name: str, shown: Any, is_same: Callable[[Any], bool] | None = None)
 def renew(name: str) -> None:
     """The widget starts afresh, as after a value that was refused or used up."""
     _editions().current.pop(name, None)
+
+
+def catch_up() -> None:
+    """A click right after typing stops the typing's run, perhaps before its callback has saved the value.
+
+    Streamlit then takes the value for an old one, and never calls back.
+    """
+    known = _editions()
+    for each in [*known.retired, *known.current.values()]:
+        if each.catch_up:
+            each.catch_up()
 
 
 def draw_retired() -> None:

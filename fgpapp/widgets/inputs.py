@@ -50,12 +50,21 @@ def bound(
 
         if not act(keep):
             editions.renew(name)
+        edition.notes["handled"] = typed
+
+    def catch_up() -> None:
+        handled = edition.notes["handled"]
+        if st.session_state.get(edition.key, handled) != handled:
+            changed()
 
     def widget(label: str) -> None:
         draw(label, value=edition.shown, key=edition.key, on_change=changed)
 
     edition.stand_in = partial(widget, "Replaced")
     widget(label)
+    if "handled" not in edition.notes:
+        edition.notes["handled"] = st.session_state.get(edition.key)
+    edition.catch_up = catch_up
 
 
 def _setting(

@@ -56,6 +56,8 @@ class GoalResult(Record):
         return satisfaction_of(value, self.best, self.worst, self.points)
 
     def has_limits_of(self, other: GoalResult) -> bool:
+        if (self.best, self.worst, self.points) == (other.best, other.worst, other.points):
+            return True
         ours, theirs = ([goal.best, goal.worst, *np.ravel(goal.points or [])] for goal in (self, other))
         rounding = tolerances.NEGLIGIBLE * abs(self.best - self.worst)
         return len(ours) == len(theirs) and np.allclose(ours, theirs, tolerances.SETTLED, rounding)

@@ -69,7 +69,7 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
     boxes = {
         AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
         FARMERS: ("income weight", "weight of income"),
-        "Facilitator": ("food_per_water weight", "weight of Food per water"),
+        "Facilitator": ("Food per water weight", "weight of Food per water"),
     }
     last, made = {AUTHORITY: 40, FARMERS: "not set", "Facilitator": "not set"}, []
     for turn in range(10):

@@ -86,7 +86,7 @@ def test_what_is_typed_during_a_preview_joins_it_and_is_discarded_with_it(tab, s
     tab.open(f"{server.url}/levels?study={study.token}")
     knob(tab, "fully met at").press("PageDown")
     tab.sees("Your preview:")
-    expect(tab.field("food_per_water fully met at")).not_to_have_value("")
+    expect(tab.field("Food per water fully met at")).not_to_have_value("")
     tab.fill("wheat may fall by", 70)
     expect(knob(tab, "may fall to")).to_have_attribute("aria-valuenow", "30")
     tab.click("Discard")

@@ -11,7 +11,7 @@ from fgpcore.crisp import Quadratic, Vector
 from fgpcore.model import Problem, cut
 from fgpcore.steps import GoalResult, Plan
 
-_GRID = 60
+_GRID = 45
 _LEVELS = [tenth / 10 for tenth in range(1, 10)]
 
 

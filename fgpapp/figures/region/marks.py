@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -24,9 +25,12 @@ from fgpapp.figures.style import (
     maker_colour,
 )
 from fgpapp.text.escape import label
-from fgpcore.basics import short
+from fgpcore.basics import Memo, fingerprint, short
+from fgpcore.crisp import Vector
 from fgpcore.model import Problem
 from fgpcore.steps import Plan, Result
+
+_contours = Memo(64)
 
 
 @dataclass(frozen=True)
@@ -75,17 +79,30 @@ def scatter(points: Sequence[Sequence[float | None]], solid: bool, **more: Any) 
 
 
 def contour_lines(problem: Problem, result: Result, axes: Sequence[str], shape: Shape) -> list[Trace]:
+    """They depend on the goals' limits and not on the plan, so most rounds of a negotiation share them."""
+    limits = {name: (goal.best, goal.worst, goal.points) for name, goal in result.goals.items()}
+    held = [value for name, value in result.variables.items() if name not in axes]
+    chosen = problem.preferences
+    key = fingerprint(problem.model_key, chosen.alpha, chosen.reading, limits, axes, held, shape.points)
+    return _contours.recall(key, lambda: _contour_traces(problem, result, axes, shape))
+
+
+def _packed(values: Vector) -> dict[str, str]:
+    """Plotly's binary form of an array, which is far quicker to write than its numbers."""
+    return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
+
+
+def _contour_traces(problem: Problem, result: Result, axes: Sequence[str], shape: Shape) -> list[Trace]:
     lines = satisfaction_contours(problem, result.goals, axes, result.variables, shape)
-    path = [
-        point for segments in lines.values() for ends in segments.tolist() for point in (*ends, [None, None])
-    ]
-    named = {
-        f"{level:.0%}": segments[len(segments) // 2, 0].tolist()
-        for level, segments in list(lines.items())[::-2]
-    }
+    segments = np.concatenate([np.empty((0, 2, 2)), *lines.values()])
+    path = np.pad(segments, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(
+        -1, 2
+    )  # NaN lifts the pen
+    named = {f"{level:.0%}": own[len(own) // 2, 0].tolist() for level, own in list(lines.items())[::-2]}
     style = {"color": faded(NEUTRAL, 0.8), "width": 1}
     return [
-        scatter(path, False, mode="lines", line=style, name="Least satisfaction", showlegend=bool(path)),
+        scatter([], False, mode="lines", line=style, name="Least satisfaction", showlegend=bool(lines))
+        | {"x": _packed(path[:, 0]), "y": _packed(path[:, 1])},
         scatter(list(named.values()), False, mode="text", text=list(named), textfont={"size": 11}),
     ]
 

@@ -105,6 +105,30 @@ def test_files_of_format_3(name, store):
     assert fgpcore.solve(problem).goals["profit"].best == approx(108)
 
 
+def test_a_class_can_start_in_a_database_of_schema_1(schema_1):
+    teacher = Store(schema_1).open("fixture-facilitator")
+    teacher.start_class()
+    seat = Store(schema_1).invitation(teacher.roll().door.code, "phone").join("Ann")
+    assert Store(schema_1).open(seat).overview().place.own.name == "Ann"
+    assert_is_the_stored_study(teacher)
+
+
+def test_a_class_in_a_database_of_schema_3(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as connection:
+        connection.executescript((FIXTURES / "database-schema-3.sql").read_text(encoding="utf-8"))
+    store = Store(tmp_path)
+    roll = store.board("1", "projector").roll()
+    assert [(seat.name, seat.group, len(seat.roles)) for seat in roll.seats] == [
+        ("Ann", 1, 1),
+        ("Bo", 1, 1),
+        ("Cy", 2, 2),
+    ]
+    assert [roll.step_of(group) for group in roll.groups] == ["Surprised", "Setting goals"]
+    overview = store.open(store.invitation("fixturecode", "Bo").look()[1]).overview()
+    assert (overview.role.maker, overview.place.news) == ("Farmers", "A drought (less water)")
+    assert overview.round.is_agreed
+
+
 def test_a_migration_runs_whole_or_not_at_all(schema_1, monkeypatch):
     released, step = database.MIGRATIONS, "ALTER TABLE studies ADD COLUMN extra TEXT"
     monkeypatch.setattr(database, "MIGRATIONS", [*released, (step, "NOT SQL")])
