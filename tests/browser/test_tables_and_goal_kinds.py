@@ -57,7 +57,7 @@ def test_one_tolerance_covers_a_family_and_the_change_is_shown(tab, server, stud
     study = studies.create(fgpcore.load("supply-network"))
     tab.open(f"{server.url}/compromise?study={study.token}")
     tab.sees("Round 1.")
-    tab.fill("make may fall by", "30%")
+    tab.fill("Output may fall by", "30%")
     tab.click("Re-solve")
     tab.sees("Round 2.")
     assert study.overview().problem.decision("make[East,Aug]").rooms(50) == (15, 60)

@@ -174,7 +174,7 @@ def test_tolerances_in_bulk_at_a_planners_size(server, tab, studies):
 def test_every_page_draws_and_text_stays_text(server, tab, studies, problem):
     tab.open(f"{server.url}/problem?study={studies.create(problem).token}")
     for name, route in ROUTES.items():
-        if name not in ("start", "workbook"):
+        if route.group and name not in ("role", "workbook"):
             tab.go(route.title)
             for title in tab.page.get_by_role("tab").all_inner_texts()[1:]:
                 tab.tab(title)

@@ -176,7 +176,8 @@ def test_a_formula_in_a_decision_cell_goes_with_its_calculation_chain():
 @pytest.mark.slow
 def test_a_plan_that_breaks_a_row_at_the_stored_numbers_says_so(tmp_path):
     def rough(problem):
-        return made_uncertain(problem, [("parameter", "Wood_Available_E4")], 0.1)
+        optimistic = problem.preferring(reading="optimistic")
+        return made_uncertain(optimistic, [("parameter", "Wood_Available_E4")], 0.1)
 
     data, said = written(saved(workshop()), rough)
     assert "breaks Wood (D4) by 6" in said
