@@ -55,8 +55,12 @@ def _timed(tab: Tab, event: str, action: Callable[[], None]) -> float:
     return taken
 
 
+def _knob(tab: Tab, goal: str) -> Any:
+    return tab.page.get_by_role("slider", name=f"{goal}: not met at")
+
+
 def _drag(tab: Tab, goal: str, pixels: int) -> float:
-    knob, mouse = tab.page.get_by_role("slider", name=f"{goal}: not met at").first, tab.page.mouse
+    knob, mouse = _knob(tab, goal).first, tab.page.mouse
     knob.evaluate("e => e.scrollIntoView({block: 'center'})")
     box = knob.bounding_box()
     assert box is not None
@@ -96,11 +100,10 @@ def redraws() -> Iterator[Line]:
                 continue
             tab.open(f"{ours.url}/compromise?study={Store(folder).create(problem).token}")
             tab.page.wait_for_timeout(1000)
-            shown = (
-                name
-                for name in met
-                if tab.page.get_by_role("slider", name=f"{problem.goal_title(name)}: not").count()
-            )
+            goal = min(met, key=met.__getitem__)
+            if problem.decision_makers[1:]:
+                tab.show_maker(problem.goals[goal].owner.name)
+            shown = (name for name in met if _knob(tab, problem.goal_title(name)).count())
             goal = min(shown, key=met.__getitem__)
             times, figures = [], list[Any]()
             for turn in range(REPEATS):

@@ -38,6 +38,9 @@ class Expander(Arithmetic):
             self.spend(len(known) - 1)
             return known, None
         if isinstance(node, Product):
+            match node.factors:  # nearly every term of a large model
+                case [(_, float(times)), ("*", str(name))] if times and name not in self.parameters:
+                    return {((name,), ()): times}, None
             product = self.expand(node.factors[0][1])
             for operator, factor in node.factors[1:]:
                 other = self.expand(factor)

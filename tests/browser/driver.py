@@ -167,7 +167,11 @@ class Tab:
         self.page.locator('input[type="file"]').set_input_files(chosen)
 
     def show_maker(self, name):
-        self.page.get_by_role("radio", name=name, exact=True).click()
+        """From a row of buttons, or from a list where the names are many."""
+        listed = self.page.get_by_role("combobox", name="Decision maker")
+        if listed.count():
+            listed.click()
+        self.page.get_by_role("option" if listed.count() else "radio", name=name, exact=True).click()
         self.settle()
 
     def switch(self, label):
