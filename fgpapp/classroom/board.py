@@ -17,7 +17,7 @@ from fgpapp.widgets.drawing import slot
 from fgpapp.widgets.visit import Visit
 from fgpcore.basics import listing
 
-_MOST_NAMES = 4
+_MOST_NAMES = 8
 _MOST_AT_FULL_SIZE = 16  # groups
 _TONES = {"Agreed": "fgp-yes", "Needs a player": "fgp-no", "No plan": "fgp-no"}
 
@@ -48,6 +48,7 @@ def show(visit: Visit, roll: Roll) -> None:
             caption.caption(
                 "On the curve, one side gains only if the other loses. The star is best for the worst-off."
                 + " At the cross, the leader simply moves first." * bool(marks.no_cooperation)
+                + " Plans serve the other goals too, so they may lie inside." * (len(roll.problem.goals) > 2)
             )
         else:
             st.caption("With one goal, there is no trade-off to draw.")

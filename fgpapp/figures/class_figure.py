@@ -96,7 +96,10 @@ def moves_figure(problem: Problem, landmarks: Landmarks, trails: Sequence[Trail]
     last = max((trail.group for trail in trails), default=1)
     rows = axis("Group", range=[last + 0.6, 0.4], dtick=1)
     across = _axis(problem, goal, landmarks.max_min)
-    return figure(traces, max(440, 18 * last), xaxis=across, yaxis=rows, shapes=rules, showlegend=False)
+    room = {"l": 8, "r": 48, "t": 28, "b": 8}  # for a rule's label at the edge
+    return figure(
+        traces, max(440, 18 * last), xaxis=across, yaxis=rows, shapes=rules, margin=room, showlegend=False
+    )
 
 
 def _point(result: Result, goals: Sequence[str]) -> tuple[Any, ...]:
