@@ -256,6 +256,7 @@ def judge(seed):
     if not vertices:
         return _expect(model, "infeasible")
     for goal in model.goals:
+        _cancel(goal)
         points = model.points(goal.bottom) if goal.curved_part is goal.bottom else vertices
         if min(sizes := [value(goal.bottom, x) for x in points]) <= 0 <= max(sizes):
             return _expect(model, "undefined")
@@ -273,6 +274,14 @@ def judge(seed):
         _check_limits(model, ranges, result)
         _check_compromise(model, x, result, [point for _, points in ranges for point in points])
     return result.status
+
+
+def _cancel(goal):
+    """4x / 2x is read as 2, wherever x is."""
+    top, bottom = ({term: c for term, c in side.items() if c} for side in (goal.top, goal.bottom))
+    if top.keys() == bottom.keys() != {()} and len(times := {top[at] / bottom[at] for at in top}) == 1:
+        goal.written = goal.written or f"({text(goal.top)}) / ({text(goal.bottom)})"
+        goal.top, goal.bottom = {(): F(times.pop())}, ONE
 
 
 def _expect(model, status):

@@ -25,15 +25,19 @@ def improve(
     budget: Budget,
     face: Face | None = None,
     others: Sequence[Criterion] = (),
+    spans: Sequence[float] = (),
 ) -> Answer:
     """A plan that is no worse than `x` on any goal, and that no such plan beats.
 
     A goal that could gain for ever at no cost has no efficient plan, so it counts only up to its `bests`.
     `others` are what has no direction of its own, such as a target; none of them may fall either.
+    `spans` are the distances between the goals' limits, once those are known.
     """
     endless: set[int] = set()
     for _ in range(_MOST_ROUNDS):
         units, criteria = [entry.unit_near(x) for entry in ranges], []
+        for at, span in enumerate(spans):  # narrow limits make a smaller gain count
+            units[at] = min(units[at], max(span, units[at] / tolerances.LOOSE)) if span else units[at]
         for at, (entry, unit) in enumerate(zip(ranges, units, strict=True)):
             ratio, sign = entry.goal.ratio, entry.goal.sign
             room = max(0.0, sign * (bests[at] - ratio(x)) / unit) if at in endless else _room(entry, x, unit)

@@ -83,7 +83,8 @@ class Run:
             m.criterion() for m in (*(g.as_membership for g in goals if g.is_target), *self.soft) if m.sides
         ]
         others += [Criterion((c,), cap=0.0) for c in holds([goal for goal in goals if goal.is_target])]
-        return improve(self.space(kept), ranges, bests, x, self.budget, others=others)
+        spans = [abs(goal.best - goal.worst) for goal in directed]
+        return improve(self.space(kept), ranges, bests, x, self.budget, others=others, spans=spans)
 
     def memberships(self, level: int, decisions: Sequence[Decision]) -> list[Membership]:
         """All that a stage weighs: the goals so far, the decisions from above, and the soft constraints."""

@@ -294,4 +294,9 @@ class _Balanced:
         """What the solver's tolerances alone may add to its bound."""
         costs = abs(self.cost * self.scale)
         step = costs.max() if self.is_well_scaled else costs[costs > 0].min(initial=0.0)
-        return 10 * tolerances.HIGHS_WHOLE * step + tolerances.SETTLED * float(abs(self.cost) @ abs(x))
+        terms = float(abs(self.cost) @ abs(x))
+        # Where bounds keep the variables far from 0, that would hide real gains, so a small model is split.
+        moved = float(abs(self.cost) @ abs(x - np.clip(0.0, self.region.lower, self.region.upper)))
+        if moved * tolerances.SAFE_SPREAD < terms and self.region.integer.sum() <= _FEW_WHOLE_NUMBERS:
+            return 0.0
+        return 10 * tolerances.HIGHS_WHOLE * step + tolerances.SETTLED * terms
