@@ -17,6 +17,7 @@ from fgpcore.solvers.reductions.scaling import without_fixed_terms
 
 _BITS = 12  # of a tightened coefficient: so few that taking it from the old one rounds nothing
 _FAR_TIGHTER = 16
+_MOST_UNPINNED = 20  # columns; on so few, exact fractions settle a hairline region
 
 
 def tightened(region: Region) -> Region | None:
@@ -26,6 +27,11 @@ def tightened(region: Region) -> Region | None:
         return None
     is_pinned = upper - lower <= tolerances.NOISE * (abs(upper) + abs(lower))
     is_pinned &= np.isfinite(upper - lower) & ~region.integer
+    if region.size <= _MOST_UNPINNED:
+        # The middle may be off by the bounds' rounding, which a much smaller neighbour could not make up.
+        is_free = ~is_pinned & ~region.integer & (lower < upper)
+        is_tied = region.absolute.T @ (region.absolute @ is_free) > 0
+        is_pinned &= ~is_tied | (lower == region.lower) | (upper == region.upper)
     middle = region.snap(np.where(is_pinned, lower, 0.0) / 2 + np.where(is_pinned, upper, 0.0) / 2)
     # A bound that was written is exact, while one from a row carries rounding.
     middle = np.select([lower == region.lower, upper == region.upper], [lower, upper], middle)
