@@ -47,7 +47,7 @@ def check(folder):
         tab.open(server.url)
         tab.click("Start the first lesson")
         tab.go("Compromise")
-        tab.sees("Farmers gave up most")
+        tab.sees("Round 1. Proven best")
         assert tab.foreign_requests == []
         assert tab.page.get_by_role("button", name="Deploy").count() == 0, (
             "the bundled settings were not read"
