@@ -13,6 +13,7 @@ from fgpcore.steps import Result
 
 ENDS_CAPTION = "Where each group ended. On the curve, one side gains only if the other loses."
 MOVES_CAPTION = "How each group got there: the small dots are its earlier rounds."
+_HEIGHT = 440
 _MOST_NUMBERS = 4  # beside one dot
 _NEAR_SHARE = 0.025  # of an axis: nearer dots share a label
 _LABEL_PLACES = ((18, -28), (-18, 28), (34, -52), (-34, 52))  # pixels, on both sides of the curve in turn
@@ -44,9 +45,7 @@ class Trail(NamedTuple):
         return "Before the surprise" if not self.is_current else "Agreed" if self.is_agreed else "Not agreed"
 
 
-def class_figure(
-    problem: Problem, landmarks: Landmarks, trails: Sequence[Trail], height: int = 440
-) -> Figure:
+def class_figure(problem: Problem, landmarks: Landmarks, trails: Sequence[Trail]) -> Figure:
     goals = landmarks.goals
     trails = [trail for trail in trails if None not in _point(trail.plans[-1], goals)]
     traces = [
@@ -67,7 +66,7 @@ def class_figure(
     named = [trail for trail in trails if trail.is_current] or trails
     numbers = list(_numbers(named, goals, traces)) if named else []
     across, up = (_axis(problem, goal, landmarks.max_min) for goal in goals)
-    return figure(traces, height, xaxis=across, yaxis=up, annotations=numbers, showlegend=True)
+    return figure(traces, _HEIGHT, xaxis=across, yaxis=up, annotations=numbers, showlegend=True)
 
 
 def moves_figure(problem: Problem, landmarks: Landmarks, trails: Sequence[Trail]) -> Figure:
@@ -98,7 +97,7 @@ def moves_figure(problem: Problem, landmarks: Landmarks, trails: Sequence[Trail]
     across = _axis(problem, goal, landmarks.max_min)
     room = {"l": 8, "r": 48, "t": 28, "b": 8}  # for a rule's label at the edge
     return figure(
-        traces, max(440, 18 * last), xaxis=across, yaxis=rows, shapes=rules, margin=room, showlegend=False
+        traces, max(_HEIGHT, 18 * last), xaxis=across, yaxis=rows, shapes=rules, margin=room, showlegend=False
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fgpapp.reports.debrief import Debrief, GroupStory, Stretch, Student
 from fgpapp.studies.class_rows import Door
@@ -30,7 +31,7 @@ class Roll:
     def roles(self) -> list[str]:
         return [maker.name for maker in self.problem.decision_makers]
 
-    @property
+    @cached_property
     def active(self) -> dict[int, Overview]:
         """Without the groups that were emptied before they had a round."""
         return {number: own for number, own in self.groups.items() if self.members(number) or own.round}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import sqlite3
 from collections.abc import Sequence
 
 from fgpapp.studies.access import Access, NoAccess, participants
@@ -22,7 +23,8 @@ class Invitation:
     def __init__(self, database: Database, code: str, browser: str) -> None:
         self._database, self._code, self._browser = database, code.strip(), browser
 
-    def _class(self, rows: ClassRows | None) -> ClassRows:
+    def _class(self, connection: sqlite3.Connection) -> ClassRows:
+        rows = ClassRows.by_code(connection, self._code)
         if rows is None:
             raise NoAccess(
                 "this link does not open a class: it is mistyped, or has been replaced",
@@ -33,7 +35,7 @@ class Invitation:
     def look(self) -> tuple[str, str | None]:
         """The exercise's title, and the link of a seat that this browser already has."""
         with self._database.transaction() as connection:
-            rows = self._class(ClassRows.by_code(connection, self._code))
+            rows = self._class(connection)
             token = rows.link_of(self._browser)
             if token is None:
                 _require_room(rows)
@@ -43,7 +45,7 @@ class Invitation:
         """The link of the first free role. One write at a time runs, so no two students get the same."""
         name = " ".join(plain_text(name, MOST_NAME).split())
         with self._database.transaction(write=True) as connection:
-            rows = self._class(ClassRows.by_code(connection, self._code))
+            rows = self._class(connection)
             if token := rows.link_of(self._browser):
                 return token
             seats = _require_room(rows)
