@@ -52,6 +52,7 @@ RAY_GUESS = 0.05  # the same, for a second guess at a ray
 SAFE_SPREAD = 1e5  # up to this ratio within a row, a whole-number solver's tolerances hide no term
 IN_SIGHT = 1e-6  # HiGHS takes 1e-14 for 0, which the product of two scaled numbers this large stays above
 SAFE_SIZE = 1e6  # beyond this, a double's last digit nears a whole-number solver's absolute tolerance
+FAR_BOUND = 1e3  # a variable that its bounds keep this far from 0 is measured from the nearer one
 FAR_FROM_ZERO = 100.0  # a position this many times the distances that matter is measured from close by
 LOOSE = 100.0  # a range this many times the stake near the plan says nothing about that plan
 

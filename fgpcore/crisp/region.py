@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.extrema import Extrema
-from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.functions import Mask, Vector, padded
 from fgpcore.crisp.propagation import propagated_bounds
 
 
@@ -27,6 +27,7 @@ class Region:
     row_upper: Vector
     row_names: tuple[str, ...]  # of the constraint behind each row; a fuzzy one may give several rows
     extrema: Extrema | None = None  # its hidden columns come last, and their rows have their names
+    origin: Vector = field(default_factory=lambda: np.zeros(0))  # the written bounds that lie far from 0
 
     @property
     def size(self) -> int:
@@ -141,19 +142,43 @@ class Region:
         sums, sizes = (np.bincount(matrix.indices, values, self.size) for values in (terms, abs(terms)))
         return sums.astype(float), sizes.astype(float)
 
+    def distances(self, x: Vector) -> Vector:
+        """How much of each variable was chosen: what a far bound forces on it was not."""
+        return abs(x - padded(self.origin, self.size)) if len(self.origin) else abs(x)
+
+    @cached_property
+    def _origin_rounding(self) -> Vector:
+        """How inexact each row is for holding terms as large as the origin's."""
+        return tolerances.ROUNDING * (self.absolute @ abs(padded(self.origin, self.size)))
+
+    def from_origin(self) -> Region:
+        """The same plans, less the origin."""
+        if not len(self.origin):
+            return self
+        origin = padded(self.origin, self.size)
+        taken = self.matrix @ origin
+        return replace(
+            self,
+            lower=self.lower - origin,
+            upper=self.upper - origin,
+            row_lower=self.row_lower - taken - self._origin_rounding,
+            row_upper=self.row_upper - taken + self._origin_rounding,
+            origin=np.zeros(0),
+        )
+
     def row_slack(self, x: Vector, forgive_noise: bool = True) -> Vector:
         """Room left in each row, relative to what is at stake in it at `x`; negative where it is broken.
 
         Whole numbers are exact, and so is a bound, so their terms put nothing at stake however large.
         """
         activity = self.matrix @ x
-        terms = self.absolute @ abs(x)
         room = np.minimum(self.row_upper - activity, activity - self.row_lower)
+        if len(self.origin):
+            room -= np.clip(room, -self._origin_rounding, self._origin_rounding)
+        distances = self.distances(x)
         from_bound = np.minimum(abs(x - self.lower), abs(self.upper - x))
-        in_play = np.where(
-            self.integer, 0.0, np.minimum(abs(x), from_bound + tolerances.IN_PLAY_AT_BOUND * abs(x))
-        )
-        stake = self.absolute @ in_play + terms * (tolerances.ROUNDING / tolerances.ROW_EXACT)
+        in_play = np.minimum(distances, from_bound + tolerances.IN_PLAY_AT_BOUND * distances) * ~self.integer
+        stake = self.absolute @ (in_play + distances * (tolerances.ROUNDING / tolerances.ROW_EXACT))
         if forgive_noise:
             stake = stake + self._least_terms * min(1.0, abs(x).max() or 1.0)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -168,8 +193,9 @@ class Region:
 
     def violation(self, x: Vector) -> float:
         """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1."""
-        step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * abs(x)
-        bounds = np.maximum(self.lower - x, x - self.upper) / np.where(step > 0, step, 1.0)
+        step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * self.distances(x)
+        misses = np.maximum(self.lower - x, x - self.upper) - tolerances.ROUNDING * abs(x)
+        bounds = misses / np.where(step > 0, step, 1.0)
         has_fraction = (x != np.round(x))[self.integer].any()
         return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), has_fraction))
 

@@ -78,7 +78,7 @@ def _compromise(run: Run, level: int, priorities: Priorities, decisions: Sequenc
     goals = run.goals_down_to(level)
     found = priorities.break_ties(first, run.budget)
     is_proven = first.proven and found.proven
-    if _is_rough_sum(priorities) or any(goal.may_hide_gains(found.x) for goal in goals):
+    if _is_rough_sum(priorities, first) or any(goal.may_hide_gains(found.x) for goal in goals):
         found = run.improve(goals, decisions, found.x)
         is_proven &= found.proven
     if is_proven and (lower := lower_goals(run, level)):
@@ -87,12 +87,12 @@ def _compromise(run: Run, level: int, priorities: Priorities, decisions: Sequenc
     return replace(first, point=found.x, status="optimal" if is_proven else "feasible", face=None)
 
 
-def _is_rough_sum(priorities: Priorities) -> bool:
+def _is_rough_sum(priorities: Priorities, found: Answer) -> bool:
     """Whether a goal could rise for free within the gap of a sum."""
     if priorities.aggregate.measure == "lowest":
         return False
     weights = [criterion.weight for criterion in priorities.aggregate.criteria(priorities.memberships)]
-    return bool(priorities.base.region.integer.any()) or any(0 < weight < _LIGHT for weight in weights)
+    return found.gap > 0 or any(0 < weight < _LIGHT for weight in weights)
 
 
 METHOD = Method(

@@ -110,6 +110,8 @@ class _Frame:
         self.index = index = {name: at for at, name in enumerate(self.names)}
         self.lower, self.upper, integer = np.array([entry[:3] for entry in entries], float).T.copy()
         self.integer = integer > 0
+        nearest = np.trunc(np.clip(0.0, self.lower, self.upper))
+        self.origin = np.trim_zeros(np.where(abs(nearest) >= tolerances.FAR_BOUND, nearest, 0.0), "b")
         self.goals = {o.name: list(_goals(o, 1.0, "", index)) for o in problem.objectives if not o.is_fuzzy}
         self.constraints = [*problem.constraints, *problem.layout.hidden_rows]
         self.rows = [self._split(constraint.body) for constraint in self.constraints]
@@ -162,6 +164,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     matrix.eliminate_zeros()
     sides = np.array(lower, float), np.array(upper, float)
     region = Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
+    region = replace(region, origin=frame.origin)
     return with_extrema(problem, region) if problem.layout.hidden else region
 
 

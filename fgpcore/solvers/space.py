@@ -141,10 +141,11 @@ class Space:
             else ratio.numerator.used
         )
         origin = ratio.denominator.origin if ratio.numerator.origin is None else ratio.numerator.origin
+        distances = self.region.distances(x) if origin is None else abs(x - padded(origin, len(x)))
         lower, upper = self.region.implied_bounds
         widths = np.maximum(upper[used] - lower[used], 0.0)
         steps = np.minimum(1.0, widths)
-        reach = np.minimum(abs(x if origin is None else x - padded(origin, len(x)))[used], widths)
+        reach = np.minimum(distances[used], widths)
         at_x = ratio.denominator(x)
         top, bottom = (
             Quadratic.of(
@@ -184,7 +185,7 @@ class Space:
 
         region = self.region.relaxed()
         sides = {name: zeroed(getattr(region, name)) for name in ("lower", "upper", "row_lower", "row_upper")}
-        return replace(region, **sides)  # type: ignore[arg-type]
+        return replace(region, origin=np.zeros(0), **sides)  # type: ignore[arg-type]
 
     def boxed(self, reach: float) -> Space:
         """With the open sides closed at ±reach."""

@@ -10,18 +10,19 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import size_limits, tolerances
-from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.functions import Mask, Vector, padded
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines.continuous import ContinuousSolver
 from fgpcore.solvers.engines.diving import dive
-from fgpcore.solvers.engines.highs import Highs
+from fgpcore.solvers.engines.highs import Highs, RawAnswer
 from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
 from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
 
@@ -208,17 +209,16 @@ class _Search:
         before = self.value
         is_small = scaled.region.matrix.nnz <= _SMALL_SEARCH
         for options in [_PLAIN_SEARCH, {}] if is_small else [{}]:
-            highs = Highs(scaled.region, scaled.scale, presolve=presolve, **_OPTIONS, **options)
             seconds = self.budget.proof_seconds / (4 if options else 1)
-            answer = highs.maximize(scaled.cost, seconds, self.slack, self.best)
+            answer = scaled.maximize(seconds, self.slack, self.best, presolve=presolve, **options)
             if answer.point is not None and answer.status != "unbounded":
                 self.offer(answer.point)
             if answer.status not in (None, "stopped"):
                 break
-        if answer.status in (None, "unbounded") or not highs.is_faithful:
+        if answer.status in (None, "unbounded"):
             self._split_on_relaxation(node, scaled, bound)
             return
-        claimed = min(bound, answer.bound + scaled.fixed_value)
+        claimed = min(bound, answer.bound)
         if answer.status == "stopped":
             self.unproven_bound = max(self.unproven_bound, claimed)
         elif is_first_look or (not scaled.is_well_scaled and self.value > before + self.margin):
@@ -263,16 +263,17 @@ class _Balanced:
         is_fixed = region.lower == region.upper
         self.region = region
         self.cost = np.where(is_fixed, 0.0, cost)
-        self.fixed_value = float(cost[is_fixed] @ region.lower[is_fixed])
         self.scale = np.ones(region.size)
-        self._sizes = with_sides_and_cost(region, self.cost)
+        self._origin, self._measured = padded(region.origin, region.size), region.from_origin()
+        self._constant = float(cost @ np.where(is_fixed, region.lower, self._origin))
+        self._sizes = with_sides_and_cost(self._measured, self.cost)
         self.is_well_scaled = self._is_well_scaled()
         if not self.is_well_scaled:
             self.scale = balanced_scale(region, self._sizes)
             self.is_well_scaled = self._is_well_scaled()
 
     def _is_well_scaled(self) -> bool:
-        region, sizes = self.region, self._sizes
+        region, sizes = self._measured, self._sizes
         least, most = row_extremes(sizes, sizes.data * np.append(self.scale, 1.0)[sizes.indices])
         is_free = region.lower < region.upper
         ends = abs(np.array([region.lower, region.upper]) / self.scale)[:, is_free]
@@ -281,6 +282,15 @@ class _Balanced:
             (most <= tolerances.SAFE_SPREAD * least).all()
             and (ends[np.isfinite(ends)] <= tolerances.SAFE_SIZE).all()
             and (widths * tolerances.SAFE_SPREAD >= 1).all()
+        )
+
+    def maximize(self, seconds: float, slack: float, start: Vector | None, **options: Any) -> RawAnswer:
+        """By HiGHS's own search. There is no status if it did not take every number as it is."""
+        highs = Highs(self._measured, self.scale, **_OPTIONS, **options)
+        found = highs.maximize(self.cost, seconds, slack, None if start is None else start - self._origin)
+        point = None if found.point is None else found.point + self._origin
+        return RawAnswer(
+            found.status if highs.is_faithful else None, point, bound=found.bound + self._constant
         )
 
     @cached_property
@@ -294,9 +304,5 @@ class _Balanced:
         """What the solver's tolerances alone may add to its bound."""
         costs = abs(self.cost * self.scale)
         step = costs.max() if self.is_well_scaled else costs[costs > 0].min(initial=0.0)
-        terms = float(abs(self.cost) @ abs(x))
-        # Where bounds keep the variables far from 0, that would hide real gains, so a small model is split.
-        moved = float(abs(self.cost) @ abs(x - np.clip(0.0, self.region.lower, self.region.upper)))
-        if moved * tolerances.SAFE_SPREAD < terms and self.region.integer.sum() <= _FEW_WHOLE_NUMBERS:
-            return 0.0
-        return 10 * tolerances.HIGHS_WHOLE * step + tolerances.SETTLED * terms
+        terms = tolerances.SETTLED * self.region.distances(x) + tolerances.ROUNDING * abs(x)
+        return 10 * tolerances.HIGHS_WHOLE * step + float(abs(self.cost) @ terms)

@@ -17,7 +17,6 @@ from fgpcore.solvers.reductions.scaling import without_fixed_terms
 
 _BITS = 12  # of a tightened coefficient: so few that taking it from the old one rounds nothing
 _FAR_TIGHTER = 16
-_MOST_UNPINNED = 20  # columns; on so few, exact fractions settle a hairline region
 
 
 def tightened(region: Region) -> Region | None:
@@ -27,7 +26,7 @@ def tightened(region: Region) -> Region | None:
         return None
     is_pinned = upper - lower <= tolerances.NOISE * (abs(upper) + abs(lower))
     is_pinned &= np.isfinite(upper - lower) & ~region.integer
-    if region.size <= _MOST_UNPINNED:
+    if len(region.origin):
         # The middle may be off by the bounds' rounding, which a much smaller neighbour could not make up.
         is_free = ~is_pinned & ~region.integer & (lower < upper)
         is_tied = region.absolute.T @ (region.absolute @ is_free) > 0

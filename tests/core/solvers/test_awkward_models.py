@@ -91,7 +91,7 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
     assert solved("infeasible-lost.lp").status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", [*range(120), 50817, 51025, 51375, 60595])
+@pytest.mark.parametrize("seed", [*range(120), 50817, 51025, 51375, 60595, 71857, 100565, 109475, 111025])
 def test_random_models_agree_with_exact_truth(seed):
     assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
 
