@@ -57,7 +57,17 @@ class Quadratic:
 
     @property
     def used(self) -> Indices:
-        return np.union1d(self.columns, self.pairs) if len(self.weights) else self.columns
+        return (
+            np.bincount(np.append(self.columns, self.pairs)).nonzero()[0]
+            if len(self.weights)
+            else self.columns
+        )
+
+    @property
+    def _span(self) -> Indices | slice:
+        """Its columns; as a slice if they leave no gap, which spares a copy."""
+        count = len(self.columns)
+        return slice(count) if not count or self.columns[-1] == count - 1 else self.columns
 
     @property
     def width(self) -> int:
@@ -71,7 +81,7 @@ class Quadratic:
     def dense(self, size: int) -> Vector:
         """A slope for each of `size` columns."""
         slopes = np.zeros(size)
-        slopes[self.columns] = self.slopes
+        slopes[self._span] = self.slopes
         return slopes
 
     def offset(self, x: Vector) -> Vector:
@@ -82,14 +92,14 @@ class Quadratic:
         if len(self.weights):
             return float(self.values(x))
         # With a tolerance on each of many variables, this is the hottest line of a solve.
-        return float(self.constant + self.slopes.dot(x[self.columns]) if len(self.slopes) else self.constant)
+        return float(self.constant + self.slopes.dot(x[self._span]) if len(self.slopes) else self.constant)
 
     def values(self, points: Vector) -> Vector:
         """At many points at once; the last axis runs over the columns."""
         z = self.offset(points)
         total = self.constant + z.take(self.columns, axis=-1) @ self.slopes
         if len(self.weights):
-            total = total + (z[..., self.pairs[:, 0]] * z[..., self.pairs[:, 1]]) @ self.weights
+            total = total + (z.take(self.pairs[:, 0], -1) * z.take(self.pairs[:, 1], -1)) @ self.weights
         return total
 
     @cached_property
@@ -106,7 +116,7 @@ class Quadratic:
         if len(self.weights):
             z = self.offset(x)
             for own, other in (self.pairs.T, self.pairs.T[::-1]):
-                gradient += np.bincount(own, self.weights * z[other], len(x))
+                gradient += np.bincount(own, self.weights * z.take(other), len(x))
         return gradient
 
     def hessian(self, size: int) -> sparse.csr_array:
@@ -177,7 +187,8 @@ def _slopes(left: Quadratic, right: Quadratic) -> tuple[Indices, Vector]:
         return (left.columns, left.slopes) if len(left.columns) else (right.columns, right.slopes)
     if left.columns[-1] < right.columns[0]:  # as when a hidden column is added
         return np.concatenate([left.columns, right.columns]), np.concatenate([left.slopes, right.slopes])
-    if np.array_equal(left.columns, right.columns) and (slopes := left.slopes + right.slopes).all():
+    is_alike = left.columns is right.columns or np.array_equal(left.columns, right.columns)
+    if is_alike and (slopes := left.slopes + right.slopes).all():
         return left.columns, slopes
     slopes = left.dense(1 + max(left.columns[-1], right.columns[-1]))
     slopes[right.columns] += right.slopes
@@ -226,6 +237,11 @@ class Ratio:
     @property
     def is_linear(self) -> bool:
         return self.numerator.degree <= 1 and self.denominator.degree == 0
+
+    @property
+    def used(self) -> Indices:
+        top, bottom = self.numerator.used, self.denominator.used
+        return np.bincount(np.append(top, bottom)).nonzero()[0] if len(bottom) else top
 
     @property
     def key(self) -> str:

@@ -135,12 +135,19 @@ class Region:
         matrix = self.matrix
         return sparse.csr_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
 
-    def column_sums(self, multipliers: Vector) -> tuple[Vector, Vector]:
-        """The rows added up with these multipliers; and each column's terms before they cancel."""
-        matrix = self.matrix
-        terms = matrix.data * np.repeat(multipliers, np.diff(matrix.indptr))
-        sums, sizes = (np.bincount(matrix.indices, values, self.size) for values in (terms, abs(terms)))
-        return sums.astype(float), sizes.astype(float)
+    def column_sums(self, multipliers: Vector) -> Vector:
+        """The rows added up with these multipliers."""
+        return self._transposed @ multipliers
+
+    def column_terms(self, multipliers: Vector) -> Vector:
+        """The size of each such sum's terms, before they cancel."""
+        matrix = self.absolute
+        terms = matrix.data * np.repeat(abs(multipliers), np.diff(matrix.indptr))
+        return np.bincount(matrix.indices, terms, self.size).astype(float)
+
+    @cached_property
+    def _transposed(self) -> sparse.csc_array:
+        return self.matrix.T
 
     def distances(self, x: Vector) -> Vector:
         """How much of each variable was chosen: what a far bound forces on it was not."""

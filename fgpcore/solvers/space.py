@@ -135,11 +135,7 @@ class Space:
 
         Where they vanish, what a step of one of its lighter variables would change.
         """
-        used = (
-            np.union1d(ratio.numerator.used, ratio.denominator.used)
-            if ratio.denominator.degree
-            else ratio.numerator.used
-        )
+        used = ratio.used
         origin = ratio.denominator.origin if ratio.numerator.origin is None else ratio.numerator.origin
         distances = self.region.distances(x) if origin is None else abs(x - padded(origin, len(x)))
         lower, upper = self.region.implied_bounds
@@ -147,10 +143,10 @@ class Space:
         steps = np.minimum(1.0, widths)
         reach = np.minimum(distances[used], widths)
         at_x = ratio.denominator(x)
+        places = np.zeros(len(x), np.int64)
+        places[used] = np.arange(len(used))
         top, bottom = (
-            Quadratic.of(
-                0.0, abs(side.gradient(x)[used]), np.searchsorted(used, side.pairs), abs(side.weights)
-            )
+            Quadratic.of(0.0, abs(side.gradient(x)[used]), places[side.pairs], abs(side.weights))
             for side in (ratio.excess(ratio(x)), ratio.denominator)
         )
         effects = top.gradient(steps) * steps / (at_x + bottom.gradient(steps) * steps)

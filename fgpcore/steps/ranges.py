@@ -81,21 +81,24 @@ class GoalRange:
         """Two values of the goal near `x` that differ by less cannot be told apart."""
         ratio = self.goal.ratio
         accuracy = tolerances.SETTLED if ratio.is_linear_ratio else tolerances.SETTLED_LOCAL
-        return accuracy * min(
-            self.space.stake(ratio, x), self._spread
-        ) + 2 * tolerances.ROUNDING * ratio.magnitude(x)
+        return accuracy * min(self._stake(x), self._spread) + 2 * tolerances.ROUNDING * ratio.magnitude(x)
 
     def unit_near(self, x: Vector) -> float:
         """The goal's spread, unless a loose bound or a penalty makes that dwarf what is at stake at `x`."""
-        return min(self._spread, tolerances.LOOSE * self.space.stake(self.goal.ratio, x))
+        return min(self._spread, tolerances.LOOSE * self._stake(x))
+
+    def _stake(self, x: Vector) -> float:
+        return self._stake_at_top if x is self.top.point else self.space.stake(self.goal.ratio, x)
+
+    @cached_property
+    def _stake_at_top(self) -> float:
+        return self.space.stake(self.goal.ratio, self.top.x)
 
     @cached_property
     def _spread(self) -> float:
         """Infinite where it is unknown, or is no more than rounding."""
-        spread, ratio = abs(self.best - self.worst), self.goal.ratio
-        rounding = tolerances.SETTLED * self.space.stake(
-            ratio, self.top.x
-        ) + 2 * tolerances.ROUNDING * ratio.magnitude(self.top.x)
+        spread, magnitude = abs(self.best - self.worst), self.goal.ratio.magnitude(self.top.x)
+        rounding = tolerances.SETTLED * self._stake_at_top + 2 * tolerances.ROUNDING * magnitude
         is_known = (self.top.proven or self.needs_top) and (self.bottom.proven or self.needs_bottom)
         return spread if is_known and spread > rounding else math.inf
 

@@ -98,7 +98,9 @@ def _over_box(space: Space, ratio: Ratio) -> float:
         return -math.inf
     level = ratio((lower + upper) / 2)
     for _ in range(8):
-        level = ratio(np.where(ratio.excess(level).dense(space.size) > 0, upper, lower))
+        before, level = level, ratio(np.where(ratio.excess(level).dense(space.size) > 0, upper, lower))
+        if level == before:
+            break
     return level
 
 

@@ -55,8 +55,7 @@ def search(extreme: Extreme, budget: Budget) -> Answer:
 
 def _is_closed(extreme: Extreme) -> bool:
     lower, upper = extreme.space.bounds
-    used = np.union1d(extreme.ratio.numerator.used, extreme.ratio.denominator.used)
-    return bool(np.isfinite(upper - lower)[used].all())
+    return bool(np.isfinite(upper - lower)[extreme.ratio.used].all())
 
 
 def _in_own_unit(found: Answer, ratio: Ratio, unit: float) -> Answer:

@@ -29,7 +29,8 @@ def is_optimal(
     has_dual = (slack <= tolerances.ROW_KEPT) & (
         ((duals > 0) == is_at_upper) | (region.row_lower == region.row_upper)
     )
-    paid, terms = region.column_sums(np.where(has_dual, duals, 0.0))
+    duals = np.where(has_dual, duals, 0.0)
+    paid, terms = region.column_sums(duals), region.column_terms(duals)
     tolerance = tolerances.DUAL_LARGE if is_last_resort else tolerances.DUAL_EXACT
     gain = cost - paid
     noise = tolerance * (abs(cost) + terms + (0.0 if floor is None else floor))
@@ -41,7 +42,7 @@ def shows_empty(region: Region, multipliers: Vector) -> bool:
     for signed in (multipliers, -multipliers):
         sides = np.where(signed > 0, region.row_upper, region.row_lower)
         signed = np.where(np.isfinite(sides), signed, 0.0)
-        row, terms = region.column_sums(signed)
+        row, terms = region.column_sums(signed), region.column_terms(signed)
         used = abs(row) > tolerances.NOISE * terms
         summed = signed != 0
         least = row[used] * np.where(row > 0, region.lower, region.upper)[used]

@@ -156,7 +156,7 @@ class ContinuousSolver:
         if longest <= 2 or is_flow:
             return bool(longest > 2 and len(model.row_names) > first)
         is_pushing = np.arange(len(model.row_names)) >= first
-        wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))[0]
+        wish = cost + model.column_sums(is_pushing * (model.absolute @ abs(cost) > 0))
         far = np.nan_to_num(np.where(wish > 0, model.upper, model.lower), posinf=1e30, neginf=-1e30)
         activity = model.matrix @ np.where(wish == 0, np.clip(0.0, model.lower, model.upper), far)
         return bool(((activity > model.row_upper) | (activity < model.row_lower)).sum() >= _MANY_BINDING)
@@ -197,7 +197,7 @@ class ContinuousSolver:
         model = self.model
         activity = self.model.matrix @ x
         miss = np.maximum(model.row_lower - activity, activity - model.row_upper) / highs.row_scale
-        gain = (cost - model.column_sums(duals)[0]) * highs.scale
+        gain = (cost - model.column_sums(duals)) * highs.scale
         left = np.maximum(gain * (x < model.upper), -gain * (x > model.lower)).max()
         return bool(
             max(miss.max(initial=0.0), left / (abs(cost * highs.scale).max() or 1.0)) <= tolerances.NO_GAIN
@@ -246,7 +246,7 @@ class ContinuousSolver:
     def ties(self, columns: int) -> tuple[bool, Face]:
         """Whether the last optimum is the only one; and its face, in the first `columns`."""
         model, highs = self.model, self._highs
-        paid, terms = model.column_sums(self._duals)
+        paid, terms = model.column_sums(self._duals), model.column_terms(self._duals)
         seen = tolerances.DUAL_SEEN * abs(self._cost * highs.scale).max()
         gain = abs(self._cost - paid)
         fixed = (gain * highs.scale > seen) & (gain > tolerances.DUAL_LARGE * terms)

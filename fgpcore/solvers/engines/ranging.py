@@ -106,7 +106,7 @@ class Ranging:
         return _Sides(np.where(at_lower, 0.0, -far), np.where(at_upper, 0.0, far))
 
     def reduced_costs(self, duals: Vector) -> Vector:
-        paid, terms = self.region.column_sums(duals)
+        paid, terms = self.region.column_sums(duals), self.region.column_terms(duals)
         gain = self.cost - paid
         return np.where(abs(gain) > tolerances.DUAL_SEEN * (terms + abs(self.cost)), gain, 0.0)
 

@@ -33,7 +33,7 @@ def sift(highs: Highs, model: Region, cost: Vector, likely: Mask, budget: Budget
             return RawAnswer("stopped", earlier.point)
         if found.status != "optimal" or found.duals is None:
             break
-        gain = (cost - model.column_sums(found.duals)[0]) * highs.scale * (is_free & ~is_working)
+        gain = (cost - model.column_sums(found.duals)) * highs.scale * (is_free & ~is_working)
         entering = np.flatnonzero(gain > tolerances.DUAL_SEEN * abs(cost * highs.scale).max())
         if len(entering) <= few:
             whole = _finish(highs, cost, 2 * few, budget)

@@ -240,7 +240,7 @@ class _Search:
             scaled.big_switches if scaled.big_switches.any() else node.integer & (node.lower < node.upper)
         )
         x = np.clip(x, node.lower, node.upper)
-        weight = node.column_sums(np.ones(len(node.row_names)))[1] + abs(self.cost) + 1
+        weight = node.column_terms(np.ones(len(node.row_names))) + abs(self.cost) + 1
         harm = np.where(is_free, abs(x - np.round(x)) * weight, -1.0)
         at = int(np.argmax(harm if harm.max() > 0 else is_free * weight))
         last_low = min(math.floor(x[at]), node.upper[at] - 1)
