@@ -6,6 +6,7 @@ import streamlit as st
 
 from fgpapp import shell
 from fgpapp.classroom import joining
+from fgpapp.reports.templates import matrix_template, tables_template
 from fgpapp.studies.store import Listed
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
@@ -14,15 +15,7 @@ from fgpapp.widgets.drawing import download
 from fgpapp.widgets.services import store
 from fgpapp.widgets.upload import upload_box
 from fgpapp.widgets.visit import doing
-from fgpcore.formats import (
-    FIRST_LESSON,
-    load,
-    matrix_template,
-    sample_groups,
-    sample_paths,
-    tables_template,
-    write_xlsx,
-)
+from fgpcore.formats import FIRST_LESSON, load, sample_groups, sample_paths, write_xlsx
 from fgpcore.model import Problem
 
 _LISTED_AT_FIRST = 6

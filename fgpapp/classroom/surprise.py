@@ -11,9 +11,10 @@ from fgpapp.studies.roll import Roll
 from fgpapp.studies.teaching import MOST_MESSAGE
 from fgpapp.text.comparing import what_moved
 from fgpapp.text.escape import markdown
+from fgpapp.text.sweeps import name_title, plain_title
 from fgpapp.widgets.drawing import slot
 from fgpapp.widgets.visit import Visit, doing, notify
-from fgpcore.analysis import Axis, Kind, name_title, sweepable
+from fgpcore.analysis import Axis, Kind, sweepable
 from fgpcore.basics import InputError, exact, significant
 from fgpcore.model import Problem, apply_changes
 
@@ -68,7 +69,7 @@ def _axis(problem: Problem, kinds: list[Kind]) -> Axis:
 
 
 def _in_words(problem: Problem, axis: Axis, value: float) -> str:
-    title = name_title(problem, axis.kind, axis.name) if axis.name else axis.title
+    title = name_title(problem, axis.kind, axis.name) if axis.name else plain_title(axis)
     if axis.kind == "table":
         return f"{title} × {exact(value)}"
     if axis.kind == "rhs" and axis.name not in problem.layout.by_row:

@@ -37,6 +37,7 @@ from fgpapp.cli.streams import (
 from fgpapp.reports import terminal
 from fgpapp.reports.report import Report
 from fgpapp.text import tables
+from fgpapp.text.sweeps import sweep_table
 from fgpcore import __version__, analysis, methods
 from fgpcore.analysis import Kind, executor_for, parse_axis, settings_of
 from fgpcore.basics import InputError, Names, WorkersLost, quote
@@ -289,7 +290,7 @@ def sweep(
     points.sort(key=lambda point: point.index)
     baseline = base if base.goals else None
     if csv:
-        write_file(csv, write_csv(analysis.table(axes, points, baseline)))
+        write_file(csv, write_csv(sweep_table(axes, points, baseline)))
     print(
         json_text([point.to_dict(axes, baseline) for point in points])
         if as_json

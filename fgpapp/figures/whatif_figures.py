@@ -24,6 +24,7 @@ from fgpapp.figures.style import (
     panels,
 )
 from fgpapp.text.escape import label
+from fgpapp.text.sweeps import axis_title
 from fgpapp.text.wording import goal_with_unit, variable_title
 from fgpcore.analysis import Axis, FrontierPoint, Point, Side
 from fgpcore.basics import short
@@ -96,7 +97,7 @@ def sweep_figure(problem: Problem, swept: Axis, points: Sequence[Point], baselin
         traces + _no_plan(points),
         300,
         xaxis=axis(
-            label(swept.title_in(problem)), range=[min(swept.values) - margin, max(swept.values) + margin]
+            label(axis_title(swept, problem)), range=[min(swept.values) - margin, max(swept.values) + margin]
         ),
         yaxis=axis(f"Satisfaction ({'fixed' if baseline else 'moving'} yardstick)", **SATISFACTION_AXIS),
         shapes=_stretches(swept, points, {"xaxis": "x", "yaxis": "y"}),
@@ -180,8 +181,8 @@ def heat_map(
     return figure(
         traces + _no_plan(points),
         420,
-        xaxis=axis(label(across.title_in(problem))),
-        yaxis=axis(label(down.title_in(problem))),
+        xaxis=axis(label(axis_title(across, problem))),
+        yaxis=axis(label(axis_title(down, problem))),
         hoverdistance=40,
     )
 

@@ -1,1 +1,1 @@
-"""Whole documents: the report, the working, and what the command prints."""
+"""Whole documents: the report, the working, templates, and what the command prints."""

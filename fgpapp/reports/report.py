@@ -14,7 +14,9 @@ from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
 from fgpapp.reports.printed import Opening, html_page, printed
+from fgpapp.reports.report_sheet import ReportSheet
 from fgpapp.text import tables
+from fgpapp.text.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpapp.text.comparing import limits_note, value_text, values_text, yardstick
 from fgpapp.text.grids import plan_grids
 from fgpapp.text.reasons import leading, ranked_count
@@ -22,10 +24,10 @@ from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore import __version__
-from fgpcore.analysis import constraint_risks, idle_levels, made_up_bounds, overdrawn, reasons
+from fgpcore.analysis import constraint_risks, reasons
 from fgpcore.basics import InputError, listing, percent, short, with_unit
 from fgpcore.crisp import READINGS
-from fgpcore.formats import SheetToWrite, to_tables, write_workbook
+from fgpcore.formats import to_tables, write_workbook
 from fgpcore.formulas import join_key, split_key
 from fgpcore.methods import method_of
 from fgpcore.model import Change, Problem, table_entry
@@ -343,22 +345,13 @@ class Report:
             sections["Round by round"] = tables.side_by_side(
                 self.problem, {f"Round {r.number}": r.result for r in self.rounds}, self._limits[1]
             )
-        return write_workbook(
-            SheetToWrite(
-                title,
-                "",
-                table[0],
-                table[1:],
-                tables.SHARES,
-                "Satisfaction" if title == "Goals" else "",
-                {
-                    row[0]
-                    for row in table
-                    if title in ("Summary", "Round by round") and tables.is_share_row(row)
-                },
-            )
-            for title, table in sections.items()
-        )
+        return write_workbook(_sheet(title, table) for title, table in sections.items())
+
+
+def _sheet(title: str, table: Table) -> ReportSheet:
+    is_by_row = title in ("Summary", "Round by round")
+    share_rows = {row[0] for row in table if is_by_row and tables.is_share_row(row)}
+    return ReportSheet(title, "", table[0], table[1:], "Satisfaction" if title == "Goals" else "", share_rows)
 
 
 def _problem_rows(problem: Problem) -> Iterator[list[str]]:

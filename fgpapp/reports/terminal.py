@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fgpapp.text import reasons, tables
 from fgpapp.text.grids import plan_grids
+from fgpapp.text.sweeps import axis_title
 from fgpapp.text.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpapp.text.wording import binding_text, status_sentence
 from fgpcore import analysis
@@ -133,7 +134,7 @@ def sweep_text(
         for p in points
     ]
     headings = [
-        *(axis.title_in(problem) for axis in axes),
+        *(axis_title(axis, problem) for axis in axes),
         "Status",
         "Least (moving)",
         "Least (fixed)",

@@ -10,14 +10,14 @@ import streamlit as st
 
 from fgpapp.figures import whatif_figures
 from fgpapp.text.escape import markdown
+from fgpapp.text.sweeps import axis_title, name_title, quantities, sweep_table
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
 from fgpapp.widgets.drawing import download
 from fgpapp.widgets.visit import Visit, act, notify
 from fgpapp.widgets.waiting import answer, watch
-from fgpcore import analysis
-from fgpcore.analysis import Axis, Kind, Point, changes_for, evenly, name_title, settings_of, sweepable
-from fgpcore.basics import listing
+from fgpcore.analysis import Axis, Kind, Point, changes_for, evenly, settings_of, sweepable
+from fgpcore.basics import listing, significant
 from fgpcore.formats import write_csv
 from fgpcore.methods import method_of
 from fgpcore.model import Problem, apply_changes
@@ -116,7 +116,9 @@ def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> A
     axis = Axis(kind=kind, name=name)
     same = last if last and last.key == axis.key else None
     ends = (
-        (same.values[0], same.values[-1]) if same else axis.usual_range(problem, now.variables if now else {})
+        (same.values[0], same.values[-1])
+        if same
+        else _usual_range(axis, problem, now.variables if now else {})
     )
     start, stop = (
         st.number_input(title, value=float(end), format="%.10g", key=visit.key(title, at, axis.key), width=90)
@@ -130,7 +132,7 @@ def _axis(visit: Visit, at: int, asked: Sequence[Axis], now: Result | None) -> A
 
 def _setting_text(problem: Problem, axes: Sequence[Axis], point: Point) -> str:
     return listing(
-        f"{axis.title_in(problem)} = {value:g}" for axis, value in zip(axes, point.setting, strict=True)
+        f"{axis_title(axis, problem)} = {value:g}" for axis, value in zip(axes, point.setting, strict=True)
     )
 
 
@@ -189,7 +191,7 @@ def _results(visit: Visit, axes: Sequence[Axis], points: list[Point], now: Resul
             inputs.button(visit.key("adopt"), "Adopt", lambda: adopt(usable[st.session_state[chosen]]), swept)
         download(
             "Results (CSV)",
-            lambda: write_csv(analysis.table(axes, points, now)),
+            lambda: write_csv(sweep_table(axes, points, now)),
             f"{problem.title} sweep",
             ".csv",
         )
@@ -205,7 +207,7 @@ def _heat_map(
 ) -> None:
     shown = st.selectbox(
         "Show",
-        analysis.quantities(visit.problem),
+        quantities(visit.problem),
         format_func=lambda quantity: quantity.title(visit.problem),
         key=visit.key("quantity"),
         width=320,
@@ -218,3 +220,18 @@ def _heat_map(
         key,
         on_click,
     )
+
+
+def _usual_range(axis: Axis, problem: Problem, plan: dict[str, float]) -> tuple[float, float]:
+    now = axis.current(problem)
+    if axis.kind in ("alpha", "fairness", "share", "weight"):
+        return 0.0, 4 * (now or 1.0) if axis.kind == "weight" else 1.0
+    if axis.kind == "tolerance":
+        size = max(abs(plan.get(name, 0.0)) for name in problem.layout.variables.elements(axis.name))
+        return 0.0, significant(3 * now if now else size or 1.0, 2)
+    if axis.kind == "soft" or (axis.kind == "rhs" and axis.name not in problem.layout.by_row):
+        sides = [abs(problem.layout.by_row[name].limit) for name in problem.layout.rows.elements(axis.name)]
+        reach = significant(3 * now if now else sum(sides) / max(1, len(sides)) / 5 or 1.0, 2)
+        return -reach if axis.kind == "rhs" else 0.0, reach
+    now, reach = now or 0.0, abs(now or 2.0) / (5 if axis.kind == "table" else 2)
+    return significant(now - reach), significant(now + reach)

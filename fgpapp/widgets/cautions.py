@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from fgpapp.text.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpapp.text.escape import markdown
 from fgpapp.widgets.remedies import apply_button
 from fgpapp.widgets.visit import Visit
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import WayOut, idle_levels, made_up_bounds, overdrawn
+from fgpcore.analysis import WayOut
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 

@@ -35,18 +35,6 @@ Kind = Literal[
 ]
 MOST_POINTS = 2500
 _MOST_LISTED = 500  # single cells, rows or variables of one family; any other can still be named in a command
-_TITLES = {
-    "alpha": "α",
-    "parameter": "{}",
-    "table": "multiple of {}",
-    "rhs": "right side of {}",
-    "tolerance": "tolerance of {}",
-    "share": "tolerance of {}, as a share",
-    "soft": "tolerance of {}",
-    "weight": "weight of {}",
-    "target": "target for {}",
-    "fairness": "fairness",
-}
 _SUBJECTS = {
     "parameter": "parameter",
     "table": "table",
@@ -63,16 +51,6 @@ class Axis(Record):
     kind: Kind
     name: str = ""
     values: tuple[float, ...] = ()
-
-    @property
-    def title(self) -> str:
-        return _TITLES[self.kind].format(self.name)
-
-    def title_in(self, problem: Problem) -> str:
-        """With labels in place of names."""
-        if self.kind == "rhs" and self.name not in problem.layout.by_row:
-            return f"added to the right sides of {problem.constraint_title(self.name)}"
-        return _TITLES[self.kind].format(name_title(problem, self.kind, self.name))
 
     @property
     def key(self) -> str:
@@ -105,22 +83,6 @@ class Axis(Record):
         value: float | None = value_at(problem, self._path())
         return 1.0 if value is None and self.kind == "weight" else value
 
-    def usual_range(self, problem: Problem, plan: dict[str, float]) -> tuple[float, float]:
-        now = self.current(problem)
-        if self.kind in ("alpha", "fairness", "share", "weight"):
-            return 0.0, 4 * (now or 1.0) if self.kind == "weight" else 1.0
-        if self.kind == "tolerance":
-            size = max(abs(plan.get(name, 0.0)) for name in problem.layout.variables.elements(self.name))
-            return 0.0, significant(3 * now if now else size or 1.0, 2)
-        if self.kind == "soft" or (self.kind == "rhs" and self.name not in problem.layout.by_row):
-            sides = [
-                abs(problem.layout.by_row[name].limit) for name in problem.layout.rows.elements(self.name)
-            ]
-            reach = significant(3 * now if now else sum(sides) / max(1, len(sides)) / 5 or 1.0, 2)
-            return -reach if self.kind == "rhs" else 0.0, reach
-        now, reach = now or 0.0, abs(now or 2.0) / (5 if self.kind == "table" else 2)
-        return significant(now - reach), significant(now + reach)
-
     def changes(self, problem: Problem, value: float) -> list[Change]:
         """A fuzzy number keeps its spreads, and moves so that its likely value is `value`."""
         if self.kind == "parameter":
@@ -140,12 +102,6 @@ class Axis(Record):
             ]
         is_blended = self.kind != "fairness" or problem.preferences.aggregate == "blend"
         return [change(*self._path(), to=value), *[change("aggregate", to="blend")] * (not is_blended)]
-
-
-def name_title(problem: Problem, kind: str, name: str) -> str:
-    if kind in ("weight", "target"):
-        return problem.goal_title(name)
-    return problem.constraint_title(name) if kind in ("rhs", "soft") else problem.variable_title(name)
 
 
 def sweepable(problem: Problem, kind: str, most: int = _MOST_LISTED) -> list[str]:

@@ -121,6 +121,13 @@ def constraint_risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     return list(problem.solved.recall(key, lambda: _risks(problem, plan)))
 
 
+def broken_when_likely(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
+    """The firm constraints that the plan breaks even with the likely numbers."""
+    return [
+        risk for risk in constraint_risks(problem, plan) if risk.likely and risk.name not in problem.soft_rows
+    ]
+
+
 def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
     risks, outcome = [], Outcome(problem, plan)
     for constraint in problem.layout.fuzzy_rows:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from fgpcore.analysis.axes import Axis, changes_for, settings_of
 from fgpcore.analysis.executors import Executor
@@ -13,8 +13,6 @@ from fgpcore.model.building import problem_from_json, shared_json
 from fgpcore.model.changes import apply_changes
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Record, Result
-
-_MOST_OFFERED = 2000
 
 
 class Point(Record):
@@ -32,43 +30,6 @@ class Point(Record):
             "setting": setting,
             "fixed_satisfactions": self.satisfactions(baseline) if baseline else None,
         }
-
-
-class Quantity(NamedTuple):
-    """Something that a heat map can show."""
-
-    kind: str
-    name: str = ""
-
-    def title(self, problem: Problem) -> str:
-        name = problem.variable_title(self.name) if self.kind == "variable" else problem.goal_title(self.name)
-        return {"least": "Least satisfaction", "satisfaction": f"Satisfaction of {name}"}.get(
-            self.kind, f"Value of {name}"
-        )
-
-    @property
-    def is_share(self) -> bool:
-        return self.kind in ("least", "satisfaction")
-
-    def at(self, point: Point, baseline: Result | None) -> float:
-        if self.is_share:
-            met = point.satisfactions(baseline)
-            return met[self.name] if self.name else min(met.values())
-        return (
-            point.result.variables[self.name]
-            if self.kind == "variable"
-            else point.result.goals[self.name].value or 0.0
-        )
-
-
-def quantities(problem: Problem) -> list[Quantity]:
-    """All that a heat map of this problem's sweep could show."""
-    of_goals = [Quantity(kind, name) for kind in ("satisfaction", "goal") for name in problem.goals]
-    return [
-        Quantity("least"),
-        *of_goals,
-        *(Quantity("variable", name) for name in list(problem.variables)[:_MOST_OFFERED]),
-    ]
 
 
 def sweep(problem: Problem, axes: Sequence[Axis], executor: Executor) -> Iterator[Point]:
@@ -92,21 +53,3 @@ def _solve_point(text: str, axes: Sequence[Axis], index: int, setting: tuple[flo
             messages=[str(error)],
         )
     return Point(index=index, setting=setting, result=result)
-
-
-def table(axes: Sequence[Axis], points: Sequence[Point], baseline: Result | None) -> list[list[Any]]:
-    """Headings, then a row a point; one with no plan keeps its row."""
-    shape = next((point.result for point in points if point.result.has_plan), None)
-    variables, goals = (list(shape.variables), list(shape.goals)) if shape else ([], [])
-    sticks = {"moving": None} | ({"fixed": baseline} if baseline else {})
-    headings = [*(axis.title for axis in axes), "status", *variables, *(f"{goal} value" for goal in goals)]
-    rows: list[list[Any]] = [
-        headings + [f"{goal} satisfaction ({name})" for name in sticks for goal in goals]
-    ]
-    for point in sorted(points, key=lambda point: point.index):
-        row: list[Any] = [*point.setting, point.result.status]
-        if point.result.has_plan:
-            row += [*point.result.variables.values(), *(goal.value for goal in point.result.goals.values())]
-            row += [met for stick in sticks.values() for met in point.satisfactions(stick).values()]
-        rows.append(row + [None] * (len(rows[0]) - len(row)))
-    return rows

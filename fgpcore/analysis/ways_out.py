@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fgpcore.analysis.cautions import overdrawn
 from fgpcore.analysis.payoff_table import for_optima, individual, suggest_tolerances
-from fgpcore.analysis.risk import Outcome
+from fgpcore.analysis.risk import Outcome, broken_when_likely
 from fgpcore.basics.errors import listing, quote
 from fgpcore.diagnosis.finding import Remedy
 from fgpcore.formulas.tree import OPPOSITE, to_text
@@ -45,7 +44,7 @@ def safer_plans(problem: Problem) -> list[WayOut]:
 
     def works(changes: Sequence[Change]) -> bool:
         result = _plan_with(problem, changes)
-        return result.has_plan and not overdrawn(apply_changes(problem, changes), result.variables)
+        return result.has_plan and not broken_when_likely(apply_changes(problem, changes), result.variables)
 
     if works([_CAUTIOUS]):
         return [WayOut(label="Plan cautiously", text="", changes=[_CAUTIOUS])]

@@ -14,13 +14,13 @@ from fgpcore.formats.spreadsheets.cells import Locale, Record, is_number_like
 from fgpcore.formats.spreadsheets.csv_files import write_csv
 from fgpcore.formats.spreadsheets.data_finder import Segment, Title, read_title
 from fgpcore.formats.spreadsheets.data_reader import DataReader
-from fgpcore.formats.spreadsheets.data_tables import DataTable, nested
+from fgpcore.formats.spreadsheets.data_tables import DataTable
 from fgpcore.formats.spreadsheets.data_writer import data_tables
 from fgpcore.formats.spreadsheets.label_tables import mark_mappings
 from fgpcore.formats.spreadsheets.set_cells import read_set, set_text
 from fgpcore.formats.spreadsheets.sheets import Cell, Sheet
 from fgpcore.formats.spreadsheets.table_reader import data_reader, read_records
-from fgpcore.formats.spreadsheets.table_writer import matrix_template, tables_template, write_xlsx
+from fgpcore.formats.spreadsheets.table_writer import READ_ME, write_xlsx
 from fgpcore.formats.spreadsheets.tables import TABLES, Rows, to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from fgpcore.formats.toml_files import read_toml, write_toml

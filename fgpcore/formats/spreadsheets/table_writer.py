@@ -1,4 +1,4 @@
-"""A problem as a workbook or as one CSV file, and the templates that explain themselves."""
+"""A problem as a workbook or as one CSV file."""
 
 from __future__ import annotations
 
@@ -11,12 +11,10 @@ from fgpcore.formats.spreadsheets.data_writer import as_grid, data_tables
 from fgpcore.formats.spreadsheets.tables import CONTINUED, TABLES, Rows, Table, to_tables
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from fgpcore.formulas.sets import join_key
-from fgpcore.model.building import build
-from fgpcore.model.document import Document
 from fgpcore.model.problem import Problem
 
 _CELL_CHARACTERS = 32_000  # a spreadsheet cell holds 32,767
-_READ_ME = SheetToWrite(
+READ_ME = SheetToWrite(
     "Read me",
     "",
     ["How to use this workbook"],
@@ -45,41 +43,6 @@ _ABOUT_SETS = [
     ["A name with sets, such as ship[plant, market], stands for one variable or row for each combination."],
     ["sum(…) adds up over every set that the row does not fix."],
 ]
-_TABLES_EXAMPLE = {
-    "title": "Three plants, five markets",
-    "description": "Ship from plants to markets at the least cost. The numbers are illustrative.",
-    "sets": {"plant": ["North", "East", "South"], "market": ["Coast", "Hills", "Lakes", "Plain", "City"]},
-    "parameters": {
-        "cost[plant, market]": [[4, 6, 3, 7, 5], [6, 3, 5, 4, 4], [7, 5, 6, 2, 3]],
-        "capacity[plant]": ["tri(90, 100, 115)", 80, 90],
-        "demand[market]": [40, 35, 30, 45, 60],
-    },
-    "variables": {"ship[plant, market]": {"unit": "t", "label": "Shipments"}},
-    "decision_makers": [
-        {
-            "name": "Planner",
-            "controls": ["ship"],
-            "minimize": {"freight": {"formula": "sum(cost*ship)", "label": "Freight cost", "unit": "$"}},
-        }
-    ],
-    "constraints": {"supply[plant]": "sum(ship) <= capacity", "sales[market]": "sum(ship) >= demand"},
-}
-_MATRIX_EXAMPLE = SheetToWrite(
-    "Matrix",
-    "Variables across; goals and constraints down. A blank is 0. The numbers are illustrative.",
-    ["Name", "Type", "Decision maker", "wheat", "vegetables", "Constant", "Sense", "Right side"],
-    [
-        ["Decision maker", None, None, "Authority", "Farmers"],
-        ["Max", None, None, 80, 60],
-        ["Unit", None, None, "ha", "ha"],
-        ["food_per_water", "numerator", "Authority", 6, 2, None, "maximize"],
-        ["food_per_water", "denominator", "Authority", 3, 7, 50],
-        ["income", "numerator", "Farmers", 1, 4, None, "maximize"],
-        ["land", "constraint", None, 1, 1, None, "<=", 100],
-        ["water", "constraint", None, 3, "tri(6, 7, 8)", None, "<=", "tri(360, 420, 520)"],
-        ["jobs", "constraint", None, 1, 3, None, ">=", 60],
-    ],
-)
 
 
 def write_xlsx(problem: Problem) -> bytes:
@@ -94,25 +57,13 @@ def write_xlsx(problem: Problem) -> bytes:
         for title, grid in _grids(problem)
     ]
     return write_workbook(
-        [replace(_READ_ME, rows=[*_READ_ME.rows, *_ABOUT_SETS * bool(problem.sets)]), *sheets]
+        [replace(READ_ME, rows=[*READ_ME.rows, *_ABOUT_SETS * bool(problem.sets)]), *sheets]
     )
 
 
 def _grids(problem: Problem) -> Iterator[tuple[str, list[list[Any]]]]:
     for name, own, cells in data_tables(problem):
         yield join_key(name, own), as_grid(own, cells, problem.sets)
-
-
-def tables_template() -> bytes:
-    return write_xlsx(build(Document.read(_TABLES_EXAMPLE)))
-
-
-def matrix_template() -> bytes:
-    makers = TABLES["makers"]
-    levels = SheetToWrite(
-        makers.title, makers.note, _headings(makers, []), [["Authority", 1], ["Farmers", 2]]
-    )
-    return write_workbook([_READ_ME, levels, _MATRIX_EXAMPLE])
 
 
 def write_sections(problem: Problem) -> bytes:

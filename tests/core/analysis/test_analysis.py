@@ -9,6 +9,7 @@ import fgpcore
 from fgpapp.figures.region.contours import satisfaction_contours
 from fgpapp.figures.region.geometry import shape_of
 from fgpapp.figures.region.shapes import OPEN
+from fgpapp.text.sweeps import sweep_table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpcore.analysis import sweeps as sweep
 from fgpcore.analysis.advice import advise, confirm
@@ -76,7 +77,7 @@ def test_each_kind_of_sweep_changes_what_it_names():
 
 def test_settings_with_no_plan_keep_their_rows():
     axes, points = swept(LESSON, ("rhs", "land=10:100:90"), ("weight", "income=1:2:1"))
-    rows = sweep.table(axes, points, fgpcore.solve(LESSON))
+    rows = sweep_table(axes, points, fgpcore.solve(LESSON))
     assert [row[:3] for row in rows[1:]] == [
         [10, 1, "infeasible"],
         [10, 2, "infeasible"],

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from fgpapp.text.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.advice import advise
-from fgpcore.analysis.cautions import idle_levels, made_up_bounds, overdrawn
 from fgpcore.analysis.steering import steer
 from fgpcore.model.changes import apply_changes
 from tests.support import assert_remedies_work, single

@@ -3,7 +3,7 @@
 import pytest
 
 import fgpcore
-from fgpcore.analysis.cautions import overdrawn
+from fgpapp.text.cautions import overdrawn
 from fgpcore.analysis.ways_out import safer_plans, suggested_tolerances
 from fgpcore.model.changes import apply_changes
 from tests.support import TWO_LEVELS, single, toml

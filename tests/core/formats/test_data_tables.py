@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 import fgpcore
+from fgpapp.reports.templates import tables_template
 from fgpcore import InputError
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.formats.read_back import differences
 from fgpcore.formats.spreadsheets.csv_files import write_csv
-from fgpcore.formats.spreadsheets.table_writer import tables_template
 from fgpcore.formats.spreadsheets.workbook_writer import SheetToWrite, write_workbook
 from tests.table_models import plants, twins
 

@@ -15,11 +15,11 @@ from openpyxl.cell.text import InlineFont
 from pytest import approx
 
 import fgpcore
+from fgpapp.reports.templates import matrix_template
 from fgpcore import InputError
 from fgpcore.formats.bundled import sample_paths
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.formats.read_back import differences
-from fgpcore.formats.spreadsheets.table_writer import matrix_template
 from fgpcore.model.alpha_cut import cut
 from tests.support import plan, single, toml
 

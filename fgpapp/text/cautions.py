@@ -5,22 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from fgpcore.analysis.risk import constraint_risks
-from fgpcore.basics import tolerances
-from fgpcore.basics.errors import listing
-from fgpcore.basics.numbers import short, with_unit
-from fgpcore.model.changes import Change, value_at
-from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Plan
+from fgpcore.analysis import broken_when_likely
+from fgpcore.basics import listing, short, tolerances, with_unit
+from fgpcore.model import Change, Problem, value_at
+from fgpcore.steps import Plan
 
 
 def overdrawn(problem: Problem, plan: Plan) -> str:
-    """The constraints that the plan breaks even with the likely numbers. A soft one may be broken."""
     parts = [
         f"{problem.constraint_title(risk.name)} by "
         f"{with_unit(risk.likely, problem.layout.by_row[risk.name].statement.unit)}"
-        for risk in constraint_risks(problem, plan)
-        if risk.likely and risk.name not in problem.soft_rows
+        for risk in broken_when_likely(problem, plan)
     ]
     return (
         f"This plan counts on luck: with the likely numbers, it breaks {listing(parts, 3)}." if parts else ""
