@@ -11,11 +11,10 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
 from fgpcore.methods.catalogue import METHODS
-from fgpcore.methods.solving import attempt, budget_for, relax_until_solved
+from fgpcore.methods.solving import attempt, budget_for, relax_until_solved, result_with
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.changes import (
     Change,
-    apply_changes,
     change,
     multiple_of,
     scale_right_side,
@@ -85,8 +84,7 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
     levers = []
     for title, changes in _levers(solved.run, now, goal):
         report(f"Trying: {title}")
-        varied = apply_changes(problem, changes)
-        if lever := suggestion_of(title, changes, attempt(varied, budget_for(varied)).result, now):
+        if lever := suggestion_of(title, changes, result_with(problem, changes), now):
             levers.append(lever)
     levers = sorted(
         (
@@ -129,10 +127,7 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
         demand = [change("goals", goal, "at_least", to=level)]
         if relax:
             return suggestion_of("With concessions by the others", *confirm(problem, demand, own), now)
-        varied = apply_changes(problem, demand)
-        return suggestion_of(
-            "Within everyone's present limits", demand, attempt(varied, budget_for(varied)).result, now
-        )
+        return suggestion_of("Within everyone's present limits", demand, result_with(problem, demand), now)
 
     def most(floor: float, relax: bool) -> Suggestion | None:
         best, low, high = offer(wanted, relax), math.floor(floor * _PRECISION), math.ceil(wanted * _PRECISION)

@@ -14,7 +14,7 @@ from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact, significant
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, likely_value
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import split_key, tightened_name
 from fgpcore.model.changes import (
@@ -67,7 +67,7 @@ class Axis(Record):
     def current(self, problem: Problem) -> float | None:
         """For the right sides of a whole family it is 0, since the amount is added to each."""
         if self.kind == "parameter":
-            return cut_of(_number(problem, self.name), 1.0).likely
+            return likely_value(_number(problem, self.name))
         if self.kind == "rhs":
             return problem.layout.by_row[self.name].limit if self.name in problem.layout.by_row else 0.0
         if self.kind == "table":
@@ -210,7 +210,7 @@ def _moved(problem: Problem, name: str, likely: float) -> str:
     times = 1.0 if name in problem.parameters else value_at(problem, ("parameters", table, "times")) or 1.0
     if not isinstance(value, Coefficient):
         return exact(likely / times)
-    shift, source = (likely - value.cut(1.0).likely) / times, value.factors[0].source
+    shift, source = (likely - likely_value(value)) / times, value.factors[0].source
     if isinstance(source, FuzzyNumber) and value.factors[0].name == name:
         ends = (source.low, source.core_low, source.core_high, source.high)
         return str(FuzzyNumber(*(significant(end + shift, 12) for end in ends)))

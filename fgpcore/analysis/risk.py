@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
-from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.fuzzy import cut_of, likely_value
 from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.model.changes import right_side
 from fgpcore.model.problem import Constraint, Objective, Problem
@@ -63,8 +63,7 @@ class Outcome:
             return self.interval(polynomial, 1.0)[1]
         plan = self.plan
         return math.fsum(
-            (number if isinstance(number, float) else number.cut(1.0).likely)
-            * math.prod(map(plan.__getitem__, names))
+            likely_value(number) * math.prod(map(plan.__getitem__, names))
             for names, number in polynomial.items()
         )
 

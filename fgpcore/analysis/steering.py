@@ -8,8 +8,8 @@ from typing import Literal
 
 from fgpcore.analysis.advice import Suggestion, suggestion_of
 from fgpcore.basics import tolerances
-from fgpcore.methods.solving import attempt, budget_for
-from fgpcore.model.changes import apply_changes, change
+from fgpcore.methods.solving import attempt, budget_for, result_with
+from fgpcore.model.changes import change
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Report, silent
 
@@ -37,8 +37,7 @@ def steer(problem: Problem, wishes: Mapping[str, Wish], report: Report = silent)
             for name, level in wanted.items()
             if level > (problem.goal_preference(name).at_least or 0)
         ]
-        varied = apply_changes(problem, changes)
-        return suggestion_of(title, changes, attempt(varied, budget_for(varied)).result, now)
+        return suggestion_of(title, changes, result_with(problem, changes), now)
 
     report("Finding how far they can go")
     reached, beyond = (1.0, 1.0) if plan_at(1.0) else (0.0, 1.0)

@@ -8,9 +8,8 @@ from typing import Any
 from fgpcore.analysis.axes import Axis, changes_for, settings_of
 from fgpcore.analysis.executors import Executor
 from fgpcore.basics.errors import InputError
-from fgpcore.methods.solving import attempt, budget_for
+from fgpcore.methods.solving import result_with
 from fgpcore.model.building import problem_from_json, shared_json
-from fgpcore.model.changes import apply_changes
 from fgpcore.model.problem import Problem
 from fgpcore.steps.result import Record, Result
 
@@ -43,8 +42,7 @@ def sweep(problem: Problem, axes: Sequence[Axis], executor: Executor) -> Iterato
 def _solve_point(text: str, axes: Sequence[Axis], index: int, setting: tuple[float, ...]) -> Point:
     base = problem_from_json(text)  # kept by each process, so that a point starts from its neighbour's work
     try:
-        problem = apply_changes(base, changes_for(base, axes, setting))
-        result = attempt(problem, budget_for(problem)).result
+        result = result_with(base, changes_for(base, axes, setting))
     except InputError as error:  # such as a parameter that makes a divisor 0
         result = Result(
             status="undefined",

@@ -75,10 +75,7 @@ def frontier(
         raise InputError("there is no trade-off to draw", failure.messages[0]) from None
     across, up = (_Party(run, side) for side in (first, second))
     subproblem = Subproblem(run.space(), (), holds(run.goals), run.optima.points)
-    ends = [
-        _lexicographic(run, subproblem, *order, floor)
-        for order, floor in (((up, across), -np.inf), ((across, up), -np.inf))
-    ]
+    ends = [_lexicographic(run, subproblem, *order, -np.inf) for order in ((up, across), (across, up))]
     if ends[0] is None or ends[1] is None:
         raise InputError(
             "there is no trade-off to draw", "No plan lies within the hard bounds: relax them first."

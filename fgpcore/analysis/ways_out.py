@@ -9,10 +9,9 @@ from fgpcore.analysis.risk import Outcome, broken_when_likely
 from fgpcore.basics.errors import listing, quote
 from fgpcore.diagnosis.finding import Remedy
 from fgpcore.formulas.tree import OPPOSITE, to_text
-from fgpcore.methods.solving import attempt, budget_for
+from fgpcore.methods.solving import result_with
 from fgpcore.model.changes import Change, apply_changes, change, value_at
 from fgpcore.model.problem import Problem
-from fgpcore.steps.result import Result
 
 _CAUTIOUS = change("reading", to="cautious")
 
@@ -21,21 +20,16 @@ class WayOut(Remedy):
     label: str  # for its button; `text` says what it means, where that is not plain
 
 
-def _plan_with(problem: Problem, changes: Sequence[Change] = ()) -> Result:
-    varied = apply_changes(problem, changes)
-    return attempt(varied, budget_for(varied)).result
-
-
 def suggested_tolerances(problem: Problem) -> list[WayOut]:
     """For levels that have no say, since no tolerance is set."""
     optima = individual(for_optima(problem))
     changes = [
         item
-        for stage in _plan_with(problem).stages[:-1]
+        for stage in result_with(problem).stages[:-1]
         for maker in problem.makers_on(stage.level)
         for item in suggest_tolerances(problem, optima, maker.name, stage.variables)
     ]
-    works = bool(changes) and _plan_with(problem, changes).has_plan
+    works = bool(changes) and result_with(problem, changes).has_plan
     return [WayOut(label="Use suggested ones", text="", changes=changes)] if works else []
 
 
@@ -43,7 +37,7 @@ def safer_plans(problem: Problem) -> list[WayOut]:
     """For a plan that counts on luck."""
 
     def works(changes: Sequence[Change]) -> bool:
-        result = _plan_with(problem, changes)
+        result = result_with(problem, changes)
         return result.has_plan and not broken_when_likely(apply_changes(problem, changes), result.variables)
 
     if works([_CAUTIOUS]):
@@ -57,7 +51,7 @@ def safer_plans(problem: Problem) -> list[WayOut]:
 
 def _as_inequalities(problem: Problem) -> list[WayOut]:
     """No plan meets an equality for every plausible number. Each is kept on the side that the plan misses."""
-    plan = _plan_with(problem).variables
+    plan = result_with(problem).variables
     equalities = [row for row in problem.constraints if plan and row.is_fuzzy and row.sense == "="]
     groups = problem.layout.rows.grouped(row.name for row in equalities)
     changes, wording = [], []

@@ -11,7 +11,7 @@ from fgpcore.basics.errors import listing
 from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.model.changes import Change, merged
-from fgpcore.solvers import Budget, Criterion, SolverError, Space, Subproblem, minimal_conflict
+from fgpcore.solvers import Budget, Criterion, Space, Subproblem, minimal_conflict
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,12 @@ class Demand:
     reluctance: float = 1.0
 
 
+def unexplained_clash(level: int, demands: Sequence[Demand]) -> NoPlan:
+    conflict = [demand.text for demand in demands]
+    cause = f"At level {level}, no plan allows {listing(conflict)}."
+    return NoPlan("infeasible", cause, UNEXPLAINED, conflict=conflict)
+
+
 def explain_clash(
     space: Space,
     level: int,
@@ -33,27 +39,8 @@ def explain_clash(
     budget: Budget,
     protected: Collection[tuple[str, ...]] = (),
 ) -> NoPlan:
-    """The relaxation leaves alone the settings whose paths are `protected`."""
-    try:
-        return _explanation(space, level, demands, starts, budget, protected)
-    except SolverError:
-        conflict = [demand.text for demand in demands]
-        return NoPlan(
-            "infeasible",
-            f"At level {level}, no plan allows {listing(conflict)}.",
-            UNEXPLAINED,
-            conflict=conflict,
-        )
+    """The relaxation leaves alone the settings whose paths are `protected`. Raises SolverError."""
 
-
-def _explanation(
-    space: Space,
-    level: int,
-    demands: Sequence[Demand],
-    starts: Sequence[Vector],
-    budget: Budget,
-    protected: Collection[tuple[str, ...]],
-) -> NoPlan:
     def clash(some: list[Demand]) -> bool:
         subproblem = Subproblem(space, (), [demand.margin for demand in some], starts)
         return solvers.solve(subproblem, budget.share(0.2)).status == "infeasible"

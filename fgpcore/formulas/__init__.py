@@ -25,8 +25,6 @@ from fgpcore.formulas.tree import (
     Relation,
     Sum,
     Total,
-    children,
-    comparisons,
     descendants,
     name_of,
     to_text,

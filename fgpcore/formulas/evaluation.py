@@ -18,7 +18,7 @@ from fgpcore.formulas.arithmetic import CONSTANT, Fraction, TooHigh, raised
 from fgpcore.formulas.conditions import Conditions
 from fgpcore.formulas.extrema import not_linear
 from fgpcore.formulas.functions import FUNCTIONS
-from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, likely_value
 from fgpcore.formulas.lookup import Lookup
 from fgpcore.formulas.polynomials import Polynomial, collect, collected, not_plain, reciprocal_of
 from fgpcore.formulas.scope import Points, Scope, fixed_inside
@@ -79,7 +79,7 @@ class Evaluation:
         if not terms.factors.any():
             return terms.totals(points.count)
         numbers = self.algebra.polynomials(terms, points.count)
-        return np.array([cut_of(number.get((), 0.0), 1.0).likely for number in numbers])
+        return np.array([likely_value(number.get((), 0.0)) for number in numbers])
 
     def _crisp(self, node: Node, points: Points, role: str) -> tuple[Array, Terms]:
         """Each row's plain number, and the faulty terms of the rows that have none."""

@@ -178,6 +178,10 @@ def cut_of(coefficient: float | Coefficient, alpha: float) -> Cut:
     return Cut(coefficient, coefficient, coefficient, coefficient, coefficient)
 
 
+def likely_value(coefficient: float | Coefficient) -> float:
+    return coefficient.cut(1.0).likely if isinstance(coefficient, Coefficient) else coefficient
+
+
 def expected_value(coefficient: float | Coefficient, towards_high: float = 0.5) -> float:
     """A point of the expected interval; by default, its middle."""
     if not isinstance(coefficient, Coefficient):

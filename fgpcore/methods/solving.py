@@ -99,6 +99,12 @@ def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
     return result if result.has_plan else None
 
 
+def result_with(problem: Problem, changes: Sequence[Change] = ()) -> Result:
+    """A clash is reported, but no relaxation is confirmed."""
+    varied = apply_changes(problem, changes) if changes else problem
+    return attempt(varied, budget_for(varied)).result
+
+
 def relax_until_solved(
     problem: Problem, changes: Sequence[Change], budget: Budget, protected: Collection[tuple[str, ...]] = ()
 ) -> tuple[list[Change], Result]:

@@ -15,7 +15,7 @@ from fgpcore.model.changes import (
     tolerance_paths,
     value_at,
 )
-from fgpcore.model.document import DIRECTIONS, Block, Document, VariableEntry
+from fgpcore.model.document import DIRECTIONS, Document, VariableEntry
 from fgpcore.model.entries import Statement, TableEntry, statement, table_entry
 from fgpcore.model.families import Family
 from fgpcore.model.parameters import cell_array

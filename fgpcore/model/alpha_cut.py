@@ -17,7 +17,7 @@ from fgpcore.crisp.readings.reading import CrispRows, Read, end_of_cut, inequali
 from fgpcore.crisp.region import Region
 from fgpcore.formulas.algebra import Expander
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import Coefficient
+from fgpcore.formulas.fuzzy import likely_value
 from fgpcore.formulas.lookup import Lookup
 from fgpcore.formulas.polynomials import Polynomial, collect
 from fgpcore.formulas.scope import Points
@@ -146,7 +146,9 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
             terms, side = [(monomial, read(coefficient)) for monomial, coefficient in rest.items()], 0.0
             if name in soft and not strict:
                 room = (soft[name].tolerance or 0.0) * (1 if (sense == "<=") != is_flipped else -1)
-                terms += [(m, -room * _likely(c)) for m, c in (constraint.denominator or {(): 1.0}).items()]
+                terms += [
+                    (m, -room * likely_value(c)) for m, c in (constraint.denominator or {(): 1.0}).items()
+                ]
             for monomial, value in terms:
                 if not monomial:
                     side -= value
@@ -168,17 +170,13 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     return with_extrema(problem, region) if problem.layout.hidden else region
 
 
-def _likely(coefficient: float | Coefficient) -> float:
-    return coefficient if isinstance(coefficient, float) else coefficient.cut(1.0).likely
-
-
 def _crisp_rows(constraint: Constraint, sense: str, alpha: float, reading: str, is_soft: bool) -> CrispRows:
-    rows: CrispRows = READINGS[reading].rows(sense, alpha) if constraint.is_fuzzy else [(_likely, sense)]
+    rows: CrispRows = READINGS[reading].rows(sense, alpha) if constraint.is_fuzzy else [(likely_value, sense)]
     # A soft equality may be broken to either side.
     return [(read, each) for read, own in rows for each in inequalities(own)] if is_soft else rows
 
 
-def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read = _likely) -> Quadratic:
+def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read = likely_value) -> Quadratic:
     constant, linear, products = 0.0, np.zeros(len(index)), []
     for monomial, coefficient in polynomial.items():
         value = coefficient if isinstance(coefficient, float) else read(coefficient)
@@ -202,7 +200,7 @@ def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str,
     def goal(name: str, ratio: Ratio) -> Goal:
         return Goal(name, objective.owner, objective.maximize, ratio, objective.is_target)
 
-    if read := READINGS[reading].goal if objective.is_fuzzy else _likely:
+    if read := READINGS[reading].goal if objective.is_fuzzy else likely_value:
         yield goal(objective.name, Ratio(*sides(read)))
         return
     (low_top, low_bottom), likely, (high_top, high_bottom) = (sides(end_of_cut(alpha, e)) for e in GOAL_ENDS)
@@ -251,7 +249,7 @@ def _measured_from(
         return [top, bottom or {(): 1.0}]
     expander = Expander()
     for name, value in problem.parameters.items():
-        expander.define(name, _likely(value))
+        expander.define(name, likely_value(value))
     for at in np.flatnonzero(origin):
         expander.measure_from(region.names[at], float(origin[at]))
     return [{(): 1.0} if side is None else collect(side) for side in expander.expand(node)]

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import exact, short, significant
-from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.fuzzy import likely_value
 from fgpcore.formulas.sets import split_key
 from fgpcore.formulas.tree import Node, Product, Relation, Sum, to_text
 from fgpcore.model.building import build
@@ -214,7 +214,7 @@ def right_side(constraint: Constraint) -> float:
     """The likely constant of a constraint, once its variables are on the left."""
     if constraint.denominator is not None:
         return constraint.limit
-    return 0.0 - cut_of(constraint.body.get((), 0.0), 1.0).likely
+    return 0.0 - likely_value(constraint.body.get((), 0.0))
 
 
 def shift_right_side(problem: Problem, name: str, amount: float, outwards: bool = False) -> list[Change]:

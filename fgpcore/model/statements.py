@@ -12,7 +12,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, Path, quote
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import Coefficient, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, likely_value
 from fgpcore.formulas.lookup import Lookup
 from fgpcore.formulas.polynomials import Polynomial, collected
 from fgpcore.formulas.scope import Points
@@ -242,8 +242,11 @@ class Statements:
         if isinstance(right, float):
             return [right] * points.count
         if self.scope.has_variables(right) and all(bottom is None for _, bottom in rows):
-            return [0.0 - _constant(top) for top, _ in rows]
-        return [_constant(top) * (bottom is None) for top, bottom in self._expanded(right, points, or_else)]
+            return [0.0 - likely_value(top.get((), 0.0)) for top, _ in rows]
+        return [
+            likely_value(top.get((), 0.0)) * (bottom is None)
+            for top, bottom in self._expanded(right, points, or_else)
+        ]
 
     def _owners(self, entry: Statement, points: Points) -> list[DecisionMaker | None]:
         """One of the row's sets, or a mapping, means that member's own decision maker."""
@@ -257,11 +260,6 @@ class Statements:
             names = [self.sets.members[self.sets.target(each)][place] for place in at]
         known = Names(self.makers)
         return [self.makers[known.require(name, "decision maker")] for name in names]
-
-
-def _constant(polynomial: Polynomial) -> float:
-    value = polynomial.get((), 0.0)
-    return value if isinstance(value, float) else cut_of(value, 1.0).likely
 
 
 def _plain(name: str) -> str:

@@ -192,6 +192,11 @@ class Extreme(NamedTuple):
     guess: Answer | None = None  # to a similar question
     is_worst: bool = False  # the ratio is a goal turned round
 
+    @property
+    def at_start(self) -> Answer:
+        """The answer where nothing better is found."""
+        return Answer("feasible", self.start, self.ratio(self.start))
+
 
 class Ties(NamedTuple):
     """An efficient plan among those that the subproblem allows, favouring the larger sum of its criteria."""

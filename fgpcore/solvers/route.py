@@ -71,7 +71,7 @@ def _too_late(question: Question) -> Answer | None:
     if isinstance(question, Ties) and question.subproblem.space.is_large:
         return Answer("feasible", question.start)
     if isinstance(question, Extreme) and question.space.is_large:
-        return Answer("feasible", question.start, question.ratio(question.start))
+        return question.at_start
     return None
 
 

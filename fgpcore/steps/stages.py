@@ -11,11 +11,11 @@ import numpy as np
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
-from fgpcore.diagnosis.clash import explain_clash
+from fgpcore.diagnosis.clash import explain_clash, unexplained_clash
 from fgpcore.diagnosis.finding import NoPlan, gave_up
 from fgpcore.model.alpha_cut import CrispProblem, cut
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Answer, Budget, Criterion, Space, Subproblem
+from fgpcore.solvers import Answer, Budget, Criterion, SolverError, Space, Subproblem
 from fgpcore.steps.demands import bound_demands, goal_demands, strict_demands, tolerance_demands
 from fgpcore.steps.efficiency import improve
 from fgpcore.steps.goals import Decision, FuzzyGoal
@@ -148,7 +148,10 @@ class Run:
         ]
         budget = Budget.of(max(self.budget.seconds, 2.0), self.budget.gap)
         starts = [entry.top.x for entry in self.optima.ranges]
-        return explain_clash(self.optima.space, level, demands, starts, budget, self.protected)
+        try:
+            return explain_clash(self.optima.space, level, demands, starts, budget, self.protected)
+        except SolverError:
+            return unexplained_clash(level, demands)
 
 
 _OPTIMA = Needs(optima=True)

@@ -14,7 +14,7 @@ from fgpcore.formats.planners_data.matching import Match, matches
 from fgpcore.formats.planners_data.spreads import Cells, numbers_of, with_spreads
 from fgpcore.formats.planners_data.words import same_name
 from fgpcore.formats.spreadsheets.data_tables import nested
-from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.fuzzy import likely_value
 from fgpcore.formulas.sets import element_name, members_of
 from fgpcore.model.building import build
 from fgpcore.model.carrying import carried_over
@@ -209,8 +209,6 @@ def moves_between(before: Problem, after: Problem, names: Sequence[str]) -> list
     for name in (name for name in names if name not in before.sets.mappings):
         old, new = numbers_of(before, name), numbers_of(after, name)
         for members in (members for members in new if members in old):
-            move = Move(
-                element_name(name, members), *(cut_of(own[members], 1.0).likely for own in (old, new))
-            )
+            move = Move(element_name(name, members), *(likely_value(own[members]) for own in (old, new)))
             moves += [move] * (not math.isclose(move.before, move.after))
     return sorted(moves, key=lambda move: -move.share)

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Mapping
 
 from fgpcore.basics.numbers import significant
-from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, FuzzyNumber, cut_of, likely_value
 from fgpcore.formulas.scope import Points
 from fgpcore.model.problem import Problem
 
@@ -30,7 +30,7 @@ def numbers_of(problem: Problem, name: str) -> Numbers:
 
 def with_spreads(old: Numbers, new: Cells) -> Cells | None:
     """None if there are none to keep. A new cell gets the table's usual ones."""
-    shares = {members: _shares(number) for members, number in old.items() if cut_of(number, 1.0).likely}
+    shares = {members: _shares(number) for members, number in old.items() if likely_value(number)}
     if not any(isinstance(number, Coefficient) for number in old.values()) or not shares:
         return None
     if not all(isinstance(value, float) for value in new.values()):  # they bring their own

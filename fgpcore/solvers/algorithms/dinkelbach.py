@@ -77,7 +77,7 @@ def _linear(extreme: Extreme, budget: Budget) -> Answer:
     if found.status == "unbounded":
         return replace(rays.linear_horizon(space, ratio, budget), point=x)
     if found.point is None:
-        return Answer("feasible", x, ratio(x))
+        return extreme.at_start
     solved = _in_own_unit(found, ratio, found.x if found.proven or ratio(found.x) > ratio(x) else x)
     return space.engine.with_ties(solved) if found.proven else solved
 

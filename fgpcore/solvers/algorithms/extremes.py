@@ -47,7 +47,7 @@ def as_convex(extreme: Extreme, budget: Budget) -> Answer:
 def search(extreme: Extreme, budget: Budget) -> Answer:
     space, ratio, start, _, _ = extreme
     if budget.is_brief and len(np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)) > _FEW_CURVED:
-        return Answer("feasible", start, ratio(start))
+        return extreme.at_start
     if _is_closed(extreme):
         return _in_closed_region(space, ratio, [start], budget)
     return _in_open_region(space, ratio, start, budget)

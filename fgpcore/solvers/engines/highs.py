@@ -61,7 +61,6 @@ class Highs:
         self._least_sizes: dict[int, float] = {}  # of the scaled numbers in the rows from each first one on
         self._is_integer = bool(region.integer.any())
         self._columns = np.arange(region.size, dtype=np.int32)
-        self._cost_unit = 1.0
         self._highs = highspy.Highs()
         self.configure(**(_OPTIONS | options))
         self._heed(self._highs.addVars(region.size, region.lower / scale, region.upper / scale))
@@ -140,7 +139,7 @@ class Highs:
         scaled = cost * self.scale
         highs = self._highs
         sizes = abs(scaled[scaled != 0])
-        self._cost_unit = unit = float(row_units(sizes.min(), sizes.max())) if len(sizes) else 1.0
+        unit = float(row_units(sizes.min(), sizes.max())) if len(sizes) else 1.0
         highs.changeColsCost(len(scaled), self._columns, -scaled / unit)
         # HiGHS counts a linear program's time over all its runs, but a whole-number one's afresh.
         spent = 0.0 if self._is_integer else highs.getRunTime()

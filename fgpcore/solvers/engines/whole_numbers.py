@@ -9,34 +9,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import size_limits, tolerances
-from fgpcore.crisp.functions import Mask, Vector, padded
-from fgpcore.crisp.region import Region, row_extremes
+from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.balanced import Balanced
 from fgpcore.solvers.engines.continuous import ContinuousSolver
 from fgpcore.solvers.engines.diving import dive
-from fgpcore.solvers.engines.highs import Highs, RawAnswer
-from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
-from fgpcore.solvers.reductions.scaling import balanced_scale, with_sides_and_cost, without_fixed_terms
+from fgpcore.solvers.reductions.big_m import tightened
+from fgpcore.solvers.reductions.scaling import without_fixed_terms
 
 _FEW_WHOLE_NUMBERS = 16  # up to this many, splitting on checked linear programs is quick enough
 _FEW_SWITCHES = 8  # in a larger model, up to this many big-M switches are split on
 _MOST_OWN_NODES = 400
 _MOST_RETRIES = 30
 _GRACE_NODES = 12  # enough for a small model to give a plan even when time is up
-_OPTIONS = {
-    "mip_feasibility_tolerance": tolerances.HIGHS_WHOLE,
-    "primal_feasibility_tolerance": tolerances.HIGHS_WHOLE,
-    "dual_feasibility_tolerance": tolerances.HIGHS_DUAL,
-    "mip_rel_gap": tolerances.SETTLED,
-}
 # A small search ends sooner than HiGHS's heuristics and restarts take. One that goes on gets them after all.
 _SMALL_SEARCH = 50_000  # entries in the matrix
 _PLAIN_SEARCH = {
@@ -168,8 +160,8 @@ class _Search:
             node = node.within(lower - room, upper + room)
         return tightened(node)
 
-    def _scaled(self, region: Region | None) -> _Balanced | None:
-        return None if region is None else _Balanced(region, self.cost)
+    def _scaled(self, region: Region | None) -> Balanced | None:
+        return None if region is None else Balanced(region, self.cost)
 
     def _explore(self, node: Region, bound: float) -> None:
         scaled = self._scaled(tightened(node))
@@ -192,7 +184,7 @@ class _Search:
         else:
             self._hand_over(node, scaled, bound)
 
-    def _split_on_relaxation(self, node: Region, scaled: _Balanced, bound: float) -> None:
+    def _split_on_relaxation(self, node: Region, scaled: Balanced, bound: float) -> None:
         found = self._relaxation(scaled.region)
         self.is_endless |= found.status == "unbounded"
         if not found.proven:
@@ -202,7 +194,7 @@ class _Search:
             if (node.lower < node.upper)[node.integer].any():
                 self._split(node, scaled, found.x, found.value)
 
-    def _hand_over(self, node: Region, scaled: _Balanced, bound: float) -> None:
+    def _hand_over(self, node: Region, scaled: Balanced, bound: float) -> None:
         # On a badly scaled model, presolve is the likeliest to err, so it only finds a first plan.
         is_first_look = not scaled.is_well_scaled and self.nodes == 1
         presolve = "on" if scaled.is_well_scaled or is_first_look else "off"
@@ -232,7 +224,7 @@ class _Search:
             else:
                 self.unproven_bound = max(self.unproven_bound, claimed)
 
-    def _split(self, node: Region, scaled: _Balanced, x: Vector, bound: float) -> None:
+    def _split(self, node: Region, scaled: Balanced, x: Vector, bound: float) -> None:
         """On the whole number whose rounding moves its rows most. The side that rounding missed is first."""
         if self._is_settled(bound):
             return
@@ -254,55 +246,3 @@ def _with_whole_numbers_within(region: Region, lower: Vector, upper: Vector) -> 
     return region.within(
         np.where(region.integer, lower, -math.inf), np.where(region.integer, upper, math.inf)
     )
-
-
-class _Balanced:
-    """A tightened model in balanced units, and whether a solver's tolerances can be trusted on it."""
-
-    def __init__(self, region: Region, cost: Vector) -> None:
-        is_fixed = region.lower == region.upper
-        self.region = region
-        self.cost = np.where(is_fixed, 0.0, cost)
-        self.scale = np.ones(region.size)
-        self._origin, self._measured = padded(region.origin, region.size), region.from_origin()
-        self._constant = float(cost @ np.where(is_fixed, region.lower, self._origin))
-        self._sizes = with_sides_and_cost(self._measured, self.cost)
-        self.is_well_scaled = self._is_well_scaled()
-        if not self.is_well_scaled:
-            self.scale = balanced_scale(region, self._sizes)
-            self.is_well_scaled = self._is_well_scaled()
-
-    def _is_well_scaled(self) -> bool:
-        region, sizes = self._measured, self._sizes
-        least, most = row_extremes(sizes, sizes.data * np.append(self.scale, 1.0)[sizes.indices])
-        is_free = region.lower < region.upper
-        ends = abs(np.array([region.lower, region.upper]) / self.scale)[:, is_free]
-        widths = ((region.upper - region.lower) / self.scale)[is_free]
-        return bool(
-            (most <= tolerances.SAFE_SPREAD * least).all()
-            and (ends[np.isfinite(ends)] <= tolerances.SAFE_SIZE).all()
-            and (widths * tolerances.SAFE_SPREAD >= 1).all()
-        )
-
-    def maximize(self, seconds: float, slack: float, start: Vector | None, **options: Any) -> RawAnswer:
-        """By HiGHS's own search. There is no status if it did not take every number as it is."""
-        highs = Highs(self._measured, self.scale, **_OPTIONS, **options)
-        found = highs.maximize(self.cost, seconds, slack, None if start is None else start - self._origin)
-        point = None if found.point is None else found.point + self._origin
-        return RawAnswer(
-            found.status if highs.is_faithful else None, point, bound=found.bound + self._constant
-        )
-
-    @cached_property
-    def big_switches(self) -> Mask:
-        """The whole numbers with a coefficient that dwarfs another in its row."""
-        if self.is_well_scaled:
-            return np.zeros(self.region.size, bool)
-        return switch_spreads(self.region, np.ones(self.region.size)) > tolerances.SAFE_SPREAD
-
-    def noise(self, x: Vector) -> float:
-        """What the solver's tolerances alone may add to its bound."""
-        costs = abs(self.cost * self.scale)
-        step = costs.max() if self.is_well_scaled else costs[costs > 0].min(initial=0.0)
-        terms = tolerances.SETTLED * self.region.distances(x) + tolerances.ROUNDING * abs(x)
-        return 10 * tolerances.HIGHS_WHOLE * step + float(abs(self.cost) @ terms)

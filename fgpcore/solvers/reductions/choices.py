@@ -37,7 +37,7 @@ def accepts(question: Extreme) -> bool:
 def solve(question: Extreme, budget: Budget, onward: Solve) -> Answer:
     region, ratio = question.space.region, question.ratio
     if not can_find_worst(region, ratio):
-        return Answer("feasible", question.start, ratio(question.start))
+        return question.at_start
     wider = with_choices(region, loose_pieces(region, ratio))
     found = onward(Extreme(Space(wider), ratio, wider.settled(padded(question.start, wider.size))), budget)
     point, ray = (None if each is None else each[: region.size] for each in (found.point, found.ray))
