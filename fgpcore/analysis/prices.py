@@ -48,9 +48,7 @@ class Forced(Record):
     variable: str
     cost: float | None  # None if no plan has it, with nobody worse off
     own: float  # what it would gain the goal by itself
-    reasons: list[
-        tuple[str, float]
-    ]  # the constraints and other goals that it draws on most, and for how much
+    reasons: list[tuple[str, float]]  # the constraints and goals that it draws on most, and how much
 
 
 class GoalPrices:
@@ -69,9 +67,7 @@ class GoalPrices:
             )
         bottom = self.ratio.denominator
         self._denominators = [bottom(self.ranging.x)] * 2
-        if (
-            bottom.degree and not standstill.is_curved
-        ):  # among tied plans, a ratio moves most where it is least
+        if bottom.degree and not standstill.is_curved:  # among ties, a ratio moves most where it is least
             self._denominators = [self.ranging.extreme_on_face(bottom, sign) for sign in (-1.0, 1.0)]
 
     def _reaches_its_best(self) -> bool:

@@ -51,12 +51,8 @@ def explain_clash(
     nearest = solvers.solve(Subproblem(space, criteria, firm, starts, "total"), budget.share(0.5, 5))
     remedies, suspects = [], list(demands)
     if nearest.point is not None:
-        changes = [
-            c
-            for demand in loose
-            if demand.margin(nearest.x) < -tolerances.SETTLED
-            for c in demand.relaxed_to(nearest.x)
-        ]
+        broken = (demand for demand in loose if demand.margin(nearest.x) < -tolerances.SETTLED)
+        changes = [c for demand in broken for c in demand.relaxed_to(nearest.x)]
         # One tolerance may cover many variables, and must be wide enough for each.
         changes = merged(
             changes, sorted(changes, key=lambda c: c.value if isinstance(c.value, float) else 0.0)

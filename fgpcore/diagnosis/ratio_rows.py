@@ -47,8 +47,7 @@ def _negative(problem: Problem, waiting: list[Constraint], budget: Budget) -> fr
             raise NoPlan(
                 "undefined",
                 f"The denominator of constraint {quote(waiting[0].name)} can be both positive and negative, "
-                "so "
-                "the constraint cannot be multiplied out.",
+                "so the constraint cannot be multiplied out.",
                 "Add a constraint or a bound that keeps the denominator on one side of zero.",
                 conflict=[waiting[0].name],
             )

@@ -83,13 +83,8 @@ class _Transformed:
             subproblem = Subproblem(
                 self.space, [criterion], self.keep, [*self.starts, np.zeros(self.space.size)]
             )
-            key = (
-                "osman",
-                self.space.region.key,
-                criterion.pieces[0].key,
-                run.budget.gap,
-                *(k.key for k in self.keep),
-            )
+            functions = (ratio.key for ratio in (*criterion.pieces, *self.keep))
+            key = ("osman", self.space.region.key, run.budget.gap, *functions)
             found = recall(
                 run.problem, key, partial(solvers.solve, subproblem, run.budget.one_of(steps_left))
             )

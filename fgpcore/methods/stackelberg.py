@@ -46,14 +46,8 @@ def _run(run: Run) -> None:
     answer = solvers.solve(subproblem, run.budget)
     if answer.point is not None:
         run.goals = [_with_real_best(run, goal, answer.x) for goal in run.goals]
-        run.stages.append(
-            Stage(
-                bottom,
-                answer,
-                replace(subproblem, criteria=criteria[top] + criteria[bottom]),
-                label="Leader and follower",
-            )
-        )
+        shown = replace(subproblem, criteria=criteria[top] + criteria[bottom])
+        run.stages.append(Stage(bottom, answer, shown, label="Leader and follower"))
     elif answer.status == "stopped" or subproblem.space.anywhere(run.budget).status == "infeasible":
         raise run.failure(bottom, answer, [], [])
     elif answer.status == "infeasible" and leaders:

@@ -26,9 +26,7 @@ Signs = set[int] | frozenset[int]
 class _Use:
     place: str
     path: Path
-    gains: set[int] = field(
-        default_factory=set
-    )  # 1 if something gains from a larger value, -1 from a smaller
+    gains: set[int] = field(default_factory=set)  # 1 if something gains from more of it, -1 from less
     is_in_goal: bool = False
 
 

@@ -118,11 +118,9 @@ class Subproblem:
     @property
     def criteria_of_measure(self) -> Sequence[Criterion]:
         """Those whose sum, or sum of squares, is the measure: "lowest" has only one."""
-        return (
-            [Criterion(tuple(self.weighted_pieces), cap=self.ceiling)]
-            if self.measure == "lowest"
-            else self.criteria
-        )
+        if self.measure == "lowest":
+            return [Criterion(tuple(self.weighted_pieces), cap=self.ceiling)]
+        return self.criteria
 
     @cached_property
     def ceiling(self) -> float:

@@ -100,14 +100,8 @@ def _width(space: Space, at: int, amount: float) -> float:
 
 
 def _lower_minimum(goal: FuzzyGoal, x: Vector) -> list[Change]:
-    return [
-        change(
-            "goals",
-            goal.name,
-            "at_least",
-            to=math.floor(goal.satisfaction(x) * 1000 + tolerances.SETTLED_LOCAL) / 1000 or None,
-        )
-    ]
+    thousandths = math.floor(goal.satisfaction(x) * 1000 + tolerances.SETTLED_LOCAL)
+    return [change("goals", goal.name, "at_least", to=thousandths / 1000 or None)]
 
 
 def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:
@@ -115,14 +109,8 @@ def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:
     worst = rounded(goal.value(x), 5)
     if goal.has_points and goal.points:
         inner = sorted(goal.points, key=lambda point: goal.range.goal.sign * point[0])[1:]
-        return [
-            change(
-                "goals",
-                goal.name,
-                "points",
-                to=points_text([(worst, 0.0), *((significant(v, 12), s) for v, s in inner)]),
-            )
-        ]
+        points = [(worst, 0.0), *((significant(value, 12), met) for value, met in inner)]
+        return [change("goals", goal.name, "points", to=points_text(points))]
     return [change("goals", goal.name, "worst", to=worst)]
 
 

@@ -255,8 +255,7 @@ def _target(goal: FuzzyGoal, value: float, chosen: GoalPreference, messages: lis
         if room is None and math.isinf(reach):
             messages.append(
                 f"Target {quote(goal.name)} can lie any distance {side} {short(value)}, and that counts as "
-                "fully "
-                f"met. Set its tolerance {side}."
+                f"fully met. Set its tolerance {side}."
             )
         is_reached = entry.noise(entry.top.x) < reach < math.inf
         rooms.append(reach if room is None and is_reached else room)

@@ -135,10 +135,8 @@ class Optima:
         is_proven = True
         if not is_at_top:
             reached = solvers.solve(Subproblem(space, [closeness[at]], starts=[x]), budget)
-            x, is_proven = (
-                x if reached.point is None else reached.point,
-                reached.proven or not own.goal.is_target,
-            )
+            x = x if reached.point is None else reached.point
+            is_proven = reached.proven or not own.goal.is_target
         # The goal itself is level on its face. With it, the sum is the one that the common start is best for.
         others = [criterion for index, criterion in enumerate(closeness) if index != at or common]
         hold = [piece - closeness[at](x) for piece in closeness[at].pieces]

@@ -107,11 +107,9 @@ class GoalRange:
         extreme = self.top if sign > 0 else self.bottom
         beyond = sign * self.goal.sign * self.goal.value(x) - extreme.value
         allowed = extreme.gap if extreme.proven else 0.0
-        return (
-            beyond > allowed
-            and beyond
-            > allowed + self.noise(x) + tolerances.NEGLIGIBLE * self.unit_near(x) / tolerances.LOOSE
-        )
+        if beyond <= allowed:  # spares working out the noise
+            return False
+        return beyond > allowed + self.noise(x) + tolerances.NEGLIGIBLE * self.unit_near(x) / tolerances.LOOSE
 
 
 def uses_payoff_table(problem: Problem) -> bool:

@@ -34,11 +34,8 @@ def recall_even_unproven(
     if not again:
         if proven := problem.solved.get(key):
             return proven
-        if (
-            rough
-            and not budget.is_careful
-            and not (rough.timed_out and budget.is_last_try and not was_last_try)
-        ):
+        has_more_time = rough and rough.timed_out and budget.is_last_try and not was_last_try
+        if rough and not budget.is_careful and not has_more_time:
             return rough
     had_time = budget.proof_seconds > 0
     answer = solve(rough)

@@ -147,10 +147,8 @@ def _how_far(run: Run) -> list[str]:
         if held := [quote(goal.name) for goal in run.goals if goal.is_held and goal.range.top.timed_out]:
             sentences.append(f"No range was found for {listing(held, 3)}: 100% says nothing there.")
     gap = run.stages[-1].answer.gap
-    is_in_points = run.problem.preferences.method == "exact" and run.problem.preferences.aggregate in (
-        None,
-        "maxmin",
-    )
+    chosen = run.problem.preferences
+    is_in_points = chosen.method == "exact" and chosen.aggregate in (None, "maxmin")
     if is_in_points and gap <= run.budget.gap:
         sentences.append("On these limits and proposals, no plan is fairer.")
     elif is_in_points and gap < _TELLING_GAP_SHARE:

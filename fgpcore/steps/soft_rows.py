@@ -67,8 +67,7 @@ def _denominator(problem: Problem, name: str, space: Space, start: Vector, budge
         raise NoPlan(
             "undefined",
             f"The denominator of constraint {quote(name)} can reach zero, so there is no saying how far it "
-            "is "
-            "broken. Keep the denominator above zero with another constraint, or remove this one's "
+            "is broken. Keep the denominator above zero with another constraint, or remove this one's "
             "tolerance.",
             conflict=[name],
         )

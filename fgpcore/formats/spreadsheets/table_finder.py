@@ -240,8 +240,6 @@ def _as_header(sheet: Sheet, line: Line, expected: Table | None, strict: bool) -
         and sum(word in expected.headings for word in words) >= 2
         and "sense" not in words
     ):
-        return Block(
-            sheet, expected, line
-        )  # its first heading is wrong or missing, which reading it will say
+        return Block(sheet, expected, line)  # reading it will say that its first heading is wrong
     roles = {MATRIX_HEADINGS.get(word) for word in words}
     return Block(sheet, None, line) if {"sense", "right side"} <= roles else None

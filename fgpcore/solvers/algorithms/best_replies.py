@@ -35,9 +35,8 @@ def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     follower = FollowerProgram.of(subproblem)
     leader = subproblem if subproblem.is_linear else replace(subproblem, measure="lowest")
     best = Answer("infeasible", value=-math.inf)
-    nodes = [
-        (np.zeros(0, np.int64), np.zeros(0, np.int64))
-    ]  # the rows that are tight, and those with no dual
+    no_rows = np.zeros(0, np.int64)
+    nodes = [(no_rows, no_rows)]  # the rows that are tight, and those with no dual
     for _ in range(_MOST_NODES):
         if not nodes:
             return best

@@ -43,11 +43,8 @@ def solve(subproblem: Subproblem, budget: Budget) -> Answer:
         x = inside.x
     if subproblem.score(x) >= subproblem.ceiling:
         return Answer("optimal", x, subproblem.score(x), 0.0)
-    return (
-        _raise_lowest(subproblem, x, budget)
-        if subproblem.measure == "lowest"
-        else _raise_total(subproblem, x, budget)
-    )
+    raised = _raise_lowest if subproblem.measure == "lowest" else _raise_total
+    return raised(subproblem, x, budget)
 
 
 def _any_plan(subproblem: Subproblem, budget: Budget) -> Answer:

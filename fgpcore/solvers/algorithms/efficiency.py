@@ -72,24 +72,17 @@ def _improved(subproblem: Subproblem, x: Vector, budget: Budget, is_thorough: bo
         if found.status == "optimal" and not subproblem.is_linear_ratio:
             return found
         x = x if found.point is None else found.point
-    return (
-        _by_linear_programs(subproblem, x, budget)
-        if subproblem.is_linear_ratio
-        else _by_scip(subproblem, x, budget)
-    )
+    proof = _by_linear_programs if subproblem.is_linear_ratio else _by_scip
+    return proof(subproblem, x, budget)
 
 
 def _gains(subproblem: Subproblem, x: Vector, most: Vector) -> list[Minimum]:
-    now = [criterion(x) for criterion in subproblem.criteria]
-    return [
-        Minimum(
-            [piece.parametric(level, x) for piece in criterion.pieces],
-            1.0,
-            0.0,
-            min(criterion.cap - level, upper),
-        )
-        for criterion, level, upper in zip(subproblem.criteria, now, most, strict=True)
-    ]
+    gains = []
+    for criterion, upper in zip(subproblem.criteria, most, strict=True):
+        level = criterion(x)
+        functions = [piece.parametric(level, x) for piece in criterion.pieces]
+        gains.append(Minimum(functions, lower=0.0, upper=min(criterion.cap - level, upper)))
+    return gains
 
 
 def _by_linear_programs(subproblem: Subproblem, x: Vector, budget: Budget) -> Answer:

@@ -55,7 +55,7 @@ class Incumbent:
         self.point, self.score = x, score
         return True
 
-    def explore(self) -> None:
+    def _explore(self) -> None:
         if self.score >= self.subproblem.ceiling - tolerances.SETTLED:
             return
         if self.local:
@@ -76,8 +76,10 @@ class Incumbent:
                 return True
         return False
 
-    def find_any(self) -> Answer | None:
-        """None once there is a plan; otherwise why there is none."""
+    def find_first(self, explore: bool) -> Answer | None:
+        """None once there is a plan; otherwise why there is none. To `explore` is to search locally too."""
+        if explore:
+            self._explore()
         if self.point is not None:
             return None
         model = conditions_model(self.subproblem.region, self.subproblem.conditions, self.near)

@@ -30,9 +30,7 @@ def is_max_min(subproblem: Subproblem) -> bool:
 def raise_lowest(subproblem: Subproblem, budget: Budget, explore: bool = True) -> Answer:
     """Asks whether any plan beats the incumbent by the gap: a fixed level multiplies no denominator."""
     best = Incumbent(subproblem, budget)
-    if explore:
-        best.explore()
-    if failure := best.find_any():
+    if failure := best.find_first(explore):
         return failure
     gap, tolerance = budget.gap, _DEFAULT
     while best.score + gap < subproblem.ceiling:
@@ -81,9 +79,7 @@ def raise_total(
     """A sum of ratios, or of squared shortfalls. A new plan must gain `margin` to replace a start."""
     first = subproblem.best_of(subproblem.starts)
     best = Incumbent(subproblem, budget)
-    if explore:
-        best.explore()
-    if failure := best.find_any():
+    if failure := best.find_first(explore):
         return failure
     gap = math.inf
     for tolerance in (_DEFAULT, _FINEST):
@@ -98,11 +94,8 @@ def raise_total(
         found = scip.maximize(model, subproblem.space, share, stops)
         if found.point is not None:
             best.offer(found.point)
-        gap = (
-            budget.gap
-            if found.status == "infeasible"
-            else min(gap, max(budget.gap, found.bound - best.score))
-        )
+        left = 0.0 if found.status == "infeasible" else found.bound - best.score
+        gap = min(gap, max(budget.gap, left))
         if not found.proven:
             break
     if first is not None and best.score <= subproblem.score(first) + margin:

@@ -153,11 +153,9 @@ class Ranging:
                 found = self._solved(sides, self._of_delta * direction)
         if found.status == "unbounded":
             return math.inf
-        return (
-            abs(found.point[self.size]) * unit
-            if found.status == "optimal" and found.point is not None
-            else 0.0
-        )
+        if found.status != "optimal" or found.point is None:
+            return 0.0
+        return abs(found.point[self.size]) * unit
 
     def extreme_on_face(self, function: Quadratic, sign: float) -> float:
         """Its most, or with a `sign` of -1 its least, over all optima."""

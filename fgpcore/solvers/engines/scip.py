@@ -185,18 +185,14 @@ class _Run:
         ]
         matrix = region.matrix
         taken = matrix @ frame.centre
+        row_lower, row_upper = region.row_lower - taken, region.row_upper - taken
         values = matrix.data * frame.unit[matrix.indices]
         for row, size in enumerate(row_units(*row_extremes(matrix, abs(values)))):
             entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
             terms = {
                 Term(x[at]): v for at, v in zip(matrix.indices[entries], values[entries] / size, strict=True)
             }
-            _add(
-                scip,
-                terms,
-                (region.row_lower[row] - taken[row]) / size,
-                (region.row_upper[row] - taken[row]) / size,
-            )
+            _add(scip, terms, row_lower[row] / size, row_upper[row] / size)
         for body, low, high, _ in model.rows:
             inner = frame.function(body) * self.magnify
             terms = {Term(*(x[at] for at in indices)): value for indices, value in inner.terms() if indices}

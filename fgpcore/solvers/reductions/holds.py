@@ -43,11 +43,8 @@ def _lifted(subproblem: Subproblem) -> Subproblem:
         held += own
     keep_under_ratios(model, pairs, exact=False)
     region = model.widened_region()
-    stand_ins = [
-        row.body
-        for row in model.rows
-        if row.body.columns.max(initial=-1) >= subproblem.region.size + len(held)
-    ]
+    first_stand_in = subproblem.region.size + len(held)
+    stand_ins = [row.body for row in model.rows if row.body.columns.max(initial=-1) >= first_stand_in]
 
     def extended(x: Vector) -> Vector:
         """With each hidden column as high as it may be."""

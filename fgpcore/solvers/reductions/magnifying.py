@@ -23,9 +23,8 @@ def magnified_near(subproblem: Subproblem, x: Vector) -> tuple[Subproblem, float
     largest = max((-criterion.weight * criterion(x) for criterion in subproblem.criteria), default=0.0)
     if not (0 < largest < 1 / tolerances.LOOSE and subproblem.has_shortfall and subproblem.has_shortfall(x)):
         return subproblem, 1.0
-    return replace(
-        subproblem, criteria=[criterion * (1 / largest) for criterion in subproblem.criteria]
-    ), 1 / largest
+    times = 1 / largest
+    return replace(subproblem, criteria=[criterion * times for criterion in subproblem.criteria]), times
 
 
 def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
