@@ -241,6 +241,21 @@ def _change_units(model, draw, size):
         goal.bottom = rescaled(goal.bottom)
 
 
+def moved_far(model, draw):
+    """A linear model with its first two variables kept far from zero, on either side."""
+    for at in model.free[:2]:
+        low, high = model.bounds[at]
+        shift = F(10) ** draw.randint(3, 8) * draw.choice((1, 1, -1)) + draw.choice((0, F(3, 10)))
+        shift = abs(shift) if high is None or high + shift >= 0 else shift
+        model.bounds[at] = (low + shift, high and high + shift)
+        moved = [*model.rows]
+        for goal in model.goals:
+            moved += (goal.top, goal.bottom) if goal.bottom != ONE else (goal.top,) * (draw.random() < 0.5)
+        for polynomial in moved:
+            polynomial[()] = polynomial.get((), 0) - polynomial.get((at,), 0) * shift
+    return model
+
+
 def extremes(model, goal, vertices):
     """The minimum and the maximum, each with whether a real plan reaches it."""
     points = model.points(goal.curved_part) if goal.is_curved else vertices
@@ -249,9 +264,9 @@ def extremes(model, goal, vertices):
     return [(end, any(goal(x) == end for x in real)) for end in ends], real
 
 
-def judge(seed):
+def judge(seed, is_far=False):
     """The status, once it has been checked. Raises AssertionError for a wrong answer."""
-    model = random_model(seed)
+    model = moved_far(random_model(seed), random.Random(-seed)) if is_far else random_model(seed)
     vertices = model.points()
     if not vertices:
         return _expect(model, "infeasible")
@@ -425,8 +440,11 @@ if __name__ == "__main__":
     statuses = Counter()
     for number in range(first, first + count):
         kind = "preferences" if number % 3 == 2 else KINDS[number % len(KINDS)]
+        is_far = kind in KINDS[:4] and number % 7 < 2
         try:
-            status = awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number)
+            status = (
+                awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number, is_far)
+            )
         except AssertionError as fault:
             status = "WRONG"
             print(f"seed {number} ({kind}): {fault}".splitlines()[0], flush=True)

@@ -158,20 +158,12 @@ class Region:
         """How inexact each row is for holding terms as large as the origin's."""
         return tolerances.ROUNDING * (self.absolute @ abs(padded(self.origin, self.size)))
 
-    def from_origin(self) -> Region:
-        """The same plans, less the origin."""
+    def with_room_for_rounding(self) -> Region:
+        """Far from 0, rows that meet in a point may miss one another by their last digits."""
         if not len(self.origin):
             return self
-        origin = padded(self.origin, self.size)
-        taken = self.matrix @ origin
-        return replace(
-            self,
-            lower=self.lower - origin,
-            upper=self.upper - origin,
-            row_lower=self.row_lower - taken - self._origin_rounding,
-            row_upper=self.row_upper - taken + self._origin_rounding,
-            origin=np.zeros(0),
-        )
+        room = self._origin_rounding / 2
+        return replace(self, row_lower=self.row_lower - room, row_upper=self.row_upper + room)
 
     def row_slack(self, x: Vector, forgive_noise: bool = True) -> Vector:
         """Room left in each row, relative to what is at stake in it at `x`; negative where it is broken.

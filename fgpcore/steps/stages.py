@@ -82,7 +82,8 @@ class Run:
         others = [
             m.criterion() for m in (*(g.as_membership for g in goals if g.is_target), *self.soft) if m.sides
         ]
-        others += [Criterion((c,), cap=0.0) for c in holds([goal for goal in goals if goal.is_target])]
+        held = holds([goal for goal in goals if goal.is_target or goal.side])
+        others += [Criterion((condition,), cap=0.0) for condition in held]
         spans = [abs(goal.best - goal.worst) for goal in directed]
         return improve(self.space(kept), ranges, bests, x, self.budget, others=others, spans=spans)
 

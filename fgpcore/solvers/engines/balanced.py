@@ -1,4 +1,4 @@
-"""A whole-number model as HiGHS gets it: measured from its origin, and in balanced units."""
+"""A whole-number model as HiGHS gets it: in balanced units, with a verdict on whether it can be trusted."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Mask, Vector, padded
+from fgpcore.crisp.functions import Mask, Vector
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.engines.highs import Highs, RawAnswer
 from fgpcore.solvers.reductions.big_m import switch_spreads
@@ -30,19 +30,18 @@ class Balanced:
         self.region = region
         self.cost = np.where(is_fixed, 0.0, cost)
         self.scale = np.ones(region.size)
-        self._origin, self._measured = padded(region.origin, region.size), region.from_origin()
-        self._constant = float(cost @ np.where(is_fixed, region.lower, self._origin))
-        self._sizes = with_sides_and_cost(self._measured, self.cost)
+        self._fixed_value = float(cost[is_fixed] @ region.lower[is_fixed])
+        self._sizes = with_sides_and_cost(region, self.cost)
         self.is_well_scaled = self._is_well_scaled()
         if not self.is_well_scaled:
             self.scale = balanced_scale(region, self._sizes)
             self.is_well_scaled = self._is_well_scaled()
 
     def _is_well_scaled(self) -> bool:
-        region, sizes = self._measured, self._sizes
+        region, sizes = self.region, self._sizes
         least, most = row_extremes(sizes, sizes.data * np.append(self.scale, 1.0)[sizes.indices])
         is_free = region.lower < region.upper
-        ends = abs(np.array([region.lower, region.upper]) / self.scale)[:, is_free]
+        ends = (region.distances(np.array([region.lower, region.upper])) / self.scale)[:, is_free]
         widths = ((region.upper - region.lower) / self.scale)[is_free]
         return bool(
             (most <= tolerances.SAFE_SPREAD * least).all()
@@ -52,12 +51,9 @@ class Balanced:
 
     def maximize(self, seconds: float, slack: float, start: Vector | None, **options: Any) -> RawAnswer:
         """By HiGHS's own search. There is no status if it did not take every number as it is."""
-        highs = Highs(self._measured, self.scale, **_OPTIONS, **options)
-        found = highs.maximize(self.cost, seconds, slack, None if start is None else start - self._origin)
-        point = None if found.point is None else found.point + self._origin
-        return RawAnswer(
-            found.status if highs.is_faithful else None, point, bound=found.bound + self._constant
-        )
+        highs = Highs(self.region.with_room_for_rounding(), self.scale, **_OPTIONS, **options)
+        status, point, _, bound, _ = highs.maximize(self.cost, seconds, slack, start)
+        return RawAnswer(status if highs.is_faithful else None, point, bound=bound + self._fixed_value)
 
     @cached_property
     def big_switches(self) -> Mask:

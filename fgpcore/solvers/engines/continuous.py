@@ -216,7 +216,7 @@ class ContinuousSolver:
             scale = np.ones(model.size)
             if is_balanced:
                 scale = balanced_scale(model, with_sides_and_cost(model, cost))
-            highs = Highs(model, scale, **options)
+            highs = Highs(model.with_room_for_rounding(), scale, **options)
             tried.append((highs, highs.maximize(cost, budget.seconds)))
             if checked := self._checked(highs, cost, tried[-1][1]):
                 return checked

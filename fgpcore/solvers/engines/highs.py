@@ -1,4 +1,4 @@
-"""HiGHS, on a scaled copy of a region. Its answers come back in the caller's units, unchecked."""
+"""HiGHS, on a scaled region that is measured from its origin. Answers are unscaled again, and unchecked."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Mask, Vector
+from fgpcore.crisp.functions import Mask, Vector, padded
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Status
 from fgpcore.solvers.reductions.scaling import row_units
@@ -56,6 +56,7 @@ class Highs:
 
     def __init__(self, region: Region, scale: Vector, **options: Any) -> None:
         self.scale = scale.copy()
+        self._origin = padded(region.origin, region.size)
         self.row_scale = np.zeros(0)
         self.is_faithful = True  # HiGHS took every number without a warning
         self._least_sizes: dict[int, float] = {}  # of the scaled numbers in the rows from each first one on
@@ -63,7 +64,7 @@ class Highs:
         self._columns = np.arange(region.size, dtype=np.int32)
         self._highs = highspy.Highs()
         self.configure(**(_OPTIONS | options))
-        self._heed(self._highs.addVars(region.size, region.lower / scale, region.upper / scale))
+        self._heed(self._highs.addVars(region.size, self._inward(region.lower), self._inward(region.upper)))
         if self._is_integer:
             self._highs.changeColsIntegrality(region.size, self._columns, region.integer.astype(np.uint8))
         self.replace_rows(0, region.matrix, region.row_lower, region.row_upper)
@@ -72,6 +73,9 @@ class Highs:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
+    def _inward(self, x: Vector) -> Vector:
+        return (x - self._origin) / self.scale
+
     def _heed(self, status: Any) -> None:
         self.is_faithful &= status == highspy.HighsStatus.kOk
 
@@ -79,6 +83,9 @@ class Highs:
         """Drops the rows from `first` on, and adds these."""
         if old := len(self.row_scale) - first:
             self._highs.deleteRows(old, np.arange(first, first + old, dtype=np.int32))
+        if self._origin.any():
+            taken = matrix @ self._origin
+            lower, upper = lower - taken, upper - taken
         values = matrix.data * self.scale[matrix.indices]
         least, most = row_extremes(matrix, abs(values))
         units = row_units(least, most)
@@ -101,9 +108,10 @@ class Highs:
         self._highs.changeColsBounds(len(at), at, lower / unit, upper / unit)
 
     def set_bounds(self, lower: Vector, upper: Vector) -> None:
-        self._highs.changeColsBounds(len(lower), self._columns, lower / self.scale, upper / self.scale)
+        self._highs.changeColsBounds(len(lower), self._columns, self._inward(lower), self._inward(upper))
 
     def set_sides(self, lower: Vector, upper: Vector) -> None:
+        """For a region with no origin."""
         rows = np.arange(len(lower), dtype=np.int32)
         self._highs.changeRowsBounds(len(rows), rows, lower / self.row_scale, upper / self.row_scale)
 
@@ -145,7 +153,7 @@ class Highs:
         spent = 0.0 if self._is_integer else highs.getRunTime()
         self.configure(time_limit=spent + max(seconds, _GRACE_SECONDS), mip_abs_gap=slack / unit)
         if start is not None:
-            highs.setSolution(len(start), self._columns, start / self.scale)
+            highs.setSolution(len(start), self._columns, self._inward(start))
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Model.kNotset:
             self.configure(threads=0)  # another user of HiGHS in this process has fixed their number
             highs.run()
@@ -154,9 +162,9 @@ class Highs:
         if status != "optimal" and info.primal_solution_status != _FEASIBLE:
             return RawAnswer(status)
         solution = highs.getSolution()
-        point = np.array(solution.col_value) * self.scale
+        point = np.array(solution.col_value) * self.scale + self._origin
         if self._is_integer:
-            return RawAnswer(status, point, bound=-info.mip_dual_bound * unit)
+            return RawAnswer(status, point, bound=float(cost @ self._origin) - info.mip_dual_bound * unit)
         smallest = min(sizes.min(initial=unit) / unit, *self._least_sizes.values())
         misses = info.max_primal_infeasibility, info.max_dual_infeasibility
         is_clean = self.is_faithful and smallest >= tolerances.IN_SIGHT and max(misses) <= tolerances.ROUNDING

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Ranging:
         self.scale = scale_from_bounds(region)
         self.size, rows = region.size, len(region.row_names)
         spare = sparse.csr_array((1, self.size + 1))
-        wider = region.relaxed().with_columns(np.zeros(1), np.zeros(1))
+        wider = replace(region.relaxed(), origin=np.zeros(0)).with_columns(np.zeros(1), np.zeros(1))
         wider = wider.with_more_rows(spare, np.array([-math.inf]), np.array([math.inf]))
         self._highs = Highs(wider, np.append(self.scale, 1.0), **_USUAL)
         self._whole = _Sides(np.append(wider.lower, wider.row_lower), np.append(wider.upper, wider.row_upper))

@@ -73,7 +73,7 @@ class _Search:
     def begin_with(self, start: Vector) -> None:
         """Rows that were made to touch this plan get a hair of room, or rounding could hide its equals."""
         model = self.model
-        room = tolerances.NO_GAIN * (model.absolute @ np.where(model.integer, 0.0, abs(start)))
+        room = tolerances.NO_GAIN * (model.absolute @ np.where(model.integer, 0.0, model.distances(start)))
         room[(model.row_lower == model.row_upper) | model.is_written] = 0.0
         wider = replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
         self.open = [(wider, math.inf)]

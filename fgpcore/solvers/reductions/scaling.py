@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.functions import Vector, padded
 from fgpcore.crisp.region import Region, row_extremes
 
 _BALANCING_PASSES = 6
@@ -21,7 +21,7 @@ def power_of_two(sizes: Vector) -> Vector:
 
 def scale_from_bounds(region: Region) -> Vector:
     """A quick unit for each column. It goes half way to the bound, which may be far looser than the plan."""
-    reach = np.maximum(*map(abs, region.implied_bounds))
+    reach = np.maximum(*map(region.distances, region.implied_bounds))
     usable = np.isfinite(reach) & (reach > tolerances.ROW_EXACT) & ~region.integer
     exponent = np.round(np.log2(np.where(usable, reach, 1.0)) / 2)
     return 2.0 ** np.where(abs(exponent) > 3, np.clip(exponent, -14, 14), 0)
@@ -34,7 +34,9 @@ def row_units(least: Vector, most: Vector) -> Vector:
 
 def with_sides_and_cost(region: Region, cost: Vector) -> sparse.csr_array:
     """The size of every entry, with the right sides as a last column and the cost as a last row."""
-    sides = np.nan_to_num(abs(region.right_sides), posinf=0.0)
+    sides = np.nan_to_num(
+        abs(region.right_sides - region.matrix @ padded(region.origin, region.size)), posinf=0.0
+    )
     least = row_extremes(region.matrix, region.absolute.data)[0]
     # A method's own rows are measured from a plan, so their right sides may be anything down to 0.
     sides = np.where(region.is_written & (sides > tolerances.NOISE * least), sides, 0.0)

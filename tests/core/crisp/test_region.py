@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from fgpcore.basics import tolerances
 from fgpcore.model import cut
@@ -20,9 +19,3 @@ def test_a_row_is_as_firm_far_from_zero(start):
     exact, short, roomy = (np.array([start, start + y]) for y in (7.0, 6.999, 7.01))
     assert region.violation(exact) == 0 and region.violation(short) > tolerances.ROW_KEPT
     assert len(region.binding(exact)) == 1 and region.binding(roomy) == []
-
-
-def test_the_region_from_its_origin_holds_the_same_plans():
-    far, near = region_from(10**8).from_origin(), region_from(0)
-    assert (far.lower.tolist(), far.upper.tolist()) == ([0, 0], [30, 30])
-    assert far.row_lower == approx(near.row_lower, abs=1e-5) and far.row_lower <= near.row_lower

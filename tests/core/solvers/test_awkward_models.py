@@ -96,6 +96,11 @@ def test_random_models_agree_with_exact_truth(seed):
     assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
 
 
+@pytest.mark.parametrize("seed", [1, 83, 111, 322, 950, 1263])
+def test_linear_models_far_from_zero_agree_with_exact_truth(seed):
+    assert judge(seed, is_far=True) == "optimal"
+
+
 @pytest.mark.parametrize("seed", [*range(4, 34), 50, 54])
 def test_shapes_priorities_and_leaders_agree_with_exact_truth(seed):
     assert awkward_preferences.judge(seed) == "optimal"
