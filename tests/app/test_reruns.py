@@ -1,9 +1,18 @@
 """What must hold however Streamlit's runs are cut short or pile up."""
 
+import sys
+
+import pytest
 from pytest import approx
 from streamlit.testing.v1 import AppTest
 
 from fgpapp.workers import load
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """AppTest leaves its script as __main__, which every process that a later test spawns would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def page_with_a_box():
