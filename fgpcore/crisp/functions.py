@@ -64,12 +64,6 @@ class Quadratic:
         )
 
     @property
-    def _span(self) -> Indices | slice:
-        """Its columns; as a slice if they leave no gap, which spares a copy."""
-        count = len(self.columns)
-        return slice(count) if not count or self.columns[-1] == count - 1 else self.columns
-
-    @property
     def width(self) -> int:
         """How many columns a point needs."""
         return 1 + int(max(self.columns.max(initial=-1), self.pairs.max(initial=-1)))
@@ -81,7 +75,7 @@ class Quadratic:
     def dense(self, size: int) -> Vector:
         """A slope for each of `size` columns."""
         slopes = np.zeros(size)
-        slopes[self._span] = self.slopes
+        slopes[self.columns] = self.slopes
         return slopes
 
     def offset(self, x: Vector) -> Vector:
@@ -91,8 +85,11 @@ class Quadratic:
     def __call__(self, x: Vector) -> float:
         if len(self.weights):
             return float(self.values(x))
-        # With a tolerance on each of many variables, this is the hottest line of a solve.
-        return float(self.constant + self.slopes.dot(x[self._span]) if len(self.slopes) else self.constant)
+        # This is the hottest place of a solve. A function of all the first columns needs no copy of them.
+        if not (count := len(self.columns)):
+            return float(self.constant)
+        own = x[:count] if self.columns[-1] == count - 1 else x[self.columns]
+        return float(self.constant + self.slopes.dot(own))
 
     def values(self, points: Vector) -> Vector:
         """At many points at once; the last axis runs over the columns."""

@@ -195,7 +195,7 @@ class Region:
         step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * self.distances(x)
         misses = np.maximum(self.lower - x, x - self.upper) - tolerances.ROUNDING * abs(x)
         bounds = misses / np.where(step > 0, step, 1.0)
-        has_fraction = (x != np.round(x))[self.integer].any()
+        has_fraction = (x[self.integer] % 1).any()
         return float(max(bounds.max(), -self.row_slack(x).min(initial=0.0), has_fraction))
 
     def binding(self, x: Vector) -> list[str]:

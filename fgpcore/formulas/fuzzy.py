@@ -131,10 +131,12 @@ class Coefficient:
 
     def cut(self, alpha: float) -> Cut:
         if len(self.products) == 1:
-            ((product, multiplier),) = self.products.items()
+            ((product, times),) = self.products.items()
             if len(product) == 1:  # nearly every coefficient, so worth a short way
-                low, high, at_low, likely, at_high = [multiplier * end for end in product[0].cut(alpha)]
-                return Cut(min(low, high), max(low, high), at_low, likely, at_high)
+                low, high, at_low, likely, at_high = product[0].cut(alpha)
+                if times < 0:
+                    low, high = high, low
+                return Cut(times * low, times * high, times * at_low, times * likely, times * at_high)
         cuts = {factor: factor.cut(alpha) for factor in self.factors}
         at_low, likely, at_high = (self._at({f: cut[end] for f, cut in cuts.items()}) for end in (2, 3, 4))
         return Cut(*self._interval(cuts), at_low, likely, at_high)

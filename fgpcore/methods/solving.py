@@ -216,7 +216,7 @@ def _attempt_once(
         fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
         fields["payoff"] = scoring.payoff_table(run)
         messages = [*unproven, *warnings, *(remedy.text for remedy in remedies), *run.messages]
-        is_faulty = bool(disproven_limits(run) or (unproven and budget.journal.failure))
+        is_faulty = bool(unproven and (budget.journal.failure or disproven_limits(run)))
         return Solved(Result(**fields, messages=messages, remedies=remedies), run, is_faulty=is_faulty)
     is_clash = run is not None and failure.status == "infeasible"
     if run:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -25,7 +26,7 @@ from fgpcore.formulas.subsets import with_subsets
 from fgpcore.formulas.tree import OPPOSITE
 from fgpcore.model.hidden_rows import with_extrema
 from fgpcore.model.preferences import GOAL_ENDS
-from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem
+from fgpcore.model.problem import DecisionMaker, Objective, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +141,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
         name = constraint.name
         is_flipped = name in problem.flipped
         written = OPPOSITE[constraint.sense] if is_flipped else constraint.sense
-        for read, sense in _crisp_rows(constraint, written, alpha, reading, name in soft):
+        for read, sense in _crisp_rows(constraint.is_fuzzy, written, alpha, reading, name in soft):
             columns += crisp_columns
             values += crisp_values
             terms, side = [(monomial, read(coefficient)) for monomial, coefficient in rest.items()], 0.0
@@ -170,8 +171,9 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     return with_extrema(problem, region) if problem.layout.hidden else region
 
 
-def _crisp_rows(constraint: Constraint, sense: str, alpha: float, reading: str, is_soft: bool) -> CrispRows:
-    rows: CrispRows = READINGS[reading].rows(sense, alpha) if constraint.is_fuzzy else [(likely_value, sense)]
+@lru_cache(maxsize=32)  # thousands of rows ask the same
+def _crisp_rows(is_fuzzy: bool, sense: str, alpha: float, reading: str, is_soft: bool) -> CrispRows:
+    rows: CrispRows = READINGS[reading].rows(sense, alpha) if is_fuzzy else [(likely_value, sense)]
     # A soft equality may be broken to either side.
     return [(read, each) for read, own in rows for each in inequalities(own)] if is_soft else rows
 

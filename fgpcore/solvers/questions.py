@@ -162,13 +162,15 @@ class Subproblem:
 
     def best_of(self, points: Iterable[Vector], tolerance: float = tolerances.SETTLED) -> Vector | None:
         """The earliest of the best allowed points."""
-        best = None
-        best_score = -math.inf
         tried = list(points)
-        for x, score in zip(tried, self._scores(np.array(tried)) if tried else (), strict=True):
-            if score > best_score + tolerances.TIE and self.allows(x, tolerance):
-                best, best_score = x, score
-        return best
+        scores = self._scores(np.array(tried)) if tried else np.zeros(0)
+        for at in np.argsort(-scores, kind="stable"):  # the check is the costly part, so the best go first
+            if scores[at] > -math.inf and self.allows(tried[at], tolerance):
+                earlier = (
+                    tried[other] for other in range(at) if scores[other] >= scores[at] - tolerances.TIE
+                )
+                return next((x for x in earlier if self.allows(x, tolerance)), tried[at])
+        return None
 
     def margins(self) -> Subproblem:
         """Its conditions as criteria: raising the worst-kept to 0 finds a plan that meets them all."""
