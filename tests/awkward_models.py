@@ -440,7 +440,8 @@ if __name__ == "__main__":
     statuses = Counter()
     for number in range(first, first + count):
         kind = "preferences" if number % 3 == 2 else KINDS[number % len(KINDS)]
-        is_far = kind in KINDS[:4] and number % 7 < 2
+        # Not with a penalty: a far row's last digit, times 1e9, is a real amount that no double holds.
+        is_far = kind in KINDS[:3] and number % 7 < 2
         try:
             status = (
                 awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number, is_far)

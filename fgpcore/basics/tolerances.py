@@ -55,6 +55,7 @@ SAFE_SIZE = 1e6  # beyond this, a double's last digit nears a whole-number solve
 FAR_BOUND = 1e3  # a variable that its bounds keep this far from 0 is measured from the nearer one
 FAR_FROM_ZERO = 100.0  # a position this many times the distances that matter is measured from close by
 LOOSE = 100.0  # a range this many times the stake near the plan says nothing about that plan
+LOOSE_FOR_SCIP = 10.0  # the same for a proof by SCIP, which leaves a share of the range unsearched
 
 # Solvers' own options, on scaled models.
 HIGHS_ROW = 1e-9

@@ -34,8 +34,10 @@ def improve(
     `spans` are the distances between the goals' limits, once those are known.
     """
     endless: set[int] = set()
+    is_curved = not all(entry.goal.ratio.is_linear_ratio for entry in ranges)
+    most_stakes = tolerances.LOOSE_FOR_SCIP if is_curved else tolerances.LOOSE
     for _ in range(_MOST_ROUNDS):
-        units, criteria = [entry.unit_near(x) for entry in ranges], []
+        units, criteria = [entry.unit_near(x, most_stakes) for entry in ranges], []
         for at, span in enumerate(spans):  # narrow limits make a smaller gain count
             units[at] = min(units[at], max(span, units[at] / tolerances.LOOSE)) if span else units[at]
         for at, (entry, unit) in enumerate(zip(ranges, units, strict=True)):

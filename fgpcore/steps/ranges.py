@@ -83,9 +83,9 @@ class GoalRange:
         accuracy = tolerances.SETTLED if ratio.is_linear_ratio else tolerances.SETTLED_LOCAL
         return accuracy * min(self._stake(x), self._spread) + 2 * tolerances.ROUNDING * ratio.magnitude(x)
 
-    def unit_near(self, x: Vector) -> float:
+    def unit_near(self, x: Vector, most_stakes: float = tolerances.LOOSE) -> float:
         """The goal's spread, unless a loose bound or a penalty makes that dwarf what is at stake at `x`."""
-        return min(self._spread, tolerances.LOOSE * self._stake(x))
+        return min(self._spread, most_stakes * self._stake(x))
 
     def _stake(self, x: Vector) -> float:
         return self._stake_at_top if x is self.top.point else self.space.stake(self.goal.ratio, x)

@@ -21,6 +21,7 @@ from fgpcore.solvers.space import Space
 _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
 _OPEN_PROOF_SECONDS = 2.0
 _MOST_REFINEMENTS = 5
+_FINER = 10  # a range is proven to this part of the gap, since everything else is measured by it
 _FEW_CURVED = 12  # variables; beyond, no nonconvex proof is to be had in a moment
 
 
@@ -81,11 +82,11 @@ def _spread(space: Space, ratio: Ratio, points: list[Vector]) -> float:
 
 def _unit_near(space: Space, ratio: Ratio, points: list[Vector]) -> float:
     """What the gap is a share of: the spread, unless loose bounds make that dwarf the first point's stake."""
-    return min(_spread(space, ratio, points), tolerances.LOOSE * space.stake(ratio, points[0]))
+    return min(_spread(space, ratio, points), tolerances.LOOSE_FOR_SCIP * space.stake(ratio, points[0]))
 
 
 def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: Budget) -> Answer:
-    fine = replace(budget, gap=budget.gap / 10)  # everything else is measured by the limits
+    fine = replace(budget, gap=budget.gap / _FINER)
     unit = _spread(space, ratio, starts)
     found = nonconvex.raise_lowest(_subproblem(space, ratio, starts, unit), fine.without_proofs())
     is_tried = found.proven
@@ -94,10 +95,10 @@ def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: 
             return found
         wanted = _unit_near(space, ratio, [found.x, *starts])
         is_coarse = unit > tolerances.LOOSE * wanted or wanted > tolerances.LOOSE * unit
-        if is_tried and not is_coarse:
-            return _in_own_unit(
-                replace(found, status="optimal") if found.gap <= budget.gap else found, ratio, unit
-            )
+        # A proof may end at a plan with less at stake, where its gap is too wide.
+        if is_tried and not is_coarse and (unit <= 2 * wanted or found.gap == 0):
+            status = "optimal" if found.gap <= budget.gap else found.status
+            return _in_own_unit(replace(found, status=status), ratio, unit)
         unit = wanted
         is_tried = not is_coarse
         subproblem = _subproblem(space, ratio, [found.x], unit)
@@ -135,11 +136,11 @@ def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -
         best = horizon
     if budget.proof_seconds > 0:
         subproblem = _subproblem(space, ratio, [first.x], unit)
-        level = (best.value - first.value) / unit + budget.gap / 10
+        level = (best.value - first.value) / unit + budget.gap / _FINER
         proof = nonconvex.beat(
             subproblem, level, first.x, budget.share(1, _OPEN_PROOF_SECONDS), is_proof=True
         )
         if proof.status == "infeasible":
             status: Status = "optimal" if best.ray is None else "unbounded"
-            return Answer(status, best.x, best.value, budget.gap / 10 * unit, best.ray)
+            return Answer(status, best.x, best.value, budget.gap / _FINER * unit, best.ray)
     return Answer("feasible", best.x, best.value, ray=best.ray)

@@ -145,10 +145,10 @@ class _Run:
         }
         scip.setParams(_SETTINGS | limits)
         try:
-            variables = self._state(scip, region)
-            if stops.above > -math.inf:
-                scip.setObjlimit(-stops.above / self.value_unit)
             with without_solver_lines():
+                variables = self._state(scip, region)
+                if stops.above > -math.inf:
+                    scip.setObjlimit(-stops.above / self.value_unit)
                 scip.optimizeNogil()
         except Exception:  # PySCIPOpt raises plain exceptions, for numbers that it cannot take too
             if carefully and self.magnify == 1:

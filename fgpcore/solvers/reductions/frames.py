@@ -77,14 +77,18 @@ def passed_along_rows(region: Region, distances: Vector, x: Vector) -> Vector:
 
 
 def frame_near(space: Space, functions: Sequence[Quadratic], x: Vector | None) -> Frame:
-    """The region's own units, except where they are far too coarse for what the functions do near `x`."""
+    """The region's own units, except where they are far out of scale with what the functions do near `x`."""
     if x is None:
         return Frame(np.zeros(space.size), space.unit)
     width = max((function.width for function in functions), default=0)  # they may use hidden columns
     distances = distances_that_matter(functions, padded(x, width))[: space.size]
     distances = passed_along_rows(space.tight, distances, x)
     is_loose = tolerances.LOOSE * distances < space.unit
-    unit = power_of_two(np.where(is_loose, _STRIDE * distances, space.unit))
+    # A variable without a bound has only a guess for a unit. In too fine a one, its terms would pass for 0.
+    lower, upper = space.bounds
+    is_guessed = np.isinf(upper - lower) & np.isfinite(distances)
+    is_cramped = is_guessed & (distances > tolerances.LOOSE * space.unit)
+    unit = power_of_two(np.select([is_loose, is_cramped], [_STRIDE * distances, distances], space.unit))
     unit = np.where(space.region.integer, np.maximum(unit, 1.0), unit)
     is_far = abs(x) > tolerances.FAR_FROM_ZERO * unit
     return Frame(np.where(is_far, np.where(space.region.integer, np.round(x), x), 0.0), unit)

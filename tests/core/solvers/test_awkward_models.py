@@ -91,9 +91,15 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
     assert solved("infeasible-lost.lp").status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", [*range(120), 50817, 51025, 51375, 60595, 71857, 100565, 109475, 111025])
+@pytest.mark.parametrize(
+    "seed", [*range(120), 50817, 51025, 51375, 60595, 71857, 100565, 109475, 111025, 201385, 300306]
+)
 def test_random_models_agree_with_exact_truth(seed):
     assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
+
+
+def test_a_best_far_out_in_an_open_region_is_found_or_left_unproven():
+    assert judge(300696) in ("optimal", "feasible")  # the judge refuses a false proof
 
 
 @pytest.mark.parametrize("seed", [1, 83, 111, 322, 950, 1263])
