@@ -84,7 +84,11 @@ class Quadratic:
 
     def __call__(self, x: Vector) -> float:
         if len(self.weights):
-            return float(self.values(x))
+            z = self.offset(x)
+            first, second = z[self.pairs.T]
+            return float(
+                self.constant + z[self.columns].dot(self.slopes) + (first * second).dot(self.weights)
+            )
         # This is the hottest place of a solve. A function of all the first columns needs no copy of them.
         if not (count := len(self.columns)):
             return float(self.constant)
@@ -111,14 +115,13 @@ class Quadratic:
     def gradient(self, x: Vector) -> Vector:
         gradient = self.dense(len(x))
         if len(self.weights):
-            z = self.offset(x)
-            for own, other in (self.pairs.T, self.pairs.T[::-1]):
-                gradient += np.bincount(own, self.weights * z.take(other), len(x))
+            partners = self.offset(x)[self.pairs[:, ::-1].ravel()]
+            gradient += np.bincount(self.pairs.ravel(), self.weights.repeat(2) * partners, len(x))
         return gradient
 
     def hessian(self, size: int) -> sparse.csr_array:
-        half = sparse.csr_array((self.weights, tuple(self.pairs.T)), shape=(size, size))
-        return sparse.csr_array(half + half.T)
+        places = self.pairs.ravel(), self.pairs[:, ::-1].ravel()  # a square's two entries add up
+        return sparse.csr_array((self.weights.repeat(2), places), shape=(size, size))
 
     def tangent(self, x: Vector) -> Quadratic:
         if self.degree < 2:
@@ -197,11 +200,16 @@ def _products(left: Quadratic, right: Quadratic) -> tuple[Indices, Vector]:
     """The pairs and weights of a sum."""
     if not len(left.weights) or not len(right.weights):
         return (left.pairs, left.weights) if len(left.weights) else (right.pairs, right.weights)
-    pairs = np.vstack([left.pairs, right.pairs])
+    if np.array_equal(left.pairs, right.pairs) and (sums := left.weights + right.weights).all():
+        return left.pairs, sums
+    pairs = np.concatenate([left.pairs, right.pairs])
     size = pairs.max() + 1
-    codes, where = np.unique(pairs @ [size, 1], return_inverse=True)
+    cells = pairs[:, 0] * size + pairs[:, 1]
+    # A small square has room for every cell, which spares a sort.
+    codes, where = (np.arange(size**2), cells) if size <= 32 else np.unique(cells, return_inverse=True)
     weights = np.bincount(where, np.concatenate([left.weights, right.weights])).astype(float)
-    return np.column_stack(np.divmod(codes, size))[weights != 0], weights[weights != 0]
+    kept = weights.nonzero()[0]
+    return np.array(np.divmod(codes[kept], size)).T, weights[kept]
 
 
 def stacked(functions: Sequence[Quadratic], size: int) -> sparse.csr_array:

@@ -38,9 +38,10 @@ class Expander(Arithmetic):
             self.spend(len(known) - 1)
             return known, None
         if isinstance(node, Product):
-            match node.factors:  # nearly every term of a large model
-                case [(_, float(times)), ("*", str(name))] if times and name not in self.parameters:
-                    return {((name,), ()): times}, None
+            (_, times), (operator, name) = node.factors[0], node.factors[-1]
+            is_pair = len(node.factors) == 2 and operator == "*"  # as is nearly every term of a large model
+            if is_pair and isinstance(times, float) and isinstance(name, str) and name not in self.parameters:
+                return ({((name,), ()): times} if times else {}), None
             product = self.expand(node.factors[0][1])
             for operator, factor in node.factors[1:]:
                 other = self.expand(factor)

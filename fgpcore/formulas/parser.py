@@ -162,7 +162,9 @@ class Parser:
 
     def product(self) -> Node:
         factors = [("*", self.factor())]
-        while self.token not in _ENDS_PRODUCT and self.at != self.stop and not self.is_at_clause():
+        while self.token not in _ENDS_PRODUCT and self.at != self.stop:
+            if self.token != "*" and self.is_at_clause():
+                break
             if len(factors) > size_limits.FACTORS:
                 raise self.error(
                     f"more than {size_limits.FACTORS} factors are multiplied",
@@ -190,7 +192,7 @@ class Parser:
         return self.token == "over" or self.names.find(self.token) is None
 
     def factor(self) -> Node:
-        sign = self.sign()
+        sign = self.sign() if self.token in ("+", "-") else 1
         if _is_number(self.token):
             node: Node = self.number()
         elif self.token in _CLOSERS:
@@ -244,17 +246,18 @@ class Parser:
     def name(self) -> Node:
         token = self.token
         shape = token.lower()
-        if shape in SHAPES and self.tokens[self.at + 1] == "(":
+        is_called = token != END and self.tokens[self.at + 1] == "("
+        if is_called and shape in SHAPES:
             return self.fuzzy(shape)
-        if self.sets and shape in ("sum", "σ") and self.tokens[self.at + 1] == "(":
+        if is_called and self.sets and shape in ("sum", "σ"):
             return self.total()
-        if self.tokens[min(self.at + 1, len(self.tokens) - 1)] == "(" and self.is_function(token):
+        if is_called and self.is_function(token):
             return self.call(FUNCTIONS[shape])
         found = self.names.find(token) if self.second_half is None else self.second_half
         if found is not None:
             self.second_half = None
             self.take()
-            return self.indexed(found) if self.sets and self.token.startswith(HIDDEN) else found
+            return self.indexed(found) if self.brackets and self.token.startswith(HIDDEN) else found
         if not is_name(token):
             cause = f"{quote(token)} is not expected here" if token else "the formula ends too early"
             raise self.error(cause, "Put a number, a name or a bracket here.")
@@ -263,7 +266,7 @@ class Parser:
             return halves[0]
         if shape in ("nan", "inf", "infinity"):
             raise self.error(f"{quote(token)} is not a finite number", "Write an ordinary number.")
-        if self.tokens[self.at + 1] == "(":
+        if is_called:
             functions = [*["sum"] * bool(self.sets), *FUNCTIONS, *SHAPES]
             remedy = suggest(
                 token, [*functions, *self.names.known], f"The only functions are {listing(functions)}."

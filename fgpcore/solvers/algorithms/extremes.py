@@ -70,24 +70,21 @@ def _subproblem(space: Space, ratio: Ratio, starts: list[Vector], unit: float) -
     )
 
 
-def _spread(space: Space, ratio: Ratio, points: list[Vector]) -> float:
-    """About how much the ratio varies over the whole region."""
+def _unit_near(
+    space: Space, ratio: Ratio, points: list[Vector], most_stakes: float = tolerances.LOOSE_FOR_SCIP
+) -> float:
+    """What the gap is a share of: the ratio's spread, unless that dwarfs its stake at the first point."""
     if space.corners:
         points = [*points, *space.corners, np.mean(space.corners, axis=0)]
-    values = [ratio(x) for x in points if ratio.denominator(x) >= ratio.least / 2]
-    spread = max(values) - min(values)
+    stack = np.array(points)
+    spread = float(np.ptp(ratio.values(stack[ratio.denominator.values(stack) >= ratio.least / 2])))
     stake = space.stake(ratio, points[0])
-    return spread if spread > tolerances.NEGLIGIBLE * stake else stake
-
-
-def _unit_near(space: Space, ratio: Ratio, points: list[Vector]) -> float:
-    """What the gap is a share of: the spread, unless loose bounds make that dwarf the first point's stake."""
-    return min(_spread(space, ratio, points), tolerances.LOOSE_FOR_SCIP * space.stake(ratio, points[0]))
+    return min(spread, most_stakes * stake) if spread > tolerances.NEGLIGIBLE * stake else stake
 
 
 def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: Budget) -> Answer:
     fine = replace(budget, gap=budget.gap / _FINER)
-    unit = _spread(space, ratio, starts)
+    unit = _unit_near(space, ratio, starts, most_stakes=math.inf)
     found = nonconvex.raise_lowest(_subproblem(space, ratio, starts, unit), fine.without_proofs())
     is_tried = found.proven
     for _ in range(_MOST_REFINEMENTS):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Ratio, Vector
@@ -27,11 +28,15 @@ class Incumbent:
         self.budget = budget
         self.point: Vector | None = None
         self.score = -math.inf
-        is_local = subproblem.space.is_small and bool(subproblem.pieces)
-        self._take(
-            subproblem.best_of(subproblem.starts, tolerances.SETTLED if is_local else tolerances.NEGLIGIBLE)
-        )
-        self.local = LocalSearch(subproblem, self.near, budget) if is_local else None
+        self._is_local = subproblem.space.is_small and bool(subproblem.pieces)
+        tolerance = tolerances.SETTLED if self._is_local else tolerances.NEGLIGIBLE
+        self._take(subproblem.best_of(subproblem.starts, tolerance))
+        self._first_near = self.near
+
+    @cached_property
+    def local(self) -> LocalSearch | None:
+        """Made on demand, since a proof that finds no better plan needs none."""
+        return LocalSearch(self.subproblem, self._first_near, self.budget) if self._is_local else None
 
     @property
     def x(self) -> Vector:
@@ -47,7 +52,7 @@ class Incumbent:
     @property
     def is_thorough(self) -> bool:
         """Whether the local search is likely to have found the optimum already."""
-        return self.local is not None and self.point is not None and not self.subproblem.region.integer.any()
+        return self._is_local and self.point is not None and not self.subproblem.region.integer.any()
 
     def _take(self, x: Vector | None, margin: float = tolerances.TIE) -> bool:
         if x is None or (score := self.subproblem.score(x)) <= self.score + margin:

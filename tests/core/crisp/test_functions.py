@@ -38,6 +38,20 @@ def test_sums_gradients_and_origins(seed):
     assert total.slopes.all() and (np.diff(total.columns) > 0).all() and (first - first).degree == 0
 
 
+@pytest.mark.parametrize("size", [3, 32, 33, 60])
+def test_products_add_up_as_matrices_do(size):
+    random = np.random.default_rng(size)
+    one, other = np.triu(random.integers(-1, 2, (2, size, size))).astype(float)
+
+    def function(half):
+        return Quadratic(pairs=np.argwhere(half), weights=half[half != 0])
+
+    for added in (other, 2 * one, abs(one)):  # other pairs; the same ones; the same, of which some cancel
+        total, half = function(one) + function(added), one + added
+        assert (total.hessian(size).toarray() == half + half.T).all()
+        assert total.key == function(half).key
+
+
 @pytest.mark.slow
 def test_six_thousand_soft_rows_on_as_many_variables():
     size = 6000
