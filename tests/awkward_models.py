@@ -10,7 +10,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction as F
 
+import pytest
+
 import fgpcore
+from fgpcore.basics.errors import InputError
+from fgpcore.basics.size_limits import MAGNITUDE
 from fgpcore.model.building import build
 from fgpcore.model.document import Document
 from tests.rational_truth import candidates, combine, product, value
@@ -267,6 +271,10 @@ def extremes(model, goal, vertices):
 def judge(seed, is_far=False):
     """The status, once it has been checked. Raises AssertionError for a wrong answer."""
     model = moved_far(random_model(seed), random.Random(-seed)) if is_far else random_model(seed)
+    if any(abs(c) > MAGNITUDE for goal in model.goals if not goal.written for c in goal.top.values()):
+        with pytest.raises(InputError, match="too large"):
+            build(model.document())
+        return "refused"
     vertices = model.points()
     if not vertices:
         return _expect(model, "infeasible")

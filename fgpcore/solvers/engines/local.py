@@ -90,13 +90,17 @@ class LocalSearch:
             return None
         ranked = sorted(starts, key=self._promise, reverse=True)
         found = [start for start in (*subproblem.starts, *ranked[:3]) if subproblem.allows(start)]
+        found.append(self.polish(ranked.pop(0)))  # off the clock, since it may have to import SciPy
         # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
         deadline = time.monotonic() + self.budget.seconds / 50
-        for start in ranked[: min(1 + space.size // 3, 8)]:
-            found.append(self.polish(start))
+        for _ in range(min(space.size // 3, 7, len(ranked))):
             if time.monotonic() > deadline and subproblem.best_of(found) is not None:
                 break
-        return subproblem.best_of(found)
+            found.append(self.polish(ranked.pop(0)))
+        best = subproblem.best_of(found)
+        if best is not None and any(best is start for start in ranked):  # it won before its turn came
+            return subproblem.best_of([best, self.polish(best)])
+        return best
 
     def _promise(self, x: Vector) -> float:
         values = self.stack(self.frame.inward(x))[0]

@@ -13,3 +13,10 @@ def test_a_polish_stays_on_its_hill_and_exploring_finds_the_higher():
     search = LocalSearch(bowl, None, budget())
     assert search.polish(np.array([0.1, 4.5])) == approx([0, 5], abs=1e-6)
     assert search.explore() == approx([10, 0], abs=1e-6)
+
+
+def test_a_start_that_wins_as_it_stands_is_polished():
+    # The most promising corner has y = 0.4, which rounds to a poor plan. The peak lies beside another.
+    space = Space(region("x + 3y >= 3", x={"min": 1.8, "max": 9}, y={"max": 1, "integer": True}))
+    peak = Subproblem(space, criteria((square(X) - X * 4.0) * -0.01 + Y * -0.001 - 1.0))
+    assert LocalSearch(peak, None, budget()).explore() == approx([2, 1], abs=1e-5)
