@@ -100,7 +100,10 @@ def _judge_compromise(model, vertices, draw):
         ours = [shortfall(at, x) for at in group]
         if aggregate == "maxmin":
             rivals = plans(kept + [short_by(at, CLEARLY * max(ours)) for at in group])
-            assert not (rivals and max(ours) > 0), f"priority {rank} could be fairer"
+            # A best value is a double, which an exact plan can miss by the last digit.
+            misses = [abs(model.goals[at](x) - limits[at][0]) - abs(limits[at][0]) / 10**15 for at in group]
+            is_short = any(own > 0 and miss > 0 for own, miss in zip(ours, misses, strict=True))
+            assert not (rivals and is_short), f"priority {rank} could be fairer"
             continue
         power = 2 if aggregate == "distance" else 1
         total = sum(own**power for own in ours)

@@ -101,7 +101,7 @@ def _raise_total(subproblem: Subproblem, x: Vector, budget: Budget) -> Answer:
     best = peak.point[: subproblem.region.size]
     if (score := subproblem.score(best)) < subproblem.score(x) - tolerances.NEGLIGIBLE:
         raise Declined(_STALLED)
-    return Answer("optimal", best, score, 0.0, duals=peak.duals)
+    return Answer("optimal", best, score, peak.gap, duals=peak.duals)
 
 
 def _maximize(

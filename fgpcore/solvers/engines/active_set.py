@@ -27,6 +27,7 @@ class Peak(NamedTuple):
     tight: Mask
     binding: Mask
     duals: Vector  # of the region's rows
+    gap: float  # 0, unless the point stayed a hair inside the rows that bind
 
 
 def polished(model: Model, z: Vector, of_bounds: Vector, of_rows: Vector, of_conditions: Vector) -> Peak:
@@ -52,6 +53,7 @@ def polished(model: Model, z: Vector, of_bounds: Vector, of_rows: Vector, of_con
         (abs(of_rows) > tolerances.GOAL_KEPT) | (region.row_lower == region.row_upper),
         of_conditions > tolerances.GOAL_KEPT,
         of_rows,
+        0.0 if is_better else tolerances.SETTLED_LOCAL,
     )
 
 

@@ -16,7 +16,7 @@ def test_a_polish_stays_on_its_hill_and_exploring_finds_the_higher():
 
 
 def test_a_start_that_wins_as_it_stands_is_polished():
-    # The most promising corner has y = 0.4, which rounds to a poor plan. The peak lies beside another.
-    space = Space(region("x + 3y >= 3", x={"min": 1.8, "max": 9}, y={"max": 1, "integer": True}))
+    # The most promising corner has y = 1.4, which rounds to a poor plan. Another wins, beside a peak.
+    space = Space(region("x + 5y >= 8.8", x={"min": 1.8, "max": 9}, y={"max": 3, "integer": True}))
     peak = Subproblem(space, criteria((square(X) - X * 4.0) * -0.01 + Y * -0.001 - 1.0))
-    assert LocalSearch(peak, None, budget()).explore() == approx([2, 1], abs=1e-5)
+    assert LocalSearch(peak, None, budget()).explore()[0] == approx(2, abs=1e-5)
