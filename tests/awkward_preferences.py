@@ -83,6 +83,11 @@ def _judge_compromise(model, vertices, draw):
         best, worst = limits[at]
         return reaching(at, worst + (best - worst) * (a + (1 - amount - low) * (b - a) / (high - low)))
 
+    def is_at_best(at):
+        """To the last digit of its terms, since both the plan and the best value are doubles."""
+        terms = sum(abs(c * x[term[0]]) for term, c in model.goals[at].top.items() if term)
+        return abs(model.goals[at](x) - limits[at][0]) <= terms / 10**15
+
     def is_real(point):
         return any(
             g.sign * (g(point) - g(x)) > 100 * _precision(g, x, model) + F(1, 10**9) for g in model.goals
@@ -97,13 +102,10 @@ def _judge_compromise(model, vertices, draw):
     for rank in set(ranks):
         group = [at for at in everyone if ranks[at] == rank]
         kept = [no_worse[at] if ranks[at] < rank else reaching(at, limits[at][1]) for at in everyone]
-        ours = [shortfall(at, x) for at in group]
+        ours = [0 if is_at_best(at) else shortfall(at, x) for at in group]
         if aggregate == "maxmin":
             rivals = plans(kept + [short_by(at, CLEARLY * max(ours)) for at in group])
-            # A best value is a double, which an exact plan can miss by the last digit.
-            misses = [abs(model.goals[at](x) - limits[at][0]) - abs(limits[at][0]) / 10**15 for at in group]
-            is_short = any(own > 0 and miss > 0 for own, miss in zip(ours, misses, strict=True))
-            assert not (rivals and is_short), f"priority {rank} could be fairer"
+            assert not (rivals and max(ours) > 0), f"priority {rank} could be fairer"
             continue
         power = 2 if aggregate == "distance" else 1
         total = sum(own**power for own in ours)

@@ -64,9 +64,8 @@ def solve(extreme: Extreme, budget: Budget) -> Answer:
             if horizon is not None and ratio(x) < level - 100 * noise:
                 return replace(horizon, point=found.x)
             solved = _in_own_unit(found, ratio, x)
-            if engine.is_integer:
-                return _with_small_denominators(space, ratio, solved, budget)
-            return engine.with_ties(solved) if x is found.point else solved
+            solved = engine.with_ties(solved) if x is found.point else solved
+            return _with_small_denominators(space, ratio, solved, budget)
         level = max(ratio(x), -math.inf if horizon is None else horizon.value)
     return Answer("feasible", x, ratio(x), gap)
 
@@ -105,7 +104,7 @@ def _over_box(space: Space, ratio: Ratio) -> float:
 
 
 def _with_small_denominators(space: Space, ratio: Ratio, found: Answer, budget: Budget) -> Answer:
-    """Where the denominator is tiny, so is a real gain in N - λ·D: branch and bound would overlook it."""
+    """Where the denominator is tiny, so is a real gain in N - λ·D, which a solver would overlook."""
     small = ratio.denominator(found.x) / tolerances.SAFE_SPREAD
     if small < ratio.least:
         return found
@@ -113,5 +112,6 @@ def _with_small_denominators(space: Space, ratio: Ratio, found: Answer, budget: 
     there = rest.anywhere(budget)
     if there.point is not None and ratio.denominator(there.x) <= 2 * small:
         there = solve(Extreme(rest, ratio, there.x), budget)
-    better = there if there.point is not None and ratio(there.x) > found.value else found
-    return replace(better, value=ratio(better.x), status=better.status if there.proven else "feasible")
+    if there.point is not None and ratio(there.x) > found.value + _rounding(ratio, there.x, found.value):
+        found = Answer("optimal", there.x, ratio(there.x), there.gap)  # its duals are those of another region
+    return found if there.proven else replace(found, status="feasible")

@@ -93,7 +93,22 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
 
 @pytest.mark.parametrize(
     "seed",
-    [*range(120), 50817, 51025, 51375, 60595, 71857, 100565, 109475, 111025, 201385, 300306, 600006, 901563],
+    [
+        *range(120),
+        50817,
+        51025,
+        51375,
+        60595,
+        71857,
+        100565,
+        109475,
+        111025,
+        201385,
+        300306,
+        600006,
+        901563,
+        1011760,
+    ],
 )
 def test_random_models_agree_with_exact_truth(seed):
     assert judge(seed) in ("optimal", "infeasible", "unbounded", "undefined")
