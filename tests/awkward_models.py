@@ -412,6 +412,10 @@ def _check_compromise(model, x, result, points):
         )
     measure, ours = MEASURES[model.preferences.get("aggregate", "maxmin")], shortfalls(x)
     is_sum = measure is not max
+    is_short = any(  # by more than rounding
+        own * abs(best - worst) > precision / 1000
+        for own, (best, worst), precision in zip(ours, limits, precisions, strict=True)
+    )
     rivals = []
     if not any(goal.is_curved for goal in model.goals):
         floors = [at_least(goal, goal(x)) for goal in model.goals]
@@ -438,7 +442,7 @@ def _check_compromise(model, x, result, points):
             is_far_fairer = (
                 not is_sum and not any(g.is_curved for g in model.goals) and 0 < max(theirs) <= level
             )
-            assert not (is_fairer or is_far_fairer), "a fairer plan exists"
+            assert not (is_fairer or (is_short and is_far_fairer)), "a fairer plan exists"
 
 
 if __name__ == "__main__":
