@@ -418,6 +418,11 @@ def _check_compromise(model, x, result, points):
     )
     rivals = []
     if not any(goal.is_curved for goal in model.goals):
+        nearly = [
+            at_least(g, g(x) - g.sign * ((abs(best - worst) / 10**4 or precision) + abs(g(x)) / 10**13))
+            for g, (best, worst), precision in zip(model.goals, limits, precisions, strict=True)
+        ]
+        assert model.points(more_rows=nearly), "the plan owes its satisfactions to a row that it breaks"
         floors = [at_least(goal, goal(x)) for goal in model.goals]
         rivals = model.points(more_rows=floors)
         level = max(ours) * F(999, 1000)

@@ -74,7 +74,7 @@ class Incumbent:
         Where two conditions touch, breaking one by ε gains about √ε. So a point that cannot be made
         exact must gain more than that would explain.
         """
-        tries = [self.local.polish(x), x] if self.local else [x]
+        tries = [self.local.polish(x), self.local.onto_rows(x)] if self.local else [x]
         for tolerance, explained in tolerances.TOUCHING:
             needed = max(margin, explained if self.local else 0.0)
             if self._take(self.subproblem.best_of(tries, tolerance), needed):

@@ -127,7 +127,7 @@ class LocalSearch:
         if region.integer.all():
             return start
         lower, upper = (np.where(region.integer, start, bound) for bound in (region.lower, region.upper))
-        return region.snap(self._descend(start, lower, upper))
+        return self.onto_rows(region.snap(self._descend(start, lower, upper)))
 
     def _descend(self, start: Vector, lower: Vector, upper: Vector) -> Vector:
         from scipy.optimize import Bounds, minimize  # slow to import, and linear problems never need it
@@ -170,11 +170,25 @@ class LocalSearch:
             )
         if not np.isfinite(found.x).all():
             return start
-        return self.frame.outward(self._restore(found.x[:size], lower, upper))
-
-    def _restore(self, z: Vector, lower: Vector, upper: Vector) -> Vector:
-        """SLSQP often stalls a hair outside a curved condition; one Newton step brings it back."""
+        # SLSQP often stalls a hair outside a curved condition.
+        z = found.x[:size]
         values, slopes = (part[len(self.owner) :] for part in self.stack(z))
+        return self.frame.outward(self._restore(z, lower, upper, values, slopes, tolerances.GOAL_KEPT))
+
+    def onto_rows(self, x: Vector) -> Vector:
+        """`x` without its miss of the rows, which a large penalty would turn into a real gain."""
+        region = self.subproblem.space.tight
+        if region.violation(x) <= tolerances.NOISE:
+            return x
+        lower, upper = (np.where(region.integer, x, bound) for bound in (region.lower, region.upper))
+        z, lower, upper = map(self.frame.inward, (x, lower, upper))
+        restored = self._restore(z, lower, upper, np.zeros(0), np.zeros((0, len(x))), math.inf)
+        return region.snap(self.frame.outward(restored))
+
+    def _restore(
+        self, z: Vector, lower: Vector, upper: Vector, values: Vector, slopes: Vector, longest: float
+    ) -> Vector:
+        """One Newton step back onto the rows, and onto the conditions with these values and slopes."""
         rows = np.vstack([self.rows, self.equal_rows])[:, : len(z)]
         room = np.concatenate([values, rows @ z - np.concatenate([self.sides, self.equal_sides])])
         is_low = z <= lower + tolerances.NO_GAIN
@@ -191,7 +205,7 @@ class LocalSearch:
         step[free] = np.linalg.lstsq(
             normals, np.where(is_equality, -room[tight], np.maximum(-room[tight], 0))
         )[0]
-        return z + step if abs(step).max() < tolerances.GOAL_KEPT else z
+        return z + step if abs(step).max() < longest else z
 
 
 def slopes_near(ratios: Sequence[Ratio], x: Vector | None) -> list[Quadratic]:

@@ -108,6 +108,7 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
         600006,
         901563,
         1011760,
+        1110663,
     ],
 )
 def test_random_models_agree_with_exact_truth(seed):
@@ -126,6 +127,25 @@ def test_linear_models_far_from_zero_agree_with_exact_truth(seed):
 @pytest.mark.parametrize("seed", [*range(4, 34), 50, 54])
 def test_shapes_priorities_and_leaders_agree_with_exact_truth(seed):
     assert awkward_preferences.judge(seed) == "optimal"
+
+
+@pytest.mark.parametrize("penalty", [10**5, 10**7, 10**9])
+def test_a_penalty_that_must_be_paid_turns_no_miss_of_a_row_into_satisfaction(penalty):
+    problem = single(
+        {"cost": f"9x + 3y + {penalty}*short", "share": "3y / (x + y + 18)"},
+        "4x + 4y + short >= 28",
+        "5x + 5y <= 8",
+        direction="minimize",
+        names="x y short",
+        variables={"x": {"max": 19}, "y": {"max": 22}, "short": {"max": 100}},
+    )
+    paid = 21.6 * penalty
+    limits = {
+        "cost": {"best": paid + 6.72, "worst": paid + 16.32},
+        "share": {"best": 0.96 / 19.6, "worst": 5.76 / 19.6},
+    }
+    result = fgpcore.solve(problem, goals=limits)
+    assert result.satisfactions == approx({"cost": 0.7, "share": 0.7}, abs=1e-4)
 
 
 LATE = [[0, 0], [8, 0.1], [10, 1]]
