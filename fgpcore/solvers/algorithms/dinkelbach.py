@@ -96,8 +96,9 @@ def _over_box(space: Space, ratio: Ratio) -> float:
     if np.isinf(upper - lower).any() or space.least(ratio.denominator) <= 0:
         return -math.inf
     level = ratio((lower + upper) / 2)
+    top, bottom = ratio.numerator.dense(space.size), ratio.denominator.dense(space.size)
     for _ in range(8):
-        before, level = level, ratio(np.where(ratio.excess(level).dense(space.size) > 0, upper, lower))
+        before, level = level, ratio(np.where(top > level * bottom, upper, lower))
         if level == before:
             break
     return level
