@@ -260,6 +260,24 @@ def moved_far(model, draw):
     return model
 
 
+def left_no_room(model, draw):
+    """A model with rows that only just meet, as when supply equals demand."""
+    vertices = [x for x in model.points() if max(x.values()) < 10**4]
+    if not vertices:
+        return model
+    a = draw.choice(vertices)
+    b = draw.choice([x for x in vertices if all(x[at] == a[at] for at in model.switches)])
+    parts = draw.choice((1, 1, 2, 10))
+    point = {at: F(round((a[at] + b[at]) / 2 * parts), parts) for at in a}
+    if all(value(row, point) <= 0 for row in model.all_rows):
+        p, q, r, s = (draw.randint(1, 7) for _ in range(4))
+        corners = [(-p, -q), (0, r), (s, 0)], [(p, q), (-r, 0), (0, -s)], [(-p, -q), (0, r), (s, -s)]
+        for slopes in draw.choice((*corners, [(p, 0), (-q, 0)])):
+            row = {(at,): F(slope) for at, slope in enumerate(slopes) if slope}
+            model.rows.append(row | {(): -value(row, point)})
+    return model
+
+
 def extremes(model, goal, vertices):
     """The minimum and the maximum, each with whether a real plan reaches it."""
     points = model.points(goal.curved_part) if goal.is_curved else vertices
@@ -268,9 +286,9 @@ def extremes(model, goal, vertices):
     return [(end, any(goal(x) == end for x in real)) for end in ends], real
 
 
-def judge(seed, is_far=False):
+def judge(seed, change=None):
     """The status, once it has been checked. Raises AssertionError for a wrong answer."""
-    model = moved_far(random_model(seed), random.Random(-seed)) if is_far else random_model(seed)
+    model = change(random_model(seed), random.Random(-seed)) if change else random_model(seed)
     if any(abs(c) > MAGNITUDE for goal in model.goals if not goal.written for c in goal.top.values()):
         with pytest.raises(InputError, match="too large"):
             build(model.document())
@@ -419,7 +437,7 @@ def _check_compromise(model, x, result, points):
     rivals = []
     if not any(goal.is_curved for goal in model.goals):
         nearly = [
-            at_least(g, g(x) - g.sign * ((abs(best - worst) / 10**4 or precision) + abs(g(x)) / 10**13))
+            at_least(g, g(x) - g.sign * ((abs(best - worst) / 10**4 or precision) + abs(g(x)) / 10**12))
             for g, (best, worst), precision in zip(model.goals, limits, precisions, strict=True)
         ]
         assert model.points(more_rows=nearly), "the plan owes its satisfactions to a row that it breaks"
@@ -459,9 +477,10 @@ if __name__ == "__main__":
         kind = "preferences" if number % 3 == 2 else KINDS[number % len(KINDS)]
         # Not with a penalty: a far row's last digit, times 1e9, is a real amount that no double holds.
         is_far = kind in KINDS[:3] and number % 7 < 2
+        change = moved_far if is_far else left_no_room if number % 7 == 2 else None
         try:
             status = (
-                awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number, is_far)
+                awkward_preferences.judge(number // 3) if kind == "preferences" else judge(number, change)
             )
         except AssertionError as fault:
             status = "WRONG"

@@ -26,14 +26,12 @@ def tightened(region: Region) -> Region | None:
         return None
     is_pinned = upper - lower <= tolerances.NOISE * (abs(upper) + abs(lower))
     is_pinned &= np.isfinite(upper - lower) & ~region.integer
-    if len(region.origin):
-        # The middle may be off by the bounds' rounding, which a much smaller neighbour could not make up.
-        is_free = ~is_pinned & ~region.integer & (lower < upper)
-        is_tied = region.absolute.T @ (region.absolute @ is_free) > 0
-        is_pinned &= ~is_tied | (lower == region.lower) | (upper == region.upper)
     middle = region.snap(np.where(is_pinned, lower, 0.0) / 2 + np.where(is_pinned, upper, 0.0) / 2)
     # A bound that was written is exact, while one from a row carries rounding.
     middle = np.select([lower == region.lower, upper == region.upper], [lower, upper], middle)
+    # The true value may lie anywhere between, and a row that it just meets must not be lost.
+    room = region.absolute @ np.where(is_pinned, upper - lower, 0.0)
+    region = replace(region, row_lower=region.row_lower - room, row_upper=region.row_upper + room)
     lower = np.where(is_pinned, middle, lower)
     upper = np.where(is_pinned, middle, upper)
     # A continuous bound that barely moves is not worth the rounding that it carries.

@@ -72,13 +72,14 @@ def without_fixed_terms(region: Region) -> Region:
     is_fixed = region.lower == region.upper
     matrix = region.matrix.copy()
     values = np.where(is_fixed, region.lower, 0.0)
-    taken = matrix @ values
+    # A big-M leaves the side first, or the sum with it would round the small terms.
+    whole, rest = (matrix @ (values * own) for own in (region.integer, ~region.integer))
     rounding = tolerances.ROUNDING * (region.absolute @ abs(values))
     is_idle = np.isinf(region.row_lower) & np.isinf(region.row_upper)
     matrix.data[is_fixed[matrix.indices] | np.repeat(is_idle, np.diff(matrix.indptr))] = 0.0
     matrix.eliminate_zeros()
     lower, upper = (
-        np.where(abs(side - taken) <= rounding, 0.0, side - taken)
+        np.where(abs(side - whole - rest) <= rounding, 0.0, side - whole - rest)
         for side in (region.row_lower, region.row_upper)
     )
     return replace(region, matrix=matrix, row_lower=lower, row_upper=upper)

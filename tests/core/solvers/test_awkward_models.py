@@ -5,7 +5,7 @@ from pytest import approx
 
 import fgpcore
 from tests import awkward_preferences
-from tests.awkward_models import judge
+from tests.awkward_models import judge, left_no_room, moved_far
 from tests.support import FIXTURES, plan, single
 
 ANSWERS = FIXTURES / "answers"
@@ -109,6 +109,7 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
         901563,
         1011760,
         1110663,
+        1303972,
     ],
 )
 def test_random_models_agree_with_exact_truth(seed):
@@ -121,7 +122,12 @@ def test_a_best_far_out_in_an_open_region_is_found_or_left_unproven():
 
 @pytest.mark.parametrize("seed", [1, 83, 111, 322, 950, 1263])
 def test_linear_models_far_from_zero_agree_with_exact_truth(seed):
-    assert judge(seed, is_far=True) == "optimal"
+    assert judge(seed, moved_far) == "optimal"
+
+
+@pytest.mark.parametrize("seed", [*range(1, 60, 10), *range(2, 60, 10), 5000402])
+def test_rows_that_only_just_meet_keep_their_plan(seed):
+    assert judge(seed, left_no_room) in ("optimal", "infeasible", "unbounded")
 
 
 @pytest.mark.parametrize("seed", [*range(4, 34), 50, 54])

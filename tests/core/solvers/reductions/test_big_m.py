@@ -21,3 +21,8 @@ def test_m_shrinks_to_what_the_rows_allow():
 
 def test_a_variable_that_a_row_pins_to_its_bound_is_exactly_there():
     assert tightened(region("x / 64 = 15625000", "y <= 1", x={"max": 1e9})).lower[0] == 1e9
+
+
+def test_rows_that_leave_one_point_keep_it():
+    tight = tightened(region("x + 2y >= 34", "y <= 13", "x <= y - 5", x={"max": 10}))
+    assert tight.lower == approx([8, 13]) and tight.violation(tight.lower) <= 0
