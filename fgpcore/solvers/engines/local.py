@@ -133,6 +133,7 @@ class LocalSearch:
         from scipy.optimize import Bounds, minimize  # slow to import, and linear problems never need it
 
         size = len(start)
+        sides_with_room = self.sides - tolerances.SLSQP_ROOM
         last: list = [b"", None]
 
         def evaluated(z: Vector) -> tuple[Vector, Vector]:
@@ -148,7 +149,7 @@ class LocalSearch:
             {
                 "type": "ineq",
                 "fun": lambda z: np.concatenate(
-                    [evaluated(z)[0] + self.links @ z[size:], self.rows @ z - self.sides]
+                    [evaluated(z)[0] + self.links @ z[size:], self.rows @ z - sides_with_room]
                 ),
                 "jac": lambda z: np.vstack([np.hstack([evaluated(z)[1], self.links]), self.rows]),
             }

@@ -125,7 +125,7 @@ def test_linear_models_far_from_zero_agree_with_exact_truth(seed):
     assert judge(seed, moved_far) == "optimal"
 
 
-@pytest.mark.parametrize("seed", [*range(1, 60, 10), *range(2, 60, 10), 5000402])
+@pytest.mark.parametrize("seed", [*range(1, 60, 10), *range(2, 60, 10), 5000402, 5200106])
 def test_rows_that_only_just_meet_keep_their_plan(seed):
     assert judge(seed, left_no_room) in ("optimal", "infeasible", "unbounded")
 
