@@ -65,7 +65,7 @@ HIGHS_WHOLE = 1e-7  # tighter ones make its branch and bound cut off real plans
 HIGHS_SMALLEST_ENTRY = 1e-12  # the least that it allows; it drops smaller ones, with a warning
 CLARABEL = (1e-9, 1e-7)  # tried in turn; Newton steps then supply the last digits
 SLSQP = 1e-13
-SLSQP_ROOM = 1e-12  # rows that cross by rounding can crash SciPy 1.17's least squares, and the process too
+SLSQP_ROOM = 2e-13  # rows that cross by rounding can crash SciPy 1.17's least squares, and the process too
 SCIP_ROWS = (1e-6, 1e-9)  # its default; and the least, for when what it finds lives on the default alone
 SCIP_DUAL = 1e-7  # its default for bound tightening is more than its LP solver accepts
 
