@@ -134,7 +134,9 @@ class _Search:
         rest = _with_whole_numbers_within(self.model, whole, whole)
         if (rest.lower > rest.upper).any():
             return -math.inf
-        found = self._relaxation(rest)
+        lower, upper = rest.implied_bounds
+        is_off = lower == upper  # what a switch turns off is exactly 0, and not 0 within a tolerance
+        found = self._relaxation(rest.within(*np.where(is_off, lower, [rest.lower, rest.upper])))
         self.is_endless |= found.status == "unbounded"
         if found.point is None:
             return -math.inf

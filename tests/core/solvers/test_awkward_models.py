@@ -110,6 +110,7 @@ def test_a_proof_of_emptiness_outlives_its_explanation(monkeypatch):
         1011760,
         1110663,
         1303972,
+        1501317,
     ],
 )
 def test_random_models_agree_with_exact_truth(seed):
