@@ -186,8 +186,11 @@ class Tab:
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def download(self, name):
-        with self.page.expect_download() as waiting:
-            self.button(name).first.click()
+        for _ in range(3):  # Streamlit drops a file made on demand once any two pages have been drawn
+            with self.page.expect_download() as waiting:
+                self.button(name).first.click()
+            if waiting.value.failure() is None:
+                break
         return waiting.value.path().read_bytes()
 
     def click_point(self, chart, trace, point):
