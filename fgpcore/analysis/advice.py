@@ -119,7 +119,7 @@ def _offers(problem: Problem, now: Result, goal: str, wanted: float) -> list[Sug
     own: list[tuple[str, ...]] = [
         ("goals", name, key)
         for name in problem.goals_of(asker.name)
-        for key in ("at_least", "worst", "below", "above")
+        for key in ("at_least", "need", "worst", "below", "above")
     ]
     own += [("decisions", name, key) for name in (*asker.groups, *asker.controls) for key in _DECISION_KEYS]
 

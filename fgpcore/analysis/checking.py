@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fgpcore.basics import tolerances
+from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import short
 from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan, numerical_trouble
 from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.methods.solving import budget_for, failed, prepare, with_doubts, with_labels
+from fgpcore.methods.solving import budget_for, failed, prepare, with_doubts, with_labels, with_quick_table
 from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.model.quantities import quantities_at
@@ -73,17 +74,29 @@ def checked(problem: Problem, given: Mapping[str, float]) -> Checked:
         for name, own in absent.items()
         if own
     ]
+    messages += _missed_needs(run.goals, x) if run else []
     result = Result(
         **fields | _measured(problem, run, x),
         status="infeasible" if broken else "feasible",
         messages=messages,
     )
+    if run:
+        result = with_quick_table(result, run, budget)
     return Checked(
         **dict(with_doubts(problem, with_labels(problem, result))),
         broken={breach.name: breach.amount for breach in broken},
         broken_in_words={breach.name: breach.text for breach in broken},
         chosen=[name for name in problem.variables if name not in given],
     )
+
+
+def _missed_needs(goals: Sequence[FuzzyGoal], x: Vector) -> list[str]:
+    return [
+        f"It misses the need of {goal.owner.name}: {short(goal.need, 6)} for {quote(goal.name)}."
+        for goal in goals
+        if _value(goal.range.goal, x) is not None
+        and any(margin(x) < -tolerances.GOAL_KEPT for margin in goal.need_margins())
+    ]
 
 
 def _as_checked(problem: Problem) -> Problem:
@@ -115,7 +128,9 @@ def _completed(
     try:
         run_around_pins(around)
     except (NoPlan, SolverError):
-        messages.append("The missing decisions were chosen without the levels' tolerances and minimums.")
+        messages.append(
+            "The missing decisions were chosen without the levels' tolerances, minimums and needs."
+        )
         found = solve(Subproblem(around.space(), surpluses(run.goals), (), [x]), budget)
         return x if found.point is None else found.x
     if not all(stage.answer.proven for stage in around.stages):

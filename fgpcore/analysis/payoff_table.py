@@ -13,7 +13,7 @@ from fgpcore.diagnosis.finding import NoPlan, Remedy
 from fgpcore.methods.solving import budget_for, failed, prepare_in_full, with_labels
 from fgpcore.model.changes import Change, change, tolerance_changes
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Report, silent
+from fgpcore.solvers import Report, SolverError, silent
 from fgpcore.steps import scoring
 from fgpcore.steps.loose_limits import loose_limits
 from fgpcore.steps.result import GoalResult, Plan, Record, Result
@@ -55,7 +55,7 @@ class Individual(Record):
 def for_optima(problem: Problem) -> Problem:
     """Without the preferences that have no bearing on individual optima."""
     goals = {
-        name: chosen.model_dump(exclude={"weight", "at_least", "priority"})
+        name: chosen.model_dump(exclude={"weight", "at_least", "need", "priority"})
         for name, chosen in problem.preferences.goals.items()
     }
     soft = {
@@ -101,12 +101,14 @@ def individual(problem: Problem, report: Report = silent) -> Individual:
 
 
 def with_payoff_table(problem: Problem, result: Result) -> Result:
+    """Return the result with its payoff table and neutral scale, however long those take."""
     if result.payoff or not result.has_plan:
         return result
-    optima = individual(for_optima(problem))
-    rows = zip(optima.goals, optima.payoff, strict=True)
-    payoff = {name: dict(zip(optima.goals, values, strict=True)) for name, values in rows}
-    return result.model_copy(update={"payoff": payoff})
+    try:
+        run = prepare_in_full(for_optima(problem), budget_for(problem))
+        return scoring.with_table(result, run.optima)
+    except (NoPlan, SolverError):
+        return result
 
 
 def suggest_tolerances(problem: Problem, optima: Individual, maker: str, proposal: Plan) -> list[Change]:

@@ -11,6 +11,7 @@ from fgpcore.basics.numbers import short
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
 from fgpcore.model.changes import Change
+from fgpcore.model.schema import later
 from fgpcore.solvers import Budget, Status
 
 UNEXPLAINED = (
@@ -23,6 +24,8 @@ class Remedy(BaseModel):
 
     text: str
     changes: list[Change]
+    givers: list[str] = later([])  # the decision makers whose needs give way
+    values: dict[str, float] = later({})  # of the goals, in the plan that the changes lead to
 
 
 class NoPlan(Exception):

@@ -48,6 +48,7 @@ def unused_preferences(problem: Problem) -> list[str]:
     settings: list[tuple[str, Any]] = [*chosen.goals.items(), *decisions.items(), *chosen.constraints.items()]
     stated = {
         "at_least": ("minimum satisfactions (at_least)", [n for n, g in chosen.goals.items() if g.at_least]),
+        "need": ("needs", [n for n, g in chosen.goals.items() if g.need is not None]),
         "tolerance": ("tolerances (below, above)", [n for n, d in decisions.items() if d.has_tolerance]),
         "value": ("preferred values (value)", [n for n, d in decisions.items() if d.value is not None]),
         "shape": ("shapes (points, shape)", [n for n, g in chosen.goals.items() if g.points or g.shape]),

@@ -46,11 +46,13 @@ def _stage(level: int, decisions: Sequence[Decision], aggregate: Aggregate, run:
     is_chosen = len(goals) == 1 or run.uses_payoff_table
     optima = [goal.optimum if is_chosen or goal.is_target else goal.range.top.x for goal in goals]
     starts = [*optima, *(stage.answer.x for stage in run.stages[-1:]), np.mean(optima, axis=0)]
+    needs = [(goal.name, margin) for goal in goals for margin in goal.need_margins()]
+    keep = [*holds(goals), *(margin for _, margin in needs)]
     subproblem = Subproblem(
-        space.expecting(starts), (), holds(goals), [*starts, *run.earlier_plans], aggregate.measure
+        space.expecting(starts), (), keep, [*starts, *run.earlier_plans], aggregate.measure
     )
     wishes = [
-        (g.ratio.key, g.best, g.worst, g.weight, g.at_least, g.priority, g.curve, g.rooms, g.side)
+        (g.ratio.key, g.best, g.worst, g.weight, g.at_least, g.priority, g.curve, g.rooms, g.side, g.need)
         for g in goals
     ]
     targets = [goal.is_target for goal in goals]
@@ -67,7 +69,7 @@ def _stage(level: int, decisions: Sequence[Decision], aggregate: Aggregate, run:
 
     promises = [(g.name, c) for g in goals for c in (*g.hold, *g.as_membership.reaching(g.at_least))]
     answer = recall(run.problem, key, solve)
-    return Stage(level, answer, subproblem, decisions, promises=promises, memberships=memberships)
+    return Stage(level, answer, subproblem, decisions, promises=promises + needs, memberships=memberships)
 
 
 def _compromise(run: Run, level: int, priorities: Priorities, decisions: Sequence[Decision]) -> Answer:
@@ -112,7 +114,7 @@ METHOD = Method(
     "Solves the true ratios, with a proof that no plan is better.",
     lambda run: level_by_level(run, solve_stage),
     QUADRATIC_GOALS,
-    frozenset({"weight", "at_least", "value", "tolerance", "target", "shape", "priority", "soft"}),
+    frozenset({"weight", "at_least", "need", "value", "tolerance", "target", "shape", "priority", "soft"}),
     aggregates=AGGREGATES,
     needs=Needs(),
 )

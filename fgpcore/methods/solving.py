@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.ratio_rows import with_signs
 from fgpcore.diagnosis.unbounded import explain_unbounded
 from fgpcore.methods.catalogue import method_of, require_method, unused_preferences
+from fgpcore.methods.giving_way import ways_to_give
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.changes import Change, apply_changes, merged
 from fgpcore.model.problem import Problem
@@ -23,6 +25,7 @@ from fgpcore.steps import scoring
 from fgpcore.steps.checks import disproven_limits, require_sound_plans
 from fgpcore.steps.goals import fuzzy_goals
 from fgpcore.steps.loose_limits import loose_limits
+from fgpcore.steps.neutral import quick_table
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.pins import run_around_pins
 from fgpcore.steps.result import DoubtResult, Result
@@ -76,19 +79,49 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
     """Where preferences clash, the relaxation offered has been confirmed by solving with it."""
     budget = budget_for(problem, report)
     solved = attempt(problem, budget, through)
-    if not solved.is_clash:
-        return solved
-    report("Looking for the smallest relaxation")
-    first, remedies = solved.result, []
-    if first.remedies:
-        changes, result = relax_until_solved(
-            problem, first.remedies[0].changes, Budget.of(max(budget.seconds, 2.0), budget.gap)
-        )
-        if result.has_plan:
-            text = f"{first.remedies[0].text}: {listing(item.describe(problem) for item in changes)}."
-            remedies = [Remedy(text=text, changes=changes)]
-    messages = [*first.messages, *(remedy.text for remedy in remedies)]
-    return Solved(first.model_copy(update={"remedies": remedies, "messages": messages}), solved.run, True)
+    if solved.is_clash:
+        report("Looking for the smallest relaxation")
+        remedies = _confirmed_remedies(problem, solved, Budget.of(max(budget.seconds, 2.0), budget.gap))
+        messages = [*solved.result.messages, *(remedy.text for remedy in remedies)]
+        result = solved.result.model_copy(update={"remedies": remedies, "messages": messages})
+        solved = Solved(result, solved.run, True)
+    if solved.run and (solved.result.has_plan or solved.is_clash):
+        solved = replace(solved, result=with_quick_table(solved.result, solved.run, budget))
+    return solved
+
+
+def with_quick_table(result: Result, run: Run, budget: Budget) -> Result:
+    """Return the result with its payoff table and neutral scale, unless those would take long."""
+    optima = quick_table(run.optima, budget)
+    return scoring.with_table(result, optima) if optima else result
+
+
+def _confirmed_remedies(problem: Problem, clash: Solved, budget: Budget) -> list[Remedy]:
+    """Return the ways in which needs could give way, and then the least relaxation of other settings."""
+
+    def solve(varied: Problem) -> tuple[Result, Run | None]:
+        solved = attempt(varied, budget)
+        return solved.result, solved.run
+
+    ways: list[Remedy] = []
+    if clash.run and "need" in clash.run.method.uses:
+        with suppress(SolverError, NoPlan):  # the relaxation below is still a way out
+            ways = ways_to_give(problem, clash.run, solve, budget)
+    ways = [way.model_copy(update={"text": problem.relabelled(way.text)}) for way in ways]
+    if not clash.result.remedies:
+        return ways
+    first = clash.result.remedies[0]
+    if ways:
+        needs = [("goals", name, "need") for name in problem.goals]
+        changes, result = relax_until_solved(problem, (), budget, needs)
+    else:
+        changes, result = relax_until_solved(problem, first.changes, budget)
+    if not result.has_plan:
+        return ways
+    opening = "With every need kept" if ways else first.text
+    text = f"{opening}: {listing(item.describe(problem) for item in changes)}."
+    values = {name: goal.value for name, goal in result.goals.items() if goal.value is not None}
+    return [*ways, Remedy(text=text, changes=changes, values=values)]
 
 
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
@@ -224,7 +257,6 @@ def _attempt_once(
         proof, unproven = scoring.proof(run)
         warnings, remedies = loose_limits(run, x)
         fields |= proof | scoring.measure(run, x) | {"stages": scoring.stage_results(run)}
-        fields["payoff"] = scoring.payoff_table(run)
         messages = [*unproven, *warnings, *(remedy.text for remedy in remedies), *run.messages]
         messages += tie_notes(run)
         is_faulty = bool(unproven and (budget.journal.failure or disproven_limits(run)))

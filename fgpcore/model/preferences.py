@@ -107,6 +107,7 @@ class GoalPreference(Setting):
     value: Number | None = later(None)  # these three are a target's
     below: Amount | None = later(None)
     above: Amount | None = later(None)
+    need: Number | None = later(None)  # the least (to minimise: the most) that its owner accepts
 
     @property
     def limits(self) -> tuple[float | None, float | None]:
@@ -115,7 +116,7 @@ class GoalPreference(Setting):
 
     def check_fits(self, direction: str) -> None:
         is_target = direction == "target"
-        unfit = ("best", "worst", "points", "shape") if is_target else ("value", "below", "above")
+        unfit = ("best", "worst", "points", "shape", "need") if is_target else ("value", "below", "above")
         if key := next((key for key in unfit if getattr(self, key) is not None), None):
             raise InputError(
                 f"{key} does not apply to {'a target' if is_target else f'a goal to {direction}'}",
@@ -269,6 +270,8 @@ class Preferences(Part):
     @property
     def oldest_format(self) -> int:
         if any(own.is_pinned for own in self.decisions.values()):
+            return 4
+        if any(own.need is not None for own in self.goals.values()):
             return 4
         if self.has_tolerance_tables:
             return 3

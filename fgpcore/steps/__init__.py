@@ -2,6 +2,6 @@
 
 from fgpcore.steps.aggregates import by_priority
 from fgpcore.steps.goals import FuzzyGoal
-from fgpcore.steps.result import DoubtResult, GoalResult, Plan, Record, Result
+from fgpcore.steps.result import DoubtResult, GoalResult, NeutralScale, Plan, Record, Result
 from fgpcore.steps.scoring import named
 from fgpcore.steps.stages import Rewriting, Run, Stage

@@ -29,6 +29,9 @@ def goal_demands(goals: Sequence[FuzzyGoal], minimums: bool) -> Iterator[Demand]
             text = f"a minimum satisfaction of {100 * goal.at_least:g}% for {quote(goal.name)}"
             for margin in goal.as_membership.reaching(goal.at_least):
                 yield Demand(text, ("goals", goal.name, "at_least"), margin, partial(_lower_minimum, goal))
+        for margin in goal.need_margins() if minimums else ():
+            text = f"a need of {short(goal.need, 6)} for {quote(goal.name)}"
+            yield Demand(text, ("goals", goal.name, "need"), margin, partial(_lower_need, goal))
         if goal.is_target:
             yield from _target_demands(goal)
             continue
@@ -116,6 +119,18 @@ def _width(space: Space, at: int, amount: float) -> float:
 def _lower_minimum(goal: FuzzyGoal, x: Vector) -> list[Change]:
     thousandths = math.floor(goal.satisfaction(x) * 1000 + tolerances.SETTLED_LOCAL)
     return [change("goals", goal.name, "at_least", to=thousandths / 1000 or None)]
+
+
+def lowered_need(goal: FuzzyGoal, value: float, span: float) -> Change:
+    """Return the change that lets `value` through, with enough digits for a goal whose range is `span`."""
+    digits = 6 + max(0, math.floor(math.log10(abs(value) / span))) if value else 1
+    rounded = round_down if goal.range.goal.maximize else round_up
+    is_rounding = abs(value) <= tolerances.SETTLED * span
+    return change("goals", goal.name, "need", to=0.0 if is_rounding else rounded(value, min(digits, 14)))
+
+
+def _lower_need(goal: FuzzyGoal, x: Vector) -> list[Change]:
+    return [lowered_need(goal, goal.value(x), goal.range.unit_near(x))]
 
 
 def _move_worst(goal: FuzzyGoal, x: Vector) -> list[Change]:

@@ -35,6 +35,7 @@ class FuzzyGoal:
     has_points: bool = False  # its limits are the ends of a stated curve
     rooms: tuple[float | None, float | None] = (None, None)  # of a target, below and above its best
     side: float = 0.0  # 1 or -1 where it is held on that side of 0; see signs.py
+    need: float | None = None
 
     @property
     def name(self) -> str:
@@ -136,6 +137,13 @@ class FuzzyGoal:
             return [(self.ratio - self.best) * (sign / unit) for room, sign in self._sides if room == 0]
         return [self.membership] if self.is_held and self.is_limited_by_worst else []
 
+    def need_margins(self, unit: float | None = None) -> list[Ratio]:
+        """Return how far the goal is past its need, if it has one, in `unit`s or at the goal's own scale."""
+        if self.need is None:
+            return []
+        goal = self.range.goal.at_sign(self.need)
+        return [(goal.ratio - self.need) * (goal.sign / (unit or self.range.unit_near(self.range.top.x)))]
+
     def satisfaction(self, x: Vector) -> float:
         if self.is_target:
             own = self.on_side(self.value(x), is_held=False) if self.spans_zero else self
@@ -224,6 +232,7 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
             chosen.weight,
             chosen.at_least or 0.0,
             chosen.priority or 1,
+            need=chosen.need,
         )
         if entry.goal.is_target:
             goals.append(_target(goal, optima, at, chosen, messages))

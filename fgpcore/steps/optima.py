@@ -77,6 +77,11 @@ class Optima:
         return np.append(self.payoff[:, at], self.strict.payoff[:, at] if self.strict else [])
 
     @property
+    def has_table(self) -> bool:
+        """Whether `values_in_table` needs no further solve."""
+        return "payoff" in vars(self) and "strict" in vars(self)
+
+    @property
     def in_use(self) -> list[Answer]:
         """The answers that limits or plans rest on so far."""
         return [*(answer for entry in self.ranges for answer in entry.needed), *self.in_table]

@@ -45,6 +45,28 @@ def satisfaction_of(
     return np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
 
 
+class NeutralScale(Record):
+    """A goal's ends in the payoff table. No stated limit, shape, weight or need moves them."""
+
+    best: float
+    worst: float
+    direction: int  # 1 to maximise, -1 to minimise, and 0 for a target, whose value is `best`
+
+    @property
+    def span(self) -> float:
+        return abs(self.best - self.worst)
+
+    def shortfall(self, value: float) -> float:
+        """Return how far a value falls short of the best, in the goal's unit."""
+        return self.direction * (self.best - value) if self.direction else abs(self.best - value)
+
+    def at(self, value: float) -> float:
+        """Return a value's place on the scale, from 0 to 1."""
+        if not self.span:
+            return float(self.shortfall(value) <= tolerances.NEGLIGIBLE * max(1.0, abs(self.best)))
+        return min(1.0, max(0.0, 1 - self.shortfall(value) / self.span))
+
+
 class GoalResult(Record):
     value: float | None
     satisfaction: float | None
@@ -53,6 +75,8 @@ class GoalResult(Record):
     min: float | None
     max: float | None
     points: list[tuple[float, float]] | None = later(None)  # of a target or a shape
+    neutral: float | None = later(None)  # the value's place on the neutral scale
+    neutral_scale: NeutralScale | None = later(None)
 
     def satisfaction_at(self, value: float | Vector) -> Vector:
         return satisfaction_of(value, self.best, self.worst, self.points)
@@ -192,7 +216,8 @@ class Result(Record):
     def _records(self) -> dict[str, list[dict[str, Any]]]:
         return {
             "goals": [
-                {"goal": name, **goal.model_dump(exclude={"points"})} for name, goal in self.goals.items()
+                {"goal": name, **goal.model_dump(exclude={"points", "neutral_scale"})}
+                for name, goal in self.goals.items()
             ],
             "variables": [{"variable": name, "value": value} for name, value in self.variables.items()],
             "quantities": [{"quantity": name, "value": value} for name, value in self.quantities.items()],

@@ -19,7 +19,17 @@ from fgpcore.model.quantities import quantities_at
 from fgpcore.steps.checks import disproven_limits
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.membership import Membership
-from fgpcore.steps.result import DecisionResult, GoalResult, MakerResult, Plan, SoftResult, StageResult
+from fgpcore.steps.neutral import neutral_scales, with_neutral
+from fgpcore.steps.optima import Optima
+from fgpcore.steps.result import (
+    DecisionResult,
+    GoalResult,
+    MakerResult,
+    Plan,
+    Result,
+    SoftResult,
+    StageResult,
+)
 from fgpcore.steps.stages import Run
 
 _TELLING_GAP_SHARE = 0.5
@@ -93,14 +103,13 @@ def measure(run: Run, x: Vector) -> dict[str, Any]:
     }
 
 
-def payoff_table(run: Run) -> dict[str, dict[str, float]]:
-    """Empty where no limit uses it, and it would take long."""
-    optima, names = run.optima, [goal.name for goal in run.goals]
-    is_linear = all(goal.ratio.is_linear_ratio for goal in run.goals) and not run.region.integer.any()
-    if len(optima.chosen) < len(names) and not (is_linear and optima.space.is_small):
-        return {}
+def with_table(result: Result, optima: Optima) -> Result:
+    """Return the result with the payoff table of these optima, and the neutral scale that it gives."""
+    names = [entry.goal.name for entry in optima.ranges]
     rows = zip(names, optima.payoff.tolist(), strict=True)
-    return {name: dict(zip(names, values, strict=True)) for name, values in rows}
+    payoff = {name: dict(zip(names, values, strict=True)) for name, values in rows}
+    goals = with_neutral(result.goals, neutral_scales(optima))
+    return result.model_copy(update={"payoff": payoff if result.variables else {}, "goals": goals})
 
 
 def soft_result(membership: Membership, tolerance: float, x: Vector) -> SoftResult:
