@@ -31,7 +31,7 @@ def steering(session: StudySession, entry: Round, solved: Problem) -> None:
         return
     lifts = False
     if minimums := minimums_in_the_way(solved, wishes):
-        held = listing((f"{solved.goal_title(name)} {percent(least)}" for name, least in minimums.items()), 4)
+        held = listing((item.subject(solved) for item in minimums), 4)
         st.markdown(f"These cannot give below a minimum that was set earlier: {markdown(held)}.")
         lifts = st.toggle("Ask to lift those minimums too", key=session.key("lift minimums", entry.number))
     offers: list[Suggestion] | None = answer(session, "steer", solved, wishes, lifts)

@@ -1,6 +1,6 @@
 """Questions about a plan: other methods, other settings, trade-offs, advice and risk."""
 
-from fgpcore.analysis.advice import Advice, Suggestion, advise, confirm
+from fgpcore.analysis.advice import Advice, Suggestion, advise, confirm, loosenings
 from fgpcore.analysis.axes import Axis, Kind, changes_for, evenly, parse_axis, settings_of, sweepable
 from fgpcore.analysis.checking import Checked, checked, goal_values, with_better_plan
 from fgpcore.analysis.comparison import Approximation, Entry, compare

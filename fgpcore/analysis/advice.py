@@ -81,28 +81,33 @@ def advise(problem: Problem, goal: str, wanted: float, report: Report = silent) 
         max([now.satisfactions[goal], *(offer.satisfactions[goal] for offer in offers)])
         >= wanted - tolerances.NEGLIGIBLE
     )
-    levers = []
-    for title, changes in _levers(solved.run, now, goal):
-        report(f"Trying: {title}")
-        if lever := suggestion_of(title, changes, result_with(problem, changes), now):
-            levers.append(lever)
-    levers = sorted(
-        (
-            lever
-            for lever in levers
-            if lever.satisfactions[goal] > now.satisfactions[goal] + tolerances.NOTICEABLE
-        ),
-        key=lambda lever: -lever.satisfactions[goal],
-    )
     return Advice(
         goal=goal,
         wanted=wanted,
         now=now.satisfactions,
         reached=reached,
         offers=offers,
-        levers=levers,
+        levers=_helpful_levers(problem, solved.run, now, goal, report),
         messages=messages,
     )
+
+
+def loosenings(problem: Problem, goal: str, report: Report = silent) -> list[Suggestion]:
+    """Return the single loosenings that raise the goal, the most helpful first."""
+    solved = attempt(problem, budget_for(problem, report))
+    if solved.run is None or not solved.result.has_plan:
+        return []
+    return _helpful_levers(problem, solved.run, solved.result, goal, report)
+
+
+def _helpful_levers(problem: Problem, run: Run, now: Result, goal: str, report: Report) -> list[Suggestion]:
+    levers = []
+    for title, changes in _levers(run, now, goal):
+        report(f"Trying: {title}")
+        lever = suggestion_of(title, changes, result_with(problem, changes), now)
+        if lever and lever.satisfactions[goal] > now.satisfactions[goal] + tolerances.NOTICEABLE:
+            levers.append(lever)
+    return sorted(levers, key=lambda lever: -lever.satisfactions[goal])
 
 
 def confirm(

@@ -102,7 +102,7 @@ def individual(problem: Problem, report: Report = silent) -> Individual:
 
 def with_payoff_table(problem: Problem, result: Result) -> Result:
     """Return the result with its payoff table and neutral scale, however long those take."""
-    if result.payoff or not result.has_plan:
+    if not result.has_plan or all(goal.neutral_scale for goal in result.goals.values()):
         return result
     try:
         run = prepare_in_full(for_optima(problem), budget_for(problem))

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import fgpcore
-from fgpcore.analysis import with_payoff_table
+from fgpcore.analysis import steer, with_payoff_table
 from fgpcore.basics.errors import InputError
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.model.changes import apply_changes
@@ -139,3 +139,12 @@ def test_a_large_model_has_no_neutral_scale_until_it_is_asked_for(monkeypatch):
     assert result.goals["f1"].neutral is None
     f1 = with_payoff_table(problem, result).goals["f1"]
     assert f1.neutral == approx((f1.value + 3) / 17)
+
+
+def test_other_plans_are_asked_for_as_needs_and_can_lift_those_in_the_way():
+    problem, wishes = zimmermann({"f2": {"need": 15}}), {"f1": "more", "f2": "give"}
+    furthest = steer(problem, wishes)[-1]
+    assert [(item.path, item.value) for item in furthest.changes] == [
+        (("goals", "f1", "need"), approx(12, abs=0.02))
+    ]
+    assert steer(problem, wishes, lifts_minimums=True)[-1].result.goals["f1"].value == approx(14)
