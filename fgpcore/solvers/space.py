@@ -71,7 +71,7 @@ class Space:
 
     @cached_property
     def engine(self) -> LinearEngine:
-        return LinearEngine(self.region, self.scale)
+        return LinearEngine(self.region, self.scale, likely=self.hints.likely)
 
     def anywhere(self, budget: Budget) -> Answer:
         """Any feasible point."""

@@ -152,6 +152,7 @@ class Optima:
         guess, phases = self._fairest_of_all, fairest(others)
         if guess:  # the goal itself is level on its face, and with it the model has the rows of the guess
             phases[0] = phases[0]._replace(criteria=closeness)
+            space = space.expecting([x])
         found = solvers.solve(TieBreak(Subproblem(space, (), hold, guess=guess), phases, x, face), budget)
         ties, is_proven = found.ties, is_proven and found.proven
         if not own.goal.ratio.is_linear_ratio:  # it may have optima apart, which no tie-break reaches
@@ -173,8 +174,8 @@ def _signs(entry: GoalRange) -> tuple[float, ...]:
 
 def _may_hide_gains(entry: GoalRange, x: Vector) -> bool:
     """Return whether the goal is short of its best, and its range dwarfs what it could gain near `x`."""
-    is_short = entry.goal.sign * (entry.best - entry.goal.ratio(x)) > entry.noise(x)
-    return is_short and entry.tie_unit > tolerances.LOOSE * entry.unit_near(x)
+    is_dwarfed = entry.tie_unit > tolerances.LOOSE * entry.unit_near(x)
+    return is_dwarfed and entry.goal.sign * (entry.best - entry.goal.ratio(x)) > entry.noise(x)
 
 
 def individual_optima(

@@ -22,7 +22,7 @@ from fgpcore.solvers.engines import scip
 from fgpcore.solvers.engines.conic import maximize_concave
 from fgpcore.solvers.questions import Criterion, Efficient, Extreme, Phase, Solve, Subproblem, TieBreak
 from fgpcore.solvers.reductions.free_columns import FreeColumns
-from fgpcore.solvers.space import Space
+from fgpcore.solvers.space import Hints, Space
 
 _SEARCH_SECONDS = 2.0  # for a search among whole numbers that no proof rests on
 
@@ -90,9 +90,17 @@ class _Phases:
         if not slopes.degree:
             return Answer("optimal", free.start, 0.0, 0.0)
         try:
-            return self.onward(Extreme(Space(free.region), Ratio.whole(slopes), free.start), budget)
+            return self.onward(Extreme(self._space_of(free), Ratio.whole(slopes), free.start), budget)
         except SolverError:  # the earlier phases still stand
             return Answer("stopped")
+
+    def _space_of(self, free: FreeColumns) -> Space:
+        """Return the free columns as a space, in which those that good plans use are still the likely ones."""
+        likely = self.question.tied.space.hints.likely
+        if likely is None:
+            return Space(free.region)
+        likely = np.append(likely, np.ones(free.whole.size - len(likely), bool))[free.columns]
+        return Space(free.region, Hints(likely=likely | (free.start != free.region.lower)))
 
     def _can_differ(self, criteria: Sequence[Criterion]) -> bool:
         """Return False only if all tied plans give the criteria one value, as a random mix of them shows."""

@@ -36,6 +36,8 @@ _FLOW_SHARE = 0.95  # and so many of them ±1
 _IDLE_SHARE = 0.04
 _MANY_BINDING = 1200  # rows; from here on an interior point method beats the simplex
 _MOST_WARM_PIVOTS = 5000
+_WIDE = 4  # columns for each row
+_FEW_PIVOTS = 20  # a warm start that needs more goes on with the likely columns alone
 _MOST_MENDING_PIVOTS = 500  # a substituted basis needs none, unless it passes a bound that was left out
 _RELAXED = dict.fromkeys(
     ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
@@ -125,7 +127,8 @@ class ContinuousSolver:
         """The simplex, unless so many rows will bind that its pivots grow slow."""
         highs, rows = self._highs, self._region_rows
         is_piecewise = rows >= _MANY_BINDING and len(piece_rows(self.model)) >= 2 * _MANY_BINDING
-        is_heavy = is_piecewise or (rows >= _MANY_BINDING and self._has_slow_pivots(cost))
+        is_wide = self._likely is not None and self.model.size >= _WIDE * rows
+        is_heavy = is_piecewise or (rows >= _MANY_BINDING and (is_wide or self._has_slow_pivots(cost)))
         answer = RawAnswer(None)
         # Of more rows than columns, most stay slack, so the simplex may soon be done after all.
         is_tall = rows >= self.model.size and not is_piecewise
@@ -133,6 +136,7 @@ class ContinuousSolver:
         if self._is_warm or is_tall or not is_heavy:
             most = rows // 2 if is_tall and not self._is_warm else rows // 8
             most = max(most, min(rows, _MOST_WARM_PIVOTS)) if self._expects_few else most
+            most = _FEW_PIVOTS if is_wide else most
             highs.configure(solver="simplex", simplex_iteration_limit=most if is_heavy else NO_LIMIT)
             answer = highs.maximize(cost, budget.seconds)
         if is_piecewise and answer.status is None:

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from fgpcore.basics import tolerances
 from fgpcore.crisp.classes import LINEAR_PROGRAMS, ProblemClass
-from fgpcore.crisp.functions import Mask, Vector, padded
+from fgpcore.crisp.functions import Indices, Mask, Vector, padded
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Status
 from fgpcore.solvers.reductions.scaling import row_units
@@ -40,6 +40,15 @@ _FEASIBLE = 2
 EITHER_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4  # either: the primal, if the start is feasible
 DEVEX, STEEPEST_EDGE = 1, 2
 NO_LIMIT = 2**31 - 1
+AT_LOWER, BASIC, AT_UPPER = range(3)
+_BY_NUMBER = np.array([highspy.HighsBasisStatus(number) for number in range(5)], object)
+
+
+class Statuses(NamedTuple):
+    """A basis as numbers: whether each column and each row is basic, or at which bound it rests."""
+
+    columns: Indices
+    rows: Indices
 
 
 class RawAnswer(NamedTuple):
@@ -124,6 +133,24 @@ class Highs:
     def basis(self) -> Any:
         basis = self._highs.getBasis()
         return (basis, len(self.scale), len(self.row_scale)) if basis.valid else None
+
+    @property
+    def statuses(self) -> Statuses | None:
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return None
+        return Statuses(*(np.fromiter(map(int, own), np.int64) for own in (basis.col_status, basis.row_status)))
+
+    @property
+    def reduced_costs(self) -> Vector:
+        """Those of the basis in hand, optimal or not, in the solver's own units."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    def start_at(self, statuses: Statuses) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = (_BY_NUMBER[own].tolist() for own in statuses)
+        basis.alien = False
+        self._highs.setBasis(basis)
 
     def start_from(self, saved: Any) -> None:
         """Starts from the basis of a model with the same first rows and columns."""
