@@ -80,11 +80,20 @@ class Space:
             if self.region.violation(simplest) <= 0:
                 self._anywhere = Answer("optimal", simplest, 0.0, 0.0)
             else:
-                found = self.engine.maximize(np.zeros(self.size), budget)
+                found = self._engine_for_any_plan().maximize(np.zeros(self.size), budget)
                 self._anywhere = (
                     found if found.point is None else replace(found, point=self.region.settled(found.x))
                 )
         return self._anywhere
+
+    def _engine_for_any_plan(self) -> LinearEngine:
+        """The rows of `min`, `max` and `abs` hold once a plan is settled, unless a constraint limits them."""
+        region = self.region
+        if self.is_large and region.extrema:
+            own = [at for at, name in enumerate(region.row_names) if name not in region.hidden_names]
+            if (constraints := region.with_rows(own)).matrix.indices.max(initial=0) < region.written:
+                return LinearEngine(constraints, self.scale)
+        return self.engine
 
     def repaired(self, x: Vector, unit: Vector, budget: Budget) -> Vector:
         """`x` with its whole numbers rounded, and the rest moved as few `unit`s as the rows need."""

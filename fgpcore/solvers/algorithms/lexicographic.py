@@ -95,7 +95,7 @@ class _Phases:
             return Answer("stopped")
 
     def _space_of(self, free: FreeColumns) -> Space:
-        """Return the free columns as a space, in which those that good plans use are still the likely ones."""
+        """Return the free columns as a space. Those that good plans use are still the likely ones."""
         likely = self.question.tied.space.hints.likely
         if likely is None:
             return Space(free.region)

@@ -20,6 +20,7 @@ from fgpcore.solvers.engines.highs import (
     EITHER_SIMPLEX,
     NO_LIMIT,
     PRIMAL_SIMPLEX,
+    RELAXED,
     STEEPEST_EDGE,
     Highs,
     RawAnswer,
@@ -39,13 +40,10 @@ _MOST_WARM_PIVOTS = 5000
 _WIDE = 4  # columns for each row
 _FEW_PIVOTS = 20  # a warm start that needs more goes on with the likely columns alone
 _MOST_MENDING_PIVOTS = 500  # a substituted basis needs none, unless it passes a bound that was left out
-_RELAXED = dict.fromkeys(
-    ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
-)
 # Whether to balance the columns, and the options.
 _CAREFUL_WAYS: tuple[tuple[bool, dict[str, Any]], ...] = (
     (True, {"presolve": "on"}),
-    (False, {"presolve": "on"} | _RELAXED),
+    (False, {"presolve": "on"} | RELAXED),
     (True, {"solver": "ipx"}),
     (False, {"presolve": "off", "simplex_strategy": PRIMAL_SIMPLEX}),
 )

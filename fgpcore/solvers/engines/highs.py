@@ -35,6 +35,9 @@ _OPTIONS = {
     "infinite_bound": math.inf,
     "infinite_cost": math.inf,
 }
+RELAXED = dict.fromkeys(
+    ("primal_feasibility_tolerance", "dual_feasibility_tolerance"), tolerances.HIGHS_RELAXED
+)
 _GRACE_SECONDS = 0.1  # enough for a small model to give a plan even when time is up
 _FEASIBLE = 2
 EITHER_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4  # either: the primal, if the start is feasible
@@ -139,7 +142,9 @@ class Highs:
         basis = self._highs.getBasis()
         if not basis.valid:
             return None
-        return Statuses(*(np.fromiter(map(int, own), np.int64) for own in (basis.col_status, basis.row_status)))
+        return Statuses(
+            *(np.fromiter(map(int, own), np.int64) for own in (basis.col_status, basis.row_status))
+        )
 
     @property
     def reduced_costs(self) -> Vector:

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from fgpcore.crisp.functions import Indices, Vector, padded
 from fgpcore.crisp.region import Region
-from fgpcore.solvers.engines.highs import Highs
+from fgpcore.solvers.engines.highs import RELAXED, Highs
 
 _STATUS = highspy.HighsBasisStatus
 
@@ -60,7 +60,8 @@ def substituted_basis(model: Region, scale: Vector, cost: Vector, seconds: float
         row_lower=model.row_lower - taken,
         row_upper=model.row_upper - taken,
     ).with_rows(kept.tolist())
-    highs = Highs(smaller, scale, solver="ipx", presolve="on")
+    # The many equalities of an optimal face miss one another by rounding, and this is only a start.
+    highs = Highs(smaller, scale, solver="ipx", presolve="on", **RELAXED)
     if highs.maximize(cost @ change, seconds).status != "optimal" or highs.basis is None:
         return None
     basis = highs.basis[0]
