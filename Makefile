@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint bench
+.PHONY: run test quick lint bench pictures
 
 run: .venv/has-app
 	$(BIN)/fgp serve $(ARGS)
@@ -20,6 +20,9 @@ lint: .venv/has-lint
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+pictures: .venv/has-test
+	$(BIN)/python -m tests.pictures $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("FGP Planner needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
