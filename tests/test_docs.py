@@ -1,6 +1,10 @@
 """The manual's examples and figures are the product's own."""
 
 import re
+import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,18 +13,18 @@ from pytest import approx
 import fgpcore
 from fgpcore.formats.files import read_problem
 from fgpcore.methods.catalogue import METHODS
-from tests.support import toml
+from tests.support import single, toml
 
 DOCS = Path(__file__).parents[1] / "docs"
+PAGES = sorted(path.name for path in DOCS.glob("*.md"))
 
 
 def page(name):
     return (DOCS / name).read_text(encoding="utf-8")
 
 
-def test_the_file_format_examples_solve():
+def test_the_coefficient_matrix_solves():
     text = page("file-format.md")
-    assert fgpcore.solve(toml(re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1])).status == "optimal"
     rows = [
         row
         for row in text.split("### A coefficient matrix")[1].split("\n\n")[1].splitlines()
@@ -29,13 +33,76 @@ def test_the_file_format_examples_solve():
     assert fgpcore.solve(read_problem("\n".join(rows).encode(), "matrix.csv")).status == "optimal"
 
 
-def test_the_examples_of_tables_and_of_python_run():
-    recipes = re.findall(r"(?:is (\d+)\.\n\n)?```toml\n(.*?)```", page("tables.md"), re.DOTALL)
-    assert sum(bool(best) for best, _ in recipes) == 7
+@pytest.mark.parametrize(("name", "stated"), [("file-format.md", 1), ("tables.md", 7), ("accuracy.md", 1)])
+def test_each_toml_example_solves_to_the_best_stated_before_it(name, stated):
+    recipes = re.findall(r"(?:is ([\d.]+)\.\n\n)?```toml\n(.*?)```", page(name), re.DOTALL)
+    assert sum(bool(best) for best, _ in recipes) >= stated
     for best, text in recipes:
         result = fgpcore.solve(toml(text))
         assert result.status == "optimal" and not result.doubts
         assert not best or next(iter(result.goals.values())).best == pytest.approx(float(best))
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if "```console" in page(name)])
+def test_each_command_prints_the_lines_shown_under_it(name, tmp_path):
+    """A block that follows "`NAME.EXT`:" is saved as that file, beside those of docs/example."""
+    shutil.copytree(DOCS / "example", tmp_path, dirs_exist_ok=True)
+    for file, text in re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", page(name), re.DOTALL):
+        (tmp_path / file).write_text(text, encoding="utf-8")
+    sessions = "".join(re.findall(r"```console\n(.*?)```", page(name), re.DOTALL))
+    for step in sessions.split("$ fgp ")[1:]:
+        arguments, *shown = step.splitlines()
+        command = [sys.executable, "-m", "fgpapp.cli", *shlex.split(arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        printed = done.stdout + done.stderr
+        assert done.returncode == (3 if "This plan breaks" in step else 0), printed
+        assert [line for line in shown if line.strip(" …") not in printed] == [], printed
+
+
+@pytest.mark.parametrize("name", ["../README.md", *PAGES])
+def test_each_link_leads_to_a_file_and_its_heading(name):
+    prose = re.sub(r"```.*?```", "", page(name), flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = (DOCS / name).parent / file if file else DOCS / name
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], file
+
+
+def table_rows(name, heading):
+    """The cells of the table whose first column has that heading, without their backticks."""
+    lines = page(name).split(f"\n| {heading} |")[1].split("\n\n")[0].splitlines()[2:]
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def test_the_formulas_that_are_allowed_and_refused():
+    for allowed, refused in table_rows("file-format.md", "Allowed in a goal"):
+        single(allowed)
+        with pytest.raises(fgpcore.InputError):
+            single(refused)
+    single("1.01^365*x + tri(1, 2, 3)^8*y")
+    with pytest.raises(fgpcore.InputError):
+        single("tri(1, 2, 3)^9*y")
+
+
+def test_the_tables_of_readings_limits_and_aggregates():
+    supply, lesson = single("x", "x <= tri(240, 290, 360)", names="x"), fgpcore.load("first-lesson")
+    for reading, _, *most in table_rows("methods.md", "Reading"):
+        found = [fgpcore.solve(supply, reading=reading, alpha=alpha).variables["x"] for alpha in (0.5, 0.8)]
+        assert found == approx([float(each) for each in most])
+    for limits, _, worst in table_rows("methods.md", "`limits`"):
+        assert f"${fgpcore.solve(lesson, limits=limits).goals['income'].worst:,.0f}" == worst
+    for aggregate, _, *shares in table_rows("methods.md", "Aggregate"):
+        met = fgpcore.solve(lesson, aggregate=aggregate, decisions={}).satisfactions
+        assert [f"{share:.0%}" for share in met.values()] == shares
+
+
+def test_the_example_of_a_need():
+    result = fgpcore.solve(fgpcore.load("first-lesson"), goals={"income": {"need": 125000}})
+    income = result.to_dict()["goals"]["income"]
+    assert income["value"] >= 125000 - 0.01
+    assert "from ${worst:,.0f} to ${best:,.0f}".format(**income["neutral_scale"]) in page("methods.md")
 
 
 def test_the_python_pages_examples_run(tmp_path, monkeypatch):
