@@ -75,9 +75,10 @@ def lesson(browser: Browser, url: str) -> None:
             phone.open(link)
             phone.field("Your name").fill(f"{group}{seat}")
             phone.click("Join")
-            phone.click("Next: Level by level")
+        leader.click("Next: Level by level")
         leader.fill("wheat may fall by", may_fall_by)
         leader.click("Accept and pass on to level 2")
+        follower.click("Next: Level by level")  # only now, so that the proposal does not change under them
         follower.click("Accept and pass on to the compromise")
         leader.page.get_by_text("To the plan").click()
         for phone in pair:
