@@ -1,12 +1,13 @@
 """No cooperation: the leader moves first, and the follower optimises in reply (Stackelberg).
 
-The follower's linear program is replaced by its optimality conditions. Ties favour the leader. A
-level's objective is the weighted sum of its unclipped memberships.
+The follower's linear or convex quadratic program is replaced by its optimality conditions. Ties favour
+the leader. A level's objective is the weighted sum of its unclipped memberships.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,8 @@ from fgpcore import solvers
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
 from fgpcore.crisp.classes import QUADRATIC_GOALS
-from fgpcore.crisp.functions import Quadratic, Vector
+from fgpcore.crisp.curvature import is_concave
+from fgpcore.crisp.functions import Mask, Quadratic, Vector
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.model.alpha_cut import CrispProblem
 from fgpcore.model.problem import Problem
@@ -33,11 +35,10 @@ def _run(run: Run) -> None:
         criteria[goal.owner.level].append(Criterion((goal.membership,), weight, cap=math.inf, name=goal.name))
     run.budget.report("Solving for the leader, given the follower's replies")
     leaders = {c.name: None for c in run.problem.constraints if c.owner and c.owner.level == top}
-    space, owners = run.space(), run.problem.owners
+    space = run.space()
     follower = Follower(
         sum((own.pieces[0].parametric(0.0, None) * own.weight for own in criteria[bottom]), Quadratic()),
-        # Hidden columns are the follower's: where they do not care, ties favour the leader.
-        np.array([name not in owners or owners[name].level == bottom for name in space.region.names]),
+        _followers_columns(run.problem, space.region.names),
         [at for at, name in enumerate(space.region.row_names) if name not in leaders],
     )
     starts = [goal.range.top.x for goal in run.goals]
@@ -65,6 +66,18 @@ def _run(run: Run) -> None:
             else "Whatever the leader does, the follower's objective"
         )
         raise NoPlan("unbounded", f"{side} can improve without limit. Give the variables upper bounds.")
+
+
+def _followers_columns(problem: Problem, names: Sequence[str]) -> Mask:
+    """Hidden columns are the follower's: where they do not care, ties favour the leader."""
+    owners = problem.owners
+    return np.array([name not in owners or owners[name].level == problem.levels[1] for name in names])
+
+
+def _is_concave_in(function: Quadratic, columns: Mask) -> bool:
+    """Return whether it is concave while all other columns stand still."""
+    is_own = columns[function.pairs].all(axis=1)
+    return is_concave(Quadratic(pairs=function.pairs[is_own], weights=function.weights[is_own]))
 
 
 def _in_local_units(run: Run, criteria: list[Criterion]) -> list[Criterion]:
@@ -95,12 +108,20 @@ def _objection(problem: Problem, crisp: CrispProblem) -> str | None:
     followers = problem.makers_on(problem.levels[1])
     if len(followers) > 1:
         return f"it needs one follower, and the lower level has {len(followers)} decision makers"
-    if curved := [quote(g.name) for g in crisp.goals if g.owner == followers[0] and not g.ratio.is_linear]:
-        return f"the follower's goals must be linear, unlike {listing(curved, 4)}"
+    goals = [goal for goal in crisp.goals if goal.owner == followers[0]]
+    if ratios := [quote(goal.name) for goal in goals if goal.ratio.denominator.degree]:
+        return f"the follower's goals must be linear or quadratic, and no ratios, unlike {listing(ratios, 4)}"
+    own = _followers_columns(problem, crisp.region.names)
+    for goal in goals:
+        if not _is_concave_in(goal.ratio.parametric(0.0, None) * goal.sign, own):
+            return (
+                f"the follower's goal {quote(goal.name)} is not {'concave' if goal.maximize else 'convex'}"
+                " in the follower's own variables, so its best reply cannot be told from a local one"
+            )
     if whole := [name for name in followers[0].controls if problem.variables[name].integer]:
         return f"the follower's variables must be continuous, unlike {listing(whole, 4)}"
     if exact := [quote(column.text) for column in problem.layout.hidden.values() if column.is_exact]:
-        return f"the follower's problem must be a linear program, and {exact[0]} takes a yes-or-no choice"
+        return f"the follower's problem must be convex, and {exact[0]} takes a yes-or-no choice"
     return None
 
 

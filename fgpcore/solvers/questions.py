@@ -55,7 +55,7 @@ class Hold(NamedTuple):
 
 
 class Follower(NamedTuple):
-    """Sets its `columns` so as to maximise a linear objective, under its `rows` of the region."""
+    """Sets its `columns` so as to maximise an objective that is concave in them, under its `rows`."""
 
     objective: Quadratic
     columns: Mask

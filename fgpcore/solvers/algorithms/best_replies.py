@@ -26,8 +26,10 @@ _MOST_NODES = 200
 
 
 def accepts(subproblem: Subproblem) -> bool:
+    if subproblem.follower is None or subproblem.follower.objective.degree == 2:
+        return False
     is_one_ratio = len(subproblem.pieces) == 1
-    is_small = subproblem.follower is not None and len(subproblem.follower.rows) <= _MOST_ROWS
+    is_small = len(subproblem.follower.rows) <= _MOST_ROWS
     return is_small and subproblem.space.is_small and (subproblem.is_linear or is_one_ratio)
 
 

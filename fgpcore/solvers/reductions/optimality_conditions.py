@@ -1,7 +1,8 @@
-"""A follower's linear program, replaced by its optimality conditions (Karush, Kuhn and Tucker).
+"""A follower's convex program, replaced by its optimality conditions (Karush, Kuhn and Tucker).
 
-    y maximises c·y under Ax + By <= b   becomes   Ax + By + s = b,  Bᵀu = c,  s, u >= 0,  sᵢ·uᵢ = 0
+    y maximises f under Ax + By <= b   becomes   Ax + By + s = b,  Bᵀu = ∂f/∂y,  s, u >= 0,  sᵢ·uᵢ = 0
 
+The slopes of a quadratic are linear in x and y, and the conditions suffice where f is concave in y.
 Each last condition is a pair of columns of which one is 0, so no big-M is guessed.
 """
 
@@ -26,20 +27,24 @@ from fgpcore.solvers.space import Space
 
 
 class FollowerProgram(NamedTuple):
-    """rows·x <= sides is all that limits the follower, and balance·duals = cost. All are scaled to size 1."""
+    """rows·x <= sides limits the follower, and balance·duals = cost + bends·x. All are scaled to size 1."""
 
     rows: sparse.csr_array
     sides: Vector
     balance: sparse.csr_array
     cost: Vector
+    bends: sparse.csr_array
 
     @classmethod
     def of(cls, subproblem: Subproblem) -> FollowerProgram:
         assert subproblem.follower is not None
         objective, is_own, shared = subproblem.follower
         region = subproblem.region.with_rows(shared)
-        cost = objective.dense(region.size)
-        unit = balanced_scale(region, with_sides_and_cost(region, cost))
+        cost, bends = objective.multiplied_out().dense(region.size), objective.hessian(region.size)
+        if objective.degree == 2:  # its bends tie the units together, which the rows alone do not show
+            unit = subproblem.space.unit
+        else:
+            unit = balanced_scale(region, with_sides_and_cost(region, cost))
         matrix = sparse.vstack([region.matrix, sparse.eye_array(region.size)], format="csr")
         rows = sparse.vstack([matrix, -matrix], format="csr")
         sides = np.concatenate([region.row_upper, region.upper, -region.row_lower, -region.lower])
@@ -48,7 +53,9 @@ class FollowerProgram(NamedTuple):
         rows = sparse.csr_array(sparse.diags_array(scale) @ rows[kept])
         balance = sparse.csr_array((rows @ sparse.diags_array(unit)).T)[np.flatnonzero(is_own)]
         cost = (cost * unit)[is_own]
-        return cls(rows, sides[kept] * scale, balance, cost / (abs(cost).max(initial=0.0) or 1.0))
+        bends = sparse.csr_array(sparse.diags_array(unit) @ bends)[np.flatnonzero(is_own)]
+        largest = np.maximum(abs(cost), abs(bends) @ unit).max(initial=0.0) or 1.0
+        return cls(rows, sides[kept] * scale, balance, cost / largest, bends / largest)
 
     def on_face(self, subproblem: Subproblem, tight: Indices) -> Subproblem:
         """The leader's own subproblem, with these rows held at their sides."""
@@ -65,7 +72,8 @@ def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     size = subproblem.region.size
     count = len(follower.sides)
     added = sparse.block_array(
-        [[follower.rows, sparse.eye_array(count), None], [None, None, follower.balance]], format="csr"
+        [[follower.rows, sparse.eye_array(count), None], [-follower.bends, None, follower.balance]],
+        format="csr",
     )
     sides = np.concatenate([follower.sides, follower.cost])
     wider = subproblem.region.with_columns(np.zeros(2 * count), np.full(2 * count, math.inf))
@@ -75,11 +83,19 @@ def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     found = scip.maximize(model, space, budget, scip.Stops(budget.gap))
     if found.point is None:
         return found
-    # The rows with a dual are tight. Every point of that face is a best reply, so polish on it.
+    # Once it is known which of each pair is 0, every point that is left is a best reply, so polish there.
     x = found.x[:size]
-    slacks, duals = found.x[size:].reshape(2, count)
-    face = follower.on_face(subproblem, np.flatnonzero(duals > np.maximum(slacks, tolerances.SETTLED)))
-    polished = onward(replace(face, starts=[x]), budget.without_proofs())
+    slacks, duals = found.x[size : space.size].reshape(2, count)
+    is_tight = duals > np.maximum(slacks, tolerances.SETTLED)
+    if follower.bends.nnz:  # the duals move with the plan, so they stay in
+        upper = np.concatenate([subproblem.region.upper, np.where([*is_tight, *~is_tight], 0.0, math.inf)])
+        piece = Space(replace(space.region, upper=upper))
+        face = replace(
+            subproblem, space=piece, follower=None, starts=[piece.region.snap(found.x[: piece.size])]
+        )
+    else:
+        face = replace(follower.on_face(subproblem, np.flatnonzero(is_tight)), starts=[x])
+    polished = onward(face, budget.without_proofs())
     if polished.point is not None and polished.value >= subproblem.score(x) - budget.gap:
-        x = polished.x
+        x = polished.x[:size]
     return replace(found, point=x)
