@@ -121,7 +121,7 @@ def _worded(goals: Sequence[FuzzyGoal], share: float, changes: list[Change], res
         f"{quote(goal.name)} from {short(goal.need, 6)} to {short(float(item.value or 0), 6)}"
         for goal, item in zip(goals, changes, strict=True)
     )
-    who = f"{givers[0]} gives way alone"
+    who = f"Ask only {givers[0]} to give way"
     if len(givers) > 1:
         who = f"All give way alike, by {short(100 * share, 3)}% of each goal's range"
     values = {name: goal.value for name, goal in result.goals.items() if goal.value is not None}

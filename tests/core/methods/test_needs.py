@@ -148,3 +148,9 @@ def test_other_plans_are_asked_for_as_needs_and_can_lift_those_in_the_way():
         (("goals", "f1", "need"), approx(12, abs=0.02))
     ]
     assert steer(problem, wishes, lifts_minimums=True)[-1].result.goals["f1"].value == approx(14)
+
+
+def test_a_remedy_suits_a_plural_name():
+    farmers = {"name": "Farmers", "maximize": {"f2": "2*x + y"}}
+    result = fgpcore.solve(zimmermann({"f1": {"need": 12}, "f2": {"need": 18}}, farmers))
+    assert any(way.text.startswith("Ask only Farmers to give way: ") for way in result.remedies)
