@@ -48,7 +48,7 @@ class TableReading:
         self, areas: Sequence[Area], known: Known, corrections: Corrections, notes: list[str]
     ) -> None:
         self.known, self.corrections, self.notes, self.ledger = known, corrections, notes, Ledger(notes)
-        rectangles = rectangles_in(areas, known)
+        rectangles = rectangles_in(areas, known, notes)
         for each in rectangles:
             FilledBlock(each.sheet, None, each.header, each.body).spread_merges(each.columns[1:])
             each.keys = find_keys(each)

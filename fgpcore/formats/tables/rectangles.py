@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from fgpcore.basics.errors import quote
 from fgpcore.basics.periods import period_of
 from fgpcore.basics.spelling import folded, keyword
 from fgpcore.formats.spreadsheets.amounts import split_unit
@@ -138,7 +139,7 @@ def is_amount(value: Value) -> bool:
     return is_number_like(value) or yes_or_no(value) is not None or bool(split_unit(value)[1])
 
 
-def rectangles_in(areas: Sequence[Area], known: Known) -> list[Rectangle]:
+def rectangles_in(areas: Sequence[Area], known: Known, notes: list[str]) -> list[Rectangle]:
     found: list[Rectangle] = []
     for area in areas:
         own = [each for part in segments(area.lines, known) for each in _headed(area.sheet, part, known)]
@@ -151,7 +152,7 @@ def rectangles_in(areas: Sequence[Area], known: Known) -> list[Rectangle]:
             _give_titles(rectangle, known, is_alone=(headed or own) == [rectangle])
         found += own
     for rectangle in found:
-        _take_year_as_heading(rectangle, found, known)
+        _take_year_as_heading(rectangle, found, known, notes)
     return found
 
 
@@ -260,7 +261,9 @@ def _is_banner(line: Line, below: Line, known: Known) -> bool:
     return "column labels" in map(keyword, texts) or bool(is_below and is_row_of_headings(below))
 
 
-def _take_year_as_heading(rectangle: Rectangle, every: Sequence[Rectangle], known: Known) -> None:
+def _take_year_as_heading(
+    rectangle: Rectangle, every: Sequence[Rectangle], known: Known, notes: list[str]
+) -> None:
     """Make `Customer, 2026` a header, unless Customer is a member or 2026 is like the numbers below."""
     first, *body = rectangle.body
     label, year = (label_text(first.cells[end(first.cells)]) for end in (min, max))
@@ -275,6 +278,12 @@ def _take_year_as_heading(rectangle: Rectangle, every: Sequence[Rectangle], know
         is_heading = folded(label) not in elsewhere
     else:
         is_like_them = any(texts[-1].isdecimal() and 1000 <= int(texts[-1]) <= 4000 for texts in below)
-        is_heading = year != "2000" and not is_like_them and not is_measure(label)
+        could_be_heading = year != "2000" and not is_measure(label)
+        is_heading = could_be_heading and not is_like_them
+        if could_be_heading and is_like_them:
+            notes.append(
+                f"{quote(label)} at {rectangle.place} was read as a member with the value {year}. If that "
+                f"row is a heading, say what the numbers are, as in {quote(f'Demand {year}')}."
+            )
     if is_heading:
         rectangle.header, rectangle.body = first, body

@@ -215,3 +215,17 @@ def test_another_file_or_the_user_shows_the_code_page():
 def test_the_labels_may_stand_last():
     found = cells(csv("a.csv", "Wage,Capacity,Plant\n4.25,120,Leeds\n3.5,170,Porto\n2,90,York"))
     assert (found["wage[plant]"]["Porto",], found["capacity[plant]"]["Porto",]) == (3.5, 170)
+
+
+@pytest.mark.parametrize(
+    ("first", "members", "doubts"),
+    [
+        ("Customer,2026", ["Customer", "Acme", "Bolt"], 1),
+        ("Customer,Demand 2026", ["Acme", "Bolt"], 0),
+        ("Crux,2000", ["Crux", "Acme", "Bolt"], 0),
+    ],
+)
+def test_a_first_row_that_could_be_a_year_or_an_amount_is_noted(first, members, doubts):
+    found = find_tables([csv("demand.csv", f"{first}\nAcme,1500\nBolt,2400")])
+    assert list(found.sets.values()) == [members]
+    assert sum("read as a member with the value 2026" in note for note in found.notes) == doubts
