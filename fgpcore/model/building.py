@@ -75,7 +75,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     model = {"sets", "variables", "parameters", "quantities", "decision_makers", "constraints", "blocks"}
     constraints = tuple(side for row in rows.values() for side in row.sides)
     hidden = hidden_columns(parameters.scope.extrema.by_name, variables.all, objectives, constraints)
-    needed = 3 if parameters.reader.needs_format_3 else min(document.format, 2)
+    needed = 3 if parameters.reader.needs_format_3 else 1 + any(row.denominator for row in constraints)
     needed = 4 if document.quantities or sets.alternatives else needed
     return Problem(
         document=document if needed == document.format else document.model_copy(update={"format": needed}),

@@ -121,7 +121,7 @@ class Document(Part):
 
     @property
     def oldest_format(self) -> int:
-        """The oldest format that can hold it. Only reading its formulas shows a need for format 3."""
+        """The oldest format that can hold it. Only reading its formulas shows all that they need."""
         if self.quantities or any(set_options(entry).chances for entry in self.sets.values()):
             return 4
         if self.format == 3 or self.blocks:
@@ -129,7 +129,8 @@ class Document(Part):
         makers, variables = self.decision_makers, self.variables.values()
         statements = [*self.constraints.values(), *(entry for maker in makers for _, _, entry in maker.goals)]
         is_newer = (
-            self.sets
+            self.format == 2
+            or self.sets
             or any(maker.target for maker in makers)
             or any(isinstance(entry, Statement) for entry in statements)
             or any(

@@ -433,3 +433,16 @@ def test_the_crisp_model_is_written_and_read_back(suffix):
     back = read_problem(write_problem(problem, suffix), f"crisp{suffix}")
     assert cut(back).region.matrix.toarray().tolist() == [[1.5, 1]]
     assert fgpcore.solve(back).goals["objective"].value == approx(fgpcore.solve(problem).goals["g"].value)
+
+
+@pytest.mark.parametrize(("rule", "oldest"), [("x/y <= 2", 2), ("x/4 <= 2", 1)])
+def test_a_ratio_in_a_constraint_needs_format_2(rule, oldest, tmp_path):
+    stated = {
+        "format": 2,
+        "variables": {"y": {"min": 1, "max": 3}},
+        "decision_makers": [{"name": "A", "controls": ["x", "y"], "maximize": {"g": "x"}}],
+        "constraints": {"mix": rule},
+    }
+    for data in (stated, stated | {"format": 1}):
+        fgpcore.save(fgpcore.load(data), path := tmp_path / "mix.toml")
+        assert f"format = {oldest}\n" in path.read_text("utf-8")
