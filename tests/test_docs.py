@@ -138,3 +138,13 @@ def test_the_table_of_published_plans():
 def test_every_method_is_known_to_files_and_documented():
     assert [fgpcore.load("baky").preferring(method=name).preferences.method for name in METHODS] == [*METHODS]
     assert all(f"`{name}`" in page("methods.md") for name in METHODS)
+
+
+def test_the_examples_of_a_smooth_shape_and_a_quadratic_follower():
+    def solved(name, heading):
+        return fgpcore.solve(toml(re.search(rf"{heading}.*?```toml\n(.*?)```", page(name), re.DOTALL)[1]))
+
+    shared = solved("file-format.md", "### Smooth shapes")
+    assert f"town gets {shared.variables['town']:.1f}," in page("file-format.md")
+    assert f"is {shared.min_satisfaction:.0%} satisfied" in page("file-format.md")
+    assert solved("methods.md", "## `stackelberg`").variables == approx({"tax": 16, "plain": 4, "fancy": 14})

@@ -34,7 +34,9 @@ METHOD_NAMES = (
 )  # fmt: skip
 LIMITS = ("range", "payoff")
 AGGREGATES = ("maxmin", "sum", "distance", "blend")
-SHAPES = ("diminishing", "s-curve")
+SMOOTH_SHAPES = ("exponential", "hyperbolic")
+SHAPES = ("diminishing", "s-curve", *SMOOTH_SHAPES)
+STEEPEST = 50.0  # beyond this, a smooth shape is a step to within rounding
 GOAL_ENDS = ("low", "likely", "high")
 _MOST_POINTS = 30
 
@@ -104,6 +106,7 @@ class GoalPreference(Setting):
     priority: Priority | None = later(None)
     points: Annotated[tuple[tuple[float, float], ...] | None, BeforeValidator(_read_points)] = later(None)
     shape: Annotated[str, one_of(SHAPES)] | None = later(None)
+    steepness: Annotated[float, between(-STEEPEST, STEEPEST)] | None = later(None)  # of a smooth shape
     value: Number | None = later(None)  # these three are a target's
     below: Amount | None = later(None)
     above: Amount | None = later(None)
@@ -116,7 +119,8 @@ class GoalPreference(Setting):
 
     def check_fits(self, direction: str) -> None:
         is_target = direction == "target"
-        unfit = ("best", "worst", "points", "shape", "need") if is_target else ("value", "below", "above")
+        directed = ("best", "worst", "points", "shape", "steepness", "need")
+        unfit = directed if is_target else ("value", "below", "above")
         if key := next((key for key in unfit if getattr(self, key) is not None), None):
             raise InputError(
                 f"{key} does not apply to {'a target' if is_target else f'a goal to {direction}'}",
@@ -272,6 +276,8 @@ class Preferences(Part):
         if any(own.is_pinned for own in self.decisions.values()):
             return 4
         if any(own.need is not None for own in self.goals.values()):
+            return 4
+        if any(own.shape in SMOOTH_SHAPES or own.steepness is not None for own in self.goals.values()):
             return 4
         if self.has_tolerance_tables:
             return 3

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from fgpcore.crisp.functions import Vector
 from fgpcore.solvers import Criterion, Measure, Subproblem, with_relative_weights
-from fgpcore.steps.membership import Membership, Segments
+from fgpcore.steps.membership import Membership, Segments, SmoothMembership
 
 InPlay = Mapping[Membership, Segments]  # of each curve
 _MEASURES: dict[str, Measure] = {"maxmin": "lowest", "sum": "total", "distance": "squares", "blend": "total"}
@@ -23,7 +23,21 @@ class Aggregate:
         return "lowest" if self.kind == "blend" and self.fairness == 1 else _MEASURES[self.kind]
 
     def criteria(self, memberships: Sequence[Membership], in_play: InPlay | None = None) -> list[Criterion]:
-        criteria = [m.criterion((in_play or {}).get(m)) for m in memberships if m.sides]
+        return self.weighed(
+            memberships, [m.criterion((in_play or {}).get(m)) for m in memberships if m.sides]
+        )
+
+    def criteria_near(self, memberships: Sequence[Membership], in_play: InPlay, x: Vector) -> list[Criterion]:
+        """Return the criteria, with each smooth shape standing still at `x`."""
+        criteria = [
+            m.as_it_stands(x) if isinstance(m, SmoothMembership) else m.criterion(in_play.get(m))
+            for m in memberships
+            if m.sides
+        ]
+        return self.weighed(memberships, criteria)
+
+    def weighed(self, memberships: Sequence[Membership], criteria: list[Criterion]) -> list[Criterion]:
+        """Return what the measure takes, given a criterion for each membership that has sides."""
         if self.kind == "blend" and self.fairness == 1:
             return [replace(criterion, weight=1.0) for criterion in criteria]
         if self.kind == "blend" and criteria:
@@ -38,7 +52,9 @@ class Aggregate:
         return 1.0 if self.kind == "blend" and self.fairness else membership.weight
 
     def score(self, base: Subproblem, memberships: Sequence[Membership], x: Vector) -> float:
-        criteria = self.criteria(memberships, {m: m.around(x) for m in memberships if not m.is_straight})
+        criteria = self.criteria_near(
+            memberships, {m: m.around(x) for m in memberships if not m.is_straight}, x
+        )
         return replace(base, criteria=criteria, measure=self.measure).score(x)
 
 

@@ -27,6 +27,9 @@ class Reached(NamedTuple):
     memberships: Sequence[Membership]
     score: float
 
+    def is_kept(self, score: float) -> bool:
+        return score >= self.score - tolerances.NEGLIGIBLE * score_unit(self.score)
+
 
 @dataclass
 class Branching:
@@ -66,7 +69,7 @@ class Branching:
             halves = (
                 [] if is_kept and not _is_clearly_above(flattered, true) else self._split(in_play, found.x)
             )
-            if (is_kept or not halves) and true > score + tolerances.TIE * _unit(true):
+            if (is_kept or not halves) and true > score + tolerances.TIE * score_unit(true):
                 best, score = found.x, true
             if not halves:
                 bound = max(bound, true + found.gap)
@@ -91,15 +94,12 @@ class Branching:
         )
 
     def _keeps_earlier(self, x: Vector) -> bool:
-        return all(
-            self.aggregate.score(self.base, memberships, x) >= score - tolerances.NEGLIGIBLE * _unit(score)
-            for memberships, score in self.reached
-        )
+        return all(own.is_kept(self.aggregate.score(self.base, own.memberships, x)) for own in self.reached)
 
     def _split(self, in_play: InPlay, x: Vector) -> list[InPlay]:
         """Two halves of the segments that flatter `x` most."""
         excess = {m: m.criterion(segments)(x) + m.shortfall(x) for m, segments in in_play.items()}
-        excess = {m: more for m, more in excess.items() if more > tolerances.TIE * _unit(m.shortfall(x))}
+        excess = {m: more for m, more in excess.items() if more > tolerances.TIE * score_unit(m.shortfall(x))}
         if self.aggregate.measure == "lowest":  # only the least satisfied can hold the score down
             excess = {m: self.aggregate.weight_of(m) * m.shortfall(x) for m in excess}
         for membership in sorted(excess, key=excess.__getitem__, reverse=True):
@@ -109,10 +109,10 @@ class Branching:
         return []
 
 
-def _unit(score: float) -> float:
+def score_unit(score: float) -> float:
     """Under loose limits all scores are tiny, and are compared in proportion."""
     return min(1.0, tolerances.LOOSE * abs(score))
 
 
 def _is_clearly_above(score: float, other: float) -> bool:
-    return score > other + tolerances.SETTLED_LOCAL * _unit(other)
+    return score > other + tolerances.SETTLED_LOCAL * score_unit(other)

@@ -16,10 +16,11 @@ from fgpcore.model.changes import change
 from fgpcore.model.preferences import GoalPreference
 from fgpcore.model.problem import DecisionMaker, Problem
 from fgpcore.solvers import can_find_worst
-from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership, within_tolerance
+from fgpcore.steps.membership import CURVES, STRAIGHT, Curve, Membership, SmoothMembership, within_tolerance
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.ranges import GoalRange
 from fgpcore.steps.result import satisfaction_of
+from fgpcore.steps.smooth_shapes import SMOOTH, SmoothShape, smooth_shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class FuzzyGoal:
     weight: float | None
     at_least: float
     priority: int = 1
-    curve: Curve = STRAIGHT
+    curve: Curve | SmoothShape = STRAIGHT
     has_points: bool = False  # its limits are the ends of a stated curve
     rooms: tuple[float | None, float | None] = (None, None)  # of a target, below and above its best
     side: float = 0.0  # 1 or -1 where it is held on that side of 0; see signs.py
@@ -82,9 +83,15 @@ class FuzzyGoal:
         sides = tuple((self.ratio - self.best) * (sign / room) for room, sign in self._sides if room)
         sides = sides if self.is_target or self.is_held else (self.surplus,)
         weight = 1.0 if self.weight is None else self.weight
-        return Membership(
-            self.name, sides, weight, self.priority, self.at_least, self.curve, self._resolution
-        )
+        terms = self.name, sides, weight, self.priority, self.at_least
+        if self.smooth:
+            return SmoothMembership(*terms, resolution=self._resolution, shape=self.smooth)
+        return Membership(*terms, self.curve if isinstance(self.curve, tuple) else STRAIGHT, self._resolution)
+
+    @property
+    def smooth(self) -> SmoothShape | None:
+        """The formula that its satisfaction follows, if it has one."""
+        return self.curve if isinstance(self.curve, SmoothShape) and not self.is_held else None
 
     def _resolution(self, x: Vector) -> float:
         return self.range.noise(x) / abs(self._span)
@@ -95,13 +102,13 @@ class FuzzyGoal:
 
     @property
     def points(self) -> list[tuple[float, float]] | None:
-        """Values with their satisfactions, in rising order of value. None for a straight line."""
+        """Values with their satisfactions, in rising order of value. None for a line or a formula."""
         if self.is_target:
             below, above = (
                 [] if room is None else [(self.best - sign * room, 0.0)] for room, sign in self._sides
             )
             return [*below, (self.best, 1.0), *above]
-        if self.curve == STRAIGHT or self.is_held:
+        if self.curve == STRAIGHT or self.is_held or isinstance(self.curve, SmoothShape):
             return None
         return sorted((self.worst + share * (self.best - self.worst), met) for share, met in self.curve)
 
@@ -150,7 +157,7 @@ class FuzzyGoal:
             return own.as_membership(x) * all(condition(x) >= -tolerances.GOAL_KEPT for condition in own.hold)
         if self.is_held:
             return float(self.membership(x) >= -tolerances.GOAL_KEPT or self.is_fully_met(x))
-        return float(satisfaction_of(self.value(x), self.best, self.worst, self.points))
+        return float(satisfaction_of(self.value(x), self.best, self.worst, self.points, self.smooth))
 
     def is_fully_met(self, x: Vector) -> bool:
         short_by = self.range.goal.sign * (self.best - self.value(x))
@@ -244,11 +251,21 @@ def fuzzy_goals(problem: Problem, optima: Optima, messages: list[str]) -> list[F
                 f"{short(best)} or better, and counts as fully met."
             )
         curve = tuple(((value - worst) / (best - worst) + 0.0, met) for value, met in chosen.points or ())
-        goal = replace(
-            goal, best=best, worst=worst, curve=curve or CURVES[chosen.shape], has_points=bool(curve)
-        )
+        shape = _named_shape(goal.name, chosen, messages)
+        goal = replace(goal, best=best, worst=worst, curve=curve or shape, has_points=bool(curve))
         goals.append(goal.on_side(best or worst, is_held=False) if entry.goal.corners else goal)
     return goals
+
+
+def _named_shape(name: str, chosen: GoalPreference, messages: list[str]) -> Curve | SmoothShape:
+    if chosen.shape in SMOOTH:
+        return smooth_shape(chosen.shape, chosen.steepness) or STRAIGHT
+    if chosen.steepness is not None:
+        messages.append(
+            f"The steepness of goal {quote(name)} is ignored, since its shape is neither exponential nor "
+            "hyperbolic."
+        )
+    return CURVES[chosen.shape]
 
 
 def _target(

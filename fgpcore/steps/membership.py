@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.solvers import Criterion
+from fgpcore.steps.smooth_shapes import SmoothShape
 
 Curve = tuple[tuple[float, float], ...]  # satisfaction against progress from worst (0) to best (1)
 Segments = tuple[int, int]  # the first and last of a curve's points that are in play
@@ -60,6 +61,11 @@ class Membership:
         """1 minus the satisfaction, with all its digits."""
         return -self.criterion(self.around(x))(x) if self.sides else 0.0
 
+    def shortfall_at(self, surplus: float) -> float:
+        """Return the shortfall that goes with a surplus."""
+        from_best = self.curve[::-1]
+        return _height([(1 - progress, 1 - met) for progress, met in from_best], -surplus)
+
     def falls_short(self, x: Vector) -> bool:
         return self.shortfall(x) > self.resolution(x)
 
@@ -101,7 +107,7 @@ class Membership:
             return Criterion(self.sides, self.weight, floor, 0.0, self.name)
         first, last = segments or self.whole
         pieces, ceiling = list[Ratio](), self.curve[last][1]
-        for (a, low), (b, high) in pairwise(_upper_hull(self.curve[first : last + 1])):
+        for (a, low), (b, high) in pairwise(upper_hull(self.curve[first : last + 1])):
             slope = (high - low) / (b - a)
             pieces += [(side - (b - 1)) * slope - (1 - high) for side in self.sides if slope]
         if ceiling < 1 or not pieces:
@@ -114,7 +120,7 @@ class Membership:
 
     @property
     def is_concave(self) -> bool:
-        hull = _upper_hull(self.curve)
+        hull = upper_hull(self.curve)
         return not any(_is_under(point, hull) for point in self.curve)
 
     def conditions(self, segments: Segments | None = None) -> list[Ratio]:
@@ -127,16 +133,45 @@ class Membership:
 
     def bend(self, segments: Segments, x: Vector) -> int | None:
         """Where to split segments whose criterion flatters `x`: the nearest point at which it turns up."""
-        hull = _upper_hull(self.curve[segments[0] : segments[1] + 1])
+        hull = upper_hull(self.curve[segments[0] : segments[1] + 1])
         inner = [at for at in range(segments[0] + 1, segments[1]) if _is_under(self.curve[at], hull)]
         return min(inner, key=lambda at: abs(self.curve[at][0] - self.progress(x)), default=None)
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothMembership(Membership):
+    """One that follows a formula. It has no segments, so `level_search` and `envelope_search` raise it."""
+
+    shape: SmoothShape = field(kw_only=True)
+
+    def __call__(self, x: Vector) -> float:
+        return float(self.shape.satisfaction(self.progress(x)))
+
+    def shortfall(self, x: Vector) -> float:
+        return self.shortfall_at(self.surplus(x))
+
+    def shortfall_at(self, surplus: float) -> float:
+        return min(1.0, float(self.shape.shortfall(min(1.0, max(0.0, -surplus)))))
+
+    @property
+    def is_straight(self) -> bool:
+        return False
+
+    def surplus_needed(self, shortfall: float) -> float:
+        if shortfall >= 1:
+            return -shortfall
+        return -min(1.0, self.shape.distance(max(shortfall, 0.0)))
+
+    def as_it_stands(self, x: Vector) -> Criterion:
+        """Return minus its shortfall at `x`, as a constant."""
+        return Criterion((Ratio.whole(Quadratic(-self.shortfall(x))),), self.weight, cap=0.0, name=self.name)
 
 
 def _height(points: Sequence[tuple[float, float]], at: float) -> float:
     return float(np.interp(at, [a for a, _ in points], [b for _, b in points])) + 0.0
 
 
-def _upper_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+def upper_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     hull: list[tuple[float, float]] = []
     for point in points:
         while len(hull) > 1 and hull[-1][1] <= _height([hull[-2], point], hull[-1][0]):

@@ -12,7 +12,9 @@ from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.solvers import Answer, Budget, Criterion, Efficient, Hold, Phase, Subproblem, magnified_near
 from fgpcore.steps.aggregates import Aggregate, by_priority
 from fgpcore.steps.branching import Branching, Reached
-from fgpcore.steps.membership import Membership
+from fgpcore.steps.envelope_search import EnvelopeSearch
+from fgpcore.steps.level_search import raise_lowest
+from fgpcore.steps.membership import Membership, SmoothMembership
 
 
 class Priorities:
@@ -40,9 +42,7 @@ class Priorities:
             others = self._conditions(floors, starts[0] if answers else None)
             base = replace(self.base, keep=[*self.base.keep, *others], starts=starts, guess=guess)
             base = replace(base, has_shortfall=_has_shortfall(group))
-            found = Branching(base, group, reached, self.aggregate).search(
-                budget.one_of(len(self.groups) - at)
-            )
+            found = self._raise(base, group, reached, budget.one_of(len(self.groups) - at))
             if found.point is None and not answers:
                 return found
             answers.append(Answer("feasible", starts[0]) if found.point is None else found)
@@ -62,6 +62,18 @@ class Priorities:
             gap=max(answer.gap for answer in answers),
             settled=answers[-1].settled if self.is_one_solve else (),
         )
+
+    def _raise(
+        self, base: Subproblem, group: Sequence[Membership], reached: Sequence[Reached], budget: Budget
+    ) -> Answer:
+        everyone = [*group, *(m for earlier in reached for m in earlier.memberships)]
+        if not any(isinstance(m, SmoothMembership) for m in everyone):
+            return Branching(base, group, reached, self.aggregate).search(budget)
+        if self.aggregate.measure == "lowest":
+            with budget.journal.step("levels of smooth shapes"):
+                return raise_lowest(base, group, self.aggregate, budget)
+        with budget.journal.step("envelopes of smooth shapes"):
+            return EnvelopeSearch(base, group, reached, self.aggregate).search(budget)
 
     def make_efficient(self, first: Answer, budget: Budget) -> Answer:
         """Return an efficient plan among those that are as good as the first for every priority."""
@@ -96,8 +108,12 @@ class Priorities:
         totals = [everyone.criteria] if self.aggregate.measure == "lowest" else []
         phases = []
         for group in self.summed:
-            in_play = {m: m.whole if m.is_concave else m.around(x) for m in group if not m.is_straight}
-            criteria = [criterion * times for criterion in self.aggregate.criteria(group, in_play)]
+            # A smooth shape has no straight part along which a total could tie.
+            smooth = [m for m in group if isinstance(m, SmoothMembership)]
+            floors |= _floors_at(x, (m for m in smooth if self.aggregate.weight_of(m)))
+            bent = (m for m in group if not m.is_straight and m not in smooth)
+            in_play = {m: m.whole if m.is_concave else m.around(x) for m in bent}
+            criteria = [criterion * times for criterion in self.aggregate.criteria_near(group, in_play, x)]
             keep += [condition for m, segments in in_play.items() for condition in m.conditions(segments)]
             if self.aggregate.measure == "total":
                 totals.append(criteria)

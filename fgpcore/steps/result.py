@@ -23,6 +23,7 @@ from fgpcore.formulas.sets import element_name
 from fgpcore.model.schema import later
 from fgpcore.solvers import Status
 from fgpcore.steps.membership import within_tolerance
+from fgpcore.steps.smooth_shapes import SmoothShape, smooth_shape
 
 Plan = dict[str, float]
 _MOST_LINES, _WIDEST_LINE = 7, 160  # of each part of a printed result
@@ -33,7 +34,11 @@ class Record(BaseModel):
 
 
 def satisfaction_of(
-    value: float | Vector, best: float, worst: float, points: Sequence[tuple[float, float]] | None = None
+    value: float | Vector,
+    best: float,
+    worst: float,
+    points: Sequence[tuple[float, float]] | None = None,
+    smooth: SmoothShape | None = None,
 ) -> Vector:
     if points:
         values, met = np.array(points).T
@@ -42,7 +47,8 @@ def satisfaction_of(
         )
     if best == worst:
         return np.ones_like(value, float)
-    return np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
+    progress = np.clip((np.asarray(value) - worst) / (best - worst), 0.0, 1.0) + 0.0
+    return smooth.satisfaction(progress) if smooth else progress
 
 
 class NeutralScale(Record):
@@ -74,14 +80,23 @@ class GoalResult(Record):
     worst: float
     min: float | None
     max: float | None
-    points: list[tuple[float, float]] | None = later(None)  # of a target or a shape
+    points: list[tuple[float, float]] | None = later(None)  # of a target, or a shape in straight pieces
+    shape: str | None = later(None)  # only a smooth one, which has no points
+    steepness: float | None = later(None)
     neutral: float | None = later(None)  # the value's place on the neutral scale
     neutral_scale: NeutralScale | None = later(None)
 
+    @property
+    def smooth(self) -> SmoothShape | None:
+        """The formula that its satisfaction follows, if it has one."""
+        return smooth_shape(self.shape, self.steepness)
+
     def satisfaction_at(self, value: float | Vector) -> Vector:
-        return satisfaction_of(value, self.best, self.worst, self.points)
+        return satisfaction_of(value, self.best, self.worst, self.points, self.smooth)
 
     def has_limits_of(self, other: GoalResult) -> bool:
+        if self.smooth != other.smooth:
+            return False
         if (self.best, self.worst, self.points) == (other.best, other.worst, other.points):
             return True
         ours, theirs = ([goal.best, goal.worst, *np.ravel(goal.points or [])] for goal in (self, other))
@@ -216,7 +231,7 @@ class Result(Record):
     def _records(self) -> dict[str, list[dict[str, Any]]]:
         return {
             "goals": [
-                {"goal": name, **goal.model_dump(exclude={"points", "neutral_scale"})}
+                {"goal": name, **goal.model_dump(exclude={"points", "shape", "steepness", "neutral_scale"})}
                 for name, goal in self.goals.items()
             ],
             "variables": [{"variable": name, "value": value} for name, value in self.variables.items()],

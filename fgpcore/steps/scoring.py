@@ -54,6 +54,8 @@ def goal_results(goals: Sequence[FuzzyGoal], x: Vector | None) -> dict[str, Goal
             min=goal.range.extremes[0],
             max=goal.range.extremes[1],
             points=goal.points,
+            shape=goal.smooth.name if goal.smooth else None,
+            steepness=goal.smooth.steepness if goal.smooth else None,
         )
         for goal in goals
     }

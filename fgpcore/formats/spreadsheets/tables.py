@@ -20,7 +20,7 @@ from fgpcore.model.problem import Problem
 Rows = list[dict[str, Any]]
 CONTINUED = "(continued)"
 PUBLISHED_VALUE = "published value of "
-_GOAL_EXTRAS = ("priority", "shape", "points", "value", "below", "above", "need")
+_GOAL_EXTRAS = ("priority", "shape", "steepness", "points", "value", "below", "above", "need")
 _OTHER_WORDS = {
     "decision maker": ("owner", "controlled by", "dm", "who"),
     "min": ("minimum", "lower", "lower bound"),
