@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from fgpcore import solvers
+from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
 from fgpcore.crisp.classes import QUADRATIC_GOALS
@@ -21,10 +22,12 @@ from fgpcore.crisp.functions import Mask, Quadratic, Vector
 from fgpcore.diagnosis.finding import NoPlan
 from fgpcore.model.alpha_cut import CrispProblem
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Criterion, Follower, Subproblem
+from fgpcore.solvers import Answer, Criterion, Follower, Subproblem
 from fgpcore.steps.goals import FuzzyGoal
 from fgpcore.steps.ranges import Needs
 from fgpcore.steps.stages import Method, Run, Stage
+
+_MOST_LOOKS = 3
 
 
 def _run(run: Run) -> None:
@@ -46,6 +49,10 @@ def _run(run: Run) -> None:
         space, _in_local_units(run, criteria[top]), (), starts, "total", follower=follower
     )
     answer = solvers.solve(subproblem, run.budget)
+    if follower.objective.degree == 2:
+        answer = _looked_at_closely(run, subproblem, answer)
+    if answer.status in ("feasible", "stopped"):
+        run.messages += _missing_bounds(subproblem)
     if answer.point is not None:
         run.goals = [_with_real_best(run, goal, answer.x) for goal in run.goals]
         shown = replace(subproblem, criteria=criteria[top] + criteria[bottom])
@@ -68,6 +75,16 @@ def _run(run: Run) -> None:
         raise NoPlan("unbounded", f"{side} can improve without limit. Give the variables upper bounds.")
 
 
+def _missing_bounds(subproblem: Subproblem) -> list[str]:
+    """Return a sentence that names the variables without which the leader's products cannot be bounded."""
+    lower, upper = subproblem.space.bounds
+    factors = sorted({int(at) for piece in subproblem.pieces for at in piece.numerator.pairs.ravel()})
+    names = [subproblem.region.names[at] for at in factors if math.isinf(upper[at] - lower[at])]
+    if not names:
+        return []
+    return [f"The search needs a min and a max for {listing(names, 4)}, which the leader's goals multiply."]
+
+
 def _followers_columns(problem: Problem, names: Sequence[str]) -> Mask:
     """Hidden columns are the follower's: where they do not care, ties favour the leader."""
     owners = problem.owners
@@ -85,6 +102,26 @@ def _in_local_units(run: Run, criteria: list[Criterion]) -> list[Criterion]:
     goals = [goal for goal in run.goals if goal.owner.level == run.problem.levels[0]]
     unit = max(run.weight_of(goal) * goal.as_membership.unit_near(goal.range.top.x) for goal in goals) or 1.0
     return [replace(own, pieces=((own.pieces[0] - 1.0) * (1 / unit),)) for own in criteria]
+
+
+def _looked_at_closely(run: Run, subproblem: Subproblem, answer: Answer) -> Answer:
+    """Solve again at the plan's own scale, since a quadratic's reply may lie far inside loose bounds."""
+    for _ in range(_MOST_LOOKS):
+        if answer.point is None or not answer.proven:
+            break
+        x, space = answer.x, subproblem.space
+        unit = max(own.weight * space.local_scale(own.pieces[0], x) for own in subproblem.criteria)
+        if not 0 < tolerances.LOOSE_FOR_SCIP * unit < 1:
+            break
+        criteria = [
+            replace(own, pieces=(own.pieces[0] - own(x),)) * (1 / unit) for own in subproblem.criteria
+        ]
+        subproblem = replace(subproblem, criteria=criteria, starts=[x])
+        again = solvers.solve(subproblem, run.budget)
+        if again.point is None or subproblem.score(again.x) < -run.budget.gap:
+            return replace(answer, status="feasible", gap=math.inf)
+        answer = again
+    return answer
 
 
 def _with_real_best(run: Run, goal: FuzzyGoal, x: Vector) -> FuzzyGoal:

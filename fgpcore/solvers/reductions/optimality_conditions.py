@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Indices, Vector, padded
+from fgpcore.crisp.functions import Indices, Mask, Vector, padded
 from fgpcore.solvers.algorithms.nonconvex import total_model
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
@@ -42,7 +42,7 @@ class FollowerProgram(NamedTuple):
         region = subproblem.region.with_rows(shared)
         cost, bends = objective.multiplied_out().dense(region.size), objective.hessian(region.size)
         if objective.degree == 2:  # its bends tie the units together, which the rows alone do not show
-            unit = subproblem.space.unit
+            unit = _units_of_replies(subproblem.space.unit, is_own, cost, bends)
         else:
             unit = balanced_scale(region, with_sides_and_cost(region, cost))
         matrix = sparse.vstack([region.matrix, sparse.eye_array(region.size)], format="csr")
@@ -61,6 +61,14 @@ class FollowerProgram(NamedTuple):
         """The leader's own subproblem, with these rows held at their sides."""
         face = subproblem.region.with_more_rows(self.rows[tight], self.sides[tight], self.sides[tight])
         return replace(subproblem, space=Space(face), follower=None, starts=())
+
+
+def _units_of_replies(unit: Vector, is_own: Mask, cost: Vector, bends: sparse.csr_array) -> Vector:
+    """Return the units, each no larger than the distance at which a square outweighs its slope."""
+    squares = abs(bends.diagonal()) * is_own
+    slopes = abs(cost) + abs(bends) @ (unit * ~is_own)
+    reach = np.divide(slopes, squares, out=unit.copy(), where=(squares > 0) & (slopes > 0))
+    return np.minimum(unit, power_of_two(reach))
 
 
 def accepts(subproblem: Subproblem) -> bool:
@@ -90,9 +98,8 @@ def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     if follower.bends.nnz:  # the duals move with the plan, so they stay in
         upper = np.concatenate([subproblem.region.upper, np.where([*is_tight, *~is_tight], 0.0, math.inf)])
         piece = Space(replace(space.region, upper=upper))
-        face = replace(
-            subproblem, space=piece, follower=None, starts=[piece.region.snap(found.x[: piece.size])]
-        )
+        start = piece.repaired(found.x[: piece.size], piece.unit, budget)
+        face = replace(subproblem, space=piece, follower=None, starts=[start])
     else:
         face = replace(follower.on_face(subproblem, np.flatnonzero(is_tight)), starts=[x])
     polished = onward(face, budget.without_proofs())

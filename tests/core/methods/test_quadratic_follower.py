@@ -106,3 +106,25 @@ def test_no_tax_of_a_grid_does_better_given_the_best_reply(seed):
 def test_any_other_follower_is_refused_with_the_reason(firm, reason):
     with pytest.raises(InputError, match=reason):
         fgpcore.solve(market(firm))
+
+
+@pytest.mark.parametrize("most", [(30, 1e9), (1e5, 1e6), (1e9, 1e9)])
+def test_loose_bounds_do_not_hide_the_leaders_choice(most):
+    result = fgpcore.solve(market(most=most, line=1e9))
+    assert result.status == "optimal"
+    assert result.variables == approx({"tax": 14, "plain": 5, "fancy": 16}, abs=1e-4)
+
+
+def test_the_leader_of_a_duopoly_makes_twice_as_much():
+    makers = [
+        {"name": own.upper(), "controls": [own], "maximize": {f"profit_{own}": f"(90 - a - b)*{own}"}}
+        for own in "ab"
+    ]
+    result = fgpcore.solve(fgpcore.load({"decision_makers": makers}), method="stackelberg")
+    assert result.status == "optimal" and result.variables == approx({"a": 45, "b": 22.5})
+
+
+@pytest.mark.slow
+def test_a_bound_that_the_search_lacks_is_named():
+    result = fgpcore.solve(market(most=("inf", 40)), time_limit=3)
+    assert any("needs a min and a max for tax," in message for message in result.messages)
