@@ -61,7 +61,7 @@ def _proposal(is_leader: bool, group: int, turn: int) -> tuple[str, float]:
     return (
         ("wheat may fall by", round(41 + step, 2))
         if is_leader
-        else ("income at least (%)", round(30 + step, 2))
+        else ("income need", round(90_000 + 1000 * step))
     )
 
 

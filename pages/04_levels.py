@@ -12,8 +12,6 @@ from fgpapp.studies.overview import seen_from_above
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import AGGREGATES, LIMITS
 from fgpapp.walk import controls
-from fgpapp.walk.by_hand import shared_curves
-from fgpapp.walk.finer_terms import can_soften, soft_constraints
 from fgpapp.walk.level_card import level_card
 from fgpapp.walk.plan_grid import has_grids, whole_plan
 from fgpapp.walk.remedies import no_plan, plan_notes
@@ -35,8 +33,7 @@ def show(session: StudySession) -> None:
     makers, lower = problem.makers_on(level), [other for other in problem.levels if other > level]
     heading(
         "levels",
-        "From the top down, each level says what would satisfy it, and how far those below may move its "
-        "decisions.",
+        "From the top down, each level says what it needs, and how far those below may move its decisions.",
         markdown(listing(maker.name for maker in makers)),
         f"level {lower[0]}" if lower else "the compromise",
     )
@@ -50,19 +47,7 @@ def show(session: StudySession) -> None:
             no_plan(session, result, problem)
         elif result:
             _proposal(session, result)
-    trial, shows_all = level_card(session, makers, result)
-    if can_soften(problem) and (shows_all or problem.soft_rows):
-        panel = st.expander(
-            "Constraints that may be broken a little",
-            bool(problem.soft_rows),
-            key=session.key("soft"),
-            on_change="rerun",
-        )
-        if panel.open:
-            with panel:
-                soft_constraints(trial.session, result)
-                if result:
-                    shared_curves(trial.session, trial.result or result)
+    trial = level_card(session, makers, result)
     if trial.is_open:
         trial_bar(session, trial, then_solve=False)
     else:

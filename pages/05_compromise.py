@@ -13,6 +13,7 @@ from fgpapp.studies.records import Round
 from fgpapp.text.escape import markdown
 from fgpapp.walk.comments import comments
 from fgpapp.walk.maker_card import maker_card, maker_in_turn
+from fgpapp.walk.needs import ask_after_rejection, has_ways, ways_out
 from fgpapp.walk.offer import open_offer
 from fgpapp.walk.plan_details import DETAILS
 from fgpapp.walk.plan_view import Shown, plan_cautions, plan_figures
@@ -32,7 +33,7 @@ def show(session: StudySession) -> None:
         "compromise",
         "Everyone has accepted this plan. A change would reopen it."
         if session.overview.is_agreed
-        else "Accept this plan, or drag the dots to preview another. It is agreed when all accept one round.",
+        else "Accept this plan, or say what you need.",
     )
     with slot("state"):
         _state(session)
@@ -46,11 +47,14 @@ def show(session: StudySession) -> None:
                 plan_cautions(session, shown)
     on_show = ""
     if entry and solved:
-        if not (entry.result.has_plan or trial.result):
+        if not (entry.result.has_plan or trial.result or trial.ways):
             with trouble:
-                no_plan(session, entry.result, solved, then_solve=True)
+                no_plan(session, entry.result, solved, then_solve=True, has_offers=not has_ways(entry.result))
         with side:
+            with slot("ways"):
+                ways_out(session, trial)
             on_show = _tabs(session, entry, solved, trial)
+    ask_after_rejection(session)
     if trial.is_open:
         trial_bar(session, trial, then_solve=True)
     else:
@@ -60,9 +64,10 @@ def show(session: StudySession) -> None:
 def _shown(session: StudySession, trial: Trial) -> Shown | None:
     entry, solved, earlier = session.overview.round, session.overview.round_problem, session.overview.earlier
     if entry and trial.result:
-        before = entry.result if entry.result.has_plan else None
-        return Shown(trial.session.problem, trial.result, before, f"Round {entry.number}", is_preview=True)
-    if not (entry and solved and entry.result.has_plan):
+        last = session.overview.last_plan
+        before, name = (last.result, f"Round {last.number}") if last else (None, "")
+        return Shown(trial.session.problem, trial.result, before, name, is_preview=True)
+    if trial.ways or not (entry and solved and entry.result.has_plan):
         return None
     if earlier:
         return Shown(
@@ -71,6 +76,7 @@ def _shown(session: StudySession, trial: Trial) -> Shown | None:
             earlier.result,
             f"Round {earlier.number}",
             has_new_data=session.overview.has_new_data,
+            edits=entry.edits,
         )
     return Shown(solved, entry.result)
 

@@ -16,6 +16,7 @@ from fgpapp.studies import archive
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
 from fgpapp.text.comparing import OTHER_DATA, Yardsticks, values_text
+from fgpapp.text.neutral import gave_up_most_cell
 from fgpapp.text.wording import answer_text
 from fgpapp.walk.plan_grid import side_by_side
 from fgpapp.walk.reports import report_downloads, workbook_caution
@@ -27,7 +28,7 @@ from fgpcore.steps import Result
 
 
 def show(session: StudySession) -> None:
-    heading("history", "Every re-solve is a round: who changed what, the result, and who accepted it.")
+    heading("history", "Every re-solve is a round: who changed what, what that moved, and who accepted it.")
     rounds = {entry.number: entry for entry in session.study.rounds()}
     with st.container(horizontal=True):
         if session.overview.round:
@@ -50,16 +51,12 @@ def show(session: StudySession) -> None:
         return
     yardsticks = Yardsticks(rounds.values(), session.overview.state.round)
     chart(rounds_figure(session.problem, yardsticks), session.key("rounds"))
-    if yardsticks.note:
-        st.caption(yardsticks.note)
-    head = ["Round", "From", "Changes", "Comment", "Goals", tables.LEAST_GOAL, "Answers", "Solved by"]
-    table(
-        [
-            head,
-            *(_row(session, entry, yardsticks.limits[entry.number]) for entry in reversed(rounds.values())),
-        ],
-        "rounds",
-    )
+    if yardsticks.scale_note:
+        st.caption(yardsticks.scale_note)
+    head = ["Round", "From", "Who changed what", "What that moved", "Gave up most", "Answers", "Comment"]
+    rows = [_row(session, entry, yardsticks.before[entry.number]) for entry in reversed(rounds.values())]
+    with st.container(key="rounds"):
+        table(tables.without_empty_columns([[*head, "Solved by"], *rows]), "rounds")
     if len(rounds) > 1:
         comparing, returning = st.columns([3, 2], gap="large")
         with comparing:
@@ -79,19 +76,20 @@ def _pending(session: StudySession) -> None:
             st.markdown(bullets(text for _, text in sorted(lines, key=lambda line: line[0])))
 
 
-def _row(session: StudySession, entry: Round, limits: Result) -> list[object]:
+def _row(session: StudySession, entry: Round, before: Result | None) -> list[object]:
     answers = [
-        f"{v.maker} {answer_text(v.accepted, v.origin)}{f': {v.comment}' if v.comment else ''}"
+        f"{v.maker} {answer_text(v.accepted, v.origin)}{f': {said}' if said else ''}"
         for v in entry.answers_on_record
+        for said in [v.words(session.problem)]
     ]
     return [
         f"{entry.number}{' (current)' * (entry.number == session.overview.state.round)}",
         str(entry.parent or "–"),
         "\n".join(f"{edit.who}: {edit.text}" for edit in entry.edits),
-        entry.comment,
-        values_text(session.problem, entry.result),
-        min(entry.result.satisfactions_on(limits).values(), default=None),
+        values_text(session.problem, entry.result, before),
+        gave_up_most_cell(session.problem, entry.result),
         "\n".join(answers) if entry.result.has_plan else f"No plan: {entry.result.status}",
+        entry.comment,
         f"{entry.author}\n{entry.time[:16]} UTC",
     ]
 

@@ -47,6 +47,19 @@ def model(variables, goal, constraints=None, **more):
     )
 
 
+_REGION = {"c1": "-x + 3*y <= 21", "c2": "x + 3*y <= 27", "c3": "4*x + 3*y <= 45", "c4": "3*x + y <= 30"}
+
+
+def two_parties(goals, second=None, **preferences):
+    """Zimmermann's region, with a party for each goal."""
+    makers = [
+        {"name": "Trade", "controls": ["x"], "maximize": {"f1": "-x + 2*y"}},
+        {"name": "Treasury", "controls": ["y"], "level": 1} | (second or {"maximize": {"f2": "2*x + y"}}),
+    ]
+    chosen = {"limits": "payoff", "goals": goals} | preferences
+    return fgpcore.load({"decision_makers": makers, "constraints": _REGION, "preferences": chosen})
+
+
 def plan(result):
     return list(result.variables.values())
 

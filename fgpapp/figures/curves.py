@@ -19,6 +19,8 @@ class Handle(NamedTuple):
     height: float
     carries_sides: bool = False
     lifts: bool = False  # its height can be dragged too
+    is_fixed: bool = False  # it is labelled, but cannot be dragged
+    is_need: bool = False  # the last handle, which is no corner of the curve
 
 
 class Move(NamedTuple):
@@ -58,6 +60,19 @@ class Curve(NamedTuple):
 
 def goal_curves(problem: Problem, maker: DecisionMaker, goals: Mapping[str, GoalResult]) -> list[Curve]:
     return [_goal(problem, name, goals[name]) for name in problem.goals_of(maker.name) if name in goals]
+
+
+def with_need(problem: Problem, name: str, curve: Curve) -> Curve:
+    """Return a goal's curve on which the need is dragged, and the limits stay."""
+    need = Handle("need", problem.goal_preference(name).need, 0.5, is_need=True)
+    handles = [*(handle._replace(is_fixed=True, lifts=False) for handle in curve.handles), need]
+
+    def changes(moves: Moves) -> list[Change]:
+        return [
+            change("goals", name, "need", to=move.to) for at, move in moves.items() if handles[at].is_need
+        ]
+
+    return curve._replace(handles=handles, changes=changes)
 
 
 def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:

@@ -211,9 +211,9 @@ def plan_style(at: int) -> Trace:
 
 
 def rounds_figure(problem: Problem, yardsticks: Yardsticks) -> Figure:
-    """Each decision maker's least satisfied goal. The lines break where new data came in."""
+    """Each decision maker's worst-off goal. The lines break where new data came in."""
     results, traces = yardsticks.results, []
-    met = {number: result.satisfactions_on(yardsticks.limits[number]) for number, result in results.items()}
+    met = {number: yardsticks.measured(number) for number in results}
     for index, first in enumerate(dict.fromkeys(yardsticks.data.values())):
         numbers = [number for number in results if yardsticks.data[number] == first]
         for at, maker in enumerate(problem.decision_makers):
@@ -266,7 +266,7 @@ def rounds_figure(problem: Problem, yardsticks: Yardsticks) -> Figure:
         traces,
         280,
         xaxis=across,
-        yaxis=axis("Satisfaction", **SATISFACTION_AXIS),
+        yaxis=axis("Neutral scale" if yardsticks.is_neutral else "Stated satisfaction", **SATISFACTION_AXIS),
         showlegend=True,
         shapes=breaks,
     )

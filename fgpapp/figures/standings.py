@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from html import escape
 from typing import NamedTuple
 
 from fgpapp.figures.style import faded, maker_colour
 from fgpapp.text.checked import Compared, judged_change
 from fgpapp.text.comparing import value_text
+from fgpapp.text.neutral import NEUTRAL, NEUTRAL_NOTE, neutral_on
 from fgpcore.basics import percent, with_unit
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
 _MOST_IN_FULL = 16  # rows
 _RULE_COLOUR = "#808891"
+_HEAD = (
+    '<tr class="fgp-head"><td colspan="2"></td><th scope="col">Satisfied</th>'
+    f'<th scope="col" title="{NEUTRAL_NOTE}">{NEUTRAL}</th></tr>'
+)
 
 
 class Answered(NamedTuple):
@@ -30,20 +35,25 @@ def standings(
     answers: Mapping[str, Answered] | None = None,
     first: str = "",
     baseline: Compared | None = None,
+    only: Collection[str] = (),
 ) -> str:
-    """A row for each goal. `before` is measured on the same limits, and `first` is listed first."""
+    """A row for each goal. `before` is measured on the same neutral scale, and `first` is listed first."""
     now = result.satisfactions
-    was = before.satisfactions_on(result) if before else {}
+    neutral, was = neutral_on(result, result), neutral_on(before, result) if before else {}
     rows = []
     for maker in sorted(problem.decision_makers, key=lambda maker: maker.name != first):
+        if only and maker.name not in only:
+            continue
         goals = [goal for goal in problem.goals_of(maker.name) if goal in now]
         colour = maker_colour(problem, maker.name)
         answered = (answers or {}).get(maker.name)
         for at, goal in enumerate(goals):
             title = problem.goal_title(goal).removesuffix(f" · {maker.name}").removesuffix(f"[{maker.name}]")
-            bar = _bar(now[goal], was.get(goal), value_text(problem, result, goal), colour)
+            bar = _bar(now[goal], value_text(problem, result, goal), colour)
             bar += _change(problem, result, goal, baseline) if baseline else ""
             cells = f'<td class="fgp-quiet">{escape(title)}</td><td>{bar}</td>'
+            if goal in neutral:
+                cells += _neutral(neutral[goal], was.get(goal))
             if at == 0:
                 dot = f'<span class="fgp-dot" style="background:{colour}"></span>'
                 cells = f'<th scope="row" rowspan="{len(goals)}">{dot}{escape(maker.name)}</th>{cells}'
@@ -51,10 +61,11 @@ def standings(
                 cells += f'<td rowspan="{len(goals)}" class="fgp-{answered.tone}">{answered.word}</td>'
             rows.append(f"<tr>{cells}</tr>")
         if answered and answered.note:
-            rows.append(f'<tr><td></td><td colspan="3" class="fgp-quiet">{escape(answered.note)}</td></tr>')
+            rows.append(f'<tr><td></td><td colspan="4" class="fgp-quiet">{escape(answered.note)}</td></tr>')
     bent = _bent_rules(problem, result)
     rows = rows + bent if len(rows) + len(bent) <= _MOST_IN_FULL else bent + rows
-    table = f"<table>{''.join(rows)}</table>"
+    head = _HEAD if neutral else ""
+    table = f"<table>{head}{''.join(rows)}</table>"
     if len(rows) <= _MOST_IN_FULL:
         return f'<div class="fgp-standings" role="group" aria-label="Satisfaction">{table}</div>'
     hint = f"Scroll the list to see all {len(now):,} goals"
@@ -81,16 +92,23 @@ def _bent_rules(problem: Problem, result: Result) -> list[str]:
     for worst, *others in families.values():
         title = problem.constraint_title(worst) + (f", and {len(others):,} more" if others else "")
         amount = with_unit(broken[worst].broken_by, problem.layout.by_row[worst].statement.unit)
-        bar = _bar(broken[worst].satisfaction, None, f"by {amount}", _RULE_COLOUR)
+        bar = _bar(broken[worst].satisfaction, f"by {amount}", _RULE_COLOUR)
         rows.append(
             f'<tr><th scope="row">Rule bent</th><td class="fgp-quiet">{escape(title)}</td><td>{bar}</td></tr>'
         )
     return rows
 
 
-def _bar(now: float, was: float | None, value: str, colour: str) -> str:
-    has_moved = was is not None and percent(was) != percent(now)
-    earlier = f"{percent(was)} → " if has_moved else ""
+def _neutral(now: float, was: float | None) -> str:
+    points = 0 if was is None else round(100 * now) - round(100 * was)
+    moved = ""
+    if points:
+        tone, sign = ("yes", "+") if points > 0 else ("no", "−")
+        moved = f'<span class="fgp-{tone}" title="It was {percent(was)}">{sign}{abs(points)}</span>'
+    return f'<td class="fgp-neutral"><b>{percent(now)}</b>{moved}</td>'
+
+
+def _bar(now: float, value: str, colour: str) -> str:
     fill = f"linear-gradient(to right, {faded(colour, 0.38)} {now:.1%}, transparent {now:.1%})"
-    text = f"<span>{earlier}<b>{percent(now)}</b></span> <span>{escape(value)}</span>"
+    text = f"<b>{percent(now)}</b> <span>{escape(value)}</span>"
     return f'<div class="fgp-bar" style="background-image:{fill}">{text}</div>'

@@ -18,6 +18,7 @@ from fgpapp.figures.style import Figure
 from fgpapp.reports.first_page import FirstPage
 from fgpapp.reports.printed import Printed, html_page
 from fgpapp.text.comparing import value_text
+from fgpapp.text.neutral import NEUTRAL_NOTE, neutral_on
 from fgpapp.text.tables import Table
 from fgpapp.text.wording import count
 from fgpcore.basics import listing
@@ -27,8 +28,8 @@ from fgpcore.steps import Result
 
 _MOST_CHANGES = 6
 POINTS_NOTE = (
-    "Points are percentage points of satisfaction that a role's worst-off goal lost between the first plan "
-    "and the last, on the first plan's limits. What a surprise takes away is not counted."
+    "Points are what a role's worst-off goal lost on the neutral scale, between the first plan and the last. "
+    f"What a surprise takes away is not counted. {NEUTRAL_NOTE}"
 )
 
 
@@ -46,7 +47,8 @@ class Stretch(NamedTuple):
         return [goal for goal in self.after.goals_of(role) if goal in self.plans[-1].satisfactions]
 
     def satisfaction(self, role: str, at: int) -> float:
-        met = self.plans[at].satisfactions_on(self.plans[0])
+        """Return the role's worst-off goal in one of the plans, on the first plan's neutral scale."""
+        met = neutral_on(self.plans[at], self.plans[0])
         return min((met[goal] for goal in self.goals_of(role) if goal in met), default=1.0)
 
     def conceded(self, role: str) -> float:

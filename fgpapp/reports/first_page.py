@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fgpapp.text.checked import Compared, judged_change
 from fgpapp.text.comparing import value_text
 from fgpapp.text.grids import carried_over, grid_of
+from fgpapp.text.neutral import NEUTRAL, NEUTRAL_NOTE, neutral_on
 from fgpapp.text.tables import Table, without_empty_columns
 from fgpapp.text.wording import status_sentence
 from fgpcore.basics import listing, percent, with_unit, without_round_off
@@ -69,9 +70,9 @@ def decision_sentence(problem: Problem, result: Result) -> str:
 
 
 def outcomes(problem: Problem, result: Result, baseline: Compared | None) -> tuple[Table, str]:
-    """Return what each party gets, and a note for under it. Of many goals, the least satisfied are kept."""
-    met = result.satisfactions
-    kept = set(sorted(met, key=met.__getitem__)[:MOST_GOALS])
+    """Return what each party gets, and a note for under it. Of many goals, the worst-off are kept."""
+    met, neutral = result.satisfactions, neutral_on(result, result)
+    kept = set(sorted(met, key=(neutral or met).__getitem__)[:MOST_GOALS])
     rows = []
     for name in (name for name in met if name in kept):
         owner, before = problem.goals[name].owner.name, baseline.values.get(name) if baseline else None
@@ -86,13 +87,16 @@ def outcomes(problem: Problem, result: Result, baseline: Compared | None) -> tup
                 value_text(problem, result, name),
                 ", ".join(filter(None, judged_change(problem, name, result, baseline))) if baseline else "",
                 percent(met[name]),
+                percent(neutral[name]) if neutral else "",
             ]
         )
     notes = [f"The baseline is “{baseline.name}”, valued with the same numbers."] if baseline else []
     notes.append("Satisfaction runs from 0% at a goal's worst acceptable value to 100% at its best.")
+    if neutral:
+        notes.append(NEUTRAL_NOTE)
     if len(met) > len(kept):
-        notes.append(f"These are the least satisfied of {len(met):,} goals, which are all listed further on.")
-    head = ["Who", "Goal", "Baseline", "This plan", "Change", "Satisfaction"]
+        notes.append(f"These are the worst-off of {len(met):,} goals, which are all listed further on.")
+    head = ["Who", "Goal", "Baseline", "This plan", "Change", "Satisfaction", NEUTRAL]
     return without_empty_columns([head, *rows]) if rows else [], " ".join(notes)
 
 

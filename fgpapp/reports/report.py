@@ -21,6 +21,7 @@ from fgpapp.text.cautions import idle_levels, made_up_bounds, not_used, overdraw
 from fgpapp.text.checked import Compared, baseline_table
 from fgpapp.text.comparing import Yardsticks, values_text
 from fgpapp.text.grids import plan_grids, quantity_grids
+from fgpapp.text.neutral import gave_up_most_cell
 from fgpapp.text.reasons import leading, ranked_count
 from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
@@ -182,9 +183,10 @@ class Report:
             sections["Against the baseline"] = baseline_table(problem, result, self.baseline)
         if result.has_plan:
             terms: Table = [
-                ["Weight", "At least", "Priority", "Satisfaction through"],
+                ["Need", "Weight", "At least", "Priority", "Satisfaction through"],
                 *(
                     [
+                        p.need,
                         p.weight,
                         p.at_least,
                         p.priority,
@@ -195,8 +197,10 @@ class Report:
                     )
                 ),
             ]
-            if not any(row[2] or row[3] for row in terms[1:]):
-                terms = [row[:2] for row in terms]
+            if not any(row[3] or row[4] for row in terms[1:]):
+                terms = [row[:3] for row in terms]
+            if all(row[0] is None for row in terms[1:]):
+                terms = [row[1:] for row in terms]
             goals = [
                 [*row, *more] for row, more in zip(tables.goal_table(problem, result), terms, strict=True)
             ]
@@ -232,7 +236,7 @@ class Report:
                 "Comment",
                 "Status",
                 "Goals",
-                tables.LEAST_GOAL,
+                "Gave up most",
             ],
             *(
                 [
@@ -243,8 +247,8 @@ class Report:
                     "\n".join(r.edits),
                     r.comment,
                     r.result.status,
-                    values_text(problem, r.result),
-                    min(r.result.satisfactions_on(self._yardsticks.limits[r.number]).values(), default=None),
+                    values_text(problem, r.result, self._yardsticks.before[r.number]),
+                    gave_up_most_cell(problem, r.result),
                 ]
                 for r in self.rounds
             ),
@@ -288,7 +292,7 @@ class Report:
         if len(self.rounds) > 1:
             figures["Rounds"] = [
                 (
-                    "Each decision maker's satisfaction, by round.",
+                    "Each decision maker's worst-off goal, by round.",
                     rounds_figure(problem, self._yardsticks),
                 )
             ]
@@ -312,7 +316,7 @@ class Report:
                 + " These are the most exposed; the workbook report has them all." * self._has_many_rows
             ],
             "Tolerances": ["How far each decision maker let the levels below move their own decisions."],
-            "Rounds": self._limits_note,
+            "Rounds": [*filter(None, [self._yardsticks.scale_note])] if len(self.rounds) > 1 else [],
             "Problem": [*filter(None, [problem.document.description, problem.document.source])],
         }
         if result.has_plan:

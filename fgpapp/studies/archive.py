@@ -44,6 +44,7 @@ class StudyFile(Record):
             else 1,
             4 if self.draft and self.draft.rows("quantities") else 1,
             4 if self.draft and any(row.get("chances") for row in self.draft.rows("sets")) else 1,
+            *(4 for entry in self.rounds for verdict in entry.verdicts if verdict.needs),
             *(4 for model in self.models.values() if model.unconfirmed),
         )
         return json.dumps(
@@ -66,7 +67,7 @@ class StudyFile(Record):
             self.title,
             problem if stale else with_unconfirmed(problem, latest.document.unconfirmed),
             entry.result,
-            [round_line(r) for r in self.rounds],
+            [round_line(r, problem) for r in self.rounds],
             entry.number,
             stale,
             self.state.made_up,
@@ -75,7 +76,7 @@ class StudyFile(Record):
         )
 
 
-def round_line(entry: Round) -> RoundLine:
+def round_line(entry: Round, problem: Problem) -> RoundLine:
     return RoundLine(
         entry.number,
         entry.parent,
@@ -84,7 +85,10 @@ def round_line(entry: Round) -> RoundLine:
         entry.comment,
         [f"{edit.who}: {edit.text}" for edit in entry.edits],
         entry.result,
-        [AnswerLine(v.maker, v.accepted, v.by, v.comment, v.time, v.origin) for v in entry.answers_on_record],
+        [
+            AnswerLine(v.maker, v.accepted, v.by, v.words(problem), v.time, v.origin)
+            for v in entry.answers_on_record
+        ],
         entry.brings_new_data,
     )
 

@@ -230,18 +230,7 @@ class Negotiation(Access):
 
     def judge(self, maker: str, number: int, accepted: bool, comment: str = "") -> None:
         with self._open(lambda role: role.speaks_for(maker), write=True) as (rows, role):
-            overview = read_overview(rows, role)
-            entry = overview.round
-            if (
-                entry is None
-                or entry.number != number
-                or overview.is_out_of_date
-                or not entry.result.has_plan
-            ):
-                raise EditConflict(
-                    f"round {number} is no longer the plan on the table",
-                    "Look at the current plan, and answer that one.",
-                )
+            entry = _on_the_table(read_overview(rows, role), number)
             require_maker(current_problem(rows)[1], maker)
             verdict = Verdict(
                 maker=maker,
@@ -251,6 +240,21 @@ class Negotiation(Access):
                 comment=plain_text(comment, _MOST_COMMENT),
             )
             rows.save_round(entry.model_copy(update={"verdicts": [*entry.verdicts, verdict]}))
+
+    def say_need(self, number: int, goal: str, need: float | None) -> None:
+        """Add to a rejection what its decision maker would need. It changes no setting."""
+        with self._open(participants, write=True) as (rows, role):
+            entry, problem = _on_the_table(read_overview(rows, role), number), current_problem(rows)[1]
+            if goal not in problem.goals or not may_change(role, problem, ("goals", goal)):
+                raise NoAccess(f"{quote(goal)} is not one of your goals", "Say what one of your own needs.")
+            apply_changes(problem, [Change(path=("goals", goal, "need"), value=need)])  # refuses a misfit
+            verdict = entry.latest_verdicts.get(problem.goals[goal].owner.name)
+            if verdict is None or verdict.accepted:
+                raise EditConflict("a need goes with a rejection", "Reject the plan first.")
+            needs = {name: own for name, own in (verdict.needs | {goal: need}).items() if own is not None}
+            said = verdict.model_copy(update={"needs": needs})
+            verdicts = [said if own is verdict else own for own in entry.verdicts]
+            rows.save_round(entry.model_copy(update={"verdicts": verdicts}))
 
     def go_back(self, number: int) -> None:
         """Later rounds are kept; the next re-solve branches from this one."""
@@ -270,6 +274,16 @@ class Negotiation(Access):
                 pending=[*steps_back, Edit(who=role.name, time=now(), text=text)],
                 offer=None,
             )
+
+
+def _on_the_table(overview: Overview, number: int) -> Round:
+    entry = overview.round
+    if entry is None or entry.number != number or overview.is_out_of_date or not entry.result.has_plan:
+        raise EditConflict(
+            f"round {number} is no longer the plan on the table",
+            "Look at the current plan, and answer that one.",
+        )
+    return entry
 
 
 def _joined(comments: Sequence[Edit], author: str, earlier: str = "") -> str:

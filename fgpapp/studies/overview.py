@@ -35,6 +35,11 @@ class Overview:
     def is_agreed(self) -> bool:
         return self.round is not None and self.round.is_agreed and not self.is_out_of_date
 
+    @property
+    def last_plan(self) -> Round | None:
+        """The round on the table if it has a plan, and else the last one before it that had."""
+        return self.round if self.round and self.round.result.has_plan else self.earlier
+
     def baseline_in(self, problem: Problem) -> Compared | None:
         baseline = self.state.baseline
         return compared_with(problem, baseline.name, baseline.variables) if baseline else None

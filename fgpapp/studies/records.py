@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from pydantic import ConfigDict
 
 from fgpapp.text.new_data import BROUGHT_IN, EDITED_DATA
-from fgpcore.basics import InputError, tolerances
-from fgpcore.model import Change, Preferences, Share, later
+from fgpapp.text.wording import need_text
+from fgpcore.basics import InputError, listing, tolerances
+from fgpcore.model import Change, Preferences, Problem, Share, later
 from fgpcore.steps import Record, Result
 
 
@@ -60,6 +61,12 @@ class Verdict(Record):
     comment: str = ""
     time: str
     given_in: int | None = None  # an earlier round with the same plan
+    needs: dict[str, float] = later({})  # by goal: what a decision maker who rejects would need
+
+    def words(self, problem: Problem) -> str:
+        """Return the comment, with any needs."""
+        needs = listing(need_text(problem, goal, value) for goal, value in self.needs.items())
+        return " · ".join(filter(None, [self.comment, needs and f"would need {needs}"]))
 
     @property
     def origin(self) -> str:
@@ -99,7 +106,7 @@ class Round(Snapshot):
     def answers_on_record(self) -> list[Verdict]:
         """The latest words, and the earlier ones that came with a comment."""
         latest = self.latest_verdicts
-        return [own for own in self.verdicts if own.comment or own is latest[own.maker]]
+        return [own for own in self.verdicts if own.comment or own.needs or own is latest[own.maker]]
 
     @property
     def brings_new_data(self) -> bool:

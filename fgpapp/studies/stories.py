@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fgpapp.reports.debrief import Debrief, DebriefPart, GroupStory, Stretch, Student
 from fgpapp.studies.records import Round, Seat, Spell
 from fgpapp.studies.roll import Roll, faces
+from fgpcore.analysis import with_payoff_table
 
 
 def debrief_of(
@@ -103,9 +104,12 @@ class _Group:
         found = earlier[-1:] if spell is None or spell.saw_solved(run[0]) else []
         is_surprised = bool(found) and self.situations[found[0].number] != at
         problem = self.roll.problems[at]
+        first, *later = run if is_surprised else found + run
+        # A round from an older release has no neutral scale yet.
+        start = with_payoff_table(problem.with_preferences(first.preferences), first.result)
         return Stretch(
             at,
-            [entry.result for entry in (run if is_surprised else found + run)],
+            [start, *(entry.result for entry in later)],
             found[0].result if is_surprised else None,
             problem.with_preferences(before),
             problem.with_preferences(after),

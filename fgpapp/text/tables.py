@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from fgpapp.text.neutral import NEUTRAL, has_neutral, neutral_on
 from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis import ConstraintRisk, Entry, FrontierPoint, Individual, Outcome, Side
 from fgpcore.basics import short, tolerances, without_round_off
@@ -20,6 +21,7 @@ SHARES = (
     "Satisfaction before",
     "Least satisfaction",
     LEAST_GOAL,
+    NEUTRAL,
     "Least, with tolerances",
     "At least",
     "Share of its limit",
@@ -126,6 +128,7 @@ def goal_table(
             "Satisfaction",
             "Worst",
             "Best",
+            NEUTRAL,
         ]
     ]
     earlier = before.satisfactions_on(before if has_new_data else result) if before else {}
@@ -141,9 +144,11 @@ def goal_table(
                 goal.satisfaction,
                 goal.worst,
                 goal.best,
+                goal.neutral,
             ]
         )
-    return table if before else [[row[at] for at in (0, 1, 3, 5, 6, 7)] for row in table]
+    columns = [*(range(8) if before else (0, 1, 3, 5, 6, 7)), *([8] if has_neutral(result) else [])]
+    return [[row[at] for at in columns] for row in table]
 
 
 def decision_table(problem: Problem, result: Result) -> Table:
@@ -236,7 +241,7 @@ def risk_table(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
 
 def is_share_row(row: Sequence[Any]) -> bool:
     """For tables whose rows, not columns, say what they hold."""
-    return row[0] in SHARES or str(row[0]).endswith(": satisfaction")
+    return row[0] in SHARES or str(row[0]).endswith((": satisfaction", ": neutral"))
 
 
 def least_satisfactions(result: Result) -> dict[str, float | None]:
@@ -253,7 +258,7 @@ def least_satisfactions(result: Result) -> dict[str, float | None]:
 
 def side_by_side(problem: Problem, results: Mapping[str, Result], limits: Iterable[Result]) -> Table:
     """A column for each result, measured on its `limits`. They may be of different problems."""
-    shown = list(results.values())
+    shown, limits = list(results.values()), list(limits)
     goals = dict.fromkeys(name for result in shown for name in result.goals)
     met = [result.satisfactions_on(own) for result, own in zip(shown, limits, strict=True)]
     rows: Table = [
@@ -264,6 +269,9 @@ def side_by_side(problem: Problem, results: Mapping[str, Result], limits: Iterab
         for name in goals
     ]
     rows += [[f"{problem.goal_title(name)}: satisfaction", *(own.get(name) for own in met)] for name in goals]
+    neutral = [neutral_on(result, own) for result, own in zip(shown, limits, strict=True)]
+    if any(neutral):
+        rows += [[f"{problem.goal_title(n)}: neutral", *(own.get(n) for own in neutral)] for n in goals]
     rows += [
         [LEAST_GOAL, *(min(own.values(), default=None) for own in met)],
         ["α", *(r.alpha for r in shown)],

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fgpapp.text.comparing import value_text
+from fgpapp.text.neutral import furthest_short, has_neutral, shares_given_up
 from fgpcore.basics import listing, percent, short, tolerances, with_unit
 from fgpcore.model import Problem
 from fgpcore.steps import Record, Result
@@ -13,40 +15,8 @@ class Check(Record):
 
 
 def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
-    met = result.satisfactions
-    lowest = min(met.values())
-    if lowest > 1 - tolerances.HALF_A_POINT:
-        return ["Nobody gave up anything: every goal is fully met.", *_broken_rows(problem, result)]
-    worst_off = [name for name in met if met[name] <= lowest + tolerances.HALF_A_POINT]
-    makers = list(dict.fromkeys(problem.goals[name].owner.name for name in worst_off))
-    titles = [problem.goal_title(name) for name in worst_off]
-    if len(worst_off) == 1:
-        goal, objective = result.goals[worst_off[0]], problem.goals[worst_off[0]]
-        unit, aim = objective.statement.unit, "target" if objective.is_target else "best"
-        sentences = [
-            f"{makers[0]} gave up most: {titles[0]} is {with_unit(goal.value, unit)}, "
-            f"against a {aim} of "
-            f"{with_unit(goal.best, unit)}, "
-            f"which is {percent(lowest)} satisfied."
-        ]
-    else:
-        is_straight = not any(result.goals[name].points for name in worst_off)
-        reach = (
-            f"each go {percent(lowest)} of the way from worst to best"
-            if is_straight
-            else f"are each {percent(lowest)} satisfied"
-        )
-        lead = (
-            f"{listing(makers, 4)} gave up "
-            f"{'most' if len(makers) < len(problem.decision_makers) or len(makers) == 1 else 'equally'}"
-        )
-        sentences = [f"{lead}: {listing(titles, 4)} {reach}."]
-    top = max(met, key=met.__getitem__)
-    if met[top] > lowest + tolerances.HALF_A_POINT:
-        sentences.append(
-            f"The goal that fares best is {problem.goal_title(top)} ({problem.goals[top].owner.name}), at "
-            f"{percent(met[top])}."
-        )
+    """Return sentences that rest on the neutral scale, so that no stated limit can change them."""
+    sentences = _standing(problem, result) if has_neutral(result) else [_real_values(problem, result)]
     if result.decisions:
         name, decision = min(result.decisions.items(), key=lambda item: item[1].satisfaction)
         if decision.satisfaction < 1 - tolerances.HALF_A_POINT:
@@ -61,6 +31,45 @@ def who_gave_up_most(problem: Problem, result: Result) -> list[str]:
                 f"{short(result.variables[name])}, which uses {used}."
             )
     return sentences + _broken_rows(problem, result)
+
+
+def _standing(problem: Problem, result: Result) -> list[str]:
+    worst_off = furthest_short(result)
+    if not worst_off:
+        return ["Nobody gave up anything: every goal is at its best."]
+    makers = list(dict.fromkeys(problem.goals[name].owner.name for name in worst_off))
+    titles, goal = [problem.goal_title(name) for name in worst_off], result.goals[worst_off[0]]
+    if len(worst_off) == 1:
+        assert goal.neutral_scale is not None
+        objective = problem.goals[worst_off[0]]
+        unit, aim = objective.statement.unit, "target" if objective.is_target else "best"
+        sentences = [
+            f"{makers[0]} gave up most: {titles[0]} is {with_unit(goal.value, unit)}, against a {aim} of "
+            f"{with_unit(goal.neutral_scale.best, unit)}, which is {percent(goal.neutral)} on the "
+            "neutral scale."
+        ]
+    else:
+        is_everyone = len(makers) == len(problem.decision_makers) > 1
+        sentences = [
+            f"{listing(makers, 4)} gave up {'equally' if is_everyone else 'most'}: {listing(titles, 4)} "
+            f"are each at {percent(goal.neutral)} on the neutral scale."
+        ]
+    given = shares_given_up(result)
+    top = min(given, key=given.__getitem__)
+    if top not in worst_off:
+        sentences.append(
+            f"The goal that fares best is {problem.goal_title(top)} ({problem.goals[top].owner.name}), at "
+            f"{percent(result.goals[top].neutral)}."
+        )
+    return sentences
+
+
+def _real_values(problem: Problem, result: Result) -> str:
+    """Return what each goal gets. With no neutral scale, nobody is said to have given up most."""
+    parts = (
+        f"{problem.goal_title(name)} {value_text(problem, result, name)}" for name in result.satisfactions
+    )
+    return f"The plan gives {listing(parts, 4)}."
 
 
 def _broken_rows(problem: Problem, result: Result) -> list[str]:

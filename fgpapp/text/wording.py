@@ -1,6 +1,6 @@
 """Plain words for the settings and statuses, with the field's term second."""
 
-from fgpcore.basics import listing, short, tolerances
+from fgpcore.basics import listing, short, tolerances, with_unit
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
@@ -53,6 +53,15 @@ def variable_title(problem: Problem, name: str) -> str:
 def goal_with_unit(problem: Problem, name: str) -> str:
     unit = "".join(objective.statement.unit for objective in problem.objectives_under(name)[:1])
     return problem.goal_title(name) + f" ({unit})" * bool(unit)
+
+
+def need_text(problem: Problem, goal: str, need: float) -> str:
+    """Return a need in words, as in “income of at least $120,000”."""
+    if goal not in problem.goals:  # the problem has been edited since
+        return f"{goal} of {short(need, 6)}"
+    objective = problem.goals[goal]
+    amount = with_unit(need, objective.statement.unit, 6)
+    return f"{problem.goal_title(goal)} of at {'least' if objective.maximize else 'most'} {amount}"
 
 
 def binding_text(problem: Problem, result: Result, most: int) -> str:

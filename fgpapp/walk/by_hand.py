@@ -7,11 +7,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from fgpapp.figures.curves import Curve, Move, decision_curves, goal_curves, soft_curves
+from fgpapp.figures.curves import Curve, Move, decision_curves, goal_curves, soft_curves, with_need
 from fgpapp.figures.style import maker_colour
 from fgpapp.session import routes
 from fgpapp.session.study_session import StudySession, act
 from fgpapp.walk import controls
+from fgpapp.walk.needs import takes_need
 from fgpapp.walk.trial import follow_drag, try_out
 from fgpcore.basics import fingerprint
 from fgpcore.model import DecisionMaker, Problem, owner_of
@@ -25,15 +26,21 @@ _SOURCE = {
 }
 
 
-def maker_curves(session: StudySession, maker: DecisionMaker, result: Result) -> None:
+def maker_curves(session: StudySession, maker: DecisionMaker, result: Result, drags_limits: bool) -> None:
+    """On a goal's curve the need is dragged, unless the limits are asked for or it can have no need."""
     problem = session.problem
+    goals = [name for name in problem.goals_of(maker.name) if name in result.goals]
+    own = [
+        with_need(problem, name, curve) if takes_need(problem, name) and not drags_limits else curve
+        for name, curve in zip(goals, goal_curves(problem, maker, result.goals), strict=True)
+    ]
     names = controls.decision_names(problem, maker)[:_MOST_OFFERED] * controls.sets_tolerances(session, maker)
     curves = [
         *decision_curves(problem, maker, names, result),
-        *goal_curves(problem, maker, result.goals),
+        *own,
         *soft_curves(problem, _soft_rows(problem, maker.name), result),
     ]
-    _draw(session, maker.name, curves)
+    _draw(session, maker.name, curves, drags_limits)
 
 
 def shared_curves(session: StudySession, result: Result) -> None:
@@ -47,8 +54,10 @@ def _soft_rows(problem: Problem, owner: str | None) -> list[str]:
     return [name for name in names if owner_of(problem, ("constraints", name, "tolerance")) == owner]
 
 
-def _draw(session: StudySession, owner: str | None, curves: Sequence[Curve]) -> None:
-    key = session.key("curves", fingerprint(owner), routes.arrivals())
+def _draw(
+    session: StudySession, owner: str | None, curves: Sequence[Curve], drags_limits: bool = True
+) -> None:
+    key = session.key("curves", fingerprint(owner, drags_limits), routes.arrivals())
     by_key, may_move = {curve.key: curve for curve in curves}, session.role.speaks_for(owner)
     confirmed = f"{key}:confirmed"
     if len(curves) > _MOST_UNASKED:

@@ -20,7 +20,7 @@ from fgpcore.analysis import share_tolerances
 from fgpcore.basics import percent, short, with_unit
 from fgpcore.methods import method_of
 from fgpcore.model import DecisionMaker, Problem, change, owner_of, value_at
-from fgpcore.steps import GoalResult, Plan
+from fgpcore.steps import GoalResult, Plan, Result
 
 _INHERITED = ("value", "below", "above", "min", "max")
 MOST_ROWS = 6  # beyond this, one searchable table replaces the rows of boxes
@@ -32,11 +32,17 @@ class Field(NamedTuple):
     help: str
     needs: str = ""  # what the method must use
     least: float | None = None
+    heading: str = ""  # above its column, where the title would say too little
 
 
-GOAL_FIELDS = (
+NEED_FIELD = Field(
+    "need", "Need", "The least (to minimise: the most) that you accept, in the goal's own unit.", "need"
+)
+LIMIT_FIELDS = (
     Field("best", "Fully met at", "The value that satisfies you completely (the aspiration level)."),
     Field("worst", "Not met at", "The value that does not satisfy you at all (the tolerance limit)."),
+)
+WEIGHT_FIELDS = (
     Field("weight", "Weight", "How much a shortfall on this goal counts, against the others.", "weight", 0.0),
     Field("at_least", "At least (%)", "The least satisfaction that you will accept.", "at_least", 0.0),
 )
@@ -84,36 +90,54 @@ def sets_tolerances(session: StudySession, maker: DecisionMaker) -> bool:
     return any(field.needs == "tolerance" for field in usable(session, maker, DECISION_FIELDS))
 
 
+def first_question(session: StudySession, maker: DecisionMaker) -> list[Field]:
+    """Return the two fields that say how far a decision may move: tolerances, or for some methods bounds."""
+    keys = ("min", "max") if method_of(session.problem).steers_by_bounds else ("below", "above")
+    return [field for field in usable(session, maker, DECISION_FIELDS) if field.key in keys]
+
+
+def first_questions(session: StudySession, maker: DecisionMaker, result: Result | None) -> None:
+    """Ask how far each decision may move, and what each goal needs."""
+    plan, goals = (result.variables, result.goals) if result else ({}, {})
+    decision_settings(session, maker, first_question(session, maker), plan, "How far may it move?")
+    goal_settings(session, maker, TARGET_FIELDS, goals, "What do you aim at?")
+    goal_settings(session, maker, usable(session, maker, [NEED_FIELD]), goals, "What do you need?")
+
+
 def goal_settings(
     session: StudySession,
     maker: DecisionMaker,
     fields: Sequence[Field],
     goals: Mapping[str, GoalResult],
-    compact: bool = False,
+    heading: str = "Goal",
 ) -> None:
+    """Draw one kind of field, for those of the goals that it applies to."""
     problem = session.problem
-    plain, targets = dict[str, _SettingRow](), dict[str, _SettingRow]()
+    rows = {}
     for name in problem.goals_of(maker.name):
         goal, objective = goals.get(name), problem.goals[name]
+        unfit = (NEED_FIELD, *LIMIT_FIELDS) if objective.is_target else TARGET_FIELDS
+        if any(field in unfit for field in fields):
+            continue
         hints = {"weight": "1 / range" if method_of(problem).weighs_by_range else "1", "at_least": "0"}
         hints |= (
             {"best": short(goal.best), "worst": short(goal.worst), "value": short(goal.best)} if goal else {}
         )
+        hints["need"] = hints.get("worst", "")  # no plan is worse than that anyway
         for value, met in (goal.points or ()) if goal and objective.is_target else ():
             assert goal is not None
             hints |= {} if met else {"below" if value < goal.best else "above": short(abs(value - goal.best))}
         note = ""
         if goal and goal.value is not None:
             note = with_unit(goal.value, objective.statement.unit) + f", {percent(goal.satisfaction)} met"
-        (targets if objective.is_target else plain)[name] = _SettingRow(problem.goal_title(name), note, hints)
-    shared = [field for field in fields if field.key not in ("best", "worst")]
-    if compact:
-        _settings(session, "goals", "Target", maker, targets, TARGET_FIELDS, compact)
-        _settings(session, "goals", "Goal", maker, plain, [f for f in fields if f not in shared], compact)
-        _settings(session, "goals", "Goal", maker, plain | targets, shared, compact)
-    else:
-        _settings(session, "goals", "Goal", maker, plain, fields, compact)
-        _settings(session, "goals", "Target", maker, targets, [*TARGET_FIELDS, *shared], compact)
+        measure = inputs.Measure(
+            objective.statement.unit, max(abs(goal.best), abs(goal.worst)) if goal else 0.0
+        )
+        rows[name] = _SettingRow(problem.goal_title(name), note, hints, measure)
+    sides = {"At least" if problem.goals[name].maximize else "At most" for name in rows}
+    if list(fields) == [NEED_FIELD] and len(sides) == 1:
+        fields = [NEED_FIELD._replace(heading=sides.pop())]
+    _settings(session, "goals", heading, maker, rows, fields)
 
 
 def decision_names(problem: Problem, maker: DecisionMaker) -> list[str]:
@@ -127,7 +151,11 @@ def decision_names(problem: Problem, maker: DecisionMaker) -> list[str]:
 
 
 def decision_settings(
-    session: StudySession, maker: DecisionMaker, fields: Sequence[Field], plan: Plan, compact: bool = False
+    session: StudySession,
+    maker: DecisionMaker,
+    fields: Sequence[Field],
+    plan: Plan,
+    heading: str = "What must it be?",
 ) -> None:
     problem, rows = session.problem, {}
     for name in decision_names(problem, maker):
@@ -160,23 +188,22 @@ def decision_settings(
     terms, bounds = ([field for field in fields if bool(field.needs) == is_term] for is_term in (True, False))
     has_families = any(len(problem.layout.variables.elements(name)) > 1 for name in rows)
     bounds = list(FAMILY_BOUNDS) if bounds and has_families else bounds
-    noun = "Decision, each cell" if has_families else "Decision"
+    noun = heading.replace(" it ", " each cell ") if has_families else heading
     if len(rows) > MOST_ROWS:  # one table holds every column
-        shown = _settings(session, "decisions", noun, maker, rows, [*terms, *bounds], compact)
+        shown = _settings(session, "decisions", noun, maker, rows, [*terms, *bounds])
         if any(field.key == "below" for field in fields):
             _in_bulk(session, maker, shown, plan)
-    elif not compact and not has_families:
-        _settings(session, "decisions", noun, maker, rows, [*terms, *bounds], compact)
     else:
-        _settings(session, "decisions", noun, maker, rows, terms, compact)
-        for part in (bounds[:2], bounds[2:]) if compact else (bounds,):
-            _settings(session, "decisions", "Hard bounds", maker, rows, part, compact)
+        _settings(session, "decisions", noun, maker, rows, terms)
+        for part in (bounds[:2], bounds[2:]):
+            _settings(session, "decisions", "Hard bounds" if terms else heading, maker, rows, part)
 
 
 class _SettingRow(NamedTuple):
     title: str
     note: str
     hints: dict[str, str]
+    measure: inputs.Measure | None = None
 
 
 def _settings(
@@ -186,7 +213,6 @@ def _settings(
     maker: DecisionMaker,
     rows: Mapping[str, _SettingRow],
     fields: Sequence[Field],
-    compact: bool,
 ) -> list[str]:
     """Returns the names that are on show."""
     if not rows or not fields:
@@ -195,15 +221,12 @@ def _settings(
         return _grid(session, table, noun, maker, rows, fields)
     # One block, which the style sheet lays out as a grid: columns would triple what the browser redraws.
     place = session.problem.decision_makers.index(maker)
-    with st.container(
-        key=f"boxes-{'compact' if compact else 'full'}-{place}-{table}-{fields[0].key}-of-{len(fields)}"
-    ):
+    with st.container(key=f"boxes-compact-{place}-{table}-{fields[0].key}-of-{len(fields)}"):
         st.html(f'<div class="fgp-name fgp-quiet"><b>{noun}</b></div>')
         for field in fields:
-            if compact:
-                st.html(f'<div class="fgp-quiet" title="{field.help}">{field.title}</div>')
-            else:
-                st.caption(field.title, help=field.help)
+            st.html(
+                f'<div class="fgp-quiet" title="{escape(field.help)}">{field.heading or field.title}</div>'
+            )
         for name, row in rows.items():
             breakable = escape(row.title).replace("_", "_<wbr>")
             note = f'<span class="fgp-quiet">{escape(row.note)}</span>'
@@ -217,7 +240,8 @@ def _settings(
                 if field.needs == "tolerance":
                     inputs.tolerance(session, name, field.key, label, **options)
                 else:
-                    inputs.number(session, path, label, field.key == "at_least", **options)
+                    measure = None if field in WEIGHT_FIELDS else row.measure
+                    inputs.number(session, path, label, field.key == "at_least", measure, **options)
     return list(rows)
 
 
@@ -229,7 +253,7 @@ def _grid(
     rows: Mapping[str, _SettingRow],
     fields: Sequence[Field],
 ) -> list[str]:
-    key = session.key("grid", table, maker.name, noun)
+    key = session.key("grid", table, maker.name, fields[0].key)
     has_shares = any(
         chosen.below_share or chosen.above_share for chosen in session.problem.preferences.decisions.values()
     )

@@ -1,4 +1,5 @@
 // Membership curves whose handles move by mouse, finger or arrow keys. A handle with no title is fixed.
+// A need is a handle beside the curve's own. Until it is set, it waits on the plan's line.
 const PAUSE_MS = 100; // a handle that is held still for this long is previewed
 const REST_MS = 600; // a move redraws only the figures; the page catches up this long after the last
 const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
@@ -9,11 +10,12 @@ function element(parent, tag, className, text = "") {
 }
 
 function drawCurve(root, curve, state) {
-  const [left, right] = curve.span, handles = curve.handles, last = handles.length - 1;
+  const [left, right] = curve.span, handles = curve.handles;
+  const last = handles.findLastIndex((handle) => !handle.is_need);
   const step = 10 ** Math.floor(Math.log10((right - left) / 60));
   const share = (value) => (100 * (value - left)) / (right - left);
-  const place = (at) => handles[at].at ?? (at ? right : left);
-  const height = (at) => (handles[at].at === null ? 1 : handles[at].height);
+  const place = (at) => handles[at].at ?? (at > last ? curve.mark ?? left : at ? right : left);
+  const height = (at) => (handles[at].at === null && at <= last ? 1 : handles[at].height);
   const box = element(root, "div", "curve");
   element(box, "div", "title", curve.title + (curve.unit ? ` (${curve.unit})` : ""));
   const plot = element(box, "div", "plot");
@@ -27,28 +29,31 @@ function drawCurve(root, curve, state) {
   const knobs = handles.map(() => element(plot, "div", "knob"));
 
   function paint() {
-    const corners = handles.map((_, at) => `${share(place(at))}% ${100 - 100 * height(at)}%`);
+    const corners = handles.slice(0, last + 1).map((_, at) => `${share(place(at))}% ${100 - 100 * height(at)}%`);
     const [start, end] = [0, last].map((at) => 100 - 100 * height(at));
     area.style.clipPath = `polygon(0 100%, 0 ${start}%, ${corners}, 100% ${end}%, 100% 100%)`;
     labels.replaceChildren();
     handles.forEach((handle, at) => {
       if (handle.lifts) handle.title = `${Math.round(100 * handle.height)}% met at`;
-      const text = handle.at === null ? "any" : NUMBER.format(handle.at);
+      const text = handle.at === null ? (handle.is_need ? "none" : "any") : NUMBER.format(handle.at);
       Object.assign(knobs[at].style, { left: `${share(place(at))}%`, top: `${100 - 100 * height(at)}%` });
       knobs[at].classList.toggle("free", handle.at === null);
       knobs[at].classList.toggle("lifts", handle.lifts);
+      knobs[at].classList.toggle("need", handle.is_need);
       if (knobs[at].role) knobs[at].ariaLabel = `${curve.title}: ${handle.title}`;
       Object.assign(knobs[at], { ariaValueNow: place(at), ariaValueText: text, title: `${handle.title} ${text}` });
-      if (handle.title && (last < 3 || at === 0 || at === last || knobs[at].matches(":focus")))
-        element(element(labels, "span", "", `${handle.title} `), "b", "", text);
+      if (!handle.title || !(last < 3 || at === 0 || at >= last || knobs[at].matches(":focus"))) return;
+      const label = element(labels, "span", "", `${handle.title} `);
+      element(label, "b", "", text);
+      if (handle.is_need) labels.insertBefore(label, label.previousSibling);
     });
   }
 
   function move(at, wanted) {
     const { carries_sides: carries, at: before } = handles[at];
     const gap = last === 2 && handles[1].carries_sides ? 0 : curve.handles[0].title ? step : 0;
-    const low = carries || at === 0 ? left : place(at - 1) + gap;
-    const high = carries || at === last ? right : place(at + 1) - gap;
+    const low = carries || at === 0 || at > last ? left : place(at - 1) + gap;
+    const high = carries || at >= last ? right : place(at + 1) - gap;
     const to = Number(Math.min(high, Math.max(low, Math.round(wanted / step) * step)).toPrecision(10));
     for (const side of carries ? [handles[0], handles[last]] : []) if (side.at !== null) side.at += to - before;
     handles[at].at = to;
@@ -67,7 +72,7 @@ function drawCurve(root, curve, state) {
     lift(pending.handle, pending.height);
   }
   knobs.forEach((knob, at) => {
-    if (!curve.movable || !handles[at].title) return knob.classList.add("fixed");
+    if (!curve.movable || !handles[at].title || handles[at].is_fixed) return knob.classList.add("fixed");
     Object.assign(knob, { role: "slider", tabIndex: 0, ariaValueMin: left, ariaValueMax: right });
     knob.dataset.id = `${curve.key}:${at}`;
     const where = () => ({ to: handles[at].at, height: handles[at].height });

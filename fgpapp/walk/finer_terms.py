@@ -60,33 +60,20 @@ def _few(
     return list(dict.fromkeys([chosen, *in_use[: 4 * _MOST_ROWS]]))
 
 
-def priorities_and_shapes(session: StudySession, maker: DecisionMaker, is_offered: bool) -> None:
+def priorities_and_shapes(session: StudySession, maker: DecisionMaker) -> None:
     problem = session.problem
-    if "priority" not in method_of(problem).uses:
-        return
     goals = problem.goals_of(maker.name)
     in_use = [n for n in goals if (own := problem.goal_preference(n)).priority or own.shape or own.points]
     decisions = [name for name in maker.groups if problem.preferences.decision(name).has_tolerance]
-    is_open = bool(in_use) or any(problem.preferences.decision(name).priority for name in decisions)
-    if not (is_offered or is_open):
-        return
-    panel = st.expander(
-        "Priorities and shapes", is_open, key=session.key("finer", maker.name), on_change="rerun"
-    )
-    if not panel.open:
-        return
-    with panel:
-        titles = {name: problem.goal_title(name) for name in goals}
-        shown = _few(session, goals, in_use, titles, "Goal", f"finer goal {maker.name}")
-        with st.container(key=f"boxes-shapes-{problem.decision_makers.index(maker)}"):
-            _headings("Goal", _GOAL_COLUMNS)
-            for name in shown:
-                _goal_row(session, name)
-            for name in decisions[:_MOST_ROWS] * (maker.level < problem.levels[-1]):
-                _row_name(f"The tolerance of {problem.variable_title(name)}")
-                inputs.number(
-                    session, ("decisions", name, "priority"), spoken(f"{name} priority"), **_box("1")
-                )
+    titles = {name: problem.goal_title(name) for name in goals}
+    shown = _few(session, goals, in_use, titles, "Goal", f"finer goal {maker.name}")
+    with st.container(key=f"boxes-shapes-{problem.decision_makers.index(maker)}"):
+        _headings("Goal", _GOAL_COLUMNS)
+        for name in shown:
+            _goal_row(session, name)
+        for name in decisions[:_MOST_ROWS] * (maker.level < problem.levels[-1]):
+            _row_name(f"The tolerance of {problem.variable_title(name)}")
+            inputs.number(session, ("decisions", name, "priority"), spoken(f"{name} priority"), **_box("1"))
 
 
 def _box(placeholder: str) -> dict[str, Any]:

@@ -1,16 +1,16 @@
-"""The card on which a decision maker sets their terms, with a preview beside their curves."""
+"""The card on which a decision maker answers the proposal, with a preview beside their answers."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
+from fgpapp.figures.standings import standings
 from fgpapp.session.study_session import StudySession, act
 from fgpapp.walk import controls
 from fgpapp.walk.by_hand import maker_curves
-from fgpapp.walk.finer_terms import priorities_and_shapes
+from fgpapp.walk.more_settings import also_set, choose_settings, limits
 from fgpapp.walk.plan_view import Shown, plan_cautions, plan_figures
 from fgpapp.walk.trial import Trial, previewing
 from fgpapp.widgets import inputs
@@ -19,7 +19,7 @@ from fgpapp.widgets.maker_choice import choose_maker
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis import Individual, for_optima, suggest_bounds, suggest_tolerances
 from fgpcore.methods import method_of
-from fgpcore.model import DecisionMaker, value_at
+from fgpcore.model import DecisionMaker
 from fgpcore.steps import Plan, Result
 
 _PROGRESS = {
@@ -29,60 +29,53 @@ _PROGRESS = {
 }
 
 
-def level_card(
-    session: StudySession, makers: list[DecisionMaker], result: Result | None
-) -> tuple[Trial, bool]:
-    """Returns the trial, and whether the visitor has asked for every setting."""
+def level_card(session: StudySession, makers: list[DecisionMaker], result: Result | None) -> Trial:
     maker = choose_maker(makers, session.role.maker, session.key("maker of level", makers[0].level))
+    plan = result.variables if result else {}
     with st.container(border=True):
-        title = st.container()
         own, preview = st.columns(2, gap="medium")
         with preview:
-            trial = previewing(session, partial(_preview, session))
-        with title:
-            shows_all = _title(trial.session, maker, result.variables if result else {})
+            trial = previewing(session, partial(_preview, session, maker, result))
         with own:
-            if result:
-                maker_curves(trial.session, maker, trial.result or result)
-            if not shows_all:
-                _settings(trial.session, maker, result, shows_all)
+            _title(session, maker)
+            controls.first_questions(trial.session, maker, result)
+            with slot("also set"):
+                also_set(trial.session, maker)
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                more = choose_settings(trial.session, maker, "levels")
+                wanted = _suggest_button(trial.session, maker, plan)
+            with slot("suggestion"):
+                if wanted in st.session_state:
+                    _suggest(trial.session, maker, plan, wanted)
+            with slot("curves"):  # beside the preview that a drag changes
+                if more is limits and result:
+                    maker_curves(trial.session, maker, trial.result or result, drags_limits=True)
             if trial.result:
                 plan_cautions(session, Shown(trial.session.problem, trial.result, is_preview=True))
-        if shows_all:
-            _settings(trial.session, maker, result, shows_all)
-        priorities_and_shapes(trial.session, maker, shows_all)
-    return trial, shows_all
+        with slot("more settings"):
+            if more:
+                more(trial.session, maker, trial.result or result)
+    return trial
 
 
-def _preview(session: StudySession, trial: Trial) -> None:
-    if not trial.is_open:
-        st.caption(
-            "A curve's height is how satisfied each value leaves them (the membership function), and the "
-            "dashed line is the plan."
-            + " Drag a dot, and the compromise is previewed here."
-            * session.role.takes_part
-        )
-    if trial.result is None:
-        return
-    entry = session.overview.round
-    before = entry.result if entry else answer(session, "solve", session.problem, topic="as saved")
-    name = f"Round {entry.number}" if entry else "As saved"
-    plan_figures(session, Shown(trial.session.problem, trial.result, before, name, is_preview=True))
+def _preview(session: StudySession, maker: DecisionMaker, proposal: Result | None, trial: Trial) -> None:
+    """Until something is tried, what the proposal gives this level and those above it."""
+    if trial.result:
+        entry = session.overview.round
+        before = entry.result if entry else answer(session, "solve", session.problem, topic="as saved")
+        name = f"Round {entry.number}" if entry else "As saved"
+        plan_figures(session, Shown(trial.session.problem, trial.result, before, name, is_preview=True))
+    elif proposal and proposal.has_plan and not trial.is_open:
+        above = [other.name for other in session.problem.decision_makers if other.level < maker.level]
+        with st.container(key="proposal-gives", gap="xsmall"):
+            st.caption("What the proposal gives")
+            st.html(standings(session.problem, proposal, only=[*above, maker.name]))
 
 
-def _title(session: StudySession, maker: DecisionMaker, plan: Plan) -> bool:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        progress = _PROGRESS[session.overview.progress_of(maker.name)]
-        by_proxy = (
-            " (entered by the facilitator)" if maker.name in session.overview.state.passed_on_for else ""
-        )
-        maker_title(session.problem, maker.name, progress + by_proxy)
-        shows_all = st.toggle("More settings", key=session.key("more settings"))
-        wanted = _suggest_button(session, maker, plan)
-    with slot("suggestion"):
-        if wanted in st.session_state:
-            _suggest(session, maker, plan, wanted)
-    return shows_all
+def _title(session: StudySession, maker: DecisionMaker) -> None:
+    progress = _PROGRESS[session.overview.progress_of(maker.name)]
+    by_proxy = " (entered by the facilitator)" if maker.name in session.overview.state.passed_on_for else ""
+    maker_title(session.problem, maker.name, progress + by_proxy)
 
 
 def _suggest_button(session: StudySession, maker: DecisionMaker, plan: Plan) -> str:
@@ -112,23 +105,3 @@ def _suggest(session: StudySession, maker: DecisionMaker, plan: Plan, wanted: st
     elif optima.goals and method_of(seen).steers_by_bounds:
         act(session.apply, suggest_bounds(seen, optima, maker.name), seen)
     st.rerun()
-
-
-def _settings(session: StudySession, maker: DecisionMaker, result: Result | None, shows_all: bool) -> None:
-    """At first only the tolerances, and whatever else is set."""
-    problem = session.problem
-
-    def shown(table: str, names: Sequence[str], fields: Sequence[controls.Field]) -> list[controls.Field]:
-        def is_set(field: controls.Field) -> bool:
-            keys = [field.key, *([f"total_{field.key}"] if field.key in ("min", "max") else [])]
-            return any(value_at(problem, (table, name, key)) is not None for name in names for key in keys)
-
-        steers = ("min", "max") if method_of(problem).steers_by_bounds else ("below", "above")
-        return [
-            f for f in controls.usable(session, maker, fields) if shows_all or f.key in steers or is_set(f)
-        ]
-
-    decisions = shown("decisions", controls.decision_names(problem, maker), controls.DECISION_FIELDS)
-    goals = shown("goals", problem.goals_of(maker.name), controls.GOAL_FIELDS)
-    controls.decision_settings(session, maker, decisions, result.variables if result else {}, not shows_all)
-    controls.goal_settings(session, maker, goals, result.goals if result else {}, not shows_all)

@@ -8,11 +8,10 @@ from fgpapp.session.study_session import StudySession
 from fgpapp.studies.records import Round
 from fgpapp.walk import controls
 from fgpapp.walk.by_hand import maker_curves
+from fgpapp.walk.more_settings import also_set, choose_settings, limits
 from fgpapp.walk.trial import Trial
+from fgpapp.widgets.drawing import slot
 from fgpapp.widgets.maker_choice import choose_maker
-from fgpcore.methods import method_of
-from fgpcore.model import DecisionMaker
-from fgpcore.steps import Result
 
 
 def maker_in_turn(session: StudySession, entry: Round) -> str:
@@ -37,19 +36,15 @@ def maker_card(session: StudySession, entry: Round, trial: Trial, name: str) -> 
     key = session.key("maker", *(entered if session.role.is_facilitator else [session.role.maker]))
     maker = choose_maker(session.problem.decision_makers, name, key)
     st.session_state[session.key("maker on show")] = maker.name
-    maker_curves(trial.session, maker, trial.result or entry.result)
-    _terms(trial.session, maker, trial.result or entry.result)
+    result = trial.result or entry.result
+    curves = slot("curves")
+    controls.first_questions(trial.session, maker, result)
+    with slot("also set"):
+        also_set(trial.session, maker)
+    more = choose_settings(trial.session, maker, "compromise")
+    with curves:
+        maker_curves(trial.session, maker, result, drags_limits=more is limits)
+    with slot("more settings"):
+        if more:
+            more(trial.session, maker, result)
     return maker.name
-
-
-def _terms(session: StudySession, maker: DecisionMaker, result: Result) -> None:
-    decisions = controls.usable(session, maker, controls.DECISION_FIELDS)
-    tolerances = [field for field in decisions if field.key in ("below", "above")]
-    chosen = [
-        session.problem.preferences.decision(name) for name in controls.decision_names(session.problem, maker)
-    ]
-    has_bounds = any(entry.hard_bounds for entry in chosen)
-    bounds = decisions[-2:] if has_bounds or method_of(session.problem).steers_by_bounds else []
-    controls.decision_settings(session, maker, [*tolerances, *bounds], result.variables, compact=True)
-    goals = controls.usable(session, maker, controls.GOAL_FIELDS)
-    controls.goal_settings(session, maker, goals[-2:], result.goals, compact=True)

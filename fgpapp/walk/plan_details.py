@@ -10,31 +10,20 @@ from fgpapp.session.study_session import StudySession
 from fgpapp.studies.records import Round
 from fgpapp.text import tables
 from fgpapp.text.verdicts import leader_check
-from fgpapp.walk.advice import advice
-from fgpapp.walk.by_hand import shared_curves
-from fgpapp.walk.finer_terms import can_soften, soft_constraints
-from fgpapp.walk.steering import steering
+from fgpapp.walk.ask import ask_for_a_change
 from fgpapp.walk.trial import Trial
 from fgpapp.walk.why import why
 from fgpapp.widgets import inputs
-from fgpapp.widgets.drawing import table
+from fgpapp.widgets.drawing import fold, table
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
 
 def _more(session: StudySession, entry: Round, solved: Problem, trial: Trial) -> None:
-    def panel(title: str) -> st.delta_generator.DeltaGenerator | None:
-        expander = st.expander(title, key=session.key("more", title), on_change="rerun")
-        return expander if expander.open else None
-
-    if place := panel("The plan and the goals, in tables"):
+    if place := fold("The plan and the goals, in tables", session.key("tables")):
         with place:
             _tables(entry, solved, session.overview.earlier, session.overview.has_new_data)
-    if can_soften(session.problem) and (place := panel("Bend a constraint")):
-        with place:
-            soft_constraints(trial.session, trial.result or entry.result)
-            shared_curves(trial.session, trial.result or entry.result)
-    if place := panel("The leader's check"):
+    if place := fold("The leader's check", session.key("check")):
         with place:
             _leader_check(session, entry.result)
 
@@ -67,8 +56,7 @@ def _leader_check(session: StudySession, result: Result) -> None:
 
 
 DETAILS: dict[str, Callable[[StudySession, Round, Problem, Trial], None]] = {
+    "Ask for a change": ask_for_a_change,
     "Why": why,
-    "Other plans": lambda session, entry, solved, _: steering(session, entry, solved),
-    "Advice": lambda session, entry, solved, _: advice(session, entry, solved),
     "More": _more,
 }

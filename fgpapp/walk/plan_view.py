@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import streamlit as st
@@ -9,9 +11,11 @@ import streamlit as st
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.standings import Answered, standings
 from fgpapp.session.study_session import StudySession
+from fgpapp.studies.records import Edit
 from fgpapp.text.checked import Compared
-from fgpapp.text.comparing import limits_note, what_moved
+from fgpapp.text.comparing import what_moved
 from fgpapp.text.escape import markdown
+from fgpapp.text.neutral import has_scale_of
 from fgpapp.walk import controls
 from fgpapp.walk.cautions import cautions
 from fgpapp.walk.named_totals import named_totals
@@ -22,9 +26,11 @@ from fgpapp.walk.remedies import plan_notes
 from fgpapp.widgets.drawing import plan_line, slot
 from fgpapp.widgets.waiting import answer
 from fgpcore.analysis import for_optima
-from fgpcore.basics import quote
+from fgpcore.basics import listing, quote
 from fgpcore.model import Problem
 from fgpcore.steps import Result
+
+_MOST_EDITS = 3
 
 
 class Shown(NamedTuple):
@@ -36,6 +42,7 @@ class Shown(NamedTuple):
     before_name: str = ""
     is_preview: bool = False
     has_new_data: bool = False  # since the plan before
+    edits: Sequence[Edit] = ()  # that led to it
 
 
 def plan_figures(session: StudySession, shown: Shown, is_editable: bool = False) -> None:
@@ -55,10 +62,9 @@ def plan_figures(session: StudySession, shown: Shown, is_editable: bool = False)
             st.caption(markdown(f"Under each bar: the change from the baseline, {name}. Green is better."))
         if before and shown.has_new_data:
             st.caption(f"The data are new since {shown.before_name.lower()}, so only real values compare.")
-        elif before and (
-            note := limits_note([before], result, "the preview" if shown.is_preview else "this round")
-        ):
-            st.caption(note)
+        elif before and not has_scale_of(before, result):
+            name = "the preview" if shown.is_preview else "this round"
+            st.caption(f"α or the model has changed, so both plans are on the neutral scale of {name}.")
     _picture(session, shown, baseline, is_editable)
     with slot("quantities"):
         named_totals(session, problem, result)
@@ -70,7 +76,7 @@ def _answers(session: StudySession) -> dict[str, Answered]:
     for maker, verdict in overview.round.latest_verdicts.items() if overview.round else ():
         word, tone = ("Accepted", "yes") if verdict.accepted else ("Rejected", "no")
         origin = verdict.origin if overview.is_shared or verdict.given_in else ""
-        note = " · ".join(filter(None, [verdict.comment, origin]))
+        note = " · ".join(filter(None, [verdict.words(session.problem), origin]))
         answers[maker] = (
             Answered(f"{word}, out of date", "quiet")
             if overview.is_out_of_date
@@ -99,15 +105,24 @@ def _picture(session: StudySession, shown: Shown, baseline: Compared | None, is_
         earlier=before if before and before.keys() == result.variables.keys() else None,
         earlier_name=shown.before_name,
     )
-    drawn_region(session, problem, marks, "plan", height=290)
+    drawn_region(session, problem, marks, "plan", height=270)
 
 
 def plan_cautions(session: StudySession, shown: Shown) -> None:
     """What has moved, and what to know before trusting the plan."""
     problem, result = shown.problem, shown.result
     pins_notice(session, problem)
-    if shown.before and (moved := what_moved(problem, shown.before, result, shown.before_name)):
-        st.markdown(markdown(moved))
+    if shown.before:
+        edits = "; ".join(
+            f"{who}: {listing((edit.text.removesuffix('.') for edit in own), 3)}"
+            for who, own in groupby(shown.edits[-_MOST_EDITS:], lambda edit: edit.who)
+        )
+        if len(shown.edits) > _MOST_EDITS:
+            edits += f"; History lists {len(shown.edits) - _MOST_EDITS} more"
+        moved = what_moved(problem, shown.before, result, shown.before_name)
+        lines = [edits and f"{edits}.", moved or (edits and "That moved no goal.")]
+        if any(lines):
+            st.markdown("  \n".join(markdown(line) for line in lines if line))
     at_the_top = {*(doubt.text for doubt in result.doubts), *problem.document.unconfirmed.values()}
     messages = [text for text in result.messages if text not in at_the_top]
     plan_notes(session, messages, [] if shown.is_preview else result.remedies, problem, then_solve=True)

@@ -23,11 +23,15 @@ _MOST_NOTES = 5
 _MOST_ADJUSTED = 12
 
 
-def no_plan(session: StudySession, result: Result, solved: Problem, then_solve: bool = False) -> None:
+def no_plan(
+    session: StudySession, result: Result, solved: Problem, then_solve: bool = False, has_offers: bool = True
+) -> None:
+    """Say why there is no plan. Without `has_offers`, the page shows the remedies itself."""
     offered = [remedy.text for remedy in result.remedies]
     causes = paragraphs(text for text in result.messages if text not in offered)
     st.error(f"**{status_sentence(result)}**\n\n{causes}")
-    _offers(session, result.remedies, solved, then_solve)
+    if has_offers:
+        _offers(session, result.remedies, solved, then_solve)
     if result.status != "stopped" and not result.goals and session.role.is_facilitator:
         routes.link("editor", "Or edit the problem yourself", icon=":material/edit:")
 
@@ -46,7 +50,7 @@ def plan_notes(
         st.warning(paragraphs(notes))
         _offers(session, remedies, solved, then_solve)
     elif notes:
-        st.caption(paragraphs(notes))
+        st.caption(markdown(" ".join(notes)))
 
 
 def _offers(session: StudySession, remedies: Sequence[Remedy], solved: Problem, then_solve: bool) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from fgpapp.session.study_session import StudySession, doing, notify, own_changes
-from fgpapp.text.comparing import what_moved
+from fgpapp.text.comparing import cost_sentence, what_moved
 from fgpapp.text.escape import markdown
 from fgpapp.walk.comments import comment_box, send_comment
 from fgpapp.widgets.drawing import explained, slot
@@ -50,11 +50,20 @@ class Held(NamedTuple):
     text: str
 
 
+class Ways(NamedTuple):
+    """A clash of needs, which stays on show while its ways out are previewed in turn."""
+
+    tried: Tried  # what led to it
+    clash: Result
+    chosen: int | None = None  # the remedy that is previewed
+
+
 class Trial(NamedTuple):
     session: StudySession  # its problem holds what is being tried
     result: Result | None = None
     is_open: bool = False
     held: Held | None = None
+    ways: Ways | None = None
 
 
 def _tried(session: StudySession) -> Tried:
@@ -74,7 +83,16 @@ def try_out(session: StudySession, changes: Sequence[Change]) -> None:
 
 
 def _let_go(session: StudySession) -> None:
-    st.session_state.pop(session.key("held"), None)
+    for name in ("held", "ways"):
+        st.session_state.pop(session.key(name), None)
+
+
+def try_way(session: StudySession, ways: Ways) -> None:
+    """Preview the chosen way out of a clash, in place of any other."""
+    assert ways.chosen is not None
+    st.session_state[session.key("trial")] = dict(ways.tried)
+    try_out(session, ways.clash.remedies[ways.chosen].changes)
+    st.session_state[session.key("ways")] = ways
 
 
 def try_holding(
@@ -115,6 +133,7 @@ def _current(session: StudySession) -> Trial:
     try:
         for path in [path for path, (_, seen) in tried.items() if value_at(problem, path) != seen]:
             item, _ = tried.pop(path)
+            st.session_state.pop(session.key("ways"), None)
             if path not in own_changes() or own_changes()[path] != value_at(problem, path):
                 st.toast(
                     markdown(f"Someone changed the {item.subject(problem)}, so your preview now uses that.")
@@ -134,8 +153,11 @@ def _current(session: StudySession) -> Trial:
             result = answer(session, "solve", problem, topic="preview")
         if result and not result.has_plan:
             st.warning(markdown(f"Your preview has no plan. {result.messages[0]}"))
+    ways: Ways | None = st.session_state.get(session.key("ways")) if tried else None
+    if result and any(remedy.givers for remedy in result.remedies):
+        ways = Ways(dict(tried), result)
     trying = _Trying(session.study, session.overview, problem)
-    return Trial(trying, result if result and result.has_plan else None, bool(tried), held)
+    return Trial(trying, result if result and result.has_plan else None, bool(tried), held, ways)
 
 
 def trial_bar(session: StudySession, trial: Trial, then_solve: bool) -> None:
@@ -147,8 +169,8 @@ def trial_bar(session: StudySession, trial: Trial, then_solve: bool) -> None:
         if own:
             session.save([item for item, _ in own.values()], {path: seen for path, (_, seen) in own.items()})
         if others := [item for path, (item, _) in shown.items() if path not in own]:
-            entry, outcome = session.overview.round, ""
-            if trial.result and entry and entry.result.has_plan:
+            entry, outcome = session.overview.last_plan, ""
+            if trial.result and entry:
                 outcome = what_moved(
                     trial.session.problem, entry.result, trial.result, f"round {entry.number}"
                 )
@@ -171,14 +193,29 @@ def trial_bar(session: StudySession, trial: Trial, then_solve: bool) -> None:
             st.button("Share it out", "share-out", type="primary", on_click=_let_go, args=(session,))
             return
         said = [
-            item for item, _ in tried.values() if item.value is not None or item.path[-1].startswith("pin")
+            item
+            for item, _ in tried.values()
+            if item.value is not None or item.path[-1].startswith(("pin", "need"))
         ]
         changes = listing((item.describe(session.problem) for item in said), 2)
-        makers = trial.result.decision_makers if trial.result else {}
-        met = listing((f"{name} {percent(maker.satisfaction)}" for name, maker in makers.items()), 3)
-        outcome = f" Satisfied: {markdown(met)}." if met else ""
-        st.markdown(f":blue-badge[Preview] Only you see this: {markdown(changes)}.{outcome}", width="stretch")
+        text = f"Only you see this: {changes}. {_outcome(trial, tried)}"
+        st.markdown(f":blue-badge[Preview] {markdown(text.strip())}", width="stretch")
         if then_solve:
             comment_box(session)
         st.button("Discard", "discard", on_click=lambda: _tried(session).clear())
         st.button("Propose it", "propose", type="primary", on_click=doing(propose))
+
+
+def _outcome(trial: Trial, tried: Tried) -> str:
+    """Return what a need costs the others, in real values. Of any other change, return the satisfactions."""
+    if trial.result is None:
+        return (
+            "The needs clash: preview one of the ways out."
+            if trial.ways and trial.ways.chosen is None
+            else ""
+        )
+    last = trial.session.overview.last_plan
+    if last and any(path[-1] == "need" for path in tried):
+        return cost_sentence(trial.session.problem, last.result, trial.result)
+    makers = trial.result.decision_makers.items()
+    return f"Satisfied: {listing((f'{name} {percent(own.satisfaction)}' for name, own in makers), 3)}."

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fgpapp.figures.style import maker_colour
 from fgpapp.session import routes
@@ -59,6 +60,12 @@ def explained(part: str) -> Iterator[None]:
 def slot(name: str) -> Any:
     """A place for what comes and goes, so that the widgets after it keep their position."""
     return st.container(key=f"slot-{name}")
+
+
+def fold(title: str, key: str) -> DeltaGenerator | None:
+    """Draw a closed panel, and return it once it is open, so that its content costs nothing until then."""
+    panel = st.expander(title, key=key, on_change="rerun")
+    return panel if panel.open else None
 
 
 def table(rows: Table, key: str, shares: Collection[str] = SHARES) -> None:

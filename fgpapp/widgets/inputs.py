@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -84,29 +85,48 @@ def _setting(
     bound(session.key("setting", *path), label, value_at(session.problem, path), draw, save, store)
 
 
-def number(
-    session: StudySession, path: tuple[str, ...], label: str, in_percent: bool = False, **options: Any
-) -> None:
+def number_box(label: str, value: float | None, times: float = 1, **options: Any) -> None:
     """A text box, since Streamlit's number box can be emptied only if its value is pushed into it."""
-    times = 100 if in_percent else 1
+    text = "" if value is None else exact(significant(value * times, 12))
+    st.text_input(label, text, autocomplete="off", **options)
 
-    def draw(label: str, value: float | None, **more: Any) -> None:
-        st.text_input(
-            label, "" if value is None else exact(significant(value * times, 12)), autocomplete="off", **more
-        )
 
-    def store(text: str) -> float | None:
-        if not text.strip():
-            return None
-        try:
-            value = read_number(text.strip().removesuffix("%") if in_percent else text)
-            if in_percent and not 0 <= value <= 100:
-                raise InputError(f"{value:g} is out of range", "Use a percentage from 0 to 100.")
-        except InputError as error:
-            raise error.at(label) from None
-        return significant(value / times, 12)
+class Measure(NamedTuple):
+    """What a box's number is like: its unit, and the size of a usual value."""
 
-    _setting(session, path, label, draw, store, options)
+    unit: str = ""
+    size: float = 0.0
+
+
+def typed_number(
+    text: str, label: str, in_percent: bool = False, measure: Measure | None = None
+) -> float | None:
+    """Return the number in a box, or None if it is empty. Its unit may stand before or after it."""
+    if not text.strip():
+        return None
+    unit, size = Measure("%") if in_percent else measure or Measure()
+    text = text.strip().removeprefix(unit).removesuffix(unit).strip()
+    if abs(size) >= 1000 and re.fullmatch(r"-?\d{1,3},\d{3}", text):  # as the page itself writes it
+        text = text.replace(",", "")
+    try:
+        value = read_number(text)
+        if in_percent and not 0 <= value <= 100:
+            raise InputError(f"{value:g} is out of range", "Use a percentage from 0 to 100.")
+    except InputError as error:
+        raise error.at(label) from None
+    return significant(value / 100 if in_percent else value, 12)
+
+
+def number(
+    session: StudySession,
+    path: tuple[str, ...],
+    label: str,
+    in_percent: bool = False,
+    measure: Measure | None = None,
+    **options: Any,
+) -> None:
+    draw = partial(number_box, times=100 if in_percent else 1)
+    _setting(session, path, label, draw, lambda text: typed_number(text, label, in_percent, measure), options)
 
 
 Tolerance = tuple[float | None, float | None, str | None]

@@ -70,6 +70,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     ),
     "individual": lambda problem, report: [analysis.individual(problem, report)],
     "advice": lambda problem, report, goal, wanted: [analysis.advise(problem, goal, wanted, report)],
+    "loosenings": lambda problem, report, goal: [analysis.loosenings(problem, goal, report)],
     "steer": lambda problem, report, wishes, lifts: [analysis.steer(problem, wishes, report, lifts)],
     "reasons": lambda problem, _, *about: [analysis.reasons(problem, *about)],
     "loosened": lambda problem, _, *about: [analysis.loosened_result(problem, *about)],

@@ -74,9 +74,16 @@ class Change(BaseModel):
         return _WORDS.get(self.path[0], self.path[0])
 
     def describe(self, before: Problem) -> str:
-        old = value_at(before, self.path)
-        is_share = (self.path[-1] == "at_least" or self.path[-1].endswith("_share")) and not self.edits_model
-        return f"{self.subject(before)}: {_shown(old, is_share)} → {_shown(self.value, is_share)}"
+        old = _shown(value_at(before, self.path), self._is_share)
+        return f"{self.subject(before)}: {old} → {_shown(self.value, self._is_share)}"
+
+    def in_words(self, problem: Problem) -> str:
+        """Return the setting with its new value alone."""
+        return f"{self.subject(problem)} ({_shown(self.value, self._is_share)})"
+
+    @property
+    def _is_share(self) -> bool:
+        return (self.path[-1] == "at_least" or self.path[-1].endswith("_share")) and not self.edits_model
 
 
 def change(*path: str, to: float | str | None) -> Change:

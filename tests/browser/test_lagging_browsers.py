@@ -60,7 +60,7 @@ def meeting(server, studies):
     }
 
 
-def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab, meeting):
+def test_thirty_edits_and_a_need_leave_exactly_themselves_in_the_history(new_tab, meeting):
     study, addresses = meeting
     tabs = {
         name: lagging(new_tab, address, slowdown=2 if name == FARMERS else 1)
@@ -68,10 +68,10 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
     }
     boxes = {
         AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
-        FARMERS: ("income weight", "weight of income"),
-        "Facilitator": ("Food per water weight", "weight of Food per water"),
+        FARMERS: ("income need", "need of income"),
+        "Facilitator": ("wheat may rise by", "tolerance above of wheat"),
     }
-    last, made = {AUTHORITY: 40, FARMERS: "not set", "Facilitator": "not set"}, []
+    last, made = {AUTHORITY: 40, FARMERS: "not set", "Facilitator": 10}, []
     for turn in range(10):
         for name, (label, subject) in boxes.items():
             value = 41 + turn if name == AUTHORITY else 2 + turn
@@ -82,17 +82,16 @@ def test_thirty_edits_and_advice_leave_exactly_themselves_in_the_history(new_tab
     farmers = tabs[FARMERS]
     farmers.button("Re-solve").click()
     farmers.sees("Round 2.")
-    farmers.page.get_by_role("tab", name="Advice").click()
-    type_in(farmers, "Satisfaction wanted (%)", 70)
-    farmers.button("Find out what it takes").click()
-    farmers.sees("Within everyone's present limits")
-    farmers.button("Apply").first.click()
-    made.append((FARMERS, "minimum satisfaction of income: not set → 70%"))
+    farmers.page.get_by_role("tab", name="Ask for a change").click()
+    type_in(farmers, "I need at least", 140000)
+    farmers.sees("Paid by")
+    farmers.button("Propose it").click()
+    made.append((FARMERS, "need of income: 11 → 140000"))
     for tab in tabs.values():
         tab.sees("Round 3.")
         tab.page.get_by_role("tab", name="Terms").click()
         for maker, label, value in (
-            (FARMERS, "income at least (%)", "70"),
+            (FARMERS, "income need", "140000"),
             (AUTHORITY, "wheat may fall by", "50"),
         ):
             tab.page.get_by_role("radio", name=maker).click()
@@ -105,20 +104,20 @@ def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting
     study, addresses = meeting
     tab = lagging(new_tab, addresses[FARMERS])
     tab.page.evaluate("window.held = []")
-    study.change([change("goals", "income", "weight", to=3)])
+    study.change([change("goals", "income", "need", to=3)])
     study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
     tab.page.wait_for_function("holds('Round 2')")  # the server has drawn it, and the browser has not heard
-    type_in(tab, "income weight", 7)
-    tab.page.wait_for_function("holds('has just changed weight')")
+    type_in(tab, "income need", 7)
+    tab.page.wait_for_function("holds('has just changed need')")
     tab.button("Accept").click()
     tab.page.wait_for_function("holds('just before your click')")
     tab.page.evaluate("release()")
-    tab.sees("Someone else has just changed weight of income")
+    tab.sees("Someone else has just changed need of income")
     tab.sees("just before your click")
     expect(tab.part("refusals").get_by_role("alert").locator("p")).to_have_count(2)
-    expect(tab.field("income weight")).to_have_value("3")
+    expect(tab.field("income need")).to_have_value("3")
     assert (
-        history(study) == [("Facilitator", "weight of income: not set → 3")]
+        history(study) == [("Facilitator", "need of income: not set → 3")]
         and not study.overview().round.verdicts
     )
 
@@ -164,18 +163,18 @@ def test_a_table_of_settings_saves_each_cell_once(new_tab, server, studies):
     study.issue_link(Role(kind="viewer"))
     tab = new_tab()
     tab.open(f"{server.url}/levels?study={study.token}")
-    tab.switch("More settings")
     canvas = tab.main.get_by_test_id("data-grid-canvas").first
     canvas.scroll_into_view_if_needed()
     tab.settle()
     canvas.click(position={"x": 20, "y": 50}, delay=60, force=True)
-    for key in ("ArrowRight",) * 3 + ("Enter",):
+    for key in ("ArrowRight",) * 2 + ("Enter",):
         tab.page.keyboard.press(key, delay=80)
     tab.page.locator(".gdg-input").fill("2")
     tab.page.keyboard.press("Enter")
     wait_until(lambda: history(study))
     study.change([change("decisions", "x0", "below", to=5)])
     tab.page.wait_for_timeout(2500)
+    tab.choose("More settings", "Weights and minimums")
     tab.fill("g0 weight", 2)
     assert [text for _, text in history(study)] == [
         "tolerance below of x0: not set → 2",

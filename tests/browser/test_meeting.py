@@ -84,6 +84,7 @@ def test_a_dragged_tolerance_is_private_until_it_is_proposed(new_tab, server, st
 def test_what_is_typed_during_a_preview_joins_it_and_is_discarded_with_it(tab, server, studies):
     study = studies.create(fgpcore.load("first-lesson"))
     tab.open(f"{server.url}/levels?study={study.token}")
+    tab.choose("More settings", "Curves and limits")
     knob(tab, "fully met at").press("PageDown")
     tab.sees("Your preview:")
     expect(tab.field("Food per water fully met at")).not_to_have_value("")
@@ -98,6 +99,7 @@ def test_what_is_typed_during_a_preview_joins_it_and_is_discarded_with_it(tab, s
 def test_one_preview_gathers_the_moves_of_two_decision_makers(tab, server, studies):
     study = studies.create(fgpcore.load("two-divisions"))
     tab.open(f"{server.url}/levels?study={study.token}&level=2")
+    tab.choose("More settings", "Curves and limits")
     for maker in study.overview().problem.makers_on(2)[::-1]:
         goal = study.overview().problem.goals_of(maker.name)[0]
         tab.show_maker(maker.name)
@@ -115,6 +117,7 @@ def test_a_shapes_point_moves_up_and_down_too(tab, server, studies):
     study = studies.create(shaped)
     tab.open(f"{server.url}/compromise?study={study.token}")
     tab.show_maker("Farmers")
+    tab.choose("More settings", "Curves and limits")
     box = knob(tab, "50% met at").bounding_box()
     tab.page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
     tab.page.mouse.down()
@@ -130,12 +133,12 @@ def test_a_shapes_point_moves_up_and_down_too(tab, server, studies):
 def test_a_slow_preview_shows_that_it_works_and_ends_on_the_last_move(tab, server, studies):
     study = studies.create(quadratic_ratios(40).preferring(time_limit=2))
     tab.open(f"{server.url}/compromise?study={study.token}")
-    handle = tab.page.get_by_role("slider", name=re.compile("not met at")).first
+    handle = tab.page.get_by_role("slider", name=re.compile(": need")).first
     for _ in range(2):
         handle.press("ArrowRight")
         expect(tab.button("Cancel")).to_be_visible()
-    worst = float(handle.get_attribute("aria-valuenow"))
-    expect(tab.page.get_by_text("Only you see this")).to_contain_text(f"→ {worst:g}. Satisfied:")
+    need = float(handle.get_attribute("aria-valuenow"))
+    expect(tab.page.get_by_text("Only you see this")).to_contain_text(re.compile(rf"→ {need:g}\. \w"))
     assert len(study.rounds()) == 1
 
 
@@ -161,12 +164,13 @@ def test_a_student_on_a_phone_reaches_a_verdict_by_touch(new_tab, server, studie
     assert study.overview().round.accepted_by == ["Water authority"]
 
 
-def test_more_keep_and_can_give(tab, server, studies):
+def test_other_plans_for_someone_with_no_number_in_mind(tab, server, studies):
     study = studies.create(fgpcore.load("zimmermann"))
     tab.open(f"{server.url}/compromise?study={study.token}")
-    tab.tab("Other plans")
-    tab.page.get_by_role("radio", name="More").first.click()
-    tab.sees("74% → 100%")
+    tab.tab("Ask for a change")
+    tab.choose("I want a better", "Balance of trade")
+    tab.switch("Not sure how much? See a few other plans")
+    tab.sees("Balance of trade 9.613 → 14")
     tab.button("Propose").last.click()
     tab.sees("Round 2.")
     assert study.overview().round.result.satisfactions["f1"] == pytest.approx(1, abs=1e-3)

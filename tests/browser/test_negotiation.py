@@ -64,7 +64,7 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         for control in (
             viewer.button("Re-solve"),
             viewer.field("wheat may fall by"),
-            viewer.field("Food per water weight"),
+            viewer.field("Food per water need"),
         ):
             expect(control).to_be_disabled()
         expect(viewer.button("Reject")).to_have_count(0)

@@ -54,8 +54,9 @@ def test_a_block_is_labelled_once_and_a_newer_copy_comes_in(tab, server, studies
     tab.go("Compromise")
     expect(tab.part("figures")).to_contain_text("North30030")
     expect(tab.field("Part of the plan")).to_have_value("Lorry loads")
-    for name in ("Why", "Other plans", "Advice"):
+    for name in ("Why", "Ask for a change"):
         tab.tab(name)
+    tab.switch("Which single loosening would help most?")
     tab.click("Accept")
     tab.go("Upload new data")
     newer = File("newer.xlsx", saved(routes(demand=40)))

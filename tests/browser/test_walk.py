@@ -72,14 +72,14 @@ def test_comparing_methods_and_stepping_through_the_working(server, tab, studies
     tab.sees("it needs exactly two levels")
     tab.sees("what the method believes it to be")
     tab.go("Level by level")
-    tab.switch("More settings")
+    tab.choose("More settings", "Weights and minimums")
     expect(tab.field("Z1 at least (%)")).to_be_visible()
     tab.go("Compare methods")
     tab.click("Use it for the walk")
     tab.go("Level by level")
-    tab.switch("More settings")
+    tab.choose("More settings", "Weights and minimums")
     expect(tab.field("Z1 weight")).to_be_visible()
-    expect(tab.field("Z1 at least (%)")).to_have_count(0)
+    expect(tab.field("Z1 at least (%)").or_(tab.field("Z1 need"))).to_have_count(0)
 
     tab.go("Show the working")
     titles = []
@@ -96,7 +96,7 @@ def test_comparing_methods_and_stepping_through_the_working(server, tab, studies
     assert tab.download("LaTeX").decode().count(r"\section") == len(titles)
 
 
-def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studies):
+def test_sweeping_alpha_adopting_a_point_and_asking_for_a_change(server, tab, studies):
     study = studies.create(fgpcore.load("first-lesson"))
     tab.open(f"{server.url}/what-if?study={study.token}")
     tab.click("Sweep")
@@ -109,16 +109,16 @@ def test_sweeping_alpha_adopting_a_point_and_applying_advice(server, tab, studie
     tab.go("Level by level")
     tab.go("Compromise")
     expect(tab.field("wheat may rise by")).to_have_value("10")
-    tab.tab("Advice")
-    tab.fill("Satisfaction wanted (%)", 90)
-    tab.click("Find out what it takes")
-    tab.sees("With concessions by the others")
-    tab.button("Apply").nth(1).click()
+    tab.tab("Ask for a change")
+    tab.fill("I need at least", "170,000")
+    tab.sees("Ask only Farmers to give way")
+    tab.sees("With every need kept")
+    tab.click("Preview", tab.part("way-1"))
+    tab.click("Propose it")
     tab.sees("Round 2.")
-    assert study.overview().round.result.satisfactions["income"] >= 0.9 - 1e-6
+    assert study.overview().round.result.goals["income"].value >= 170_000 - 1e-3
 
-    tab.go("What-if")
-    tab.tab("Trade-off")
+    tab.open(f"{server.url}/what-if?study={study.token}&tab=Trade-off")
     tab.click_point(chart=0, trace=0, point=16)
     tab.sees("Proposed, by changing")
     tab.go("History and report")

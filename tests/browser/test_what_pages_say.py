@@ -6,8 +6,7 @@ from playwright.sync_api import expect
 import fgpcore
 from benchmarks.hierarchy_models import network
 from fgpapp.studies.records import Role
-from fgpcore.model.changes import change
-from tests.support import model
+from tests.support import model, two_parties
 
 pytestmark = pytest.mark.browser
 
@@ -33,29 +32,41 @@ def test_planning_cautiously_shows_what_it_costs(tab, server, studies):
     tab.sees("Round 2.")
     before, after = (entry.result.goals["income"].value for entry in study.rounds())
     tab.sees(f"${before:,.0f} → ${after:,.0f}")
-    tab.sees("all percentages use those of this round")
+    tab.sees("both plans are on the neutral scale of this round")
 
 
-def test_an_offer_and_a_comment_reach_the_other_side(new_tab, server, studies):
-    study = studies.create(fgpcore.load("first-lesson"))
-    study.change([change("goals", "food_per_water", "at_least", to=0.6)])
+def test_a_rejection_with_a_need_leads_through_a_clash_to_agreement(new_tab, server, studies):
+    study = studies.create(two_parties({}))
     study.record_round(study.overview(), fgpcore.solve(study.overview().problem))
-    authority, farmers = new_tab(), new_tab()
-    for tab, name in ((authority, "Water authority"), (farmers, "Farmers")):
+    names = [maker.name for maker in study.overview().problem.decision_makers]
+    first, second = new_tab(), new_tab()
+    for tab, name in zip((first, second), names, strict=True):
         tab.open(f"{server.url}/compromise?study={study.issue_link(Role(kind='maker', maker=name))}")
-    farmers.fill("Comment", "We need *more*")
-    farmers.click("Re-solve")
-    authority.sees("We need *more*")
 
-    farmers.tab("Advice")
-    farmers.fill("Satisfaction wanted (%)", 90)
-    farmers.click("Find out what it takes")
-    farmers.click("Apply my part")
-    authority.sees("It waits for Water authority")
-    authority.click("Join in")
-    farmers.sees("Round 3.")
-    assert study.overview().round.result.goals["income"].satisfaction >= 0.9 - 1e-6
-    expect(farmers.part("offer")).to_have_count(0)
+    first.click("Reject")
+    first.sees("What would you need?")
+    first.fill("f1 would need", 12)
+    first.sees(f"Paid by {names[1]} (f2 17.39 → 15)")
+    second.sees("would need f1 of at least 12")
+    first.fill("Comment", "We need *more*")
+    first.click("Propose it")
+    second.sees("We need *more*")
+    second.sees(f"{names[0]}: need of f1: not set → 12")
+
+    second.click("Reject")
+    second.fill("f2 would need", 18)
+    for at, values in enumerate(("f1 9 and f2 18", "f1 12 and f2 15", "f1 10.35 and f2 16.65")):
+        expect(second.part(f"way-{at}")).to_contain_text(values)
+    second.click("Preview", second.part("way-2"))
+    second.click("Propose it")
+    first.sees(f"It waits for {names[0]}")
+    first.click("Join in")
+    for tab in (first, second):
+        tab.sees("Round 3.")
+        tab.click("Accept")
+    first.sees("The plan is agreed")
+    values = [goal.value for goal in study.overview().round.result.goals.values()]
+    assert values == pytest.approx([10.3548, 16.6452], abs=1e-3)
 
 
 def test_a_large_model_is_not_compared_unasked_and_its_early_plan_can_be_used(tab, server, studies):
@@ -73,7 +84,7 @@ def test_thirty_decision_makers_fit_the_walk(tab, server, studies):
     tab.open(f"{server.url}/levels?study={study.token}&level=2")
     assert tab.main.evaluate("e => e.scrollHeight") < 1000
     tab.fill("Decision maker", "P17")
-    expect(tab.page.get_by_role("slider", name="earnings[P17]: not met at")).to_be_visible()
+    expect(tab.page.get_by_role("textbox", name="earnings P17 need")).to_be_visible()
     tab.go("Compromise")
     expect(tab.page.locator(".fgp-standings .fgp-bar")).to_have_count(32)
     assert tab.main.evaluate("e => e.scrollHeight") < 1000

@@ -46,7 +46,7 @@ def test_the_other_reasons_and_the_flows(tab, server, studies):
     tab.sees("Round 1.")
     for part in (
         tab.page.locator(".fgp-standings"),
-        tab.page.get_by_role("tab", name="Advice"),
+        tab.page.get_by_role("tab", name="Ask for a change"),
         tab.button("Accept"),
     ):
         expect(part).to_be_in_viewport(ratio=1)
@@ -78,7 +78,7 @@ def test_dark_buttons_are_legible_and_focus_stays_clear_of_the_bar(new_tab, serv
     bar = tab.page.get_by_test_id("stBottom").bounding_box()["y"]
     tab.page.get_by_role("tab", name="Terms").focus()
     seen = []
-    while not seen or seen[-1] != "Food per water at least (%)":
+    while not seen or seen[-1] != "More settings":
         tab.page.keyboard.press("Tab")
         label, bottom = tab.page.evaluate(
             "[document.activeElement.ariaLabel, document.activeElement.getBoundingClientRect().bottom]"

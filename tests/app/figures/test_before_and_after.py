@@ -29,13 +29,17 @@ def test_a_cautious_plan_shows_the_income_that_it_costs(rounds):
     bars = satisfaction_figure(problem, after, before, "Round 1")["data"][-1]
     at = list(after.goals).index("income")
     assert bars["x"][at] == pytest.approx(on_one_scale) and f"{was.value:,.0f}" in bars["text"][at]
-    lines = [RoundLine(n, None, "", "", "", [], result, []) for n, result in enumerate((before, after), 1)]
+    lines = [
+        RoundLine(n, n - 1 or None, "", "", "", [], result, []) for n, result in enumerate((before, after), 1)
+    ]
     farmers = rounds_figure(problem, Yardsticks(lines, 2))["data"][-1]
-    assert farmers["y"] == pytest.approx([on_one_scale, now.satisfaction])
+    least, most = (after.payoff[best]["income"] for best in ("food_per_water", "income"))
+    assert farmers["y"] == pytest.approx([min(1, (own.value - least) / (most - least)) for own in (was, now)])
 
     report = Report("Lesson", problem, after, lines, 2)
     assert f"${was.value:,.0f}" in report.sections()["Rounds"][1][-2]
-    assert "all percentages use those of round 2" in report.html().decode()
+    assert f"${was.value:,.0f} → ${now.value:,.0f}" in report.sections()["Rounds"][2][-2]
+    assert "uses the scale of round 2" in report.html().decode()
     assert comparing.limits_note([after], after, "round 2") == ""
 
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import fgpcore
-from fgpapp.figures.curves import Move, decision_curves, goal_curves, soft_curves
+from fgpapp.figures.curves import Move, decision_curves, goal_curves, soft_curves, with_need
 from fgpapp.text.tables import comparison_table
 from fgpcore.analysis.comparison import compare
 from fgpcore.model.changes import apply_changes
@@ -38,6 +38,14 @@ def test_every_handle_stays_where_it_is_put(name):
             to = handle.at + (curve.span[1] - curve.span[0]) / 50 * (1 if at else -1)
             moved = curves_of(apply_changes(problem, curve.after([(at, Move(to))])))[key]
             assert moved.handles[at].at == approx(to, rel=1e-3, abs=1e-3), (key, handle)
+
+
+def test_a_dragged_need_moves_no_limit():
+    problem = fgpcore.load("first-lesson")
+    curve = with_need(problem, "income", curves_of(problem)["goal income"])
+    moved = apply_changes(problem, curve.after([(2, Move(130_000.0))]))
+    assert moved.goal_preference("income").stated() == {"need": 130_000}
+    assert curves_of(moved)["goal income"].mark == approx(130_000)
 
 
 def test_a_peak_carries_the_sides_that_were_moved_before_it_but_not_after():

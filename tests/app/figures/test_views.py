@@ -140,7 +140,7 @@ def test_reports_keep_names_as_text_and_numbers_as_numbers():
     assert html.escape("<b>Boss</b>") in page and "<b>Boss" not in page and "<img" not in page
     assert not re.search(r"<(link|script)[^>]*(src|href)", page)
     book = openpyxl.load_workbook(io.BytesIO(report.workbook()))
-    assert [cell.data_type for cell in book["Goals"][2]] == ["s", "s", *"nnnnnn"]
+    assert [cell.data_type for cell in book["Goals"][2]] == ["s", "s", *"nnnnnnn"]
     assert [cell.value for cell in book["Goals"][2]][:3] == [
         "=1+1",
         "<b>Boss</b>",

@@ -206,7 +206,7 @@ def test_the_debrief_tells_a_concession_from_a_surprise(teacher, join):
     drought(teacher, "<script>dry</script>")
     solve(bo)
     agree(ann, bo)
-    first, second, _ = (entry.result.decision_makers[LEADER].satisfaction for entry in ann.rounds())
+    first, second, _ = (entry.result.goals["food_per_water"].neutral for entry in ann.rounds())
     debrief = teacher.debrief()
     leader, follower, alone = csv.DictReader(io.StringIO(debrief.csv().decode("utf-8-sig")))
     assert float(leader["Points given up"]) == approx(100 * (first - second), abs=0.05) and first > second

@@ -71,7 +71,7 @@ def test_history_keeps_last_months_satisfactions(study):
     assert min(first.result.satisfactions_on(second.result).values()) == 1 > as_agreed
     limits = Yardsticks([first, second], 2).limits
     assert (limits[1], limits[2]) == (first.result, second.result) and study.overview().has_new_data
-    assert study.export().report().sections()["Rounds"][1][-1] == approx(as_agreed)
+    assert study.export().report().sections()["Rounds"][1][-1].endswith(f"(at {as_agreed:.0%})")
 
 
 def test_a_study_that_release_5c1c162_built_keeps_its_land_limit(store):

@@ -40,6 +40,7 @@ def test_the_core_enforces_roles(roles):
         lambda study: study.pass_on("Water authority"),
         lambda study: study.propose_alpha("Water authority", 0.1),
         lambda study: study.request("food_per_water", 0.9),
+        lambda study: study.say_need(1, "food_per_water", 1.5),
     ]
     facilitators_business = [
         lambda study: study.change([change("alpha", to=0.1)]),

@@ -9,18 +9,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.formats.files import read_problem, write_problem
 from fgpcore.model.changes import apply_changes
 from fgpcore.solvers import Space
-from tests.support import plan, single
-
-REGION = {"c1": "-x + 3*y <= 21", "c2": "x + 3*y <= 27", "c3": "4*x + 3*y <= 45", "c4": "3*x + y <= 30"}
-
-
-def zimmermann(goals, second=None, **preferences):
-    makers = [
-        {"name": "Trade", "controls": ["x"], "maximize": {"f1": "-x + 2*y"}},
-        {"name": "Treasury", "controls": ["y"], "level": 1} | (second or {"maximize": {"f2": "2*x + y"}}),
-    ]
-    chosen = {"limits": "payoff", "goals": goals} | preferences
-    return fgpcore.load({"decision_makers": makers, "constraints": REGION, "preferences": chosen})
+from tests.support import plan, single, two_parties
 
 
 def sharing(needs, levels=(1, 1, 1), rows=("a + b + c <= 10",), **preferences):
@@ -40,7 +29,7 @@ def ways(result):
 
 
 def test_a_need_is_met_and_moves_no_limit():
-    result = fgpcore.solve(zimmermann({"f1": {"need": 12}}))
+    result = fgpcore.solve(two_parties({"f1": {"need": 12}}))
     assert result.status == "optimal" and plan(result) == approx([3.6, 7.8])
     assert result.min_satisfaction == approx(0.571429, abs=1e-6)
     assert [(g.worst, g.best) for g in result.goals.values()] == [approx((-3, 14)), approx((7, 21))]
@@ -49,17 +38,17 @@ def test_a_need_is_met_and_moves_no_limit():
 @pytest.mark.parametrize("aggregate", ["maxmin", "sum", "distance", "blend"])
 @pytest.mark.parametrize("stated", [{}, {"worst": 0, "best": 10}, {"shape": "s-curve"}, {"priority": 2}])
 def test_a_need_keeps_its_meaning_whatever_else_is_stated(aggregate, stated):
-    result = fgpcore.solve(zimmermann({"f1": {"need": 13.5} | stated}, aggregate=aggregate))
+    result = fgpcore.solve(two_parties({"f1": {"need": 13.5} | stated}, aggregate=aggregate))
     assert [goal.value for goal in result.goals.values()] == approx([13.5, 10.5], abs=1e-4)
 
 
 def test_to_minimise_a_need_is_the_most():
-    result = fgpcore.solve(zimmermann({"f2": {"need": -18}}, {"minimize": {"f2": "-2*x - y"}}))
+    result = fgpcore.solve(two_parties({"f2": {"need": -18}}, {"minimize": {"f2": "-2*x - y"}}))
     assert [goal.value for goal in result.goals.values()] == approx([9, -18])
 
 
 def test_clashing_needs_have_the_reference_remedies():
-    problem = zimmermann({"f1": {"need": 12}, "f2": {"need": 18}})
+    problem = two_parties({"f1": {"need": 12}, "f2": {"need": 18}})
     result = fgpcore.solve(problem)
     assert result.status == "infeasible" and len(result.conflict) == 2
     both = approx([10.3548, 16.6452], abs=2e-4)
@@ -71,7 +60,7 @@ def test_clashing_needs_have_the_reference_remedies():
 
 
 def test_a_false_limit_does_not_change_how_far_each_gives_way():
-    result = fgpcore.solve(zimmermann({"f1": {"need": 12, "worst": 8}, "f2": {"need": 18}}, limits="range"))
+    result = fgpcore.solve(two_parties({"f1": {"need": 12, "worst": 8}, "f2": {"need": 18}}, limits="range"))
     assert ways(result)["Trade+Treasury"] == approx([10.3548, 16.6452], abs=2e-4)
 
 
@@ -103,7 +92,7 @@ def test_a_need_against_a_pin_gives_way():
 
 
 def test_another_method_says_that_it_ignores_needs():
-    result = fgpcore.solve(zimmermann({"f1": {"need": 12}}, method="baky-2"))
+    result = fgpcore.solve(two_parties({"f1": {"need": 12}}, method="baky-2"))
     assert any("does not use needs" in message and "f1" in message for message in result.messages)
 
 
@@ -114,13 +103,13 @@ def test_a_target_has_no_need():
 
 @pytest.mark.parametrize("ending", ["toml", "xlsx", "csv"])
 def test_files_hold_needs(ending):
-    problem = zimmermann({"f1": {"need": 0}, "f2": {"need": 18}})
+    problem = two_parties({"f1": {"need": 0}, "f2": {"need": 18}})
     again = read_problem(write_problem(problem, f".{ending}"), f"problem.{ending}")
     assert again.preferences == problem.preferences and again.document.oldest_format == 4
 
 
 def test_a_checked_plan_says_which_need_it_misses():
-    result = fgpcore.evaluate(zimmermann({"f1": {"need": 12}}), {"x": 6, "y": 7})
+    result = fgpcore.evaluate(two_parties({"f1": {"need": 12}}), {"x": 6, "y": 7})
     assert any("misses the need of Trade" in message for message in result.messages)
     assert result.goals["f1"].neutral == approx(11 / 17)
 
@@ -128,13 +117,13 @@ def test_a_checked_plan_says_which_need_it_misses():
 @pytest.mark.parametrize("limits", ["range", "payoff"])
 @pytest.mark.parametrize("stated", [{}, {"worst": 10}, {"best": 11}, {"shape": "s-curve"}, {"need": 12}])
 def test_neutral_is_straight_on_the_payoff_table_whatever_is_stated(limits, stated):
-    f1, f2 = fgpcore.solve(zimmermann({"f1": stated}, limits=limits)).to_dict()["goals"].values()
+    f1, f2 = fgpcore.solve(two_parties({"f1": stated}, limits=limits)).to_dict()["goals"].values()
     assert (f1["neutral"], f2["neutral"]) == approx(((f1["value"] + 3) / 17, (f2["value"] - 7) / 14))
 
 
 def test_a_large_model_has_no_neutral_scale_until_it_is_asked_for(monkeypatch):
     monkeypatch.setattr(Space, "is_large", True)
-    problem = zimmermann({}, limits="range")
+    problem = two_parties({}, limits="range")
     result = fgpcore.solve(problem)
     assert result.goals["f1"].neutral is None
     f1 = with_payoff_table(problem, result).goals["f1"]
@@ -142,7 +131,7 @@ def test_a_large_model_has_no_neutral_scale_until_it_is_asked_for(monkeypatch):
 
 
 def test_other_plans_are_asked_for_as_needs_and_can_lift_those_in_the_way():
-    problem, wishes = zimmermann({"f2": {"need": 15}}), {"f1": "more", "f2": "give"}
+    problem, wishes = two_parties({"f2": {"need": 15}}), {"f1": "more", "f2": "give"}
     furthest = steer(problem, wishes)[-1]
     assert [(item.path, item.value) for item in furthest.changes] == [
         (("goals", "f1", "need"), approx(12, abs=0.02))
@@ -152,5 +141,5 @@ def test_other_plans_are_asked_for_as_needs_and_can_lift_those_in_the_way():
 
 def test_a_remedy_suits_a_plural_name():
     farmers = {"name": "Farmers", "maximize": {"f2": "2*x + y"}}
-    result = fgpcore.solve(zimmermann({"f1": {"need": 12}, "f2": {"need": 18}}, farmers))
+    result = fgpcore.solve(two_parties({"f1": {"need": 12}, "f2": {"need": 18}}, farmers))
     assert any(way.text.startswith("Ask only Farmers to give way: ") for way in result.remedies)

@@ -16,14 +16,15 @@ from fgpcore.analysis import FrontierPoint, Side, demands_for, for_frontier
 from fgpcore.basics import listing, percent
 
 
-def show(session: StudySession) -> None:
+def trade_off(session: StudySession, maker: str = "") -> None:
+    """The first side is `maker` at first, if one is named."""
     problem = session.problem
     if len(problem.goals) < 2:
         st.info("A trade-off needs two goals, and this problem has one.")
         return
     makers = [
-        Side(kind="maker", name=maker.name)
-        for maker in problem.decision_makers
+        Side(kind="maker", name=each.name)
+        for each in sorted(problem.decision_makers, key=lambda other: other.name != maker)
         if len(problem.decision_makers) > 1
     ]
     offered = {
@@ -31,9 +32,9 @@ def show(session: StudySession) -> None:
         for side in [*makers, *(Side(kind="goal", name=goal) for goal in problem.goals)]
     }
     with st.container(horizontal=True):
-        first = st.selectbox("Between", list(offered), key=session.key("first side"), width=300)
+        first = st.selectbox("Between", list(offered), key=session.key("first side", maker))
         second = st.selectbox(
-            "And", [name for name in offered if name != first], key=session.key("second side"), width=300
+            "And", [name for name in offered if name != first], key=session.key("second side")
         )
     sides, wanted = [offered[first], offered[second]], session.key("proposed point")
     _propose(session, wanted)
@@ -60,8 +61,8 @@ def show(session: StudySession) -> None:
         changes = (f"{problem.goal_title(goal)} {text}" for goal, text in moves.items())
         st.markdown(markdown(f"The current plan, against the baseline: {listing(changes, 6)}."))
     st.caption(
-        "On the curve, one side gains only if the other loses (the efficient frontier). It sets tolerances "
-        "and minimum satisfactions aside, "
+        "On the curve, one side gains only if the other loses (the efficient frontier). It sets tolerances, "
+        "needs and minimum satisfactions aside, "
         "and the current plan also serves any other goals, so that plan may lie below it."
         + (
             " Click a point to make it the next proposal: this sets minimum satisfactions, and widens "
