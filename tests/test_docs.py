@@ -33,7 +33,9 @@ def test_the_coefficient_matrix_solves():
     assert fgpcore.solve(read_problem("\n".join(rows).encode(), "matrix.csv")).status == "optimal"
 
 
-@pytest.mark.parametrize(("name", "stated"), [("file-format.md", 1), ("tables.md", 7), ("accuracy.md", 1)])
+@pytest.mark.parametrize(
+    ("name", "stated"), [("file-format.md", 1), ("tables.md", 7), ("accuracy.md", 1), ("nonlinear.md", 2)]
+)
 def test_each_toml_example_solves_to_the_best_stated_before_it(name, stated):
     recipes = re.findall(r"(?:is ([\d.]+)\.\n\n)?```toml\n(.*?)```", page(name), re.DOTALL)
     assert sum(bool(best) for best, _ in recipes) >= stated
@@ -76,14 +78,12 @@ def table_rows(name, heading):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
 
 
-def test_the_formulas_that_are_allowed_and_refused():
-    for allowed, refused in table_rows("file-format.md", "Allowed in a goal"):
-        single(allowed)
-        with pytest.raises(fgpcore.InputError):
-            single(refused)
+def test_the_nonlinear_formulas_that_are_listed():
+    for example, _ in table_rows("nonlinear.md", "Write"):
+        assert single(example, "1 <= x <= 2", "1 <= y <= 2").is_nonlinear
     single("1.01^365*x + tri(1, 2, 3)^8*y")
     with pytest.raises(fgpcore.InputError):
-        single("tri(1, 2, 3)^9*y")
+        single("x^1001")
 
 
 def test_the_tables_of_readings_limits_and_aggregates():

@@ -19,7 +19,7 @@ def for_each(sets: tuple[str, ...], number: int, noun: str) -> str:
 def written_out(problem: Problem, polynomial: Polynomial, with_constant: bool = True) -> str:
     """A fuzzy coefficient stands as its likely value, after ≈."""
     terms = [(monomial, number) for monomial, number in polynomial.items() if monomial or with_constant]
-    parts, hidden = [], problem.layout.hidden
+    parts, hidden = [], problem.layout.scope.hidden.by_name
     for monomial, number in terms[:_MOST_TERMS]:
         value = cut_of(number, 1.0).likely
         size = "≈" * isinstance(number, Coefficient) + short(abs(value))

@@ -10,6 +10,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import attempt, budget_for, relax_until_solved, result_with
 from fgpcore.model.alpha_cut import cut
@@ -214,7 +215,7 @@ def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
 
 def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     """With many binding rows, those that stand most squarely in the goal's way; and their whole families."""
-    problem, region, x = run.problem, cut(run.problem).strict, run.stages[-1].answer.x
+    problem, region, x = run.problem, cut(run.problem, NONLINEAR_GOALS).strict, run.stages[-1].answer.x
     sides = next(g for g in run.goals if g.name == goal).as_membership.sides
     slope = (
         min(sides, key=lambda side: side(x)).tangent(x).dense(region.size) if sides else np.zeros(region.size)

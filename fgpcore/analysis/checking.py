@@ -12,6 +12,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan, numerical_trouble
@@ -58,7 +59,7 @@ def checked(problem: Problem, given: Mapping[str, float]) -> Checked:
     problem, budget = _as_checked(problem), budget_for(problem)
     absent = {name: value for name, value in given.items() if name not in problem.variables}
     given = {name: value for name, value in given.items() if name not in absent}
-    rules, messages = hard_rules(problem, cut(problem).region), list[str]()
+    rules, messages = hard_rules(problem, cut(problem, NONLINEAR_GOALS).region), list[str]()
     fields: dict[str, Any] = {"method": problem.preferences.method, "alpha": problem.preferences.alpha}
     try:
         run = _prepared(problem, budget, messages)
@@ -94,7 +95,7 @@ def _missed_needs(goals: Sequence[FuzzyGoal], x: Vector) -> list[str]:
     return [
         f"It misses the need of {goal.owner.name}: {short(goal.need, 6)} for {quote(goal.name)}."
         for goal in goals
-        if _value(goal.range.goal, x) is not None
+        if _value(goal.range.goal, goal.range.space.region, x) is not None
         and any(margin(x) < -tolerances.GOAL_KEPT for margin in goal.need_margins())
     ]
 
@@ -155,25 +156,27 @@ def _no_more_bent(run: Run, x: Vector) -> list[Ratio]:
     return [side - max(-1.0, min(0.0, side(x))) for soft in run.soft for side in soft.sides]
 
 
-def _value(goal: Goal, x: Vector) -> float | None:
-    if any(ratio.denominator(x) == 0 for ratio in goal.corners or [goal.ratio]):
+def _value(goal: Goal, region: Region, x: Vector) -> float | None:
+    if any(
+        ratio.denominator(x) == 0 or region.has_no_value(ratio, x) for ratio in goal.corners or [goal.ratio]
+    ):
         return None
     return goal.without_rounding(goal.value(x), x)
 
 
 def goal_values(problem: Problem, plan: Mapping[str, float]) -> dict[str, float | None]:
-    """Return each goal's value at a whole plan, with None where it divides by 0."""
-    crisp = cut(as_drawn(problem))
+    """Return each goal's value at a whole plan, or None where it has none."""
+    crisp = cut(as_drawn(problem), NONLINEAR_GOALS)
     x = crisp.region.point(dict(plan))
-    return {goal.name: _value(goal, x) for goal in crisp.goals}
+    return {goal.name: _value(goal, crisp.region, x) for goal in crisp.goals}
 
 
 def _measured(problem: Problem, run: Run | None, x: Vector) -> dict[str, Any]:
     if run:
-        defined = [goal for goal in run.goals if _value(goal.range.goal, x) is not None]
+        defined = [goal for goal in run.goals if _value(goal.range.goal, run.region, x) is not None]
         fields = scoring.measure(replace(run, goals=defined), x)
         return fields | {"goals": scoring.goal_results(run.goals, None) | fields["goals"]}
-    plan = scoring.named(problem, cut(problem).region, x)
+    plan = scoring.named(problem, cut(problem, NONLINEAR_GOALS).region, x)
     goals = {
         name: GoalResult(value=own, satisfaction=None, best=own or 0.0, worst=own or 0.0, min=None, max=None)
         for name, own in goal_values(problem, plan).items()

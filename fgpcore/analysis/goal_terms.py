@@ -78,7 +78,7 @@ class _Values:
         self.scope, self.fixed, self.outcome = problem.layout.scope, fixed, Outcome(problem, plan)
         self.expander = Expander()
         self.expander.quantities = self.scope.quantities
-        self.expander.parameters, self.expander.extrema = dict(self.scope.numbers), self.scope.extrema
+        self.expander.parameters, self.expander.hidden = dict(self.scope.numbers), self.scope.hidden
 
     def term(self, sign: int, node: Node) -> Term:
         by_member = {

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fgpcore.analysis.sensitivity import SensitivityModel
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Ratio, Vector
 from fgpcore.crisp.region import Region
 from fgpcore.model.alpha_cut import cut
@@ -89,7 +90,7 @@ def plan_of(model: SensitivityModel, x: Vector) -> Plan:
 
 def rescored(problem: Problem, result: Result, plan: Plan, budget: Budget) -> Result:
     """Return another plan as a result, on this result's limits and proposals. It is no compromise."""
-    crisp = cut(problem)
+    crisp = cut(problem, NONLINEAR_GOALS)
     x, goals = crisp.region.point(plan), {}
     for goal in crisp.goals:
         own, value = result.goals[goal.name], goal.without_rounding(goal.value(x), x)

@@ -46,7 +46,7 @@ class GoalPrices:
         """Raises InputError where the goal has no prices, and SolverError."""
         self.model, self.goal = model, goal
         self.ratio, self.sign = model.ratios[goal], model.sign_of(goal)
-        self.region = model.with_goals(goal)
+        self.region = model.with_goals(goal).tangent(model.x)
         self.is_ranking_sure = True  # no limit that was passed over could be worth more
         self.ranging = ranging(self.region, model.x, budget, model.is_curved)
         if not self._reaches_its_best():
@@ -166,7 +166,12 @@ class GoalPrices:
     def has_coefficient_ranges(self) -> bool:
         problem, result = self.model.problem, self.model.result
         is_alone = len(problem.goals) == 1 and not result.decisions and not result.soft_constraints
-        return is_alone and self.ratio.is_linear and not problem.goals[self.goal].is_target
+        return (
+            is_alone
+            and self.ratio.is_linear
+            and not problem.is_nonlinear
+            and not problem.goals[self.goal].is_target
+        )
 
     def coefficient_ranges(self, variables: Iterable[str]) -> Iterator[tuple[str, float, float, float]]:
         """Each coefficient, between the ends at which another plan would be better.

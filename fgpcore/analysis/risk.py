@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
-from fgpcore.formulas.fuzzy import cut_of, likely_value
-from fgpcore.formulas.polynomials import Polynomial
+from fgpcore.formulas.fuzzy import cut_of
+from fgpcore.formulas.polynomials import Polynomial, collect
 from fgpcore.model.changes import right_side
 from fgpcore.model.problem import Constraint, Objective, Problem
 from fgpcore.steps.result import Plan, Record
@@ -37,7 +35,8 @@ class Outcome:
     """What formulas come to at one plan, as their rough numbers vary."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.hidden, self.plan = problem.layout.hidden, plan
+        self.hidden, self.plan = problem.layout.scope.hidden, plan
+        self._values = dict(plan)
         self._known: dict[tuple[str, float], Interval] = {}
 
     def interval(self, polynomial: Polynomial, alpha: float) -> Interval:
@@ -45,37 +44,28 @@ class Outcome:
         low = likely = high = 0.0
         for monomial, coefficient in polynomial.items():
             cut = cut_of(coefficient, alpha)
-            if self.hidden and monomial and not self.hidden.keys().isdisjoint(monomial):
-                sizes = [
-                    math.prod(each)
-                    for each in zip(*(self._of(name, alpha) for name in monomial), strict=True)
-                ]
-            else:
-                sizes = [math.prod(self.plan[name] for name in monomial)] * 3
-            ends = (cut.low * sizes[0], cut.high * sizes[0], cut.low * sizes[2], cut.high * sizes[2])
+            sizes, usual = [1.0], 1.0
+            for name in monomial:
+                least, middle, most = self._of(name, alpha)
+                sizes, usual = [size * end for size in sizes for end in {least, most}], usual * middle
+            ends = [end * size for end in cut[:2] for size in sizes]
             low += min(ends)
-            likely += cut.likely * sizes[1]
+            likely += cut.likely * usual
             high += max(ends)
         return low, likely, high
 
     def value(self, polynomial: Polynomial) -> float:
-        if self.hidden:
-            return self.interval(polynomial, 1.0)[1]
-        plan = self.plan
-        return math.fsum(
-            likely_value(number) * math.prod(map(plan.__getitem__, names))
-            for names, number in polynomial.items()
-        )
+        """Return it with the likely numbers, or NaN outside a function's domain."""
+        return self.hidden.value(polynomial, self._values)
 
     def _of(self, name: str, alpha: float) -> Interval:
-        if name not in self.hidden:
+        if name in self.plan:
             return (self.plan[name],) * 3
         if (name, alpha) not in self._known:
-            column = self.hidden[name]
-            pieces = ({m: c for m, c in row.body.items() if m != (name,)} for row in column.rows)
-            ends = [self.interval(piece, alpha) for piece in pieces]
-            ends += [(0.0, 0.0, 0.0)] * (column.sign > 0 and column.bounds.min == 0)  # as for abs
-            low, likely, high = map(max if column.sign > 0 else min, zip(*ends, strict=True))
+            function, pieces, _ = self.hidden.by_name[name]
+            ends = [self.interval(collect(piece), alpha) for piece in pieces]
+            low, high = function.over([(least, most) for least, _, most in ends])
+            likely = function.over([(usual, usual) for _, usual, _ in ends])[0]
             self._known[name, alpha] = low, likely, high
         return self._known[name, alpha]
 

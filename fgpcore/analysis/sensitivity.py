@@ -12,11 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Quadratic, Ratio
 from fgpcore.crisp.model import Model, Row
+from fgpcore.crisp.polynomials import crisp_function
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.ratio_rows import as_drawn
-from fgpcore.model.alpha_cut import Goal, crisp_function, cut
+from fgpcore.model.alpha_cut import Goal, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Shift
 from fgpcore.steps.result import DecisionResult, GoalResult, Result
@@ -40,7 +42,7 @@ class SensitivityModel:
     def __init__(self, problem: Problem, result: Result, is_moved: bool = False) -> None:
         """If a limit `is_moved` since the result, its plan need not lie within the problem."""
         self.problem, self.result, self.is_moved = as_drawn(problem), result, is_moved
-        crisp = cut(self.problem)
+        crisp = cut(self.problem, NONLINEAR_GOALS)
         self.x = crisp.region.point(result.variables)
         self.ratios = {goal.name: self._ratio_in_force(goal) for goal in crisp.goals}
         self.shifts: dict[Limit, Shift] = {}
@@ -83,7 +85,7 @@ class SensitivityModel:
 
     @property
     def is_curved(self) -> bool:
-        return not all(ratio.is_linear_ratio for ratio in self.ratios.values())
+        return self.problem.is_nonlinear or not all(ratio.is_linear_ratio for ratio in self.ratios.values())
 
     def _ratio_in_force(self, goal: Goal) -> Ratio:
         """With a positive denominator."""

@@ -24,7 +24,7 @@ RANGE_CELLS = 250_000
 SOLVER_STEPS = 5_000_000  # cells visited and terms made, in following a workbook's formulas
 LARGE = 2000  # variables; no limit, but from here a solve takes seconds, and is planned for that
 CELLS = 2_000_000
-POWER = 64
+POWER = 1000  # of a formula that holds a decision or a fuzzy number
 MAGNITUDE = 1e18
 
 

@@ -48,6 +48,12 @@ FLAT = 1e-9  # of the largest curvature: a direction that bends less is straight
 RAY_ENTRY = 1e-7  # of a ray's largest entry: a variable that moves less stands still
 RAY_GUESS = 0.05  # the same, for a second guess at a ray
 
+# Nonlinear functions.
+ABOVE_ZERO = 1e-9  # where the domain of log begins for a solver; SCIP goes no nearer
+NEXT_TO_A_POLE = 1e-300  # stands in for an argument of 0 where there is no value
+ENDLESS = 1e30  # a function's value is cut off here, so that products of them stay finite
+STEEPEST = 1e6  # times the usual slope: stands in for the endless one of a root at 0
+
 # When a model needs care.
 SAFE_SPREAD = 1e5  # up to this ratio within a row, a whole-number solver's tolerances hide no term
 IN_SIGHT = 1e-6  # HiGHS takes 1e-14 for 0, which the product of two scaled numbers this large stays above

@@ -26,7 +26,9 @@ def spans_within(extrema: Extrema, lower: Vector, upper: Vector) -> Vector:
         lows = rising @ lower + falling @ upper + extrema.constants
         least, most = (
             extrema.largest(lows),
-            extrema.largest(rising @ upper + falling @ lower + extrema.constants),
+            np.minimum(
+                extrema.ceilings, extrema.largest(rising @ upper + falling @ lower + extrema.constants)
+            ),
         )
         is_largest = extrema.signs > 0
         lower[extrema.columns] = np.where(is_largest, least, -most)

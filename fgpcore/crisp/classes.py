@@ -9,10 +9,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fgpcore.basics.errors import InputError, listing, quote
+from fgpcore.crisp.atoms import Atoms
 from fgpcore.crisp.functions import Ratio
 from fgpcore.crisp.region import Region
 
 LINEAR, RATIO, QUADRATIC, COMPLEMENTARY = "linear", "linear ratio", "quadratic", "complementary"
+NONLINEAR = Atoms.kind
 
 
 class OutsideClass(InputError):
@@ -31,7 +33,8 @@ class ProblemClass(NamedTuple):
         cls, region: Region, criteria: Iterable[tuple[str, Ratio]] = (), rows: Iterable[str] = ()
     ) -> ProblemClass:
         """`criteria` come with their names. `rows` are the kinds of any rows beside the region's."""
-        kinds = {LINEAR: ""} | dict.fromkeys(rows, "") | {atom.kind: atom.text for atom in region.atoms[::-1]}
+        kinds = {LINEAR: ""} | dict.fromkeys(rows, "")
+        kinds |= {region.atoms.kind: region.atoms.each[0].text} if region.atoms else {}
         named = {kind_of(ratio): name for name, ratio in reversed(list(criteria))}
         return cls(bool(region.integer.any()), kinds, named)
 
@@ -54,6 +57,8 @@ class Takes(NamedTuple):
         ):
             for kind in (kind for kind in held if kind not in taken):
                 example = f", as in {quote(held[kind])}" if held[kind] else ""
+                if example and what == "constraints":  # an atom, which may stand in a goal as well
+                    return f"it takes no {kind} terms, such as {quote(held[kind])}"
                 return f"it takes {listing(taken)} {what}, and no {kind} ones{example}"
         return "it takes no whole numbers" if problem.has_whole_numbers and not self.whole_numbers else None
 
@@ -68,3 +73,5 @@ LINEAR_PROGRAMS = Takes((LINEAR,), (LINEAR,))
 LINEAR_RATIOS = Takes((LINEAR,), (LINEAR, RATIO))
 QUADRATIC_GOALS = Takes((LINEAR,), (LINEAR, RATIO, QUADRATIC))
 QUADRATICS = Takes((LINEAR, QUADRATIC), (LINEAR, RATIO, QUADRATIC))
+NONLINEAR_GOALS = QUADRATIC_GOALS._replace(rows=(LINEAR, NONLINEAR))
+NONLINEAR_MODELS = QUADRATICS._replace(rows=(LINEAR, QUADRATIC, NONLINEAR))

@@ -20,6 +20,7 @@ class Extrema:
     columns: Places
     signs: Vector
     floors: Vector
+    ceilings: Vector  # endless, but for the argument of a curve
     starts: Places
     pieces: sparse.csr_array
     constants: Vector
@@ -49,9 +50,13 @@ class Extrema:
             x[self.choices[has_choice]] = is_chosen[has_choice]
         return x
 
-    def loose_under(self, used: Places) -> Mask:
-        """The pieces with no choice, of the hidden columns among `used` and of those inside them."""
-        is_reached = np.isin(self.columns, used)
-        for _ in range(self.depth - 1):
-            is_reached |= np.isin(self.columns, self.pieces[np.flatnonzero(is_reached[self.owners])].indices)
-        return is_reached[self.owners] & (self.choices < 0)
+    def inputs(self, is_used: Mask) -> Mask:
+        """Return these columns, and those in the pieces of the hidden ones among them."""
+        is_used = is_used.copy()
+        is_used[self.pieces[np.flatnonzero(is_used[self.columns][self.owners])].indices] = True
+        return is_used
+
+    def loose_among(self, columns: Places) -> Mask:
+        """Return these columns' pieces that have no choice. A lone piece is an equality, and needs none."""
+        is_loose = np.isin(self.columns, columns) & (np.diff(self.starts) > 1)
+        return is_loose[self.owners] & (self.choices < 0)

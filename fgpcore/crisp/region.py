@@ -1,28 +1,23 @@
-"""The feasible region: bounds, linear rows and whole-number variables."""
+"""The feasible region: bounds, whole numbers, and rows that are linear in the columns."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
-from fgpcore.basics import tolerances
+from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.atoms import Atoms
 from fgpcore.crisp.extrema import Extrema
-from fgpcore.crisp.functions import Mask, Vector, padded
+from fgpcore.crisp.functions import Indices, Mask, Ratio, Vector, padded
 from fgpcore.crisp.propagation import propagated_bounds
 
-
-class Atom(NamedTuple):
-    """A hidden column that stands for a function, which no linear rows can tie to the other columns."""
-
-    column: int
-    kind: str  # see classes.py
-    text: str
+_PASSES_THROUGH_ATOMS = 2
+DOMAIN = " domain"  # ends the name of a row that keeps a hidden column's argument where it has a value
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +32,7 @@ class Region:
     row_names: tuple[str, ...]  # of the constraint behind each row; a fuzzy one may give several rows
     extrema: Extrema | None = None  # its hidden columns come last, and their rows have their names
     origin: Vector = field(default_factory=lambda: np.zeros(0))  # the written bounds that lie far from 0
-    atoms: tuple[Atom, ...] = ()
+    atoms: Atoms | None = None  # their columns follow the user's own
 
     @property
     def size(self) -> int:
@@ -50,7 +45,7 @@ class Region:
     @cached_property
     def key(self) -> str:
         rows = (self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper)
-        return fingerprint(self.lower, self.upper, self.integer, *rows, self.atoms)
+        return fingerprint(self.lower, self.upper, self.integer, *rows, self.atoms and self.atoms.key)
 
     @property
     def right_sides(self) -> Vector:
@@ -91,15 +86,63 @@ class Region:
     @property
     def written(self) -> int:
         """How many columns are the user's own."""
-        return self.size if self.extrema is None else int(self.extrema.columns[0])
+        hidden = (own.columns[0] for own in (self.atoms, self.extrema) if own is not None)
+        return int(min(hidden, default=self.size))
+
+    @cached_property
+    def is_atom(self) -> Mask:
+        return np.isin(np.arange(self.size), self.atoms.columns if self.atoms else ())
+
+    @cached_property
+    def is_curved(self) -> Mask:
+        """The atoms, and the columns that they are functions of."""
+        return np.isin(np.arange(self.size), self.under(np.flatnonzero(self.is_atom)))
+
+    def under(self, columns: Indices) -> Indices:
+        """Return these columns, and all that the hidden ones among them are functions of."""
+        is_used = np.isin(np.arange(self.size), columns)
+        while self.atoms or self.extrema:
+            count = is_used.sum()
+            is_used = self.atoms.inputs(is_used) if self.atoms else is_used
+            is_used = self.extrema.inputs(is_used) if self.extrema else is_used
+            if is_used.sum() == count:
+                break
+        return np.flatnonzero(is_used)
 
     @cached_property
     def hidden_names(self) -> frozenset[str]:
-        return frozenset(self.names[self.written :])
+        """Those of the hidden columns, and so of the rows that define them."""
+        names = self.names[self.written :]
+        return frozenset([*names, *(name + DOMAIN for name in names)])
 
     def settled(self, x: Vector) -> Vector:
-        """With each `min`, `max` and `abs` at its true value, where a solver was free to leave it slack."""
-        return x if self.extrema is None else self.extrema.settled(x)
+        """With each hidden column at its true value, where a solver was free to leave it slack."""
+        x = x if self.atoms is None else self.atoms.settled(x)
+        if self.extrema is None:
+            return x
+        for _ in range(size_limits.NESTING if self.atoms else 0):  # each may stand inside the other
+            assert self.atoms is not None
+            x, before = self.atoms.settled(self.extrema.settled(x)), x
+            if np.array_equal(x, before):
+                return x
+        return self.extrema.settled(x)
+
+    def has_no_value(self, function: Ratio, x: Vector) -> bool:
+        """Return whether it holds a function that `x` takes outside its domain."""
+        if self.written == self.size:
+            return False
+        broken = (self.row_names[row] for row in np.flatnonzero(self.row_slack(x) < -tolerances.ROW_KEPT))
+        columns = [self.index.get(name.removesuffix(DOMAIN), -1) for name in broken if name.endswith(DOMAIN)]
+        columns += self.atoms.columns[self.atoms.are_undefined(x)].tolist() if self.atoms else []
+        return bool(columns) and bool(np.isin(columns, self.under(function.used)).any())
+
+    def tangent(self, x: Vector) -> Region:
+        """Return a region with no atoms, whose last rows keep their columns on their tangents at `x`."""
+        if self.atoms is None:
+            return self
+        rows = self.atoms.tangent_rows(x)
+        linear = replace(self, atoms=None).with_more_rows(rows, rows @ x, rows @ x)
+        return replace(linear, row_names=(*self.row_names, *(self.names[at] for at in self.atoms.columns)))
 
     def with_columns(self, lower: Vector, upper: Vector) -> Region:
         """With further continuous variables, which have no names and stand in no row yet."""
@@ -135,9 +178,13 @@ class Region:
     @cached_property
     def implied_bounds(self) -> tuple[Vector, Vector]:
         """Bounds that single rows imply. Valid, quick, and not always tight."""
-        return propagated_bounds(
-            self.matrix, self.row_lower, self.row_upper, self.lower, self.upper, self.integer
-        )
+        bounds = partial(propagated_bounds, self.matrix, self.row_lower, self.row_upper, integer=self.integer)
+        lower, upper = bounds(self.lower, self.upper)
+        for _ in range(_PASSES_THROUGH_ATOMS if self.atoms else 0):
+            assert self.atoms is not None
+            if (lower <= upper).all():
+                lower, upper = bounds(*self.atoms.intervals(lower, upper)[:2])
+        return lower, upper
 
     @cached_property
     def absolute(self) -> sparse.csr_array:
@@ -206,7 +253,14 @@ class Region:
         )
 
     def violation(self, x: Vector) -> float:
-        """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1."""
+        """The largest relative miss of a row or a bound. A fraction for a whole number counts as 1.
+
+        So does an atom that is not settled, or that has no value.
+        """
+        if self.atoms:
+            is_settled = np.allclose(self.atoms.settled(x), x, tolerances.SETTLED, 0.0)
+            if not is_settled or self.atoms.are_undefined(x).any():
+                return 1.0
         step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * self.distances(x)
         misses = np.maximum(self.lower - x, x - self.upper) - tolerances.ROUNDING * abs(x)
         bounds = misses / np.where(step > 0, step, 1.0)
@@ -224,7 +278,8 @@ class Region:
         x = np.where(self.integer, np.round(x), x) if self.integer.any() else x
         rounding = tolerances.ROUNDING * (abs(x) + np.minimum(1.0, self.upper - self.lower))
         x = np.where(self.upper - x <= rounding, self.upper, x)
-        return np.where(x - self.lower <= rounding, self.lower, x) + 0.0
+        x = np.where(x - self.lower <= rounding, self.lower, x) + 0.0
+        return x if self.atoms is None else self.atoms.settled(x)
 
 
 def row_extremes(matrix: sparse.csr_array, sizes: Vector) -> tuple[Vector, Vector]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, ConfigDict
 
-from fgpcore.basics.errors import listing, quote
+from fgpcore.basics.errors import listing
 from fgpcore.basics.numbers import short
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
@@ -62,13 +62,15 @@ def point_text(region: Region, x: Vector) -> str:
     return text if len(shown) == region.written else f"{text} (the rest 0)"
 
 
-def zero_denominator(goal: str, region: Region, x: Vector) -> NoPlan:
+def zero_denominator(subject: str, region: Region, x: Vector) -> NoPlan:
+    """The `subject` quotes a goal's name after the word goal, or a part of a formula alone."""
+    kind, _, name = subject.partition("“")
+    what = "the goal" if kind else "that formula"
     verb = "reaches zero or changes sign" if region.integer.any() else "reaches zero"
     return NoPlan(
         "undefined",
-        f"The denominator of goal {quote(goal)} {verb} at {point_text(region, x)}, so the goal has no value "
-        "there.",
+        f"The denominator of {subject} {verb} at {point_text(region, x)}, so {what} has no value there.",
         "Add a constraint or a lower bound that keeps the denominator away from zero, or add a fixed amount "
         "to it.",
-        conflict=[goal],
+        conflict=[name.removesuffix("”")],
     )

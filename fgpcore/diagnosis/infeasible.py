@@ -11,14 +11,15 @@ import numpy as np
 
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import round_up, short
+from fgpcore.crisp.polynomials import crisp_function
 from fgpcore.crisp.readings import READINGS
-from fgpcore.crisp.region import Region
+from fgpcore.crisp.region import DOMAIN, Region
 from fgpcore.diagnosis.finding import UNEXPLAINED, NoPlan, Remedy
 from fgpcore.formulas.sets import members_of
-from fgpcore.model.alpha_cut import crisp_function, region_at
+from fgpcore.model.alpha_cut import region_at
 from fgpcore.model.changes import change, right_side, shift_right_side, tolerance_changes
 from fgpcore.model.problem import Problem
-from fgpcore.solvers import Budget, SolverError, Space, is_empty, least_shifts, minimal_conflict
+from fgpcore.solvers import Budget, SolverError, Space, anywhere, is_empty, least_shifts, minimal_conflict
 
 _ALPHA_STEPS = 1000
 _MOST_REPAIRS = 3
@@ -52,6 +53,9 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
         f"No plan exists: {' and '.join(parts)} cannot be "
         f"met{together}{' in whole numbers' * is_about_fractions}."
     ]
+    if not parts:
+        messages = ["No plan exists."]
+    messages += _domains(problem, region, budget)
     if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
     shifts = _in_own_units(problem, region, repair[0], budget) if repair else {}
@@ -61,6 +65,31 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
         remedies += _other_cut(problem, budget, messages)
     remedies += _softening(problem, shifts, constraints)
     return NoPlan("infeasible", *messages, remedies=remedies, conflict=[*constraints, *bounds])
+
+
+def _domains(problem: Problem, region: Region, budget: Budget) -> list[str]:
+    """Return a sentence on the functions that have no value anywhere within the linear constraints."""
+    domains = [
+        name
+        for name in dict.fromkeys(region.row_names)
+        if name in region.hidden_names and name.endswith(DOMAIN)
+    ]
+    if not domains:
+        return []
+    lower, upper = (
+        np.where(np.arange(region.size) < region.written, own, 0.0) for own in (region.lower, region.upper)
+    )
+    has_hidden = region.absolute @ (np.arange(region.size) >= region.written) > 0
+    plain = replace(region, lower=lower, upper=upper, atoms=None, extrema=None)
+
+    def clash(names: list[str]) -> bool:
+        is_kept = [name in names or name not in region.hidden_names for name in region.row_names]
+        return is_empty(plain.with_rows(np.flatnonzero(is_kept & ~has_hidden).tolist()), budget)
+
+    if clash([]) or not clash(domains):
+        return []
+    needed = minimal_conflict(domains, clash, budget)
+    return [f"It has to keep {listing(map(problem.domain_text, needed), 4)}."]
 
 
 def _rows_text(problem: Problem, group: str, rows: list[str]) -> str:
@@ -83,7 +112,7 @@ def _in_own_units(
         return shifts
     moved = np.array([shifts.get(name, 0.0) for name in region.row_names])
     opened = replace(region, row_lower=region.row_lower + moved, row_upper=region.row_upper + moved)
-    x = Space(opened).anywhere(budget).point
+    x = anywhere(Space(opened), budget).point
     sizes = {
         name: 0.0 if x is None else crisp_function(bottom, region.index)(x) for name, bottom in ratios.items()
     }
@@ -134,6 +163,7 @@ def _conflict(region: Region, suspects: list[str], budget: Budget) -> tuple[list
     constraints = minimal_conflict(suspects if clash(suspects) else list(rows), clash, budget)
     core = only(constraints)
     used = sorted(set(core.matrix.indices.tolist())) if constraints else range(region.size)
+    used = region.under(np.array(used, int)).tolist() if region.atoms else used
     used = [at for at in used if at < region.written]
     sides = [
         (at, side) for at in used for side in ("lower", "upper") if math.isfinite(getattr(core, side)[at])

@@ -10,8 +10,9 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.crisp.functions import Quadratic
 from fgpcore.crisp.model import Model
+from fgpcore.crisp.polynomials import crisp_function
 from fgpcore.diagnosis.finding import NoPlan, gave_up
-from fgpcore.model.alpha_cut import crisp_function, end_of_cut, region_at, softness
+from fgpcore.model.alpha_cut import end_of_cut, region_at, softness
 from fgpcore.model.problem import Constraint, Problem
 from fgpcore.solvers import Budget, SolverError, Space
 

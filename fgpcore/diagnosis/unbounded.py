@@ -32,6 +32,9 @@ def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tu
             f"{verb}{' together' * (len(moving) > 1)} "
             "without limit"
         )
+        if not moving and region.atoms:
+            atom = region.atoms.by_column[int(abs(outcome.ray).argmax())]
+            how = f"{quote(atom.text)} falls without limit as what it is taken of nears 0"
         if math.isinf(outcome.value):
             endless.setdefault(how, []).append(quote(goal.name))
         else:
@@ -59,6 +62,7 @@ def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tu
             changes=[change("variables", name, side, to=to) for (name, side), to in bounds.items()],
         )
     ]
+    remedies = remedies if bounds else []
     if len(targets) == len(runaways):
         wording = listing(f"{quote(target.path[1])} at {target.value}" for target in targets)
         remedies.append(Remedy(text=f"Count as fully met: {wording}.", changes=targets))

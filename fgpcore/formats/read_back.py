@@ -31,9 +31,9 @@ def _parts(problem: Problem) -> dict[str, object]:
         }
 
     hidden: dict[str, str] = {}  # their numbers depend on the order in which formulas are read
-    for name, extremum in problem.layout.scope.extrema.by_name.items():
-        pieces = (sorted(map(str, meaning(collect(piece)).items())) for piece in extremum.pieces)
-        hidden[name] = fingerprint(extremum.function.sign, sorted(pieces))
+    for name, own in problem.layout.scope.hidden.by_name.items():
+        pieces = (sorted(map(str, meaning(collect(piece)).items())) for piece in own.pieces)
+        hidden[name] = fingerprint(own.function, sorted(pieces))
 
     document = problem.document
     parts: dict[str, object] = {

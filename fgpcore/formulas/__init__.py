@@ -2,7 +2,7 @@
 
 from fgpcore.formulas.doubts import Doubt, Spelling
 from fgpcore.formulas.functions import FUNCTIONS
-from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, Largest, cut_of
+from fgpcore.formulas.fuzzy import Coefficient, Factor, FuzzyNumber, cut_of
 from fgpcore.formulas.polynomials import Polynomial
 from fgpcore.formulas.sets import (
     Sets,

@@ -21,18 +21,16 @@ Factors = tuple[Any, ...]
 Expansion = dict[tuple[tuple[Any, ...], Factors], float]
 Fraction = tuple[Expansion, Expansion | None]  # no denominator: a polynomial
 
+MOST_FACTORS = 8  # in one term
 CONSTANT: tuple[tuple[Any, ...], Factors] = ((), ())
 
 
 class TooHigh(InputError):
-    """The degree is above 2. Callers catch this to say it in their own terms."""
+    """It is no fraction of quadratics. Callers catch this, and multiply out again with atoms."""
 
 
 def too_high() -> TooHigh:
-    return TooHigh(
-        "its degree is above 2",
-        "Use a polynomial of degree 2 at most, or one such over another; split a sum of ratios into goals.",
-    )
+    return TooHigh("its degree is above 2", "Use a polynomial of degree 2 at most, or one such over another.")
 
 
 def overflow() -> InputError:
@@ -134,11 +132,7 @@ class Arithmetic(ABC):
     def power(self, base: Fraction, exponent: float) -> Fraction:
         if (value := plain_value(base)) is not None:
             return number(float(raised(value, exponent)))
-        if abs(exponent) > size_limits.POWER:
-            raise InputError(f"the power {exponent:g} is too large", f"The limit is {size_limits.POWER}.")
-        if exponent % 1:
-            raise InputError(f"the power {exponent:g} is not a whole number", "Use the power 1 or 2.")
-        if abs(exponent) * max(map(degree, base)) > 2:
+        if exponent % 1 or abs(exponent) > MOST_FACTORS or abs(exponent) * max(map(degree, base)) > 2:
             raise too_high()
         base = self.inverse(base) if exponent < 0 else base
         result = number(1.0)

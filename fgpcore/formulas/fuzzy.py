@@ -14,6 +14,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
+from fgpcore.formulas.functions import Smooth
 
 SHAPES = {"tri": "low, likely, high", "trap": "a, b, c, d", "lr": "likely, left spread, right spread"}
 _MOST_CORNER_FACTORS = 8
@@ -89,10 +90,30 @@ class Largest:
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
-    """One uncertain quantity: a fuzzy number where it was written, a largest, or 1 over a coefficient."""
+class Image:
+    """A smooth function of a fuzzy number, by the extension principle."""
 
-    source: FuzzyNumber | Largest | Coefficient
+    function: Smooth
+    argument: Coefficient
+
+    @property
+    def parts(self) -> tuple[Coefficient]:
+        return (self.argument,)
+
+    @property
+    def factors(self) -> list[Factor]:
+        return self.argument.factors
+
+    def cut(self, alpha: float) -> Cut:
+        low, high, *points = self.argument.cut(alpha)
+        return Cut(*self.function.over([(low, high)]), *(self.function.of([point]) for point in points))
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """One uncertain quantity: a written fuzzy number, a function of some, or 1 over a coefficient."""
+
+    source: FuzzyNumber | Largest | Image | Coefficient
     name: str = ""
     serial: int = field(default_factory=lambda: next(_serials))
     _last_cut: list[tuple[float, Cut]] = field(default_factory=list, repr=False)
@@ -108,10 +129,10 @@ class Factor:
 
     @cached_property
     def has_kinks(self) -> bool:
-        """Whether the ends of its cut turn sharply at some α."""
+        """Whether the ends of its cut may turn sharply at some α."""
         if isinstance(self.source, Coefficient):
             return any(factor.has_kinks for factor in self.source.factors)
-        return isinstance(self.source, Largest)
+        return not isinstance(self.source, FuzzyNumber)
 
     def cut(self, alpha: float) -> Cut:
         if isinstance(self.source, FuzzyNumber):

@@ -14,7 +14,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, UnknownName, listing, quote, suggest
 from fgpcore.basics.spelling import Names, folded, is_name, plain_label, plain_mathematics
 from fgpcore.formulas.condition_parser import ConditionParser
-from fgpcore.formulas.functions import FUNCTIONS, Function
+from fgpcore.formulas.functions import FUNCTIONS, Curve, Piecewise, Smooth
 from fgpcore.formulas.fuzzy import SHAPES
 from fgpcore.formulas.sets import NO_SETS, Sets, split_items
 from fgpcore.formulas.syntax_hints import syntax_hint
@@ -309,7 +309,7 @@ class Parser:
             )
         return Total(node.body, node.over, None, EXPECTED, () if node.over else self.sets.alternatives)
 
-    def call(self, function: Function) -> Call | Total:
+    def call(self, function: Piecewise | Smooth | Curve) -> Call | Total:
         self.take()
         self.descend()
         arguments = [self.sum()]
@@ -317,6 +317,10 @@ class Parser:
             self.take()
             arguments.append(self.sum())
         name = function.name
+        if isinstance(function, Curve) and len(arguments) not in (3, 4):
+            raise self.error(
+                "curve takes a formula and two tables", "Write it as in curve(water, depth, tonnes)."
+            )
         if len(arguments) == 1 and function.takes_many and self.sets:
             return self.with_clauses(Total(arguments[0], [], function=name))
         if function.takes_many != (len(arguments) > 1):

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from fgpcore.basics.errors import InputError
-from fgpcore.formulas.arithmetic import Expansion, Fraction, finite
+from fgpcore.formulas.arithmetic import MOST_FACTORS, Expansion, Fraction, finite
 from fgpcore.formulas.fuzzy import Coefficient, Factor
 
 Monomial = tuple[str, ...]
 Polynomial = Mapping[Monomial, float | Coefficient]
 
-_MOST_FACTORS = 8
 _MOST_RECIPROCALS = 3
 
 
@@ -29,9 +28,9 @@ def reciprocal_of(divisor: Coefficient) -> Factor:
 
 
 def joined(left: tuple[Factor, ...], right: tuple[Factor, ...]) -> tuple[Factor, ...]:
-    if len(left) + len(right) > _MOST_FACTORS:
+    if len(left) + len(right) > MOST_FACTORS:
         raise InputError(
-            f"more than {_MOST_FACTORS} fuzzy numbers are multiplied together", "Merge some into one."
+            f"more than {MOST_FACTORS} fuzzy numbers are multiplied together", "Merge some into one."
         )
     return tuple(sorted(left + right))
 
@@ -56,3 +55,12 @@ def collect(expansion: Expansion) -> Polynomial:
 def collected(fraction: Fraction) -> tuple[Polynomial, Polynomial | None]:
     top, bottom = fraction
     return collect(top), None if bottom is None else collect(bottom)
+
+
+def expansion_of(polynomial: Polynomial) -> Expansion:
+    """Return the terms that `collect` has joined."""
+    return {
+        (monomial, factors): value
+        for monomial, number in polynomial.items()
+        for factors, value in (number.products if isinstance(number, Coefficient) else {(): number}).items()
+    }

@@ -12,11 +12,13 @@ import numpy as np
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.arithmetic import Expansion, Fraction
-from fgpcore.formulas.extrema import HiddenVariables
+from fgpcore.formulas.functions.curve import FUNCTION as CURVE
+from fgpcore.formulas.hidden import HiddenVariables
 from fgpcore.formulas.sets import Pick, Sets, split_key
 from fgpcore.formulas.terms import NONE, Algebra, Array, Terms
 from fgpcore.formulas.tree import (
     EXPECTED,
+    Call,
     Indexed,
     Node,
     Power,
@@ -103,9 +105,10 @@ class Scope:
     tables: dict[str, Table] = field(default_factory=dict)
     variables: dict[str, Columns] = field(default_factory=dict)
     algebra: Algebra = field(default_factory=Algebra)
-    extrema: HiddenVariables = field(default_factory=HiddenVariables)
+    hidden: HiddenVariables = field(default_factory=HiddenVariables)
     quantities: dict[str, Quantity] = field(default_factory=dict)
-    multiplied_out: dict[Quantity, Terms | list[Fraction]] = field(default_factory=dict)  # for all its cells
+    # Each quantity for all its cells, by whether it was multiplied out with atoms.
+    multiplied_out: dict[tuple[Quantity, bool], Terms | list[Fraction]] = field(default_factory=dict)
 
     def sets_of(self, name: str) -> tuple[str, ...]:
         known = self.tables.get(name) or self.variables.get(name) or self.quantities.get(name)
@@ -134,12 +137,30 @@ class Scope:
             inputs = (self.inner(text) for pick in self.picks(node).values() for text in pick.inputs)
             return _distinct(name for inner in inputs for name in self.free_sets(inner, fixed))
         if not isinstance(node, Total):
-            return _distinct(name for child in children(node) for name in self.free_sets(child, fixed))
+            free = _distinct(name for child in children(node) for name in self.free_sets(child, fixed))
+            if isinstance(node, Call) and node.function == CURVE.name:
+                free.remove(self.set_of_points(node, fixed))
+            return free
         free = self.free_sets(node.body, fixed_inside(node, fixed))
         summed = node.over or self._left_open(node, free, fixed)
         if node.where is not None:
             free = _distinct([*free, *self.free_sets(node.where, [*fixed, *summed])])
         return [name for name in free if name not in summed]
+
+    def set_of_points(self, curve: Call, fixed: Collection[str]) -> str:
+        """Return the set that a curve's tables run over, and that it uses up."""
+        argument, places, heights, *named = (self.free_sets(part, fixed) for part in curve.arguments)
+        options = [name for name in places if name in heights and name not in argument]
+        if named or len(options) > 1:
+            options = [name for name in options if (name in named[0] if named else name not in fixed)]
+        if len(options) > 1:
+            raise InputError(
+                f"the points of {quote(to_text(curve))} could run over {listing(options, joiner='or')}",
+                f"Name their set last, as in curve(…, {options[-1]}).",
+            )
+        if not options:
+            raise no_points(to_text(curve))
+        return options[0]
 
     def summed_sets(self, node: Total, fixed: Collection[str]) -> list[str]:
         if node.over:
@@ -265,6 +286,13 @@ class Scope:
         sound = terms.taken(faults[terms.row] == NONE).simplified()
         self.algebra.require_sound(sound)
         return Table(sets, *sound.by_row(count), faults == NONE, faults)
+
+
+def no_points(text: str) -> InputError:
+    return InputError(
+        f"the two tables of {quote(text)} share no set of points",
+        "Give both a set that the first argument lacks, as in depth[crop, point] and tonnes[crop, point].",
+    )
 
 
 def fixed_inside(node: Node, fixed: Collection[str]) -> tuple[str, ...]:

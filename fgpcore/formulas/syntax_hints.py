@@ -20,9 +20,12 @@ _HINTS = {
         "condition (where). For “only if it is open”, write make <= capacity*open, with a binary open. For "
         "an excess, write max(0, make - limit)."
     ),
-    r"\bsqrt\b|√": "There is no such function. Of data, write a^0.5; of a variable, use the square instead.",
-    r"\b(?:exp|log|log10|ln|sin|cos|tan|round|floor|ceil|ceiling|int|mod) ?\(": (
-        "There is none like it: the functions are sum, min, max and abs. Work data out in a table first. "
+    r"√": "Write sqrt(…).",
+    r"\bln ?\(": "Write log(…), which is the natural logarithm.",
+    r"\be ?(?:\^|\*\*)": "Write exp(…).",
+    r"\bpow(?:er)? ?\(": "Write a power with ^, as in x^1.5.",
+    r"\b(?:sin|cos|tan|round|floor|ceil|ceiling|int|mod) ?\(": (
+        "There is none like it. Work data out in a table first, or draw the function with curve(…). "
         "For a whole number, mark the variable as integer."
     ),
     r"\bsumproduct\b": "Write sum(price*make).",

@@ -188,15 +188,17 @@ class Algebra:
             [Terms.of(rows, value, factors=self.product(factors)) for (_, factors), value in constant.items()]
         )
 
-    def linear(self, expansions: Sequence[Expansion]) -> Terms:
-        """One for each row. None may hold a product of variables."""
+    def terms(self, expansions: Sequence[Expansion]) -> Terms:
+        """Return the expansions as arrays, one for each row."""
         found = [
-            (row, value, self.column(monomial[0]) if monomial else NONE, self.product(factors))
+            (row, value, self.product(factors), *sorted([*map(self.column, monomial), NONE, NONE])[-2:])
             for row, expansion in enumerate(expansions)
             for (monomial, factors), value in expansion.items()
         ]
-        rows, values, columns, factors = np.array(found, float).reshape(-1, 4).T
-        return Terms.of(rows.astype(np.int64), values, columns, factors)
+        rows, values, factors, second, first = np.array(found, float).reshape(-1, 5).T
+        return Terms.of(rows.astype(np.int64), values, first, factors)._replace(
+            second=second.astype(np.int32)
+        )
 
     def expansions(self, terms: Terms, count: int) -> list[Expansion]:
         terms, starts = terms.simplified().by_row(count)

@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from fgpcore.basics.memo import fingerprint
-from fgpcore.crisp.classes import QUADRATIC_GOALS
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.model.preferences import AGGREGATES
 from fgpcore.solvers import Answer, Subproblem, Tie
 from fgpcore.steps.aggregates import Aggregate
@@ -113,7 +113,7 @@ METHOD = Method(
     "Exact",
     "Solves the true ratios, with a proof that no plan is better.",
     lambda run: level_by_level(run, solve_stage),
-    QUADRATIC_GOALS,
+    NONLINEAR_GOALS,
     frozenset({"weight", "at_least", "need", "value", "tolerance", "target", "shape", "priority", "soft"}),
     aggregates=AGGREGATES,
     needs=Needs(),

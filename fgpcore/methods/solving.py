@@ -11,6 +11,7 @@ from typing import Any
 
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Vector
 from fgpcore.diagnosis.finding import NoPlan, Remedy, numerical_trouble
 from fgpcore.diagnosis.ratio_rows import with_signs
@@ -126,10 +127,10 @@ def _confirmed_remedies(problem: Problem, clash: Solved, budget: Budget) -> list
 
 def first_plan(problem: Problem, through: float = math.inf) -> Result | None:
     """A quick, unproven plan to show while a long solve runs. None where the solve should be quick."""
-    crisp = cut(problem)
+    crisp = cut(problem, NONLINEAR_GOALS)
     is_summed = problem.preferences.aggregate not in (None, "maxmin")
     is_curved = not all(g.ratio.is_linear if is_summed else g.ratio.is_linear_ratio for g in crisp.goals)
-    if is_curved and len(problem.variables) > GLOBAL_TIES:
+    if problem.is_nonlinear or (is_curved and len(problem.variables) > GLOBAL_TIES):
         seconds = _FIRST_PLAN_SECONDS
     elif (crisp.region.integer.any() and Space(crisp.region).is_large) or _is_huge(problem):
         seconds = min(_FIRST_LARGE_SECONDS, problem.preferences.time_limit)
@@ -159,7 +160,7 @@ def relax_until_solved(
 
 
 def _is_large(problem: Problem) -> bool:
-    return len(problem.goals) > 1 and Space(cut(problem).region).is_large
+    return len(problem.goals) > 1 and Space(cut(problem, NONLINEAR_GOALS).region).is_large
 
 
 def _is_huge(problem: Problem) -> bool:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -14,8 +15,9 @@ from fgpcore.basics import tolerances
 from fgpcore.crisp.classes import QUADRATIC_GOALS, ProblemClass, Takes
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.origins import natural_origin
+from fgpcore.crisp.polynomials import crisp_function
 from fgpcore.crisp.readings import READINGS
-from fgpcore.crisp.readings.reading import CrispRows, Read, end_of_cut, inequalities
+from fgpcore.crisp.readings.reading import LIKELY, CrispRows, Read, end_of_cut, inequalities
 from fgpcore.crisp.region import Region
 from fgpcore.formulas.algebra import Expander
 from fgpcore.formulas.evaluation import Evaluation
@@ -25,9 +27,10 @@ from fgpcore.formulas.polynomials import Polynomial, collect
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.subsets import with_subsets
 from fgpcore.formulas.tree import OPPOSITE
-from fgpcore.model.hidden_rows import with_extrema
+from fgpcore.model.atom_ends import AtomEnds
+from fgpcore.model.hidden_rows import crisp_atoms, with_domains, with_extrema
 from fgpcore.model.preferences import GOAL_ENDS
-from fgpcore.model.problem import DecisionMaker, Objective, Problem
+from fgpcore.model.problem import Constraint, DecisionMaker, Objective, Problem, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +94,13 @@ def _cut(problem: Problem) -> CrispProblem:
     key = (problem.model_key, (chosen.alpha, chosen.reading) if problem.is_fuzzy else None, softness(problem))
 
     def compute() -> CrispProblem:
-        frame = _frame(problem)
+        frame = _frame(problem, chosen.alpha, chosen.reading)
         region = region_at(problem, chosen.alpha, chosen.reading)
         strict = region_at(problem, chosen.alpha, chosen.reading, True) if problem.soft_rows else region
         goals = (
             _near_its_origin(problem, goal, region)
             for o in problem.objectives
-            for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, chosen.reading, frame.index)
+            for goal in frame.goals.get(o.name) or _goals(o, chosen.alpha, chosen.reading, frame)
         )
         return CrispProblem(region, tuple(goals), strict)
 
@@ -113,30 +116,39 @@ def softness(problem: Problem) -> Hashable:
 
 
 class _Frame:
-    """What no α changes: the variables, the crisp goals and every crisp coefficient."""
+    """The columns, the crisp goals and every crisp coefficient. Only a fuzzy atom makes it depend on α."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, alpha: float, reading: str) -> None:
+        self.constraints = [*problem.constraints, *problem.layout.hidden_rows]
+        self.ends = AtomEnds(problem.layout.atoms)
+        for row in (row for row in self.constraints if row.has_rough_atoms):
+            for read, _ in READINGS[reading].rows(row.sense, alpha):
+                self.ends.crisp(row.body, read)
+        for goal in (goal for goal in problem.objectives if goal.has_rough_atoms):
+            for read, side in product(_goal_reads(alpha, reading), (goal.numerator, goal.denominator)):
+                self.ends.crisp(side, read)
         # Sorted, so that the order in a file cannot sway a solver's choice among equally good plans.
         self.names = tuple(
             sorted(problem.variables, key=lambda name: (name.rstrip("0123456789"), len(name), name))
         )
         entries = [problem.variables[name] for name in self.names]
+        entries += [Variable(-math.inf)] * len(self.ends.found)
         entries += [column.bounds for column in problem.layout.hidden.values()]
-        self.names += tuple(problem.layout.hidden)
-        self.index = index = {name: at for at, name in enumerate(self.names)}
+        self.names += (*self.ends.found, *problem.layout.hidden)
+        self.index = {name: at for at, name in enumerate(self.names)}
         self.lower, self.upper, integer = np.array([entry[:3] for entry in entries], float).T.copy()
         self.integer = integer > 0
         nearest = np.trunc(np.clip(0.0, self.lower, self.upper))
         self.origin = np.trim_zeros(np.where(abs(nearest) >= tolerances.FAR_BOUND, nearest, 0.0), "b")
-        self.goals = {o.name: list(_goals(o, 1.0, "", index)) for o in problem.objectives if not o.is_fuzzy}
-        self.constraints = [*problem.constraints, *problem.layout.hidden_rows]
-        self.rows = [self._split(constraint.body) for constraint in self.constraints]
+        self.goals = {o.name: list(_goals(o, 1.0, "", self)) for o in problem.objectives if not o.is_fuzzy}
+        self.rows = [self._split(constraint) for constraint in self.constraints]
+        self.atoms = crisp_atoms(self.ends.found, self.index)
 
-    def _split(self, body: Polynomial) -> tuple[list[int], list[float], Polynomial]:
+    def _split(self, row: Constraint) -> tuple[list[int], list[float], Polynomial]:
         """The columns and values of the crisp terms; and the constant and fuzzy terms."""
         columns, values, rest = [], [], {}
-        for monomial, value in body.items():
-            if monomial and isinstance(value, float):
+        for monomial, value in row.body.items():
+            if monomial and isinstance(value, float) and not row.has_rough_atoms:
                 columns.append(self.index[monomial[0]])
                 values.append(value)
             else:
@@ -144,13 +156,15 @@ class _Frame:
         return columns, values, rest
 
 
-def _frame(problem: Problem) -> _Frame:
-    return problem.cuts.recall(problem.model_key, lambda: _Frame(problem))
+def _frame(problem: Problem, alpha: float, reading: str) -> _Frame:
+    is_rough = problem.is_nonlinear and problem.layout.scope.hidden.rough_atoms
+    key = (problem.model_key, "frame", alpha, reading) if is_rough else problem.model_key
+    return problem.cuts.recall(key, lambda: _Frame(problem, alpha, reading))
 
 
 def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False) -> Region:
     """Unless it is `strict`, each soft constraint may be broken by its whole tolerance."""
-    frame, soft = _frame(problem), problem.soft_rows
+    frame, soft = _frame(problem, alpha, reading), problem.soft_rows
     starts, columns, values, lower, upper, row_names = [0], [], [], [], [], []
     for constraint, (crisp_columns, crisp_values, rest) in zip(frame.constraints, frame.rows, strict=True):
         name = constraint.name
@@ -159,7 +173,7 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
         for read, sense in _crisp_rows(constraint.is_fuzzy, written, alpha, reading, name in soft):
             columns += crisp_columns
             values += crisp_values
-            terms, side = [(monomial, read(coefficient)) for monomial, coefficient in rest.items()], 0.0
+            terms, side = list(frame.ends.crisp(rest, read).items()), 0.0
             if name in soft and not strict:
                 room = (soft[name].tolerance or 0.0) * (1 if (sense == "<=") != is_flipped else -1)
                 terms += [
@@ -182,45 +196,37 @@ def region_at(problem: Problem, alpha: float, reading: str, strict: bool = False
     matrix.eliminate_zeros()
     sides = np.array(lower, float), np.array(upper, float)
     region = Region(frame.names, frame.lower, frame.upper, frame.integer, matrix, *sides, tuple(row_names))
-    region = replace(region, origin=frame.origin)
+    region = replace(region, origin=frame.origin, atoms=frame.atoms)
+    region = with_domains(problem, frame.ends.found, region)
     return with_extrema(problem, region) if problem.layout.hidden else region
 
 
 @lru_cache(maxsize=32)  # thousands of rows ask the same
 def _crisp_rows(is_fuzzy: bool, sense: str, alpha: float, reading: str, is_soft: bool) -> CrispRows:
-    rows: CrispRows = READINGS[reading].rows(sense, alpha) if is_fuzzy else [(likely_value, sense)]
+    rows: CrispRows = READINGS[reading].rows(sense, alpha) if is_fuzzy else [(LIKELY, sense)]
     # A soft equality may be broken to either side.
     return [(read, each) for read, own in rows for each in inequalities(own)] if is_soft else rows
 
 
-def crisp_function(polynomial: Polynomial, index: Mapping[str, int], read: Read = likely_value) -> Quadratic:
-    constant, linear, products = 0.0, np.zeros(len(index)), []
-    for monomial, coefficient in polynomial.items():
-        value = coefficient if isinstance(coefficient, float) else read(coefficient)
-        if len(monomial) == 1:
-            linear[index[monomial[0]]] = value
-        elif not monomial:
-            constant = value
-        elif value:
-            products.append((sorted(index[name] for name in monomial), value))
-    products.sort()
-    pairs = np.array([pair for pair, _ in products], np.int64).reshape(-1, 2)
-    return Quadratic.of(constant, linear, pairs, np.array([value for _, value in products], float))
+def _goal_reads(alpha: float, reading: str) -> list[Read]:
+    own = READINGS[reading].goal
+    return [own] if own else [end_of_cut(alpha, end) for end in GOAL_ENDS]
 
 
-def _goals(objective: Objective, alpha: float, reading: str, index: Mapping[str, int]) -> Iterator[Goal]:
+def _goals(objective: Objective, alpha: float, reading: str, frame: _Frame) -> Iterator[Goal]:
     def sides(read: Read) -> tuple[Quadratic, Quadratic]:
-        return crisp_function(objective.numerator, index, read), crisp_function(
-            objective.denominator, index, read
-        )
+        both = objective.numerator, objective.denominator
+        top, bottom = (frame.ends.crisp(side, read) if objective.is_fuzzy else side for side in both)
+        return crisp_function(top, frame.index), crisp_function(bottom, frame.index)
 
     def goal(name: str, ratio: Ratio) -> Goal:
         return Goal(name, objective.owner, objective.maximize, ratio, objective.is_target)
 
-    if read := READINGS[reading].goal if objective.is_fuzzy else likely_value:
-        yield goal(objective.name, Ratio(*sides(read)))
+    reads = _goal_reads(alpha, reading) if objective.is_fuzzy else [LIKELY]
+    if len(reads) == 1:
+        yield goal(objective.name, Ratio(*sides(reads[0])))
         return
-    (low_top, low_bottom), likely, (high_top, high_bottom) = (sides(end_of_cut(alpha, e)) for e in GOAL_ENDS)
+    (low_top, low_bottom), likely, (high_top, high_bottom) = map(sides, reads)
     corners = tuple(Ratio(top, bottom) for top in (low_top, high_top) for bottom in (low_bottom, high_bottom))
     corners = corners if low_bottom.degree or high_bottom.degree else ()
     low, middle, high = objective.goal_names
@@ -238,7 +244,8 @@ def _near_its_origin(problem: Problem, goal: Goal, region: Region) -> Goal:
         origin = natural_origin(sides, region)
         if origin is None:
             return ratio
-        if objective.is_fuzzy or region.extrema:  # cuts and pieces are defined on the plain expansion
+        # Cuts and functions are defined on the plain expansion.
+        if objective.is_fuzzy or region.written < region.size:
             seen = [side.seen_from(origin) for side in sides]
         else:
             seen = [

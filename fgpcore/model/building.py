@@ -74,9 +74,10 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
     keys |= {("constraints", _row_name(key, row_families)): key for key in document.constraints}
     model = {"sets", "variables", "parameters", "quantities", "decision_makers", "constraints", "blocks"}
     constraints = tuple(side for row in rows.values() for side in row.sides)
-    hidden = hidden_columns(parameters.scope.extrema.by_name, variables.all, objectives, constraints)
+    hidden, atoms = hidden_columns(parameters.scope.hidden, variables.all, objectives, constraints)
     needed = 3 if parameters.reader.needs_format_3 else 1 + any(row.denominator for row in constraints)
-    needed = 4 if document.quantities or sets.alternatives else needed
+    if document.quantities or sets.alternatives or parameters.scope.hidden.needs_format_4:
+        needed = 4
     return Problem(
         document=document if needed == document.format else document.model_copy(update={"format": needed}),
         decision_makers=tuple(sorted((maker for _, maker, _ in hierarchy.makers), key=lambda m: m.level)),
@@ -85,7 +86,7 @@ def _built_from(document: Document, like: Problem | None, mistakes: Mistakes, no
         parameters=parameters.numbers(),
         objectives=tuple(objectives),
         constraints=constraints,
-        layout=Layout(parameters.scope, variables.families, row_families, keys, rows, hidden),
+        layout=Layout(parameters.scope, variables.families, row_families, keys, rows, hidden, atoms),
         model_key=fingerprint(document.model_dump_json(include=model)),
         quantities=quantities,
         notes=tuple(notes),

@@ -100,7 +100,7 @@ class Parameters:
         self, document: Document, sets: Sets, variables: Collection[str], mistakes: Mistakes
     ) -> None:
         self.expander, self.sets, self.earlier = Expander(), sets, Names(sets.members)
-        self.scope = Scope(sets, self.expander.parameters, extrema=self.expander.extrema)
+        self.scope = Scope(sets, self.expander.parameters, hidden=self.expander.hidden)
         self.expander.quantities = self.scope.quantities
         self.reader = Reader(self.scope)
         self.keys: dict[str, str] = {}

@@ -12,9 +12,11 @@ from typing import Any, NamedTuple, TypeVar
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Path, quote
 from fgpcore.basics.memo import Memo, fingerprint
+from fgpcore.basics.numbers import short
 from fgpcore.basics.spelling import Names
 from fgpcore.crisp.readings import READINGS
 from fgpcore.formulas.doubts import Doubt
+from fgpcore.formulas.functions import Piecewise, Smooth
 from fgpcore.formulas.fuzzy import Coefficient
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.polynomials import Polynomial
@@ -67,6 +69,7 @@ class Objective:
     denominator: Polynomial
     family: str  # its name without any members
     fixed: Mapping[str, int]  # the position of each of those members
+    has_rough_atoms: bool = False
 
     @property
     def text(self) -> str:
@@ -82,7 +85,7 @@ class Objective:
 
     @cached_property
     def is_fuzzy(self) -> bool:
-        return has_fuzzy(self.numerator) or has_fuzzy(self.denominator)
+        return self.has_rough_atoms or has_fuzzy(self.numerator) or has_fuzzy(self.denominator)
 
     @property
     def goal_names(self) -> list[str]:
@@ -104,6 +107,7 @@ class Constraint:
     denominator: Polynomial | None = None
     limit: float = 0.0  # the likely right side, as it was written
     other_side: Constraint | None = None  # of `2 <= e <= 10`, the first comparison
+    has_rough_atoms: bool = False
 
     @property
     def text(self) -> str:
@@ -111,7 +115,7 @@ class Constraint:
 
     @cached_property
     def is_fuzzy(self) -> bool:
-        return has_fuzzy(self.body)
+        return self.has_rough_atoms or has_fuzzy(self.body)
 
     @property
     def sides(self) -> tuple[Constraint, ...]:
@@ -131,13 +135,23 @@ class HiddenColumn(NamedTuple):
     """Stands for a `min`, a `max` or an `abs` of decisions. It has no owner, and no plan shows it."""
 
     text: str
-    kind: str  # of its function
-    sign: int  # 1 for the largest of its pieces, -1 for the smallest
+    function: Piecewise
     bounds: Variable
     rows: tuple[Constraint, ...]  # each piece minus the column, against 0
     is_exact: bool  # it needs 0-1 choices, as something would gain if it strayed from its pieces
     place: str  # of a formula that uses it
     path: Path
+
+
+class AtomColumn(NamedTuple):
+    """Stands for a smooth function of decisions, or for a quadratic that stands in a row or a function."""
+
+    text: str
+    function: Smooth
+    argument: Polynomial
+    bounds: Variable
+    argument_bounds: tuple[float, float]
+    is_rough: bool  # it holds a fuzzy number, and so has a column for each end that is read
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +164,7 @@ class Layout:
     keys: Mapping[tuple[str, str], str]  # by the document's table and a name: that name with its sets
     by_row: Mapping[str, Constraint]
     hidden: Mapping[str, HiddenColumn]
+    atoms: Mapping[str, AtomColumn]
 
     @cached_property
     def hidden_rows(self) -> list[Constraint]:
@@ -226,6 +241,11 @@ class Problem:
         return len(self.variables) >= size_limits.LARGE
 
     @property
+    def is_nonlinear(self) -> bool:
+        """Whether it holds more than linear constraints, and goals that are ratios of quadratics."""
+        return bool(self.layout.atoms)
+
+    @property
     def is_fuzzy(self) -> bool:
         return any(o.is_fuzzy for o in self.objectives) or self.layout.has_fuzzy_rows
 
@@ -290,6 +310,14 @@ class Problem:
         row, family = self.layout.by_row.get(name), self.layout.rows.family_of(name)
         label = row.statement.label if row else family and family.label
         return _with_members(label, name * bool(family)) if label else name
+
+    def domain_text(self, row: str) -> str:
+        """Return what a row that keeps a function within its domain asks, as in “… at 0 or more”."""
+        function, _, text = self.layout.scope.hidden.by_name[row.split()[0]]
+        least, most = function.domain
+        if math.isfinite(most):
+            return f"what {quote(text)} is taken of between {short(least)} and {short(most)}"
+        return f"what {quote(text)} is taken of {'above 0' if least else 'at 0 or more'}"
 
     def is_balance(self, constraint: str) -> bool:
         """Say whether it is an equality with decisions on both sides: bookkeeping, and no limit."""

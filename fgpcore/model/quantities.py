@@ -12,8 +12,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Mistakes, UnknownName, quote
 from fgpcore.basics.spelling import Names
 from fgpcore.formulas.evaluation import Evaluation
-from fgpcore.formulas.fuzzy import likely_value
-from fgpcore.formulas.polynomials import Polynomial, collect, collected
+from fgpcore.formulas.polynomials import collected
 from fgpcore.formulas.scope import Points, Quantity
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement, statement
@@ -91,22 +90,13 @@ def quantity_families(problem: Problem) -> list[Family]:
 
 
 def quantities_at(problem: Problem, plan: Mapping[str, float]) -> dict[str, float | None]:
-    """Return each quantity's value with the likely numbers; None for a ratio whose denominator is 0."""
+    """Return each quantity's value with the likely numbers; None where it has none."""
     if not problem.quantities:
         return {}
-    values = dict(plan)
-
-    def value(polynomial: Polynomial) -> float:
-        terms = polynomial.items()
-        return math.fsum(
-            likely_value(number) * math.prod(map(values.__getitem__, own)) for own, number in terms
-        )
-
-    for name, extremum in problem.layout.scope.extrema.by_name.items():
-        pick = max if extremum.function.sign > 0 else min
-        values[name] = pick(value(collect(piece)) for piece in extremum.pieces)
+    values, hidden = dict(plan), problem.layout.scope.hidden
     found: dict[str, float | None] = {}
     for name, cell in problem.quantities.items():
-        bottom = 1.0 if cell.denominator is None else value(cell.denominator)
-        found[name] = value(cell.numerator) / bottom + 0.0 if bottom else None
+        bottom = 1.0 if cell.denominator is None else hidden.value(cell.denominator, values)
+        value = hidden.value(cell.numerator, values) / (bottom or math.nan)
+        found[name] = None if math.isnan(value) else value + 0.0
     return found

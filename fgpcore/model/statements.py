@@ -14,7 +14,7 @@ from fgpcore.basics.spelling import Names
 from fgpcore.formulas.evaluation import Evaluation
 from fgpcore.formulas.fuzzy import Coefficient, likely_value
 from fgpcore.formulas.lookup import Lookup
-from fgpcore.formulas.polynomials import Polynomial, collected
+from fgpcore.formulas.polynomials import Polynomial, collected, expansion_of
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import element_name, split_key
 from fgpcore.formulas.terms import Array, Terms
@@ -55,15 +55,15 @@ class Statements:
         self.known_goals = {o.text: (o.numerator, o.denominator) for o in problem.objectives}
         self.known_rows = {(c.name, c.text): c for c in problem.constraints if c.owner is None}
 
-    def _expanded(self, node: Node, points: Points, or_else: str) -> list[Fraction]:
+    def _expanded(self, node: Node, points: Points, or_else: str, with_atoms: bool = False) -> list[Fraction]:
         """One for each row of `points`."""
         if self.sets and (points.at or mentions_sets(node, self.scope)):
             self.scope.require_fixed([node], tuple(points.at), or_else)
-            fractions = Evaluation(self.scope, tuple(points.at)).polynomials(node, points)
+            fractions = Evaluation(self.scope, tuple(points.at)).polynomials(node, points, with_atoms)
             self._terms += sum(len(top) for top, _ in fractions)
             size_limits.check_count(self._terms, size_limits.ALL_TERMS, "terms in the formulas up to here")
         else:
-            fractions = [collected(self.expander.expand(node))]
+            fractions = [collected(self.expander.expand(node, with_atoms))]
         for side in (side for fraction in fractions if self.can_be_negative for side in fraction if side):
             for monomial, coefficient in side.items():
                 if isinstance(coefficient, Coefficient) and (free := self.can_be_negative & set(monomial)):
@@ -114,7 +114,8 @@ class Statements:
                 raise InputError(
                     f"the denominator of {name} is empty", "Leave that member out, or correct it."
                 )
-            yield Objective(name, maker, direction, entry, top, bottom or {(): 1.0}, family, at)
+            is_rough = self.scope.hidden.are_rough(top, bottom or {})
+            yield Objective(name, maker, direction, entry, top, bottom or {(): 1.0}, family, at, is_rough)
 
     def constraints(self, document: Document, hierarchy: Hierarchy) -> dict[str, Constraint]:
         self.makers = {maker.name: maker for _, maker, _ in hierarchy.makers}
@@ -227,18 +228,30 @@ class Statements:
         relation = written
         if self.scope.limit_side(written) == "left":
             relation = Relation(written.right, OPPOSITE[written.sense], written.left)
-        fractions = self._expanded(Sum([(1, relation.left), (-1, relation.right)]), points, or_else)
-        for top, bottom in fractions:
-            for side in filter(None, (top, bottom)):
-                if max(map(len, side)) > 1:
-                    raise _curved(side, bottom is not None)
+        fractions = self._linear(Sum([(1, relation.left), (-1, relation.right)]), entry, points, or_else)
         limits = self._limits(relation.right, fractions, points, or_else)
         return [
-            Constraint(name, entry, top, relation.sense, owner, bottom, limit)
+            Constraint(
+                name, entry, top, relation.sense, owner, bottom, limit, None, self.scope.hidden.are_rough(top)
+            )
             for name, (top, bottom), owner, limit in zip(
                 names, fractions, self._owners(entry, points), limits, strict=True
             )
         ]
+
+    def _linear(self, body: Node, entry: Statement, points: Points, or_else: str) -> list[Fraction]:
+        """Return each row as a linear formula, or one over another. Its products, if any, become one atom."""
+        hidden, fractions = self.scope.hidden, self._expanded(body, points, or_else)
+        is_curved = any(max(map(len, side)) > 1 for fraction in fractions for side in fraction if side)
+        if not is_curved and not any(bottom and hidden.are_rough(top, bottom) for top, bottom in fractions):
+            return fractions
+        rows: list[Fraction] = []
+        for top, _ in self._expanded(body, points, or_else, with_atoms=True):
+            products = expansion_of({names: number for names, number in top.items() if len(names) > 1})
+            rest = expansion_of({names: number for names, number in top.items() if len(names) < 2})
+            parts = [(1, (rest, None)), (1, (hidden.linear(products, entry.formula), None))]
+            rows.append(collected(self.expander.total(parts)))
+        return rows
 
     def _limits(self, right: Node, rows: list[Fraction], points: Points, or_else: str) -> list[float]:
         """The likely right sides. With variables on both sides, a linear row's is the number that is left."""
@@ -268,16 +281,3 @@ class Statements:
 def _plain(name: str) -> str:
     """Safe inside a format string."""
     return name.replace("{", "{{").replace("}", "}}")
-
-
-def _curved(side: Polynomial, is_ratio: bool) -> InputError:
-    if is_ratio:
-        return InputError(
-            "it divides by a variable, and is not linear once it is multiplied out",
-            "Compare one linear formula over another with a number, or make the ratio a goal.",
-        )
-    product = next(monomial for monomial in side if len(monomial) > 1)
-    return InputError(
-        f"it holds {'*'.join(product)}, and constraints must be linear",
-        "Remove that product, or make this a goal with a worst value.",
-    )

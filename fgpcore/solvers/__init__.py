@@ -3,6 +3,7 @@
 from fgpcore.solvers.algorithms.conflicts import is_empty, least_shifts, minimal_conflict
 from fgpcore.solvers.algorithms.denominators import check_denominator
 from fgpcore.solvers.algorithms.efficiency import GLOBAL_TIES
+from fgpcore.solvers.algorithms.first_point import anywhere
 from fgpcore.solvers.answer import Answer, Face, SolverError, Status, Tie
 from fgpcore.solvers.budget import BestValue, Budget, Report, silent
 from fgpcore.solvers.engines.model_files import FileModel, read_model, write_model

@@ -107,7 +107,7 @@ class Subproblem:
 
     @cached_property
     def is_linear_ratio(self) -> bool:
-        return all(ratio.is_linear_ratio for ratio in (*self.pieces, *self.keep))
+        return self.space.is_linear_for([*self.pieces, *self.keep])
 
     @property
     def is_linear(self) -> bool:
@@ -143,7 +143,14 @@ class Subproblem:
             return min([self.ceiling, *(piece(x) for piece in self.weighted_pieces)])
         return float(self._summed([criterion(x) for criterion in self.criteria]))
 
-    def _scores(self, points: Vector) -> Vector:
+    def settled_on(self, face: Face | None) -> tuple[bool, ...]:
+        """Return whether each criterion has a piece that is tight in all optima of their max-min."""
+        if face is None or face.further is None or len(self.weighted) < len(self.criteria):
+            return ()
+        ends = np.cumsum([len(criterion.pieces) for criterion in self.criteria])  # their rows come first
+        return tuple(bool(rows.any()) for rows in np.split(face.further, ends)[:-1])
+
+    def scores(self, points: Vector) -> Vector:
         """Of each row at once. NaN for a point where a denominator is 0."""
 
         def smallest(ratios: Sequence[Ratio], cap: float) -> Vector:
@@ -171,7 +178,7 @@ class Subproblem:
     def best_of(self, points: Iterable[Vector], tolerance: float = tolerances.SETTLED) -> Vector | None:
         """The earliest of the best allowed points."""
         tried = list(points)
-        scores = self._scores(np.array(tried)) if tried else np.zeros(0)
+        scores = self.scores(np.array(tried)) if tried else np.zeros(0)
         for at in np.argsort(-scores, kind="stable"):  # the check is the costly part, so the best go first
             if scores[at] > -math.inf and self.allows(tried[at], tolerance):
                 earlier = (

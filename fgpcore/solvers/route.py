@@ -11,7 +11,8 @@ from fgpcore.crisp.classes import (
     COMPLEMENTARY,
     LINEAR_PROGRAMS,
     LINEAR_RATIOS,
-    QUADRATIC_GOALS,
+    NONLINEAR_GOALS,
+    NONLINEAR_MODELS,
     QUADRATICS,
     ProblemClass,
     Takes,
@@ -124,8 +125,8 @@ def _is_max_min(subproblem: Subproblem) -> bool:
     return subproblem.measure == "lowest"
 
 
-_CONTINUOUS = QUADRATICS._replace(whole_numbers=False)
-_WITH_PAIRS = QUADRATICS._replace(rows=(*QUADRATICS.rows, COMPLEMENTARY))
+_CONTINUOUS = NONLINEAR_MODELS._replace(whole_numbers=False)
+_WITH_PAIRS = NONLINEAR_MODELS._replace(rows=(*NONLINEAR_MODELS.rows, COMPLEMENTARY))
 
 ROUTES = (
     Route(
@@ -142,21 +143,23 @@ ROUTES = (
         optimality_conditions.accepts,
         _onward(optimality_conditions.solve),
     ),
-    Route("check for loose limits", Subproblem, QUADRATICS, magnifying.accepts, _onward(magnifying.solve)),
-    Route("holds", Subproblem, QUADRATICS, holds.accepts, _onward(holds.solve)),
-    Route("any plan", Subproblem, QUADRATICS, any_plan.accepts, _onward(any_plan.solve)),
+    Route(
+        "check for loose limits", Subproblem, NONLINEAR_MODELS, magnifying.accepts, _onward(magnifying.solve)
+    ),
+    Route("holds", Subproblem, NONLINEAR_MODELS, holds.accepts, _onward(holds.solve)),
+    Route("any plan", Subproblem, NONLINEAR_MODELS, any_plan.accepts, _onward(any_plan.solve)),
     Route("convex optimisation", Subproblem, _CONTINUOUS, convex.accepts, convex.solve),
     Route("generalised Dinkelbach", Subproblem, LINEAR_RATIOS, _is_max_min, max_min.solve),
-    Route("level search", Subproblem, QUADRATICS, _is_max_min, nonconvex.raise_lowest),
+    Route("level search", Subproblem, NONLINEAR_MODELS, _is_max_min, nonconvex.raise_lowest),
     Route("linear sum", Subproblem, LINEAR_PROGRAMS, _is_total, sums.raise_linear),
-    Route("sum of ratios", Subproblem, QUADRATICS, _always, sums.raise_ratios),
-    Route("0-1 choices", Extreme, QUADRATIC_GOALS, choices.accepts, _onward(choices.solve)),
+    Route("sum of ratios", Subproblem, NONLINEAR_MODELS, _always, sums.raise_ratios),
+    Route("0-1 choices", Extreme, NONLINEAR_GOALS, choices.accepts, _onward(choices.solve)),
     Route("Dinkelbach", Extreme, LINEAR_RATIOS, _always, dinkelbach.solve),
     Route("convex optimisation", Extreme, _CONTINUOUS, extremes.may_be_convex, extremes.as_convex),
-    Route("global search", Extreme, QUADRATIC_GOALS, _always, extremes.search),
-    Route("optimal face", Efficient, QUADRATICS, optimal_face.accepts, _onward(optimal_face.solve)),
-    Route("efficiency", Efficient, QUADRATICS, _always, efficiency.solve),
-    Route("tie-break", TieBreak, QUADRATICS, _always, _onward(lexicographic.solve)),
+    Route("global search", Extreme, NONLINEAR_GOALS, _always, extremes.search),
+    Route("optimal face", Efficient, NONLINEAR_MODELS, optimal_face.accepts, _onward(optimal_face.solve)),
+    Route("efficiency", Efficient, NONLINEAR_MODELS, _always, efficiency.solve),
+    Route("tie-break", TieBreak, NONLINEAR_MODELS, _always, _onward(lexicographic.solve)),
     Route("linear program", Model, LINEAR_PROGRAMS, _always, linear.solve),
     Route("global search", Model, _WITH_PAIRS, _always, scip.solve),
 )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,16 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fgpcore.basics import size_limits, tolerances
-from fgpcore.crisp.classes import LINEAR_PROGRAMS, ProblemClass
+from fgpcore.crisp.classes import NONLINEAR_GOALS, ProblemClass
 from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector, padded
 from fgpcore.crisp.region import Region
-from fgpcore.solvers.answer import Answer
+from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines.linear import LinearEngine, nearest
 from fgpcore.solvers.reductions.big_m import tightened
 from fgpcore.solvers.reductions.scaling import power_of_two, scale_from_bounds
 
 _SURVEY_SECONDS = 5.0
+_MOST_NEWTON_STEPS = 6
 _LARGE = size_limits.LARGE  # with a quarter as many rows, a solve is mostly HiGHS, and hardly Python
 SMALL = 150  # up to this many variables, dense local solves and two LPs a variable are cheap
 
@@ -35,19 +37,25 @@ class Hints(NamedTuple):
 
 class Space:
     def __init__(self, region: Region, hints: Hints | None = None) -> None:
-        LINEAR_PROGRAMS.require(ProblemClass.of(region), "the survey of the region")
+        NONLINEAR_GOALS.require(ProblemClass.of(region), "the survey of the region")
         self.region = region
         self.hints = hints or Hints()
         self.size = region.size
         self._anywhere: Answer | None = None
+        self._last_steps: tuple[Vector | None, Vector] = None, np.zeros(0)
 
     @property
     def is_small(self) -> bool:
-        return self.size <= SMALL and len(self.region.row_names) <= 4 * SMALL
+        atoms = len(self.region.atoms.each) if self.region.atoms else 0
+        return self.size - atoms <= SMALL and max(atoms, len(self.region.row_names)) <= 4 * SMALL
 
     @property
     def is_large(self) -> bool:
         return self.size >= _LARGE and len(self.region.row_names) >= _LARGE // 4
+
+    def is_linear_for(self, ratios: Iterable[Ratio]) -> bool:
+        """Return whether linear programs alone can optimise these ratios here."""
+        return not self.region.atoms and all(ratio.is_linear_ratio for ratio in ratios)
 
     def for_a_thread(self, basis: Any = None) -> Space:
         """Solves of a large region run side by side, and must share no engine."""
@@ -55,7 +63,7 @@ class Space:
 
     def expecting(self, plans: Sequence[Vector]) -> Space:
         """For solves whose optimum should use much the same columns as these plans."""
-        if not self.is_large or self.region.integer.any():
+        if not self.is_large or self.region.integer.any() or self.region.atoms:
             return self
         is_used = np.any([x != self.region.lower for x in plans], axis=0)
         return Space(self.region, Hints(self.scale, likely=is_used))
@@ -63,7 +71,22 @@ class Space:
     @cached_property
     def tight(self) -> Region:
         """The same plans, with big-M coefficients as small as the rows allow."""
-        return (tightened(self.region) if self.region.integer.any() else None) or self.region
+        region = self.region
+        if region.atoms:  # a search that keeps within its bounds then keeps within most domains too
+            lower, upper = region.implied_bounds
+            is_kept = region.is_atom | (lower > upper)
+            return region.within(np.where(is_kept, -math.inf, lower), np.where(is_kept, math.inf, upper))
+        return (tightened(region) if region.integer.any() else None) or region
+
+    @cached_property
+    def linear(self) -> Space:
+        """The wider space that the rows with no atoms allow. The atoms' columns stand at 0."""
+        region = self.region
+        if not region.atoms:
+            return self
+        rows = np.flatnonzero(region.absolute @ region.is_atom == 0).tolist()
+        lower, upper = (np.where(region.is_atom, 0.0, side) for side in (self.tight.lower, self.tight.upper))
+        return Space(replace(region.with_rows(rows), lower=lower, upper=upper, atoms=None))
 
     @cached_property
     def scale(self) -> Vector:
@@ -74,7 +97,7 @@ class Space:
         return LinearEngine(self.region, self.scale, likely=self.hints.likely)
 
     def anywhere(self, budget: Budget) -> Answer:
-        """Any feasible point."""
+        """Any feasible point, of a region with no atoms."""
         if self._anywhere is None or self._anywhere.status == "stopped":
             simplest = self.region.settled(np.clip(0.0, self.region.lower, self.region.upper))
             if self.region.violation(simplest) <= 0:
@@ -102,17 +125,32 @@ class Space:
         if region.violation(x) <= tolerances.ROW_EXACT:
             return x
         held = region.within(np.where(region.integer, x, -math.inf), np.where(region.integer, x, math.inf))
-        found = nearest(held.relaxed(), x, unit, budget)
-        return x if found is None else found
+        if not region.atoms:
+            found = nearest(held.relaxed(), x, unit, budget)
+            return x if found is None else found
+        unit = np.where(region.is_atom, tolerances.LOOSE * unit, unit)  # their moves follow from the others'
+        linear = Space(held.relaxed()).linear
+        with suppress(SolverError):
+            for _ in range(_MOST_NEWTON_STEPS):
+                has_values = not region.atoms.are_undefined(x).any()
+                found = nearest(held.relaxed().tangent(x) if has_values else linear.region, x, unit, budget)
+                x = x if found is None else self.tight.snap(found)
+                if found is None or region.violation(x) <= tolerances.ROW_EXACT:
+                    break
+        return x
 
     @cached_property
     def _survey(self) -> tuple[Vector, Vector, list[Vector]]:
         lower, upper = (bound.copy() for bound in self.region.implied_bounds)
+        if atoms := self.region.atoms:
+            is_own, narrow = ~self.region.is_atom, self.linear.bounds
+            lower[is_own], upper[is_own] = narrow[0][is_own], narrow[1][is_own]
+            return *atoms.intervals(lower, upper)[:2], [*map(self.tight.snap, self.linear.corners)]
         corners: dict[bytes, Vector] = {}
         if self.is_small:
             engine = LinearEngine(self.tight.relaxed(), self.scale)
             budget = Budget.of(_SURVEY_SECONDS)
-            for index in range(self.size):
+            for index in np.flatnonzero((lower < upper) | (lower != 0)).tolist():
                 for sign, bounds in ((1.0, upper), (-1.0, lower)):
                     found = engine.maximize(sign * Quadratic.variable(index).dense(self.size), budget)
                     if found.status == "optimal":
@@ -151,7 +189,7 @@ class Space:
         distances = self.region.distances(x) if origin is None else abs(x - padded(origin, len(x)))
         lower, upper = self.region.implied_bounds
         widths = np.maximum(upper[used] - lower[used], 0.0)
-        steps = np.minimum(1.0, widths)
+        steps = self._steps_of_atoms(x)[used] if self.region.atoms else np.minimum(1.0, widths)
         reach = np.minimum(distances[used], widths)
         at_x = ratio.denominator(x)
         places = np.zeros(len(x), np.int64)
@@ -166,6 +204,18 @@ class Space:
         lighter = np.partition(effects, quartile)[quartile] if len(effects) else 0.0
         scale = top(reach) / (at_x + bottom(reach)) + lighter
         return max(float(scale), tolerances.ROUNDING / tolerances.NEGLIGIBLE * ratio.magnitude(x)) or 1.0
+
+    def _steps_of_atoms(self, x: Vector) -> Vector:
+        """Return a step for each column. That of an atom is how far it moves with the steps of the others."""
+        if self._last_steps[0] is not x:
+            region, (lower, upper) = self.region, self.region.implied_bounds
+            assert region.atoms is not None
+            step = np.where(
+                region.is_atom, math.inf, np.minimum(1.0, (upper - lower) / tolerances.LOOSE_FOR_SCIP)
+            )
+            low, high = region.atoms.intervals(np.maximum(lower, x - step), np.minimum(upper, x + step))[:2]
+            self._last_steps = x, np.minimum(high - low, np.maximum(1.0, abs(x)))
+        return self._last_steps[1]
 
     def least(self, function: Quadratic) -> float:
         """A lower bound by interval arithmetic, less its own rounding."""
@@ -196,6 +246,6 @@ class Space:
 
     def boxed(self, reach: float) -> Space:
         """With the open sides closed at ±reach."""
-        lower, upper = self.bounds
+        lower, upper = (np.where(self.region.is_atom, 0.0, side) for side in self.bounds)
         closed = np.where(lower == -math.inf, -reach, -math.inf), np.where(upper == math.inf, reach, math.inf)
         return Space(self.region.within(*closed))

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.basics.numbers import with_unit
+from fgpcore.basics.numbers import short, with_unit
 from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector
-from fgpcore.crisp.region import Region
-from fgpcore.model.alpha_cut import crisp_function
+from fgpcore.crisp.polynomials import crisp_function
+from fgpcore.crisp.region import DOMAIN, Region
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Budget, Criterion, SolverError, Space, Subproblem, solve
 from fgpcore.steps.totals import total_bounds, within_totals
@@ -55,6 +55,10 @@ def breaches(problem: Problem, rules: Region, x: Vector) -> list[Breach]:
         if row >= first_total:
             total = totals[row - first_total]
             found[f"{total.name}.{total.key}"] = bound_breach(problem, total.name, total.key, abs(excess))
+        elif name in rules.hidden_names and name.endswith(DOMAIN):
+            text = f"The plan has to keep {problem.domain_text(name)}, and misses by {short(abs(excess))}"
+            key = problem.layout.scope.hidden.by_name[name.split()[0]].text
+            found[key] = Breach(key, abs(excess), text)
         elif name in by_row:
             if (bottom := by_row[name].denominator) is not None:
                 excess /= crisp_function(bottom, rules.index)(x) or 1.0
@@ -109,21 +113,23 @@ def with_fixed(rules: Region, given: Mapping[str, float]) -> Region:
         integer=rules.integer & ~is_fixed,
         row_lower=np.where(lifted, -math.inf, rules.row_lower),
         row_upper=np.where(lifted, math.inf, rules.row_upper),
+        atoms=rules.atoms and rules.atoms.kept(~is_fixed),
     )
 
 
 def _with_their_hidden_columns(rules: Region, is_fixed: Mask) -> Mask:
-    """Mark each min, max and abs of fixed decisions as fixed. Return their rows, which assume the bounds."""
-    extrema = rules.extrema
-    if extrema is None:
-        return np.zeros(len(rules.row_names), bool)
-    for _ in range(extrema.depth):
-        free = abs(extrema.pieces) @ ~is_fixed[: extrema.pieces.shape[1]]
-        is_fixed[extrema.columns] = np.add.reduceat(free, extrema.starts[:-1]) == 0
-    has_choice = extrema.choices >= 0
-    is_fixed[extrema.choices[has_choice]] = is_fixed[extrema.columns][extrema.owners][has_choice]
-    settled = {rules.names[column] for column in extrema.columns[is_fixed[extrema.columns]].tolist()}
-    return np.array([name in settled for name in rules.row_names], bool)
+    """Mark each function of fixed decisions as fixed. Return their rows, which assume the bounds."""
+    extrema, count = rules.extrema, -1
+    while count < (count := int(is_fixed.sum())):
+        if rules.atoms:
+            is_fixed |= rules.atoms.follow(is_fixed)
+        if extrema:
+            free = abs(extrema.pieces) @ ~is_fixed[: extrema.pieces.shape[1]]
+            is_fixed[extrema.columns] = np.add.reduceat(free, extrema.starts[:-1]) == 0
+            has_choice = extrema.choices >= 0
+            is_fixed[extrema.choices[has_choice]] = is_fixed[extrema.columns][extrema.owners][has_choice]
+    settled = {rules.names[column] for column in np.flatnonzero(is_fixed).tolist() if column >= rules.written}
+    return np.array([name.removesuffix(DOMAIN) in settled for name in rules.row_names], bool)
 
 
 def least_breaking(problem: Problem, fixed: Region, wanted: Sequence[Criterion], budget: Budget) -> Vector:

@@ -23,7 +23,7 @@ def is_local(goal: Goal, space: Space) -> bool:
 
 
 def has_common_start(space: Space, goals: Sequence[Goal]) -> bool:
-    is_linear = not space.region.integer.any() and all(goal.ratio.is_linear_ratio for goal in goals)
+    is_linear = not space.region.integer.any() and space.is_linear_for(goal.ratio for goal in goals)
     count = sum(is_local(goal, space) for goal in goals)
     is_worthwhile = space.is_large or count * space.size >= _MUCH_WORK
     return is_linear and is_worthwhile and count >= _FEWEST_GOALS

@@ -34,7 +34,7 @@ def improve(
     `spans` are the distances between the goals' limits, once those are known.
     """
     endless: set[int] = set()
-    is_curved = not all(entry.goal.ratio.is_linear_ratio for entry in ranges)
+    is_curved = not all(entry.is_linear_ratio for entry in ranges)
     most_scales = tolerances.LOOSE_FOR_SCIP if is_curved else tolerances.LOOSE
     for _ in range(_MOST_ROUNDS):
         units, criteria = [entry.unit_near(x, most_scales) for entry in ranges], []

@@ -59,7 +59,7 @@ def _penalised_variable(goal: FuzzyGoal) -> str | None:
     top = goal.range.top.x
     slopes = goal.ratio.numerator.dense(len(top))
     sizes = abs(slopes)
-    if not goal.ratio.is_linear or np.count_nonzero(sizes) < 2:
+    if not goal.ratio.is_linear or goal.range.space.region.atoms or np.count_nonzero(sizes) < 2:
         return None
     at = int(sizes.argmax())
     scale = goal.range.space.local_scale(goal.ratio, top)

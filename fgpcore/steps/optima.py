@@ -12,6 +12,7 @@ import numpy as np
 from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Vector
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
@@ -66,7 +67,8 @@ class Optima:
     @cached_property
     def strict(self) -> Optima | None:
         """The optima with no soft constraint broken, if there are any such plans (Werners' limits)."""
-        if not self.problem.soft_rows or Space(cut(self.problem).strict).anywhere(self.budget).point is None:
+        strict = cut(self.problem, NONLINEAR_GOALS).strict
+        if not self.problem.soft_rows or solvers.anywhere(Space(strict), self.budget).point is None:
             return None
         return individual_optima(
             self.problem.preferring(constraints={}), self.budget, Needs(True, False, False)
@@ -155,7 +157,7 @@ class Optima:
             space = space.expecting([x])
         found = solvers.solve(TieBreak(Subproblem(space, (), hold, guess=guess), phases, x, face), budget)
         ties, is_proven = found.ties, is_proven and found.proven
-        if not own.goal.ratio.is_linear_ratio:  # it may have optima apart, which no tie-break reaches
+        if not own.is_linear_ratio:  # it may have optima apart, which no tie-break reaches
             others = [replace(c, floor=c(found.x)) if c.name in ties[0].broken else c for c in others]
             found = solvers.solve(
                 Efficient(Subproblem(space, others, hold), found.x, face, is_thorough=False), budget

@@ -143,7 +143,7 @@ class Priorities:
             return True
         is_convex = all(m.is_straight and all(side.is_linear for side in m.sides) for m in group)
         is_convex &= all(side.is_linear_ratio for m in self.floors for side in m.sides)
-        is_convex &= all(condition.is_linear_ratio for condition in self.base.keep)
+        is_convex &= self.base.space.is_linear_for(self.base.keep)
         return self.aggregate.measure == "squares" and is_convex and not self.base.region.integer.any()
 
     def _conditions(self, floors: Mapping[Membership, float], near: Vector | None) -> list[Ratio]:

@@ -14,6 +14,7 @@ import numpy as np
 from fgpcore import solvers
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import quote
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.diagnosis.finding import NoPlan, gave_up, zero_denominator
 from fgpcore.diagnosis.infeasible import explain_infeasible
@@ -73,6 +74,10 @@ class GoalRange:
         worst = self.worst if self.bottom.ray is None and (self.bottom.proven or self.needs_bottom) else None
         return (worst, best) if self.goal.maximize else (best, worst)
 
+    @cached_property
+    def is_linear_ratio(self) -> bool:
+        return self.space.is_linear_for([self.goal.ratio])
+
     @property
     def needed(self) -> list[Answer]:
         return [self.top] * self.needs_top + [self.bottom] * self.needs_bottom
@@ -80,7 +85,7 @@ class GoalRange:
     def noise(self, x: Vector) -> float:
         """Two values of the goal near `x` that differ by less cannot be told apart."""
         ratio = self.goal.ratio
-        accuracy = tolerances.SETTLED if ratio.is_linear_ratio else tolerances.SETTLED_LOCAL
+        accuracy = tolerances.SETTLED if self.is_linear_ratio else tolerances.SETTLED_LOCAL
         return accuracy * min(self._local_scale(x), self._spread) + 2 * tolerances.ROUNDING * ratio.magnitude(
             x
         )
@@ -130,20 +135,25 @@ def find_ranges(
     problem: Problem, needs: Needs, budget: Budget, known: Sequence[Vector] = ()
 ) -> list[GoalRange]:
     """`known` are feasible plans to start from. No extreme is left that one of them exceeds."""
-    crisp = cut(problem)
+    crisp = cut(problem, NONLINEAR_GOALS)
     space = Space(crisp.region)
     budget.report("Looking for a feasible plan")
     anywhere = Answer("optimal", known[0]) if known else None
-    anywhere = anywhere or recall(problem, ("anywhere", crisp.region.key), lambda: space.anywhere(budget))
+    anywhere = anywhere or recall(
+        problem, ("anywhere", crisp.region.key), lambda: solvers.anywhere(space, budget)
+    )
     if anywhere.status == "infeasible":
         raise explain_infeasible(problem, crisp.region, budget)
     if anywhere.point is None:
         raise gave_up("looking for any feasible plan", budget)
+    _require_no_pole(problem, space, anywhere.x, budget)
     checks: list[Answer] = []
 
     def positive(name: str, ratio: Ratio) -> tuple[Ratio, float]:
         checks.append(
-            check := _checked_denominator(problem, space, name, ratio.denominator, anywhere.x, budget)
+            check := _checked_denominator(
+                problem, space, f"goal {quote(name)}", ratio.denominator, anywhere.x, budget
+            )
         )
         sign = math.copysign(1.0, check.value)
         return Ratio(ratio.numerator * sign, ratio.denominator * sign, abs(check.value)), sign
@@ -154,17 +164,27 @@ def find_ranges(
     return _Extremes(problem, space, goals, needs, [anywhere.x, *starts], known).find(budget)
 
 
+def _require_no_pole(problem: Problem, space: Space, start: Vector, budget: Budget) -> None:
+    """Raise NoPlan unless everything that an atom divides by stays on one side of 0."""
+    if atoms := space.region.atoms:
+        *_, lows, highs = atoms.intervals(*space.region.implied_bounds)
+        for at in np.flatnonzero((lows <= 0) & (highs >= 0)).tolist():
+            _, function, argument, text, _ = atoms.each[at]
+            if function.has_pole and function.least <= 0:
+                _checked_denominator(problem, space, quote(text), argument, start, budget)
+
+
 def _checked_denominator(
-    problem: Problem, space: Space, goal: str, bottom: Quadratic, start: Vector, budget: Budget
+    problem: Problem, space: Space, subject: str, bottom: Quadratic, start: Vector, budget: Budget
 ) -> Answer:
     check = partial(check_denominator, space, bottom, start, budget)
     found = recall(problem, ("denominator", space.region.key, bottom.key), check)
     if found.status == "undefined":
-        raise zero_denominator(goal, space.region, found.x)
+        raise zero_denominator(subject, space.region, found.x)
     if not found.proven:
         raise NoPlan(
             "stopped",
-            f"It could not be proven that the denominator of goal {quote(goal)} stays away from zero. "
+            f"It could not be proven that the denominator of {subject} stays away from zero. "
             f"Give its variables realistic bounds{', or raise the time limit' * budget.is_spent}.",
         )
     return found
@@ -178,7 +198,7 @@ def _with_positive_denominator(
         return replace(goal, ratio=positive(goal.name, goal.ratio)[0])
     corners, signs = zip(*(positive(goal.name, corner) for corner in goal.corners), strict=True)
     if len(set(signs)) > 1:
-        raise zero_denominator(goal.name, space.region, start)
+        raise zero_denominator(f"goal {quote(goal.name)}", space.region, start)
     if signs[0] < 0:  # each low end has become the high one
         corners = corners[::-1]
     gain, loss = (corners[2], corners[3]) if goal.is_high_end else (corners[1], corners[0])
@@ -237,8 +257,8 @@ class _Extremes:
         ends = [(at, sign) for sign in (1.0, -1.0) for at in range(len(self.goals))]
         unused = [end for end in ends if end not in self.found]
         brief = budget.briefly(len(unused))
-        is_linear = not self.space.region.integer.any() and all(
-            goal.ratio.is_linear_ratio for goal in self.goals
+        is_linear = not self.space.region.integer.any() and self.space.is_linear_for(
+            goal.ratio for goal in self.goals
         )
         if is_linear and uses_payoff_table(self.problem):  # its ties are broken in units of the whole ranges
             brief = replace(budget.until(_SHARE_FOR_UNITS), is_brief=True)
@@ -288,7 +308,7 @@ class _Extremes:
             tries = [earlier.x] if earlier else self.starts
             if start is not None:
                 tries = [start]
-            x = max([*(tries[:1] if ratio.is_linear_ratio else tries), *self.known], key=ratio)
+            x = max([*(tries[:1] if space.is_linear_for([ratio]) else tries), *self.known], key=ratio)
             return warm_started(
                 self.problem,
                 space,

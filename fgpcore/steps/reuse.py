@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fgpcore.basics import tolerances
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Vector
 from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
@@ -71,7 +72,7 @@ def saved_plans(problem: Problem, budget: Budget) -> list[Vector]:
     saved = problem.document.saved_plan
     if not saved or not saved.keys() >= problem.variables.keys():
         return []
-    space = Space(cut(problem).region)
+    space = Space(cut(problem, NONLINEAR_GOALS).region)
     x = space.region.point(saved)
     if space.region.violation(space.region.snap(x)) > tolerances.NOTICEABLE:
         return []

@@ -11,6 +11,7 @@ import numpy as np
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import listing, quote
 from fgpcore.basics.numbers import short
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
 from fgpcore.model.alpha_cut import cut
@@ -96,7 +97,7 @@ def measure(run: Run, x: Vector) -> dict[str, Any]:
             for stage in run.stages[-1:]
             for d in stage.decisions
         },
-        "binding": cut(run.problem).strict.binding(x),
+        "binding": cut(run.problem, NONLINEAR_GOALS).strict.binding(x),
         "soft_constraints": {
             m.name: soft_result(m, run.problem.soft_rows[m.name].tolerance or 0.0, x) for m in run.soft
         },
@@ -147,10 +148,22 @@ def proof(run: Run) -> tuple[dict[str, Any], list[str]]:
         cause = "Not proven, and more time would not help"
         advice = "Choose units that bring the numbers closer in size"
     lower, upper = run.region.implied_bounds
-    if (upper - lower).max() >= tolerances.SAFE_SIZE:
+    widths = np.where(run.region.is_atom, 0.0, upper - lower)
+    if run.region.atoms and (unbounded := _without_bounds(run)):
+        cause, advice = "Not proven", f"A proof needs bounds: give {unbounded} a realistic min and max"
+    elif widths.max() >= tolerances.SAFE_SIZE:
         advice += ", or give every variable a realistic upper bound"
     first = f"This is the best plan found so far. {cause}: {'; '.join(unproven)}. {advice}."
     return fields, [" ".join([first, *_how_far(run)])]
+
+
+def _without_bounds(run: Run) -> str:
+    """Return the variables that stand in a nonlinear term, and that nothing linear keeps finite."""
+    region, (lower, upper) = run.region, run.optima.space.bounds
+    products = [goal.ratio.used for goal in run.goals if not goal.ratio.is_linear]
+    is_curved = region.is_curved | np.isin(np.arange(region.size), np.concatenate([[], *products]))
+    columns = np.flatnonzero((is_curved & np.isinf(upper - lower))[: region.written])
+    return listing(run.problem.layout.variables.summary(region.names[at] for at in columns), 4)
 
 
 def _how_far(run: Run) -> list[str]:

@@ -20,7 +20,7 @@ _MOST_THREADS = 8
 
 def can_share_cores(space: Space, goals: Sequence[Goal]) -> bool:
     """Curved goals may need SCIP, whose nonlinear parts are not safe in threads."""
-    return space.is_large and all(goal.ratio.is_linear_ratio for goal in goals)
+    return space.is_large and space.is_linear_for(goal.ratio for goal in goals)
 
 
 def one_blas_thread(is_large: bool) -> AbstractContextManager[object]:

@@ -7,10 +7,12 @@ import math
 import numpy as np
 
 from fgpcore.basics.errors import quote
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.crisp.polynomials import crisp_function
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.finding import NoPlan
-from fgpcore.model.alpha_cut import crisp_function, cut
+from fgpcore.model.alpha_cut import cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import Budget, Space, check_denominator
 from fgpcore.steps.membership import Membership
@@ -29,7 +31,7 @@ def shares_of_nothing(problem: Problem) -> list[str]:
 def soft_memberships(problem: Problem, space: Space, start: Vector, budget: Budget) -> list[Membership]:
     if not problem.soft_rows:
         return []
-    strict = cut(problem).strict
+    strict = cut(problem, NONLINEAR_GOALS).strict
     slacks: dict[str, list[Quadratic]] = {
         name: [] for name in problem.layout.by_row if name in problem.soft_rows
     }

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fgpcore.crisp.classes import Takes
+from fgpcore.crisp.classes import NONLINEAR_GOALS, Takes
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
@@ -122,7 +122,7 @@ class Run:
                 upper[decision.index] = min(upper[decision.index], decision.highest)
         if self.allowed is not None:
             return Space(self.allowed.within(lower, upper))
-        rows = self.region if "soft" in self.method.uses else cut(self.problem).strict
+        rows = self.region if "soft" in self.method.uses else cut(self.problem, NONLINEAR_GOALS).strict
         region = within_totals(self.problem, rows.within(lower, upper))
         return self.optima.space if region.key == self.region.key else Space(region)
 

@@ -11,7 +11,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 from fgpcore.formats.excel_solver.references import Address
 from fgpcore.formulas.arithmetic import Arithmetic, Expansion, Factors, degree, number
-from fgpcore.formulas.functions import Function
+from fgpcore.formulas.functions import Piecewise
 
 _MOST_DATA = 4  # factors in one term; with more, a coefficient becomes a datum of its own
 
@@ -49,7 +49,7 @@ class Symbols(Arithmetic):
         self.data: list[Datum] = []
         self.cell = Address("", 1, 0)  # being worked out; a new datum is named after it
         self._work = 0
-        self.extrema: list[tuple[Function, Sequence[Symbolic]]] = []  # numbered on from the decisions
+        self.extrema: list[tuple[Piecewise, Sequence[Symbolic]]] = []  # numbered on from the decisions
         self._settled: tuple[Sequence[float], list[float]] = (decisions, [])
 
     def spend(self, terms: int) -> None:
@@ -78,7 +78,7 @@ class Symbols(Arithmetic):
     def product(self, left: Symbolic, right: Symbolic) -> Symbolic:
         return Symbolic(*self.times(left, right))
 
-    def extremum(self, function: Function, arguments: Sequence[Symbolic]) -> Symbolic:
+    def extremum(self, function: Piecewise, arguments: Sequence[Symbolic]) -> Symbolic:
         """A MIN, MAX or ABS of decisions counts as one more variable."""
         self.spend(sum(len(argument.top) for argument in arguments))
         self.extrema.append((function, arguments))

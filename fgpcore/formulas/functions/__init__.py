@@ -1,8 +1,21 @@
 """The functions that formulas may call, beside `sum` and the fuzzy shapes. One file each."""
 
-from fgpcore.formulas.functions import absolute, maximum, minimum
-from fgpcore.formulas.functions.function import Function
+from importlib import import_module
 
-__all__ = ["FUNCTIONS", "Function"]
+from fgpcore.formulas.functions.curve import Curve
+from fgpcore.formulas.functions.piecewise import Piecewise
+from fgpcore.formulas.functions.smooth import Smooth
 
-FUNCTIONS = {module.FUNCTION.name: module.FUNCTION for module in (minimum, maximum, absolute)}
+__all__ = ["FUNCTIONS", "Curve", "Piecewise", "Smooth"]
+
+_FILES = (
+    "minimum",
+    "maximum",
+    "absolute",
+    "square_root",
+    "exponential",
+    "logarithm",
+    "curve",
+)
+_ALL = [import_module(f"{__name__}.{file}").FUNCTION for file in _FILES]
+FUNCTIONS: dict[str, Piecewise | Smooth | Curve] = {function.name: function for function in _ALL}

@@ -1,5 +1,5 @@
 """`max(a, b, …)`, and `max(e)` over sets."""
 
-from fgpcore.formulas.functions.function import Function
+from fgpcore.formulas.functions.piecewise import Piecewise
 
-FUNCTION = Function("max", "linear", 1, r"\max\left(%s\right)")
+FUNCTION = Piecewise("max", 1, r"\max\left(%s\right)")

@@ -1,5 +1,5 @@
 """`min(a, b, …)`, and `min(e)` over sets."""
 
-from fgpcore.formulas.functions.function import Function
+from fgpcore.formulas.functions.piecewise import Piecewise
 
-FUNCTION = Function("min", "linear", -1, r"\min\left(%s\right)")
+FUNCTION = Piecewise("min", -1, r"\min\left(%s\right)")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from fgpcore.basics import tolerances
+from fgpcore.solvers.algorithms.first_point import anywhere
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Solve, Subproblem
@@ -19,7 +20,7 @@ def solve(subproblem: Subproblem, budget: Budget, onward: Solve) -> Answer:
     if start is not None:
         return Answer("optimal", start, 0.0, 0.0, basis=subproblem.basis)
     if not subproblem.conditions:
-        return subproblem.space.anywhere(budget)
+        return anywhere(subproblem.space, budget)
     found = onward(subproblem.margins(), replace(budget, gap=tolerances.NEGLIGIBLE))
     if found.point is None:
         return found

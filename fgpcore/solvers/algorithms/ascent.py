@@ -7,21 +7,29 @@ from __future__ import annotations
 
 import time
 
+import numpy as np
+
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import Vector
 from fgpcore.solvers.algorithms.max_min import MOST_STEPS
 from fgpcore.solvers.algorithms.warm_epigraph import WarmEpigraph
+from fgpcore.solvers.answer import SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Criterion, Subproblem
 from fgpcore.solvers.reductions.epigraph import Minimum
+from fgpcore.solvers.reductions.frames import frame_near
+from fgpcore.solvers.space import Space
 
 _FAR_AHEAD = 1000.0  # times the present value: the cap on a criterion that has none
+_FIRST_RADIUS = 0.5  # of a column's unit
 _STEPS = [0.6**power for power in range(1, 14)]
 
 
 def climb(subproblem: Subproblem, x: Vector, budget: Budget) -> Vector:
     """From a feasible point."""
     criteria = subproblem.criteria_of_measure
+    if subproblem.region.atoms:
+        return _climb_along_atoms(subproblem, x, budget)
     program = WarmEpigraph(subproblem, len(criteria))
     score = subproblem.score(x)
     # Linear ratios settle in a few steps, and a proven plan must not depend on the clock.
@@ -39,6 +47,32 @@ def climb(subproblem: Subproblem, x: Vector, budget: Budget) -> Vector:
         x, score = best, reached
         if time.monotonic() > deadline:
             break
+    return x
+
+
+def _climb_along_atoms(subproblem: Subproblem, x: Vector, budget: Budget) -> Vector:
+    """A tangent holds only nearby, so each step stays in a box, which shrinks when it gains nothing."""
+    space, criteria, radius = subproblem.space, subproblem.criteria_of_measure, _FIRST_RADIUS
+    unit = frame_near(space, [], x).unit
+    deadline = time.monotonic() + budget.seconds / 10
+    while radius > tolerances.DEFAULT_GAP and time.monotonic() < deadline:
+        reach = np.where(space.region.is_atom, np.inf, radius * unit)
+        near = Space(space.tight.tangent(x).within(x - reach, x + reach))
+        tangents = [_tangent(criterion, x, subproblem.measure == "squares") for criterion in criteria]
+        conditions = [condition.numerator.tangent(x) for condition in subproblem.conditions]
+        try:
+            found = WarmEpigraph(Subproblem(near, ()), len(criteria)).maximize(
+                tangents, conditions, budget, x
+            )
+        except SolverError:
+            break
+        if found.point is None:
+            break
+        best = subproblem.best_of([space.repaired(found.x, unit, budget)], tolerances.SETTLED_LOCAL)
+        if best is not None and subproblem.score(best) > subproblem.score(x) + tolerances.NEGLIGIBLE:
+            x = best
+        else:
+            radius /= 4
     return x
 
 

@@ -11,13 +11,18 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.region import Region
-from fgpcore.solvers.answer import SolverError
+from fgpcore.solvers.algorithms.first_point import anywhere
+from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines.linear import LinearEngine
+from fgpcore.solvers.questions import Criterion, Subproblem
+from fgpcore.solvers.route import solve
+from fgpcore.solvers.space import Space
 
 T = TypeVar("T")
+_SEARCH_SECONDS = 2.0  # for each of the many questions about a nonlinear region
 
 
 def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], budget: Budget) -> list[T]:
@@ -42,6 +47,8 @@ def minimal_conflict(items: Sequence[T], clash: Callable[[list[T]], bool], budge
 def is_empty(region: Region, budget: Budget) -> bool:
     """True only when proven."""
     try:
+        if region.atoms:
+            return anywhere(Space(region), budget.share(1.0, _SEARCH_SECONDS)).status == "infeasible"
         return LinearEngine(region).maximize(np.zeros(region.size), budget).status == "infeasible"
     except SolverError:
         return False
@@ -66,9 +73,8 @@ def least_shifts(
     may_move = [(only is None or name in only) and name not in region.hidden_names for name in names]
     wider = region.with_columns(np.zeros(2 * len(names)), np.where(2 * may_move, math.inf, 0.0))
     elastic = replace(wider, matrix=sparse.hstack([region.matrix, -shifts, shifts], format="csr"))
-    found = LinearEngine(elastic).maximize(
-        np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))]), budget
-    )
+    cost = np.concatenate([np.zeros(region.size), -np.ones(2 * len(names))])
+    found = _highest(elastic, cost, budget) if region.atoms else LinearEngine(elastic).maximize(cost, budget)
     if found.point is None:
         return None
     up, down = found.x[region.size :].reshape(2, -1)
@@ -80,3 +86,13 @@ def least_shifts(
     if region.integer.any() or found.duals is None:
         return needed, names
     return needed, list(dict.fromkeys(region.row_names[row] for row in np.flatnonzero(found.duals)))
+
+
+def _highest(region: Region, cost: Vector, budget: Budget) -> Answer:
+    """For a region with atoms, and a cost that is never above 0."""
+    space, share = Space(region), budget.share(0.5, _SEARCH_SECONDS)
+    start = anywhere(space, share)
+    if start.point is None:
+        return start
+    total = Criterion((Ratio.whole(Quadratic.of(0.0, cost)),), cap=0.0)
+    return replace(solve(Subproblem(space, [total], starts=[start.x]), share), duals=None)

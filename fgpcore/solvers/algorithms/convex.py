@@ -16,6 +16,7 @@ from fgpcore.basics import tolerances
 from fgpcore.crisp.curvature import is_concave
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.model import Model, Row
+from fgpcore.solvers.algorithms import convex_atoms
 from fgpcore.solvers.algorithms.max_min import denominator_spread
 from fgpcore.solvers.answer import Answer, Declined
 from fgpcore.solvers.budget import Budget
@@ -35,6 +36,8 @@ def accepts(subproblem: Subproblem) -> bool:
 def solve(subproblem: Subproblem, budget: Budget) -> Answer:
     if subproblem.region.integer.any():
         raise Declined("whole numbers")
+    if subproblem.region.atoms:
+        return convex_atoms.solve(subproblem, budget)
     x = subproblem.best_of(subproblem.starts, tolerances.SETTLED_LOCAL)
     if x is None:
         inside = _any_plan(subproblem, budget)

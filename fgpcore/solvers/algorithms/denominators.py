@@ -28,10 +28,11 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, budge
     lowest = solve(Extreme(space, negated, start), budget)
     x = lowest.x
     if lowest.ray is not None and lowest.value == math.inf:
-        x = next(far for power in range(1000) if positive(far := x + 2.0**power * lowest.ray) < 0)
+        further = (space.region.settled(x + 2.0**power * lowest.ray) for power in range(1000))
+        x = next((far for far in further if positive(far) < 0), x)
     least = positive(x)
     if least <= max(_noise(positive), 4 * tolerances.ROUNDING * positive.magnitude(x)):
-        return Answer("undefined", x if space.region.integer.any() else _crossing(positive, start, x))
+        return Answer("undefined", x if space.region.integer.any() else _crossing(space, positive, start, x))
     if lowest.proven and lowest.gap < least / 2:
         return Answer("optimal", x, sign * (least - lowest.gap))
     # The gap of the range is too coarse beside so small a minimum: ask SCIP directly.
@@ -41,7 +42,7 @@ def check_denominator(space: Space, denominator: Quadratic, start: Vector, budge
         return Answer("optimal", value=sign * least / 2)
     if below.point is not None and positive(below.x) < 0.75 * least:
         if positive(below.x) <= 0:
-            return Answer("undefined", _crossing(positive, x, below.x))
+            return Answer("undefined", _crossing(space, positive, x, below.x))
         return check_denominator(space, denominator, below.x, budget)
     return Answer("stopped")
 
@@ -52,10 +53,10 @@ def _noise(function: Quadratic) -> float:
     return min(noise, function.constant / 2) if function.constant > tolerances.NOISE * noise else noise
 
 
-def _crossing(function: Quadratic, above: Vector, below: Vector) -> Vector:
+def _crossing(space: Space, function: Quadratic, above: Vector, below: Vector) -> Vector:
     if function(below) >= 0:
         return below
     for _ in range(80):
-        middle = (above + below) / 2
+        middle = space.region.settled((above + below) / 2)
         above, below = (middle, below) if function(middle) > 0 else (above, middle)
     return below.round(12) + 0.0

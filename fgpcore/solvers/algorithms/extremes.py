@@ -47,16 +47,32 @@ def as_convex(extreme: Extreme, budget: Budget) -> Answer:
 
 def search(extreme: Extreme, budget: Budget) -> Answer:
     space, ratio, start, _, _ = extreme
-    if budget.is_brief and len(np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)) > _FEW_CURVED:
+    curved = np.union1d(ratio.numerator.pairs, ratio.denominator.pairs)
+    if space.region.atoms:
+        curved = np.flatnonzero(space.region.is_curved[: space.region.written])
+    if budget.is_brief and len(curved) > _FEW_CURVED:
         return extreme.at_start
-    if _is_closed(extreme):
-        return _in_closed_region(space, ratio, [start], budget)
-    return _in_open_region(space, ratio, start, budget)
+    if rays.may_reach_a_pole(space, ratio):  # SCIP would only stop a hair before it
+        near = _in_closed_region(
+            space.boxed(_BOX_REACHES[0] * space.unit[: space.region.written].max()),
+            ratio,
+            [start],
+            budget.without_proofs(),
+        )
+        if near.point is not None and (way_out := rays.towards_a_pole(space, ratio, near.x, start)):
+            return way_out
+    if not _is_closed(extreme):
+        found = _in_open_region(space, ratio, start, budget)
+    else:
+        found = _in_closed_region(space, ratio, [start], budget)
+    return (found.point is not None and rays.towards_a_pole(space, ratio, found.x, start)) or found
 
 
 def _is_closed(extreme: Extreme) -> bool:
     lower, upper = extreme.space.bounds
-    return bool(np.isfinite(upper - lower)[extreme.ratio.used].all())
+    region, used = extreme.region, extreme.ratio.used
+    used = region.under(used) if region.atoms else used
+    return bool((np.isfinite(upper - lower) | region.is_atom)[used].all())
 
 
 def _in_own_unit(found: Answer, ratio: Ratio, unit: float) -> Answer:
@@ -76,6 +92,7 @@ def _unit_near(
     """Return the gap's unit: the ratio's spread, unless that dwarfs its local scale at the first point."""
     if space.corners:
         points = [*points, *space.corners, np.mean(space.corners, axis=0)]
+        points = [*points[:-1], space.region.settled(points[-1])] if space.region.atoms else points
     stack = np.array(points)
     spread = float(np.ptp(ratio.values(stack[ratio.denominator.values(stack) >= ratio.least / 2])))
     scale = space.local_scale(ratio, points[0])
@@ -109,7 +126,8 @@ def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: 
 def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -> Answer:
     """Searches ever larger boxes for a peak or a way out, before SCIP meets an open region."""
     origins = [f.origin for f in (ratio.numerator, ratio.denominator) if f.origin is not None]
-    size = max(1.0, float(abs(np.array([space.unit, start, *origins])).max()))
+    is_own = ~space.region.is_atom
+    size = max(1.0, float(abs(np.array([space.unit, start, *origins]) * is_own).max()))
     first: Answer | None = None
     best = horizon = Answer("feasible", start, -math.inf)
     for reach in _BOX_REACHES:
@@ -121,7 +139,7 @@ def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -
         best = (
             near if near.value > best.value + tolerances.SETTLED * space.local_scale(ratio, near.x) else best
         )
-        if abs(near.x).max() > reach * size / 2:
+        if abs(near.x * is_own).max() > reach * size / 2:
             far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], budget.without_proofs())
             way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], budget)
             if way_out.value == math.inf:

@@ -18,10 +18,10 @@ from fgpcore.crisp.model import Model, Row
 from fgpcore.solvers.algorithms.tied_plans import TiedPlans
 from fgpcore.solvers.answer import Answer, SolverError, Tie
 from fgpcore.solvers.budget import Budget
-from fgpcore.solvers.engines import scip
+from fgpcore.solvers.engines import cones, scip
 from fgpcore.solvers.engines.conic import maximize_concave
 from fgpcore.solvers.questions import Criterion, Efficient, Extreme, Phase, Solve, Subproblem, TieBreak
-from fgpcore.solvers.reductions.free_columns import FreeColumns
+from fgpcore.solvers.reductions.free_columns import FreeColumns, can_move
 from fgpcore.solvers.space import Hints, Space
 
 _SEARCH_SECONDS = 2.0  # for a search among whole numbers that no proof rests on
@@ -87,7 +87,7 @@ class _Phases:
 
     def _highest(self, free: FreeColumns, function: Quadratic, budget: Budget) -> Answer:
         slopes = free.slopes(function)
-        if not slopes.degree:
+        if not slopes.degree or not can_move(free.region).any():
             return Answer("optimal", free.start, 0.0, 0.0)
         try:
             return self.onward(Extreme(self._space_of(free), Ratio.whole(slopes), free.start), budget)
@@ -107,11 +107,12 @@ class _Phases:
         plans, random = self.plans, np.random.default_rng(0)
         mix = np.zeros(plans.region.size)
         for piece in (piece for criterion in criteria for piece in criterion.pieces):
-            if piece.is_linear:
+            if piece.is_linear and not plans.region.is_atom[piece.used].any():
                 slopes = piece.parametric(0.0, None)
                 mix[slopes.columns] += random.uniform(1, 2) * random.choice((-1, 1)) * slopes.slopes
             else:
-                mix[piece.used] += random.uniform(1, 2, len(piece.used))
+                used = plans.region.under(piece.used) if plans.region.atoms else piece.used
+                mix[used] += random.uniform(1, 2, len(used)) * ~plans.region.is_atom[used]
         free, budget = plans.lifted(holds_whole_numbers=self.is_large), self._briefly()
         for sign in (1.0, -1.0):
             found = self._highest(free, Quadratic.of(0.0, sign * mix), budget)
@@ -129,7 +130,8 @@ class _Phases:
         space = Space(plans.region, tied.space.hints)
         subproblem = Subproblem(space, phase.criteria, plans.conditions, [plans.x], guess=tied.guess)
         found = self.onward(subproblem, budget)
-        if found.point is not None and found.value > subproblem.score(plans.x) + tolerances.NO_GAIN:
+        least_gain = tolerances.NEGLIGIBLE if plans.region.atoms else tolerances.NO_GAIN
+        if found.point is not None and found.value > subproblem.score(plans.x) + least_gain:
             plans.move_to(found.x)
         plans.narrow_to(found.face)
         plans.hold_each(phase.criteria, [subproblem.score(plans.x)] * len(phase.criteria))
@@ -207,6 +209,9 @@ class _Phases:
         wider = replace(region, row_lower=region.row_lower - hair, row_upper=region.row_upper + hair)
         for rows in (region, wider):
             model = Model(rows, objective=_minus_squares(free, criteria))
+            if rows.atoms:
+                found = cones.maximize(model, free.start, self.budget)
+                return None if found is None else found.x[-len(criteria) :].tolist()
             if peak := maximize_concave(model, free.start, self.budget, least_gain=tolerances.SETTLED):
                 return peak.point[-len(criteria) :].tolist()
         return None

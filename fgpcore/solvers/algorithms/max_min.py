@@ -85,7 +85,7 @@ class _Levels:
             solved = self.engine.with_ties(Answer("optimal", self.best, self.score, 0.0, duals=found.duals))
             if solved.unique and reached >= self.score - tolerances.SETTLED:
                 return replace(solved, point=found.x)
-            return replace(solved, unique=False, settled=self._settled(solved.face))
+            return replace(solved, unique=False, settled=subproblem.settled_on(solved.face))
         if self.is_linear and self.engine.is_integer and reached >= self.score - tolerances.NO_GAIN:
             self.face = self.engine.with_ties(found).face
         is_within_gap = self.gap <= self.budget.gap
@@ -98,14 +98,6 @@ class _Levels:
             self.near = None
         self.engine.expect_few_pivots(abs(found.value) < tolerances.NEARLY_THERE)
         return None
-
-    def _settled(self, face: Face | None) -> tuple[bool, ...]:
-        """Return whether each criterion has a piece that is tight in all optima. Their rows come first."""
-        criteria = self.subproblem.criteria
-        if face is None or face.further is None or len(self.subproblem.weighted) < len(criteria):
-            return ()
-        ends = np.cumsum([len(criterion.pieces) for criterion in criteria])
-        return tuple(bool(rows.any()) for rows in np.split(face.further, ends)[:-1])
 
     def _bound_by(self, found: Answer, is_capped: bool) -> bool:
         """Narrows the gap by F(λ). Returns whether no further step could gain."""

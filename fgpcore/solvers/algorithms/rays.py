@@ -5,16 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from fgpcore.basics import tolerances
+from fgpcore.basics import size_limits, tolerances
+from fgpcore.crisp.atoms import Atom
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector
 from fgpcore.crisp.model import Model, Row
+from fgpcore.crisp.region import DOMAIN, Region
 from fgpcore.solvers.answer import Answer
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import linear
 from fgpcore.solvers.space import Space
+
+_FAR_OUT = (1e4, 1e6, 1e8)  # times the plan's own size
+_UNDIMINISHED = 0.9
 
 
 def _unit_sized(vector: Vector) -> Vector:
@@ -44,6 +50,8 @@ def curved_horizon(
 ) -> Answer:
     """The highest limit from `x` along the region's rays nearest to the guesses."""
     best = Answer("feasible", x, -math.inf)
+    if space.region.atoms:
+        return _horizon_of_atoms(space, ratio, x, guesses, budget)
     for guess in guesses:
         direction = _unit_sized(guess)
         for least in (tolerances.NEGLIGIBLE, tolerances.RAY_GUESS):
@@ -53,6 +61,66 @@ def curved_horizon(
     if best.ray is not None and best.value == math.inf and space.is_small:
         return replace(best, ray=_fewest_variables(space, ratio, x, best.ray, budget))
     return best
+
+
+def _horizon_of_atoms(
+    space: Space, ratio: Ratio, x: Vector, guesses: Sequence[Vector], budget: Budget
+) -> Answer:
+    """The limit is judged by plans ever further out: it is endless if the gains do not dwindle."""
+    region, best = space.region, Answer("feasible", x, -math.inf)
+    directions = [_unit_sized(own) for guess in guesses if (own := guess * ~region.is_atom).any()]
+    for direction, least in product(directions, (tolerances.RAY_GUESS, tolerances.NEGLIGIBLE)):
+        ray = _nearest_ray(space.linear, direction * (abs(direction) > least), budget)
+        if ray is None:
+            continue
+        far = [
+            region.settled(region.snap(x + times * abs(x[: region.written]).max() * ray))
+            for times in _FAR_OUT
+        ]
+        if any(region.violation(point) > tolerances.ROW_KEPT for point in far):
+            continue
+        values = ratio.values(np.array(far))
+        earlier, last = np.diff(values)[-2:]
+        if values[-1] > size_limits.MAGNITUDE or last > _UNDIMINISHED * earlier > 0:
+            return Answer("unbounded", x, math.inf, 0.0, ray)
+        limit = values[-1] + (last**2 / (earlier - last) if earlier > last > 0 else 0.0)
+        if min(earlier, last) >= -tolerances.NOISE * abs(limit) and limit > best.value:
+            best = Answer("unbounded", x, float(limit), 0.0, ray)
+    return best
+
+
+def may_reach_a_pole(space: Space, ratio: Ratio) -> bool:
+    """Return whether it holds a logarithm that only its domain keeps from 0."""
+    return bool(_open_ends(space.region, ratio))
+
+
+def _open_ends(region: Region, ratio: Ratio) -> list[Atom]:
+    if not region.atoms:
+        return []
+    rows, used = set(region.row_names), set(region.under(ratio.used).tolist())
+    atoms = (atom for atom in region.atoms.each if atom.column in used and atom.function.least > 0)
+    return [atom for atom in atoms if region.names[atom.column] + DOMAIN in rows]
+
+
+def towards_a_pole(space: Space, ratio: Ratio, x: Vector, start: Vector) -> Answer | None:
+    """Return that the ratio is unbounded, if it keeps rising as an argument goes on from `x` to 0.
+
+    The ray then holds that atom alone.
+    """
+    region = space.region
+    for atom in _open_ends(region, ratio):
+        if atom.argument(x) > tolerances.NEGLIGIBLE * (1 + atom.argument.magnitude(x)):
+            continue
+        is_it, beyond = np.arange(region.size) == atom.column, x.copy()
+        beyond[atom.column] = atom.function.values(np.zeros(()))
+        assert region.atoms is not None
+        beyond = replace(region, atoms=region.atoms.kept(~is_it)).settled(beyond)
+        is_allowed = replace(region, atoms=None).violation(beyond) <= tolerances.ROW_KEPT
+        if is_allowed and ratio(beyond) > ratio(x) + tolerances.CLEARLY_DIFFERENT * space.local_scale(
+            ratio, x
+        ):
+            return Answer("unbounded", start, math.inf, 0.0, -1.0 * is_it)
+    return None
 
 
 def _fewest_variables(space: Space, ratio: Ratio, x: Vector, ray: Vector, budget: Budget) -> Vector:

@@ -15,7 +15,6 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.curvature import as_squares
 from fgpcore.crisp.functions import Quadratic, Ratio, Vector, stacked
 from fgpcore.crisp.model import Model, Row
 from fgpcore.solvers.answer import Face
@@ -23,6 +22,7 @@ from fgpcore.solvers.questions import Criterion, Subproblem
 from fgpcore.solvers.reductions.epigraph import Minimum, add_minimums
 from fgpcore.solvers.reductions.free_columns import FreeColumns
 from fgpcore.solvers.reductions.optimal_face import on_face
+from fgpcore.solvers.reductions.straightening import straightened, unbent
 
 
 class TiedPlans:
@@ -33,6 +33,11 @@ class TiedPlans:
         self.keep = list(tied.conditions)
         self.totals = [[c for c in hold.criteria if c.weight] for hold in tied.holds]
         self.narrow_to(face)
+        if (
+            face is None and self.region.atoms
+        ):  # with no duals to tell, any curved row that binds may hold `x`
+            is_binding = self.region.row_slack(x) <= tolerances.ROW_KEPT
+            self.region = straightened(self.region, x, self.region.column_terms(is_binding.astype(float)) > 0)
         self.flatten([])
 
     @property
@@ -60,15 +65,16 @@ class TiedPlans:
         """Make every condition and total linear, and return these criteria as linear ones too."""
         level: list[sparse.csr_array] = []
         fixed = np.zeros(self.region.size, bool)
+        if self.region.atoms:
+            pieces = (piece for own in (*self.totals, criteria) for each in own for piece in each.pieces)
+            used = [column for ratio in (*self.keep, *pieces) for column in ratio.used.tolist()]
+            self.region = straightened(self.region, self.x, np.isin(np.arange(len(fixed)), used))
 
         def straight(function: Quadratic) -> Quadratic:
             if function.degree == 2:
-                squares = as_squares(function, len(fixed)) or as_squares(function * -1.0, len(fixed))
-                if squares is None:
-                    fixed[function.pairs] = True
-                else:
-                    fixed[squares.determined] = True
-                    level.append(squares.rows[np.flatnonzero(abs(squares.rows) @ ~squares.determined)])
+                columns, rows = unbent(function, len(fixed))
+                fixed[columns] = True
+                level.append(rows)
             return function.tangent(self.x)
 
         def linear(criterion: Criterion) -> Criterion:

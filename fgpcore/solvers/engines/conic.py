@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
+from fgpcore.crisp.classes import QUADRATICS
 from fgpcore.crisp.curvature import as_squares
 from fgpcore.crisp.functions import Quadratic, Vector, stacked
 from fgpcore.crisp.model import Model, Row
@@ -34,6 +35,7 @@ def maximize_concave(model: Model, start: Vector, budget: Budget, least_gain: fl
     None if no optimum was found, which includes the case that there is none. A box that gains no more
     than `least_gain` is the last, even if columns without a cost have drifted to its walls.
     """
+    QUADRATICS.require(model.problem_class, "the convex search")
     region = model.widened_region()
     widening, has_narrowed = 1.0, False
     for _ in range(_MOST_BOXES):
@@ -131,7 +133,7 @@ def _solve(model: Model, budget: Budget) -> Peak | None:
 
     bend = sparse.triu(-model.objective.hessian(size), format="csc")
     matrix = sparse.vstack(blocks, "csr").tocsc()
-    solution = _run(budget, bend, -model.objective.dense(size), matrix, np.concatenate(sides), cones)
+    solution = run_clarabel(budget, bend, -model.objective.dense(size), matrix, np.concatenate(sides), cones)
     if solution is None:
         return None
 
@@ -154,7 +156,7 @@ def _solve(model: Model, budget: Budget) -> Peak | None:
     return polished(model, point, of_bounds, of_rows, of_conditions)
 
 
-def _run(budget: Budget, *model: Any) -> Any:
+def run_clarabel(budget: Budget, *model: Any, even_if_stalled: bool = False) -> Any:
     """It can stall just short of a tight tolerance, where a looser one would have done."""
     for tolerance in tolerances.CLARABEL:
         settings = clarabel.DefaultSettings()
@@ -166,4 +168,8 @@ def _run(budget: Budget, *model: Any) -> Any:
         solution = clarabel.DefaultSolver(*model, settings).solve()
         if solution.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
             return solution
-    return None
+    has_stalled = solution.status in (
+        clarabel.SolverStatus.InsufficientProgress,
+        clarabel.SolverStatus.MaxIterations,
+    )
+    return solution if even_if_stalled and has_stalled else None

@@ -7,6 +7,7 @@ import os
 import time
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from fgpcore.crisp.functions import Quadratic, Ratio, Vector, stacked
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Subproblem
 from fgpcore.solvers.reductions.frames import Frame, frame_near
+
+# For models with atoms, which often have several peaks even in one variable.
+_SAMPLES, _MOST_STARTS, _MORE_STARTS = 500, 8, 2
+_STRIDES, _APART = 4.0, 0.15  # in units
 
 
 class _Stack:
@@ -79,6 +84,14 @@ class LocalSearch:
         independent = _independent(rows[equal])
         self.equal_rows = rows[equal][independent]
         self.equal_sides = low[equal][independent]
+        self.own = np.flatnonzero(~region.is_atom)  # the atoms follow from these
+
+    def _lifted(self, z: Vector) -> tuple[Vector, Vector]:
+        """Return the point with its atoms settled, and how all columns move with each of the others."""
+        atoms, unit = self.subproblem.region.atoms, self.frame.unit
+        assert atoms is not None
+        x = atoms.settled(self.frame.outward(z))
+        return self.frame.inward(x), atoms.chained(x, np.diag(unit)[:, self.own]) / unit[:, None]
 
     def explore(self) -> Vector | None:
         """The best plan from several starts, tried most promising first."""
@@ -89,12 +102,13 @@ class LocalSearch:
             starts += [np.mean(space.corners, axis=0), *(mixes @ np.array(space.corners))]
         if not starts:
             return None
-        ranked = sorted(starts, key=self._promise, reverse=True)
+        atoms = subproblem.region.atoms
+        ranked = self._scattered(starts) if atoms else sorted(starts, key=self._promise, reverse=True)
         found = [start for start in (*subproblem.starts, *ranked[:3]) if subproblem.allows(start)]
         found.append(self.polish(ranked.pop(0)))  # off the clock, since it may have to import SciPy
         # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
         deadline = time.monotonic() + self.budget.seconds / 50
-        for _ in range(min(space.size // 3, 7, len(ranked))):
+        for _ in range(min(len(self.own) // 3 + _MORE_STARTS * bool(atoms), 7, len(ranked))):
             if time.monotonic() > deadline and subproblem.best_of(found) is not None:
                 break
             found.append(self.polish(ranked.pop(0)))
@@ -102,6 +116,28 @@ class LocalSearch:
         if best is not None and any(best is start for start in ranked):  # it won before its turn came
             return subproblem.best_of([best, self.polish(best)])
         return best
+
+    def _scattered(self, starts: list[Vector]) -> list[Vector]:
+        """Return the most promising of these and of many random points, no two of them close together."""
+        subproblem, space, unit = self.subproblem, self.subproblem.space, self.frame.unit
+        region, (lower, upper) = space.tight, space.bounds
+        middle = np.clip(starts[0], lower, upper)
+        lower, upper = np.fmax(lower, middle - _STRIDES * unit), np.fmin(upper, middle + _STRIDES * unit)
+        shares = np.random.default_rng(0).beta(1 / 2, 1 / 2, (_SAMPLES, space.size))  # many near the bounds
+        points = np.vstack([*starts, lower + shares * (upper - lower)])
+        assert region.atoms is not None
+        points = region.atoms.settled(np.where(region.integer, points.round(), points))
+        z = np.hstack([self.frame.inward(points), np.zeros((len(points), len(self.ceilings)))])
+        rooms = [z @ self.rows.T - self.sides, -abs(z @ self.equal_rows.T - self.equal_sides)]
+        with np.errstate(all="ignore"):
+            rooms += [condition.values(points)[:, None] for condition in subproblem.conditions]
+            promise = subproblem.scores(points) + 100 * np.minimum(np.hstack(rooms), 0.0).sum(axis=1)
+        chosen, z = list[Vector](), z[:, self.own]
+        promise = np.nan_to_num(promise, nan=-np.inf, neginf=-np.inf)
+        while len(chosen) < _MOST_STARTS and promise.max() > -np.inf:
+            chosen.append(points[at := promise.argmax()])
+            promise[abs(z - z[at]).max(axis=1) < _APART] = -np.inf
+        return chosen or [region.settled(starts[0])]
 
     def _promise(self, x: Vector) -> float:
         values = self.stack(self.frame.inward(x))[0]
@@ -125,7 +161,7 @@ class LocalSearch:
         if (start != np.round(start))[region.integer].any():
             start = self._descend(start, region.lower, region.upper)
         start = region.snap(start)
-        if region.integer.all():
+        if (region.integer | region.is_atom).all():
             return start
         lower, upper = (np.where(region.integer, start, bound) for bound in (region.lower, region.upper))
         return self.onto_rows(region.snap(self._descend(start, lower, upper)))
@@ -135,36 +171,50 @@ class LocalSearch:
             return start
         from scipy.optimize import Bounds, minimize  # slow to import, and linear problems never need it
 
-        size = len(start)
+        own, has_atoms = self.own, bool(self.subproblem.region.atoms)
+        z, lower, upper = map(self.frame.inward, (start, lower, upper))
+        size, count = len(own), len(z)
         sides_with_room = self.sides - tolerances.SLSQP_ROOM
         last: list = [b"", None]
 
-        def evaluated(z: Vector) -> tuple[Vector, Vector]:
-            if last[0] != (key := z.tobytes()):
-                last[:] = key, self.stack(z[:size])
+        def evaluated(u: Vector) -> tuple[Vector, Vector, Vector, Vector | None]:
+            """Return all columns with the hidden ones, the ratios, their slopes, and how the columns move."""
+            if last[0] != (key := u.tobytes()):
+                z[own], moves = u[:size], None
+                if has_atoms:
+                    z[:], moves = self._lifted(z)
+                last[:] = key, (np.concatenate([z, u[size:]]), *self.stack(z), moves)
             return last[1]
 
-        def cost(z: Vector) -> tuple[float, Vector]:
-            value, slope = self._cost(z[size:])
+        def along_own(rows: Vector, u: Vector) -> Vector:
+            moves = evaluated(u)[3] if has_atoms else None
+            return rows if moves is None else np.hstack([rows[:, :count] @ moves, rows[:, count:]])
+
+        def cost(u: Vector) -> tuple[float, Vector]:
+            value, slope = self._cost(u[size:])
             return value, np.concatenate([np.zeros(size), slope])
 
-        constraints = [
-            {
-                "type": "ineq",
-                "fun": lambda z: np.concatenate(
-                    [evaluated(z)[0] + self.links @ z[size:], self.rows @ z - sides_with_room]
-                ),
-                "jac": lambda z: np.vstack([np.hstack([evaluated(z)[1], self.links]), self.rows]),
-            }
-        ]
+        def rooms(u: Vector) -> Vector:
+            whole, values, _, _ = evaluated(u)
+            return np.concatenate([values + self.links @ u[size:], self.rows @ whole - sides_with_room])
+
+        def slopes_of_rooms(u: Vector) -> Vector:
+            return along_own(np.vstack([np.hstack([evaluated(u)[2], self.links]), self.rows]), u)
+
+        constraints = [{"type": "ineq", "fun": rooms, "jac": slopes_of_rooms}]
         if len(self.equal_rows):
             rows, sides = self.equal_rows, self.equal_sides
-            constraints.append({"type": "eq", "fun": lambda z: rows @ z - sides, "jac": lambda _: rows})
-        z, lower, upper = map(self.frame.inward, (start, lower, upper))
-        first = np.concatenate([z, self._hidden(self.stack(z)[0])])
+            constraints.append(
+                {
+                    "type": "eq",
+                    "fun": lambda u: rows @ evaluated(u)[0] - sides,
+                    "jac": partial(along_own, rows),
+                }
+            )
+        first = np.concatenate([z[own], self._hidden(evaluated(z[own])[1])])
         bounds = Bounds(
-            np.concatenate([lower, np.full(len(self.ceilings), -math.inf)]),
-            np.concatenate([upper, self.ceilings]),
+            np.concatenate([lower[own], np.full(len(self.ceilings), -math.inf)]),
+            np.concatenate([upper[own], self.ceilings]),
         )
         with self.budget.journal.step("local search"), warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
@@ -175,9 +225,13 @@ class LocalSearch:
         if not np.isfinite(found.x).all():
             return start
         # SLSQP often stalls a hair outside a curved condition.
-        z = found.x[:size]
-        values, slopes = (part[len(self.owner) :] for part in self.stack(z))
-        return self.frame.outward(self._restore(z, lower, upper, values, slopes, tolerances.GOAL_KEPT))
+        whole, values, slopes, _ = evaluated(found.x)
+        conditions = slice(len(self.owner), None)
+        return self.frame.outward(
+            self._restore(
+                whole[:count], lower, upper, values[conditions], slopes[conditions], tolerances.GOAL_KEPT
+            )
+        )
 
     def onto_rows(self, x: Vector) -> Vector:
         """`x` without its miss of the rows, which a large penalty would turn into a real gain."""
@@ -199,12 +253,14 @@ class LocalSearch:
         is_high = z >= upper - tolerances.NO_GAIN
         z = np.where(is_low, lower, np.where(is_high, upper, z))
         tight = room < tolerances.SETTLED
-        free = ~(is_low | is_high)
+        is_atom = self.subproblem.region.is_atom
+        free = ~(is_low | is_high | is_atom)
         tight[len(room) - len(self.equal_rows) :] = True
         if abs(room[tight]).max(initial=0.0) < tolerances.NOISE or not free.any():
             return z
         step = np.zeros(len(z))
-        normals = np.vstack([slopes, rows])[tight][:, free]
+        normals = np.vstack([slopes, rows])[tight]
+        normals = normals @ self._lifted(z)[1][:, free[self.own]] if is_atom.any() else normals[:, free]
         is_equality = (np.arange(len(room)) >= len(room) - len(self.equal_rows))[tight]
         step[free] = np.linalg.lstsq(
             normals, np.where(is_equality, -room[tight], np.maximum(-room[tight], 0))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
-from pyscipopt.scip import Expr, ExprCons, Term
+from pyscipopt.scip import ExprCons
 
 from fgpcore.basics import tolerances
 from fgpcore.crisp.functions import padded
@@ -16,6 +16,7 @@ from fgpcore.crisp.model import Model, Row
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.solvers.answer import Answer, Status
 from fgpcore.solvers.budget import Budget
+from fgpcore.solvers.engines.expressions import Expressions
 from fgpcore.solvers.engines.quiet import without_solver_lines
 from fgpcore.solvers.reductions.big_m import switch_spreads, tightened
 from fgpcore.solvers.reductions.frames import Frame, frame_near
@@ -79,7 +80,11 @@ def maximize(
     is_proven = True
     while parts and not (stops.first_only and best.point is not None):
         region, depth = parts.pop()
-        if depth < _MOST_SPLITS and (halves := _split_on_big_switch(region, run.frame)) is not None:
+        if (
+            depth < _MOST_SPLITS
+            and not region.atoms
+            and (halves := _split_on_big_switch(region, run.frame)) is not None
+        ):
             parts += [(half, depth + 1) for half in halves]
             continue
         with budget.journal.step("SCIP"):
@@ -115,14 +120,19 @@ class _Run:
     def __init__(
         self, model: Model, space: Space, budget: Budget, magnify: float, hidden_unit: float
     ) -> None:
-        if model.objective.degree == 2:  # SCIP takes only a linear one
+        is_atom = padded(model.region.is_atom.astype(float), model.size)
+        if (
+            model.objective.degree == 2 or is_atom[model.objective.columns].any()
+        ):  # it takes only a linear one
             model = replace(model, hidden=list(model.hidden))
             value = model.add_column("z", lower=-math.inf)
             model = replace(model, rows=[*model.rows, Row(model.objective - value)], objective=value)
         self.model, self.space, self.budget = model, space, budget
         self.magnify, self.value_unit = magnify, hidden_unit
-        centre, unit = frame_near(space, [row.body for row in model.rows], model.near)
+        centre, whole_unit = frame_near(space, [row.body for row in model.rows], model.near)
+        unit = whole_unit
         unit = np.where(space.region.integer, 1.0, np.maximum(unit / _FINEST_STEP, np.minimum(unit, 1.0)))
+        unit = np.where(space.region.is_atom, whole_unit, unit)
         centre[np.array(model.exclusive, int).ravel()] = 0.0
         self.frame = Frame(centre, unit)
         self.whole_frame = Frame(
@@ -161,7 +171,9 @@ class _Run:
             return Answer(status, value=bound, gap=0.0)
         solution = scip.getBestSol()
         value = -scip.getSolObjVal(solution) * self.value_unit
-        point = self.frame.outward(np.array([solution[variable] for variable in variables[: region.size]]))
+        point = self.frame.outward(
+            np.array([0.0 if own is None else solution[own] for own in variables[: region.size]])
+        )
         if self.model.exclusive:
             point = self.space.region.snap(point)
         else:
@@ -177,34 +189,42 @@ class _Run:
         region = replace(model, region=region.within(lower - margin, upper + margin)).widened_region()
         costs = -model.objective.dense(model.size) * frame.unit / self.value_unit
         columns = zip(
-            region.integer, frame.inward(region.lower), frame.inward(region.upper), costs, strict=True
+            region.is_atom,
+            region.integer,
+            frame.inward(region.lower),
+            frame.inward(region.upper),
+            costs,
+            strict=True,
         )
         x = [
-            scip.addVar(vtype="I" if whole else "C", lb=_side(low), ub=_side(high), obj=cost)
-            for whole, low, high, cost in columns
+            None
+            if is_atom
+            else scip.addVar(vtype="I" if whole else "C", lb=_side(low), ub=_side(high), obj=cost)
+            for is_atom, whole, low, high, cost in columns
         ]
+        expressions = Expressions(scip, region, frame, x)
         matrix = region.matrix
         taken = matrix @ frame.centre
         row_lower, row_upper = region.row_lower - taken, region.row_upper - taken
         values = matrix.data * frame.unit[matrix.indices]
         for row, size in enumerate(row_units(*row_extremes(matrix, abs(values)))):
             entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-            terms = {
-                Term(x[at]): v for at, v in zip(matrix.indices[entries], values[entries] / size, strict=True)
-            }
-            _add(scip, terms, row_lower[row] / size, row_upper[row] / size)
-        for body, low, high, _ in model.rows:
-            inner = frame.function(body) * self.magnify
-            terms = {Term(*(x[at] for at in indices)): value for indices, value in inner.terms() if indices}
-            _add(scip, terms, low * self.magnify - inner.constant, high * self.magnify - inner.constant)
+            used = matrix.indices[entries]
+            size = size / self.magnify if region.is_atom[used].any() else size
+            body = expressions.sum_of(zip(zip(used.tolist()), (values[entries] / size).tolist(), strict=True))
+            _add(scip, body, row_lower[row] / size, row_upper[row] / size)
+        for function, low, high, _ in model.rows:
+            inner = frame.function(function) * self.magnify
+            body = expressions.sum_of(term for term in inner.terms() if term[0])
+            _add(scip, body, low * self.magnify - inner.constant, high * self.magnify - inner.constant)
         for pair in model.exclusive:
             scip.addConsSOS1([x[at] for at in pair])
         return x
 
 
-def _add(scip: Any, terms: dict[Any, float], lower: float, upper: float) -> None:
+def _add(scip: Any, body: Any, lower: float, upper: float) -> None:
     if math.isfinite(lower) or math.isfinite(upper):
-        scip.addCons(ExprCons(Expr(terms), lhs=_side(lower), rhs=_side(upper)))
+        scip.addCons(ExprCons(body, lhs=_side(lower), rhs=_side(upper)))
 
 
 def _side(value: float) -> float | None:

@@ -20,7 +20,7 @@ def loose_pieces(region: Region, ratio: Ratio) -> Mask:
     """Those that would need a choice."""
     if region.extrema is None:
         return np.zeros(0, bool)
-    return region.extrema.loose_under(ratio.used)
+    return region.extrema.loose_among(region.under(ratio.used))
 
 
 def can_find_worst(region: Region, ratio: Ratio) -> bool:

@@ -78,6 +78,8 @@ def passed_along_rows(region: Region, distances: Vector, x: Vector) -> Vector:
 
 def frame_near(space: Space, functions: Sequence[Quadratic], x: Vector | None) -> Frame:
     """The region's own units, except where they are far out of scale with what the functions do near `x`."""
+    if space.region.atoms:
+        return _frame_of_atoms(space, space.region.settled(np.clip(1.0, *space.bounds)) if x is None else x)
     if x is None:
         return Frame(np.zeros(space.size), space.unit)
     width = max((function.width for function in functions), default=0)  # they may use hidden columns
@@ -92,3 +94,13 @@ def frame_near(space: Space, functions: Sequence[Quadratic], x: Vector | None) -
     unit = np.where(space.region.integer, np.maximum(unit, 1.0), unit)
     is_far = abs(x) > tolerances.FAR_FROM_ZERO * unit
     return Frame(np.where(is_far, np.where(space.region.integer, np.round(x), x), 0.0), unit)
+
+
+def _frame_of_atoms(space: Space, x: Vector) -> Frame:
+    """Slopes near a root or a pole say nothing of distances, so units follow the values at `x`."""
+    region, x = space.region, x[: space.size]
+    size = np.maximum(abs(x), np.minimum(1.0, space.unit))
+    unit = np.where(tolerances.LOOSE * size < space.unit, _STRIDE * size, space.unit)
+    unit = power_of_two(np.where(region.is_atom, size, np.where(region.integer, np.maximum(unit, 1.0), unit)))
+    is_far = (abs(x) > tolerances.FAR_FROM_ZERO * unit) & ~region.is_atom
+    return Frame(np.where(is_far, np.where(region.integer, np.round(x), x), 0.0), unit)

@@ -17,7 +17,9 @@ class FreeColumns:
 
     def __init__(self, whole: Region, x: Vector) -> None:
         self.whole = whole
-        self.columns = np.flatnonzero(_can_move(whole))
+        self.columns = np.flatnonzero(
+            can_move(whole) | bool(whole.atoms)
+        )  # atoms know columns by their places
         self.start, self.fixed = x[self.columns], x.copy()
         self.fixed[self.columns] = 0.0
         matrix = whole.matrix[:, self.columns]
@@ -40,6 +42,7 @@ class FreeColumns:
             np.where(is_equality | (lower >= activity - noise), activity, lower),
             np.where(is_equality | (upper <= activity + noise), activity, upper),
             tuple(name if name in whole.hidden_names else "" for name in names),
+            atoms=whole.atoms,
             origin=np.trim_zeros(padded(whole.origin, whole.size)[self.columns], "b"),
         )
 
@@ -59,7 +62,7 @@ class FreeColumns:
         return Face(self.outward(face.point), fixed, tight)
 
 
-def _can_move(region: Region) -> Mask:
+def can_move(region: Region) -> Mask:
     """Return the columns that neither their bounds fix, nor an equality in which all the others are fixed."""
     is_free = region.lower < region.upper
     columns = np.flatnonzero(is_free)

@@ -12,6 +12,7 @@ from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, Declined, Face
 from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.questions import Efficient, Phase, Solve, TieBreak
+from fgpcore.solvers.reductions.straightening import straightened
 from fgpcore.solvers.space import Space
 
 
@@ -46,6 +47,12 @@ def on_face(region: Region, face: Face) -> Region:
     point, fixed = face.point[: region.size], face.fixed[: region.size]
     tight = np.append(face.tight, np.zeros(len(region.row_names), bool))[: len(region.row_names)]
     activity = region.matrix @ point
+    if region.atoms:  # the point is a hair off its rows, and the face has to pass through it
+        sides = {
+            side: np.where(tight, activity, getattr(region, side)) for side in ("row_lower", "row_upper")
+        }
+        held = (np.where(fixed & ~region.is_atom, point, far) for far in (-np.inf, np.inf))
+        return straightened(replace(region.within(*held), **sides), point, fixed)
     is_low = activity - region.row_lower < region.row_upper - activity
     nearer = np.where(is_low, region.row_lower, region.row_upper)
     region = replace(

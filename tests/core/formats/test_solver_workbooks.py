@@ -159,7 +159,6 @@ def test_one_of_several_models_is_chosen(tmp_path):
         ({"B7": "=B8+B2", "B8": "=B7"}, LIMITS, "depends on itself"),
         ({"B7": "=B2+SUM(G1:XFC1000000)"}, LIMITS, "cell B7.*the limit is"),
         ({"B7": "=B2+"}, LIMITS, "cell B7"),
-        ({"D4": "=B2*C2"}, LIMITS, "D4.*linear"),
         ({}, [("B2:C2", "different", "")], "constraint 1.*all different"),
         ({}, [("#REF!", "<=", 1)], "constraint 1.*no longer there"),
         ({}, [("D4:D5", "<=", "E3:E5")], "2 cells are compared with 3"),

@@ -208,8 +208,6 @@ def test_a_users_own_name_wins():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("max(x*y, 1)", "only linear"),
-        ("abs(x/y)", "only linear"),
         ("abs(x, y)", "takes one formula"),
         ("max(x)", "only one value"),
         ("max(0, 1,5*x)", "could be a decimal point"),

@@ -9,6 +9,7 @@ from pytest import approx
 from fgpapp.text.typeset import formula
 from fgpcore import InputError
 from fgpcore.basics.spelling import Names
+from fgpcore.crisp.classes import NONLINEAR_GOALS
 from fgpcore.formulas.parser import parse_formula, parse_relation
 from fgpcore.formulas.tree import Fuzzy, Power, Product, Sum, to_text
 from fgpcore.model.alpha_cut import cut
@@ -44,7 +45,6 @@ def rows(text, **preferences):
         ("2^3^2", 512),
         ("x y", 15),
         ("xy", 15),
-        ("3xy²", None),
         ("(x+1)(y-1)", 16),
         ("x/y + 1/(2y)", 0.7),
         ("1/x + 1/y", 8 / 15),
@@ -70,11 +70,7 @@ def rows(text, **preferences):
     ],
 )
 def test_equivalent_spellings(text, expected):
-    if expected is None:
-        with pytest.raises(InputError, match="degree is above 2"):
-            value(text)
-    else:
-        assert value(text) == approx(expected)
+    assert value(text) == approx(expected)
 
 
 def test_names_in_other_scripts_and_pasted_subscripts():
@@ -91,9 +87,6 @@ def test_names_in_other_scripts_and_pasted_subscripts():
         ("x/2(y + 1)", "ambiguous"),
         ("1 500", "no sign"),
         ("x 2", "no sign"),
-        ("x^3", "degree"),
-        ("x*y*x", "degree"),
-        ("1/x + 1/y + 1/(x + y)", "degree"),
         ("x^999999999", "too large"),
         ("9^9^9", "too large"),
         ("1e999", "too large"),
@@ -101,9 +94,7 @@ def test_names_in_other_scripts_and_pasted_subscripts():
         ("nan", "not a finite"),
         ("x/0", "zero"),
         ("x/(y - y)", "zero"),
-        ("x^y", "plain number"),
-        ("x^0.5", "whole"),
-        ("sqrt(x)", "function"),
+        ("root(x)", "function"),
         ("(x", "bracket"),
         ("x)", "bracket"),
         ("x +", "ends too early"),
@@ -131,8 +122,6 @@ def test_refusals_name_the_place_and_the_cause(text, words):
         ("x < 3", "<= instead"),
         ("x + y", "nothing is compared"),
         ("1 <= x >= 2", "further"),
-        ("x*y <= 1", "linear"),
-        ("x/y <= x", "linear"),
     ],
 )
 def test_constraint_refusals(text, words):
@@ -221,7 +210,7 @@ def test_any_text_is_read_or_refused(text, as_constraint):
     except InputError as refusal:
         assert refusal.cause and refusal.remedy and refusal.place
     else:
-        crisp = cut(problem)
+        crisp = cut(problem, NONLINEAR_GOALS)
         assert (
             np.isfinite(crisp.region.matrix.data).all()
             and np.isfinite(crisp.goals[0].ratio.numerator.slopes).all()

@@ -135,7 +135,6 @@ def test_conditions(where, count):
             ["month “4”", "after the last", "where"],
         ),
         ({"constraints": {"a[plants]": "sum(make) >= 1"}}, ["“plants” is not a known set", "“plant”"]),
-        ({"constraints": {"a": "sum(make/stock) >= 1"}}, ["divides by a variable inside the sum"]),
         ({"constraints": {"a[plant]": "sum(make)/(setup - 400) >= 1"}}, ["zero for plant “North”"]),
         ({"parameters": {"setup[plant]": [1, 2, 3]}}, ["a list of 3", "2 members of plant"]),
         ({"parameters": {"setup[plant]": {"West": 1}}}, ["“West” is not a member of plant"]),

@@ -8,29 +8,32 @@ import pytest
 
 import fgpcore
 from fgpcore import analysis, solvers
+from fgpcore.crisp.atoms import Atom, Atoms
 from fgpcore.crisp.classes import OutsideClass
 from fgpcore.crisp.functions import Ratio
 from fgpcore.crisp.model import Model
-from fgpcore.crisp.region import Atom
 from fgpcore.formats.files import write_problem
 from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.methods.catalogue import METHODS, objection
+from fgpcore.model import alpha_cut, hidden_rows
 from fgpcore.solvers import Efficient, Extreme, Space, Subproblem, TieBreak, fairest
 from fgpcore.solvers.route import ROUTES
 from tests.core.solvers.questions import X, Y, budget, criteria, region
 from tests.support import single
 
 PLAIN = region("x + y <= 10")
-CURVED = replace(PLAIN, atoms=(Atom(1, "wavy", "wave(x)"),))
-NAMED = r"no wavy ones, as in “wave\(x\)”"
+CURVED = replace(PLAIN, atoms=Atoms((Atom(1, FUNCTIONS["exp"], X, "wave(x)"),), "wavy"))
+NAMED = r"no wavy terms, such as “wave\(x\)”"
 START = np.zeros(2)
 
 
 @pytest.fixture
 def problem(monkeypatch):
-    """With a function that was added by its file alone."""
-    monkeypatch.setitem(FUNCTIONS, "abs", FUNCTIONS["abs"]._replace(kind="wavy", slopes=(1.0,)))
-    return single({"a": "x", "b": "y"}, "abs(x) + y <= 4", "x <= 9")
+    """With atoms of a kind that nothing lists."""
+    monkeypatch.setattr(
+        alpha_cut, "crisp_atoms", lambda *own: replace(hidden_rows.crisp_atoms(*own), kind="wavy")
+    )
+    return single({"a": "x", "b": "y"}, "exp(x) + y <= 4", "x <= 9")
 
 
 def test_no_route_takes_it():
@@ -71,8 +74,8 @@ def test_so_does_all_else_that_reads_a_region(use):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_refuses_it(problem, method):
-    assert "no wavy ones, as in “abs(x)”" in objection(problem, method)
-    with pytest.raises(fgpcore.InputError, match="no wavy ones"):
+    assert "no wavy terms, such as “exp(x)”" in objection(problem, method)
+    with pytest.raises(fgpcore.InputError, match="no wavy terms"):
         fgpcore.solve(problem, method=method)
 
 
@@ -87,19 +90,14 @@ def test_every_method_refuses_it(problem, method):
     ],
 )
 def test_every_analysis_and_export_refuses_it(problem, use):
-    with pytest.raises(fgpcore.InputError, match="no wavy ones"):
+    with pytest.raises(fgpcore.InputError, match="no wavy terms"):
         use(problem)
 
 
 def test_a_sweep_reports_the_refusal_at_each_point(problem):
     results = list(fgpcore.sweep(problem, alpha=[0.2, 0.8]).values())
     assert len(results) == 2
-    assert all(not result.has_plan and "no wavy ones" in result.messages[0] for result in results)
-
-
-def test_such_a_function_of_data_is_not_taken_for_its_pieces(problem):
-    with pytest.raises(fgpcore.InputError, match="abs of plain numbers cannot be worked out"):
-        single("x", "x <= abs(4)")
+    assert all(not result.has_plan and "no wavy terms" in result.messages[0] for result in results)
 
 
 def test_nothing_outside_the_solvers_goes_round_the_door():

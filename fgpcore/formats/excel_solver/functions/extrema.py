@@ -14,6 +14,7 @@ from fgpcore.formulas import functions
 
 def _extremum(name: str, calc: Calculation, arguments: Sequence[Symbolic]) -> Symbolic:
     function = functions.FUNCTIONS[name]
+    assert isinstance(function, functions.Piecewise)
     if not any(argument.degree for argument in arguments):
         return Symbolic.of(function.of(map(calc.amount, arguments)) if arguments else 0.0)
     if len(arguments) == 1 and function.takes_many:
