@@ -16,6 +16,7 @@ _FILES = (
     "exponential",
     "logarithm",
     "curve",
+    "common_logarithm",
 )
 _ALL = [import_module(f"{__name__}.{file}").FUNCTION for file in _FILES]
 FUNCTIONS: dict[str, Piecewise | Smooth | Curve] = {function.name: function for function in _ALL}
