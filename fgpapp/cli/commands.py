@@ -112,6 +112,7 @@ def solve(
     problem = problem_from(
         file,
         data,
+        not as_json,
         method=method,
         alpha=alpha,
         reading=reading,
@@ -139,7 +140,9 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check your own plan: what it scores, what it breaks, and whether another is better for all."""
-    problem = problem_from(file, data, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit)
+    problem = problem_from(
+        file, data, not as_json, alpha=alpha, reading=reading, limits=limits, time_limit=time_limit
+    )
     with solver_output_diverted():
         own = evaluate(problem, plan)
     print(json_text(own.to_dict()) if as_json else terminal.checked_text(problem, own))
@@ -163,6 +166,7 @@ def explain(
     problem = problem_from(
         file,
         data,
+        not as_json,
         method=method,
         alpha=alpha,
         reading=reading,
@@ -381,7 +385,7 @@ def report(
     with solver_output_diverted():
         made = study and study.report()
         if not made:
-            problem = problem_from(file, data, **flags)
+            problem = problem_from(file, data, True, **flags)
             made = Report(problem.title, problem, methods.solve(problem))
         write_file(output, made.workbook() if kind == ".xlsx" else made.html())
     tell(made.result.messages)

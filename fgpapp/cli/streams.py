@@ -24,10 +24,14 @@ def study_from(file: str) -> archive.StudyFile | None:
         return archive.read_study_file(stream.read(archive.MOST_BYTES + 1), file)
 
 
-def problem_from(file: str, data: Iterable[Path] | None, **flags: str | None) -> Problem:
+def problem_from(
+    file: str, data: Iterable[Path] | None, shows_messages: bool = False, /, **flags: str | None
+) -> Problem:
+    """Load a problem and print its notes, but for those that a command will show as a result's messages."""
     study = study_from(file)
     problem = with_data_files(study.problem_of(study.state) if study else load(file), data or ())
-    tell(problem.notes)
+    repeated = set(problem.document.unconfirmed.values()) if shows_messages else set()
+    tell(note for note in problem.notes if note not in repeated)
     for name, value in flags.items():
         try:
             problem = problem if value is None else problem.preferring(**{name: value})

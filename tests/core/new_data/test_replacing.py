@@ -101,3 +101,13 @@ def test_from_python_and_from_the_command(quarter, tmp_path):
     assert "gains Apr" in run.stderr and "staff[team]" in run.stderr
     with pytest.raises(InputError, match="nothing there replaces"):
         fgpcore.load(path, data=[other])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["solve", "explain"])
+def test_a_command_says_once_that_a_number_was_kept(command, quarter, tmp_path):
+    fgpcore.save(quarter, path := tmp_path / "model.toml")
+    (new := tmp_path / "next.csv").write_text("Plant,Capacity\nLeeds,900\nGdańsk,700\nPorto,", "utf-8")
+    run = subprocess.run([*FGP, command, path, "--data", new], capture_output=True, encoding="utf-8")
+    assert (run.stdout + run.stderr).count("has no capacity for Porto") == 1
+    assert "Nothing replaced" in run.stderr
