@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fgpcore.basics import significant
 from fgpcore.model import Change, DecisionMaker, Problem, change, multiple_of, points_text, tolerance_changes
-from fgpcore.steps import GoalResult, Result
+from fgpcore.steps import SMOOTH, GoalResult, Result, smooth_shape
 
 _MARGIN = 0.25  # of a curve's width, on either side
 
@@ -28,6 +28,33 @@ class Move(NamedTuple):
     height: float | None = None
 
 
+class Bend(NamedTuple):
+    """A smooth shape. Its middle handle stays at one share of the way, and its height sets the steepness."""
+
+    shape: str
+    steepness: float
+    progress: float
+    heights: tuple[float, float]  # between which that handle moves
+
+    @classmethod
+    def of(cls, shape: str, steepness: float | None) -> Bend:
+        steepness = SMOOTH[shape].usual_steepness if steepness is None else steepness
+        if shape == "exponential":
+            return cls(shape, steepness, 0.5, (0.01, 0.99))
+        return cls(shape, steepness, 0.75, (0.75, 0.99))  # half way, it is 50% whatever its steepness
+
+    @property
+    def height(self) -> float:
+        smooth = smooth_shape(self.shape, self.steepness)
+        return float(smooth.satisfaction(self.progress)) if smooth else self.progress
+
+    def steepness_at(self, height: float) -> float:
+        height = min(max(height, self.heights[0]), self.heights[1])
+        if self.shape == "exponential":
+            return significant(2 * math.log(1 / height - 1), 3)
+        return significant(4 * math.atanh(math.sqrt(4 * height - 3)), 3)
+
+
 Moves = Mapping[int, Move]  # by handle
 
 
@@ -39,6 +66,7 @@ class Curve(NamedTuple):
     reach: tuple[float, float]  # what the axis must show
     mark: float | None  # where the plan is
     changes: Callable[[Moves], list[Change]]
+    bend: Bend | None = None
 
     @property
     def span(self) -> tuple[float, float]:
@@ -83,12 +111,19 @@ def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
         for stated, found in zip(chosen.limits, (goal.best, goal.worst), strict=True)
     )
     points = sorted(chosen.points or goal.points or ())
+    bend = Bend.of(chosen.shape, chosen.steepness) if chosen.shape and chosen.shape in SMOOTH else None
 
     def setting(key: str, value: float | str | None) -> Change:
         return change("goals", name, key, to=value)
 
     def limits(moves: Moves) -> list[Change]:
         return [setting(("worst", "best")[at == objective.maximize], move.to) for at, move in moves.items()]
+
+    def smooth(moves: Moves) -> list[Change]:
+        made = limits({at // 2: move for at, move in moves.items() if at != 1})
+        if bend and 1 in moves and (height := moves[1].height) is not None:
+            made.append(setting("steepness", bend.steepness_at(height)))
+        return made
 
     def shape(moves: Moves) -> list[Change]:
         moved = [(significant(value, 8), met) for value, met in points]
@@ -106,6 +141,14 @@ def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
         below = goal.best - points[0][0] if chosen.below is None and points else chosen.below or 0.0
         above = points[-1][0] - goal.best if chosen.above is None and points else chosen.above or 0.0
         handles, changes = _triangle(best, below, above, ("not met below", "aim at", "not met above")), target
+    elif bend:
+        middle = Handle(f"{bend.height:.0%} met at", worst + bend.progress * (best - worst), bend.height)
+        handles = [
+            Handle("not met at", worst, 0.0),
+            middle._replace(lifts=True),
+            Handle("fully met at", best, 1.0),
+        ]
+        handles, changes = handles if objective.maximize else handles[::-1], smooth
     elif points:
         handles = [Handle(f"{met:.0%} met at", at, met) for at, met in points]
         handles[1:-1] = [handle._replace(lifts=True) for handle in handles[1:-1]]
@@ -114,7 +157,7 @@ def _goal(problem: Problem, name: str, goal: GoalResult) -> Curve:
         handles = [Handle("not met at", worst, 0.0), Handle("fully met at", best, 1.0)]
         handles, changes = handles if objective.maximize else handles[::-1], limits
     title, unit = problem.goal_title(name), objective.statement.unit
-    return Curve(f"goal {name}", title, unit, handles, (best, best), goal.value, changes)
+    return Curve(f"goal {name}", title, unit, handles, (best, best), goal.value, changes, bend)
 
 
 def _triangle(peak: float, below: float | None, above: float | None, titles: Sequence[str]) -> list[Handle]:

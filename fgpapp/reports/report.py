@@ -190,7 +190,9 @@ class Report:
                         p.weight,
                         p.at_least,
                         p.priority,
-                        "; ".join(f"{short(v)}: {percent(s)}" for v, s in goal.points or ()),
+                        f"{goal.shape} shape, steepness {short(goal.steepness)}"
+                        if goal.shape
+                        else "; ".join(f"{short(v)}: {percent(s)}" for v, s in goal.points or ()),
                     ]
                     for p, goal in zip(
                         map(problem.goal_preference, result.goals), result.goals.values(), strict=True

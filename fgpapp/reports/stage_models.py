@@ -86,6 +86,8 @@ def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tu
             "The follower's problem is replaced by its optimality conditions: each of its constraints is "
             "either tight or has no price."
         )
+        if subproblem.follower.objective.degree == 2:
+            text += " They suffice, since what the follower maximizes is concave in its own variables."
         return text, (words("maximize"), leader), [("", reply)]
     for criterion in subproblem.criteria[: typeset.MOST_LINES]:
         shortfall = _shortfall(run.problem.goal_title(criterion.name))
@@ -116,7 +118,12 @@ def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tup
     ]
     if len(groups) > 1:
         text += " Each priority is served in turn, and keeps what it has reached."
-    if not all(m.is_straight for m in weighed):
+    has_formulas = any(goal.smooth for goal in run.goals_down_to(stage.level))
+    if has_formulas and subproblem.measure == "lowest":
+        text += " With smooth shapes, the level that all reach is found by narrowing it from both sides."
+    elif has_formulas:
+        text += " Smooth shapes are bounded by lines, which are refined near the plan by branch and bound."
+    elif not all(m.is_straight for m in weighed):
         text += " Where a membership bends upwards, its pieces are searched by branch and bound."
     if subproblem.measure == "lowest":
         text += " Among plans that tie, a second phase picks an efficient one, favouring the larger sum of "

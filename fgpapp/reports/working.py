@@ -19,6 +19,10 @@ from fgpcore.steps import FuzzyGoal, Record, Rewriting, Run, Stage, named
 
 T = TypeVar("T")
 _MOST_GOALS = 12
+_SMOOTH = {
+    "exponential": r"\dfrac{e^{st} - 1}{e^{s} - 1}",
+    "hyperbolic": r"\dfrac{1}{2} + \dfrac{\tanh(s(t - 1/2))}{2 \tanh(s/2)}",
+}
 _EXPECTED = (
     "Its ends are those of the cuts, averaged over α. A goal takes its middle. A constraint takes the point "
     "that lies α of the way towards its unfavourable end."
@@ -181,7 +185,7 @@ def _limits(run: Run) -> Iterator[WorkingStep]:
         text=(
             "The membership function μ rises in a straight line from 0 at the worst value to 1 at the "
             "best, and is clipped "
-            f"there{', unless it is given other points' * any(g.points for g in goals)}. "
+            f"there{', unless it is given another shape' * any(g.points or g.smooth for g in goals)}. "
             f"{_left_out(run)}"
         ),
         displays=[aligned(rows)],
@@ -223,7 +227,11 @@ def _membership(run: Run, goal: FuzzyGoal) -> str:
         return rf"= 1 \quad {words(f'(held at {short(goal.best)})')}"
     reached = typeset.terms([(name(run.problem.goal_title(goal.name)), 1), ("", -goal.worst)])
     whole = typeset.terms([("", goal.best), ("", -goal.worst)])
-    return rf"= \dfrac{{{reached}}}{{{whole}}}"
+    straight = rf"\dfrac{{{reached}}}{{{whole}}}"
+    if goal.smooth:
+        steepness = number(goal.smooth.steepness)
+        return rf"= {_SMOOTH[goal.smooth.name]}, \quad s = {steepness}, \quad t = {straight}"
+    return f"= {straight}"
 
 
 def _stages(run: Run) -> Iterator[WorkingStep]:

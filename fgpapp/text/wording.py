@@ -14,6 +14,8 @@ SHAPES = {
     "": "Evenly",
     "diminishing": "Quickly at first (diminishing returns)",
     "s-curve": "Most in the middle (S-curve)",
+    "exponential": "Ever faster, or ever slower (exponential)",
+    "hyperbolic": "Smoothly, most in the middle (hyperbolic)",
 }
 LIMITS = {
     "range": "Its worst over all plans (range)",

@@ -101,6 +101,7 @@ def _draw(
             "mark": curve.mark,
             "movable": may_move,
             "handles": [handle._asdict() for handle in curve.handles],
+            "bend": curve.bend and curve.bend._asdict(),
         }
         for curve in curves
     ]

@@ -9,6 +9,16 @@ function element(parent, tag, className, text = "") {
   return Object.assign(made, { className, textContent: text });
 }
 
+// Each smooth shape's satisfaction at progress t, and the steepness that gives its middle handle a height.
+const SMOOTH = {
+  exponential: { met: (t, s) => Math.expm1(s * t) / Math.expm1(s), steepness: (h) => 2 * Math.log(1 / h - 1) },
+  hyperbolic: {
+    met: (t, s) => 0.5 + Math.tanh(s * (t - 0.5)) / (2 * Math.tanh(s / 2)),
+    steepness: (h) => 4 * Math.atanh(Math.sqrt(4 * h - 3)),
+  },
+};
+const SMOOTH_STEPS = 60;
+
 function drawCurve(root, curve, state) {
   const [left, right] = curve.span, handles = curve.handles;
   const last = handles.findLastIndex((handle) => !handle.is_need);
@@ -28,8 +38,19 @@ function drawCurve(root, curve, state) {
   }
   const knobs = handles.map(() => element(plot, "div", "knob"));
 
+  const bend = curve.bend;
+  const [worst, best] = handles[0].height ? [last, 0] : [0, last];
+  const along = (progress) => place(worst) + progress * (place(best) - place(worst));
+
+  function outline() {
+    if (!bend?.steepness) return handles.slice(0, last + 1).map((_, at) => [place(at), height(at)]);
+    const steps = Array.from({ length: SMOOTH_STEPS + 1 }, (_, at) => at / SMOOTH_STEPS);
+    const rising = steps.map((progress) => [along(progress), SMOOTH[bend.shape].met(progress, bend.steepness)]);
+    return worst ? rising.reverse() : rising;
+  }
+
   function paint() {
-    const corners = handles.slice(0, last + 1).map((_, at) => `${share(place(at))}% ${100 - 100 * height(at)}%`);
+    const corners = outline().map(([value, met]) => `${share(value)}% ${(100 - 100 * met).toFixed(2)}%`);
     const [start, end] = [0, last].map((at) => 100 - 100 * height(at));
     area.style.clipPath = `polygon(0 100%, 0 ${start}%, ${corners}, 100% ${end}%, 100% 100%)`;
     labels.replaceChildren();
@@ -43,6 +64,7 @@ function drawCurve(root, curve, state) {
       if (knobs[at].role) knobs[at].ariaLabel = `${curve.title}: ${handle.title}`;
       Object.assign(knobs[at], { ariaValueNow: place(at), ariaValueText: text, title: `${handle.title} ${text}` });
       if (!handle.title || !(last < 3 || at === 0 || at >= last || knobs[at].matches(":focus"))) return;
+      if (bend && at === 1 && handle.is_fixed) return; // the need's label stands there
       const label = element(labels, "span", "", `${handle.title} `);
       element(label, "b", "", text);
       if (handle.is_need) labels.insertBefore(label, label.previousSibling);
@@ -52,18 +74,20 @@ function drawCurve(root, curve, state) {
   function move(at, wanted) {
     const { carries_sides: carries, at: before } = handles[at];
     const gap = last === 2 && handles[1].carries_sides ? 0 : curve.handles[0].title ? step : 0;
-    const low = carries || at === 0 || at > last ? left : place(at - 1) + gap;
-    const high = carries || at >= last ? right : place(at + 1) - gap;
+    const low = carries || at === 0 || at > last ? left : place(bend ? 0 : at - 1) + gap;
+    const high = carries || at >= last ? right : place(bend ? last : at + 1) - gap;
     const to = Number(Math.min(high, Math.max(low, Math.round(wanted / step) * step)).toPrecision(10));
     for (const side of carries ? [handles[0], handles[last]] : []) if (side.at !== null) side.at += to - before;
     handles[at].at = to;
+    if (bend) handles[1].at = along(bend.progress);
     paint();
   }
 
   function lift(at, wanted) {
     if (!handles[at].lifts) return;
-    const beside = [handles[at - 1].height, handles[at + 1].height];
+    const beside = bend?.heights ?? [handles[at - 1].height, handles[at + 1].height];
     handles[at].height = Math.min(Math.max(...beside), Math.max(Math.min(...beside), Math.round(100 * wanted) / 100));
+    if (bend) bend.steepness = SMOOTH[bend.shape].steepness(handles[at].height);
     paint();
   }
 
@@ -104,7 +128,7 @@ function drawCurve(root, curve, state) {
       if (!steps) return;
       event.preventDefault();
       begin();
-      if (handles[at].lifts && /Up|Down/.test(event.key)) lift(at, height(at) + steps / 100);
+      if (handles[at].lifts && (bend || /Up|Down/.test(event.key))) lift(at, height(at) + steps / 100);
       else move(at, place(at) + steps * step * Math.max(1, Math.round((right - left) / step / 100)));
       soon(finish);
     };

@@ -14,13 +14,14 @@ from fgpapp.widgets import inputs
 from fgpcore.basics import short
 from fgpcore.methods import method_of
 from fgpcore.model import DecisionMaker, Problem
-from fgpcore.steps import Result
+from fgpcore.steps import SMOOTH, Result
 
 _MOST_ROWS = 6
 _PRIORITY = (
     "Priority",
     "Priority 1 is served first, as well as it can be. Priority 2 gets only what costs priority 1 nothing.",
 )
+_STEEPNESS = "From −50 to 50, where 0 is straight. Below 0, an exponential shape gives diminishing returns."
 _GOAL_COLUMNS = (
     _PRIORITY,
     ("How satisfaction grows", "The shape of the membership function between “not met” and “fully met”."),
@@ -84,12 +85,23 @@ def _goal_row(session: StudySession, name: str) -> None:
     _row_name(session.problem.goal_title(name))
     inputs.number(session, ("goals", name, "priority"), spoken(f"{name} priority"), **_box("1"))
     if not session.problem.goals[name].is_target:
-        inputs.choice(
-            session, ("goals", name, "shape"), spoken(f"{name} shape"), SHAPES, label_visibility="collapsed"
-        )
+        with st.container(gap="xsmall"):
+            _shape_boxes(session, name)
         inputs.points(
             session, ("goals", name, "points"), spoken(f"{name} points"), **_box("20: 0; 50: 0.8; 80: 1")
         )
+
+
+def _shape_boxes(session: StudySession, name: str) -> None:
+    inputs.choice(
+        session, ("goals", name, "shape"), spoken(f"{name} shape"), SHAPES, label_visibility="collapsed"
+    )
+    chosen = session.problem.goal_preference(name)
+    smooth = SMOOTH.get(chosen.shape)
+    if smooth or chosen.steepness is not None:  # one that is left over can still be cleared
+        usual = short(smooth.usual_steepness) if smooth else ""
+        path, label = ("goals", name, "steepness"), spoken(f"{name} steepness")
+        inputs.number(session, path, label, placeholder=usual, help=_STEEPNESS)
 
 
 def can_soften(problem: Problem) -> bool:

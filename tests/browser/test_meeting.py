@@ -213,3 +213,25 @@ def test_nothing_is_cut_off(tab, server, studies, sample):
         tab.settle()
         found[name] = tab.page.evaluate(CUT_OFF)
     assert not any(found.values()), found
+
+
+@pytest.mark.parametrize("window", [{}, PHONE])
+def test_a_smooth_shape_is_chosen_and_then_dragged(window, new_tab, server, studies):
+    study, tab = studies.create(single({"a": "x", "b": "y"}, "x + y <= 9")), new_tab(**window)
+    link = study.token
+    tab.open(f"{server.url}/levels?study={link}")
+    tab.choose("More settings", "Priorities and shapes")
+    expect(tab.field("a steepness")).to_have_count(0)
+    tab.choose("a shape", "exponential")
+    tab.fill("a steepness", -3)
+    tab.choose("More settings", "Curves and limits")
+    box = knob(tab, "82% met at").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 10, y + 26, steps=5)
+    tab.page.mouse.up()
+    expect(tab.page.get_by_text("Only you see this")).to_contain_text(re.compile(r"steepness of a: -3 → \d"))
+    tab.open(f"{server.url}/working?study={link}")
+    tab.switch("All steps at once")
+    tab.sees("With smooth shapes, the level that all reach")

@@ -80,7 +80,7 @@ def scatter(points: Sequence[Sequence[float | None]], solid: bool, **more: Any) 
 
 def contour_lines(problem: Problem, result: Result, axes: Sequence[str], shape: Shape) -> list[Trace]:
     """They depend on the goals' limits and not on the plan, so most rounds of a negotiation share them."""
-    limits = {name: (goal.best, goal.worst, goal.points) for name, goal in result.goals.items()}
+    limits = {name: (goal.best, goal.worst, goal.points, goal.smooth) for name, goal in result.goals.items()}
     held = [value for name, value in result.variables.items() if name not in axes]
     chosen = problem.preferences
     key = fingerprint(problem.model_key, chosen.alpha, chosen.reading, limits, axes, held, shape.points)

@@ -60,3 +60,19 @@ def test_compare_ranks_like_with_like():
     table = [dict(zip(headings, row, strict=True)) for row in rows]
     assert (table[0]["Method"], table[0]["Keeps the tolerances"]) == ("exact", "yes")
     assert all(row["Least, with tolerances"] <= table[0]["Least, with tolerances"] + 1e-4 for row in table)
+
+
+@pytest.mark.parametrize("direction", ["maximize", "minimize"])
+@pytest.mark.parametrize(
+    ("shape", "height"),
+    [("exponential", 0.8), ("exponential", 0.5), ("hyperbolic", 0.75), ("hyperbolic", 0.9)],
+)
+def test_a_smooth_shape_keeps_its_formula_when_it_is_dragged(direction, shape, height):
+    problem = single({"a": "x", "b": "y"}, "x + y = 9", direction=direction)
+    problem = problem.preferring(goals={"a": {"shape": shape}})
+    steps = [(0, Move(1.0)), (2, Move(8.0)), (1, Move(0.0, height))]
+    moved = apply_changes(problem, curves_of(problem)["goal a"].after(steps))
+    left, middle, right = curves_of(moved)["goal a"].handles
+    assert (left.at, right.at, moved.goal_preference("a").shape) == (1, 8, shape)
+    assert middle.height == approx(height, abs=1e-3)
+    assert fgpcore.solve(moved).goals["a"].satisfaction_at(middle.at) == approx(middle.height)

@@ -33,6 +33,7 @@ from fgpcore.analysis.risk import goal_risk
 from fgpcore.analysis.trade_off import Side, frontier
 from fgpcore.methods.catalogue import METHODS, objection
 from fgpcore.methods.solving import solve_fully
+from tests.core.methods.test_quadratic_follower import market
 from tests.support import AWKWARD, single, toml
 
 
@@ -192,3 +193,9 @@ def test_the_working_names_the_route_and_reports_carry_the_version():
     stamp = f"FGP Planner {fgpcore.__version__}"
     assert stamp in report.html().decode() and stamp in latex_document("Lesson", steps)
     assert stamp in dict(report.sections()["Summary"]).values()
+
+
+def test_the_working_gives_a_smooth_shapes_formula_and_a_quadratic_followers_conditions():
+    shaped = fgpcore.load("zimmermann").preferring(goals={"f1": {"shape": "hyperbolic", "steepness": 4}})
+    assert any(r"\tanh" in shown and "s = 4" in shown for step in steps_of(shaped) for shown in step.displays)
+    assert any("concave in its own variables" in step.text for step in steps_of(market(), "stackelberg"))
