@@ -13,10 +13,11 @@ from fgpapp.session.study_session import StudySession, doing
 from fgpapp.text import typeset
 from fgpapp.text.escape import markdown
 from fgpapp.text.placed_numbers import fuzzy_numbers
+from fgpapp.walk.alpha_effect import alpha_effect
 from fgpapp.walk.region import region
 from fgpapp.widgets import inputs
 from fgpapp.widgets.chart import chart
-from fgpapp.widgets.drawing import heading, next_step, search_box, slot
+from fgpapp.widgets.drawing import fold, heading, next_step, search_box, slot
 from fgpcore.crisp import READINGS
 from fgpcore.diagnosis import as_drawn
 from fgpcore.model import change
@@ -55,35 +56,48 @@ def show(session: StudySession) -> None:
         "the teacher, for the whole class" if session.overview.place else who,
         "what each goal could get alone",
     )
-    has_fuzzy_rows = problem.layout.has_fuzzy_rows
-    setting, picture = st.columns(2, gap="large")
+    setting, effect = st.columns(2, gap="large")
     with setting:
         inputs.slider(session, ("alpha",), "How surely (α)" if is_expected else "Least plausibility (α)")
         _proposals(session)
-        readings = {key: reading.title for key, reading in READINGS.items()}
+        _numbers(session)
+    with effect:
+        alpha_effect(session)
+    reading = READINGS[problem.preferences.reading].title
+    if place := fold(f"Reading: {reading}. Change it, or see the region", session.key("reading")):
+        with place:
+            _reading(session)
+    next_step("optima")
+
+
+def _reading(session: StudySession) -> None:
+    """How rough numbers are read, with the region and the constraints that this gives."""
+    problem = session.problem
+    reading, has_fuzzy_rows = problem.preferences.reading, problem.layout.has_fuzzy_rows
+    setting, picture = st.columns(2, gap="large")
+    with setting:
         if has_fuzzy_rows:
+            readings = {key: own.title for key, own in READINGS.items()}
             inputs.choice(session, ("reading",), "How to read a constraint with rough numbers", readings)
-            st.caption(READINGS[problem.preferences.reading].summary)
+            st.caption(READINGS[reading].summary)
         else:
-            split = "optimistic" if is_expected else problem.preferences.reading
+            split = "optimistic" if reading == "expected" else reading
             ways = {split: "Three times: low, likely and high", "expected": "Once, at its expected value"}
             inputs.choice(session, ("reading",), "How to count a goal with rough numbers", ways)
-        _numbers(session)
-    with picture:
-        region(session, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
-        if not is_expected and any(objective.is_fuzzy for objective in problem.objectives):
+        if reading != "expected" and any(objective.is_fuzzy for objective in problem.objectives):
             st.caption(
                 "A goal with rough numbers counts three times from here on: at its low, likely and high "
                 "values."
             )
+    with picture:
+        region(session, problem, Marks(), "alpha", (0.0, 1.0) if has_fuzzy_rows else (), 330)
     if has_fuzzy_rows:
-        trend = "shrinks" if READINGS[problem.preferences.reading].shrinks else "grows"
+        trend = "shrinks" if READINGS[reading].shrinks else "grows"
         which = "with rough numbers begin" if problem.sets else "are"
         st.markdown(
             f"The region {trend} as α rises. At α = {problem.preferences.alpha:g}, the constraints {which}:"
         )
         st.latex(typeset.aligned(typeset.crisp_rows(as_drawn(problem))))
-    next_step("optima")
 
 
 def _numbers(session: StudySession) -> None:

@@ -105,7 +105,7 @@ def _picture(session: StudySession, shown: Shown, baseline: Compared | None, is_
         earlier=before if before and before.keys() == result.variables.keys() else None,
         earlier_name=shown.before_name,
     )
-    drawn_region(session, problem, marks, "plan", height=270)
+    drawn_region(session, problem, marks, "plan", height=260)
 
 
 def plan_cautions(session: StudySession, shown: Shown) -> None:

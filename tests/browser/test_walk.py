@@ -24,6 +24,8 @@ def test_osman_from_the_first_page_to_an_agreed_plan(server, tab, studies):
     tab.click("Open", tab.part("open-osman"))
     tab.sees("The recomputed plan differs from the published one")
     tab.click("Next: Uncertainty")
+    expect(tab.page.locator(".fgp-alphas")).to_contain_text("α = 0α = 0.5α = 1")
+    tab.page.get_by_text("Change it, or see the region").click()
     tab.sees("The region shrinks as α rises")
     tab.click("Next: Individual optima")
     tab.sees("conflict most")
