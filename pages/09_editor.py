@@ -1,4 +1,4 @@
-"""Edits the problem as tables or as text. The draft is saved at every change, valid or not."""
+"""Edits the problem part by part, or as text. The draft is saved at every change, valid or not."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from typing import Any
 import streamlit as st
 
 from fgpapp import shell
-from fgpapp.editor.data import data_grids, paste_box
 from fgpapp.editor.doubts import doubts_to_settle
-from fgpapp.editor.rows import mistakes_in, row_table
+from fgpapp.editor.parts import model_parts
+from fgpapp.editor.rows import mistakes_in
 from fgpapp.editor.saving import DRAFT, content, edit, is_own, replace_draft
 from fgpapp.figures.hierarchy import hierarchy
 from fgpapp.session import versions
 from fgpapp.session.study_session import StudySession, doing, go_after, notify
-from fgpapp.studies.drafts import EDITED_TABLES, Draft, as_text
+from fgpapp.studies.drafts import Draft, as_text
 from fgpapp.studies.uncertain import made_uncertain, uncertain_candidates
 from fgpapp.text.escape import markdown
 from fgpapp.text.wording import count
@@ -42,8 +42,7 @@ _BEHIND = (
 def show(session: StudySession) -> None:
     heading(
         "editor",
-        "Fill in the tables, or paste from a spreadsheet. The draft is saved as you type; the study changes "
-        "only when you use it.",
+        "Edit any part in its place. The draft is saved as you type; the study changes only when you use it.",
     )
     saved = session.study.draft()
     draft = saved or Draft.of(session.problem)
@@ -53,12 +52,12 @@ def show(session: StudySession) -> None:
             doubts_to_settle(session, draft, problem)
     is_ready = problem is not None and not problem.doubts
     views = st.tabs(
-        ["Tables", "Text", "Make numbers uncertain", "Preview"],
+        ["Model", "Text", "Make numbers uncertain", "Preview"],
         key="tab",
         on_change="rerun",
         bind="query-params",
     )
-    for tab, draw in zip(views, (_tables, _text, _uncertain, _preview), strict=True):
+    for tab, draw in zip(views, (_model, _text, _uncertain, _preview), strict=True):
         if tab.open:
             with tab:
                 draw(session, draft, problem, error)
@@ -104,7 +103,7 @@ def _status(draft: Draft, problem: Problem | None, error: InputError | None, is_
     return f":red-badge[Not ready] {markdown(error)}{more}"
 
 
-def _tables(session: StudySession, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
+def _model(session: StudySession, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
     if error and draft.text is not None:
         st.warning(
             "The text has a mistake, so the tables cannot follow it. Correct it on the Text tab, or go back "
@@ -114,38 +113,7 @@ def _tables(session: StudySession, draft: Draft, problem: Problem | None, error:
         with inputs.asking_first("Discard the text's changes", "What you typed since then will be lost."):
             st.button("Yes, discard them", on_click=discard, type="primary")
         return
-    for column, setting in zip(st.columns([1, 2]), ("title", "description"), strict=True):
-        save = partial(_save_setting, session, setting)
-        with column:
-            inputs.bound(
-                session.key("draft", setting),
-                setting.capitalize(),
-                draft.setting(setting),
-                st.text_input,
-                save,
-            )
-    with st.container(horizontal=True):
-        has_data = draft.has_sets or st.toggle(
-            "Data in tables, such as plants by markets", key=session.key("has data")
-        )
-        is_full = st.toggle("More columns: labels, units, owners", key=session.key("all columns"))
-    if has_data:
-        with st.container(border=True, key="data"):
-            paste_box(session)
-            row_table(session, draft, "sets", problem, error, is_full)
-            data_grids(session, draft, error)
-    for name in EDITED_TABLES:
-        if name == "goals" and (is_full or draft.rows("quantities")):
-            row_table(session, draft, "quantities", problem, error, is_full)
-        row_table(session, draft, name, problem, error, is_full)
-
-
-def _save_setting(session: StudySession, setting: str, value: str, seen: str) -> None:
-    edit(
-        session,
-        lambda draft: draft.with_setting(setting, value),
-        lambda draft: draft.setting(setting) == seen,
-    )
+    model_parts(session, draft, problem, error)
 
 
 def _text_of(draft: Draft) -> str:
@@ -158,7 +126,7 @@ def _text_of(draft: Draft) -> str:
 def _text(session: StudySession, draft: Draft, problem: Problem | None, error: InputError | None) -> None:
     if draft.text is None and problem is None and not draft.is_blank:
         st.warning(
-            "The tables have a mistake, so there is no text for them yet. Correct it on the Tables tab."
+            "The tables have a mistake, so there is no text for them yet. Correct it on the Model tab."
         )
         return
 

@@ -62,7 +62,7 @@ def row_table(
     layout = TABLES[name]
     with st.container(gap="xsmall", key=f"table-{name}"):
         note = layout.note + _WITH_SETS.get(name, "") * draft.has_sets
-        st.markdown(f"**{layout.title}** &nbsp; :small[:gray[{markdown(note)}]]")
+        st.caption(markdown(note))
         offered = (
             c
             for c in layout.rare

@@ -148,6 +148,8 @@ def test_a_stale_editor_tab_undoes_nothing(new_tab, meeting):
     first, second = (new_tab(permissions=["clipboard-read", "clipboard-write"]) for _ in range(2))
     for tab in (first, second):
         tab.open(addresses["Facilitator"].replace("compromise", "editor"))
+        tab.sees("wheat + vegetables is at most 100")
+        tab.click("Edit", tab.part("part-constraints"))
     type_rows(first, "constraints", [("land", "wheat + vegetables <= 90")])
     type_rows(second, "constraints", [("jobs", "wheat >= 1")], first=2)
     second.sees("has just been changed elsewhere")

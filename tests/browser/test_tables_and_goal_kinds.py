@@ -21,7 +21,7 @@ def test_from_pasted_tables_to_an_agreed_plan_in_a_grid(new_tab, server):
     tab = new_tab(permissions=["clipboard-read", "clipboard-write"])
     tab.open(server.url)
     tab.click("Start from blank")
-    tab.page.get_by_text("Data in tables, such as").click()
+    tab.click("Edit", tab.part("part-sets"))
     for title, cells in TABLES.items():
         tab.field("The table's name and sets").fill(title)
         tab.field("Its cells, pasted with their labels").fill(cells)
