@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -77,11 +77,13 @@ class Layer(NamedTuple):
 
     def slopes(self, x: Vector) -> tuple[Indices, Indices, Vector]:
         """Return each atom's slope along each column in its argument, as entries that may repeat."""
-        function, arguments = self.function, self.function.inside(self.arguments(x))
+        arguments = self.function.inside(self.arguments(x))
         with np.errstate(all="ignore"):
-            outer = np.clip(function.slope(arguments), -tolerances.ENDLESS, tolerances.ENDLESS)
-        is_root_at_zero = (arguments < tolerances.STEEPEST**-2) & (function.least == 0)
-        outer = np.where(is_root_at_zero, np.clip(outer, -tolerances.STEEPEST, tolerances.STEEPEST), outer)
+            outer = self.function.slope(arguments)
+        if not abs(outer).max() < tolerances.STEEPEST:
+            is_root_at_zero = (arguments < tolerances.STEEPEST**-2) & (self.function.least == 0)
+            most = np.where(is_root_at_zero, tolerances.STEEPEST, tolerances.ENDLESS)
+            outer = np.clip(outer, -most, most)
         scaled = self.weights * outer[self.owners]
         return (
             np.concatenate([self.owners, self.owners]),
@@ -103,7 +105,9 @@ def terms_of(function: Quadratic) -> list[tuple[int, int, float]]:
 
 
 def with_one(x: Vector) -> Vector:
-    return np.concatenate([x, np.ones((*x.shape[:-1], 1))], axis=-1)
+    longer = np.empty((*x.shape[:-1], x.shape[-1] + 1))
+    longer[..., :-1], longer[..., -1] = x, 1.0
+    return longer
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +125,7 @@ class Atoms:
 
     @cached_property
     def key(self) -> str:
-        parts = ((own.function.name, *vars(own.function).values(), *own[1:]) for own in self.layers)
+        parts = ((own.function.name, *astuple(own.function), *own[1:]) for own in self.layers)
         return fingerprint(self.kind, *chain.from_iterable(parts))
 
     @cached_property

@@ -181,6 +181,12 @@ def padded(vector: Vector, size: int) -> Vector:
     return vector if len(vector) >= size else np.concatenate([vector, np.zeros(size - len(vector))])
 
 
+def marked(columns: Indices | Sequence[int], size: int) -> Mask:
+    mask = np.zeros(size, bool)
+    mask[columns] = True
+    return mask
+
+
 def _slopes(left: Quadratic, right: Quadratic) -> tuple[Indices, Vector]:
     """The columns and slopes of a sum."""
     if not len(left.columns) or not len(right.columns):

@@ -13,7 +13,7 @@ from fgpcore.basics import size_limits, tolerances
 from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.atoms import Atoms
 from fgpcore.crisp.extrema import Extrema
-from fgpcore.crisp.functions import Indices, Mask, Ratio, Vector, padded
+from fgpcore.crisp.functions import Indices, Mask, Ratio, Vector, marked, padded
 from fgpcore.crisp.propagation import propagated_bounds
 
 _PASSES_THROUGH_ATOMS = 2
@@ -91,16 +91,16 @@ class Region:
 
     @cached_property
     def is_atom(self) -> Mask:
-        return np.isin(np.arange(self.size), self.atoms.columns if self.atoms else ())
+        return marked(self.atoms.columns if self.atoms else [], self.size)
 
     @cached_property
     def is_curved(self) -> Mask:
         """The atoms, and the columns that they are functions of."""
-        return np.isin(np.arange(self.size), self.under(np.flatnonzero(self.is_atom)))
+        return marked(self.under(np.flatnonzero(self.is_atom)), self.size)
 
     def under(self, columns: Indices) -> Indices:
         """Return these columns, and all that the hidden ones among them are functions of."""
-        is_used = np.isin(np.arange(self.size), columns)
+        is_used = marked(columns, self.size)
         while self.atoms or self.extrema:
             count = is_used.sum()
             is_used = self.atoms.inputs(is_used) if self.atoms else is_used
@@ -258,7 +258,7 @@ class Region:
         So does an atom that is not settled, or that has no value.
         """
         if self.atoms:
-            is_settled = np.allclose(self.atoms.settled(x), x, tolerances.SETTLED, 0.0)
+            is_settled = (abs(self.atoms.settled(x) - x) <= tolerances.SETTLED * abs(x)).all()
             if not is_settled or self.atoms.are_undefined(x).any():
                 return 1.0
         step = np.minimum(1.0, self.upper - self.lower) + tolerances.IN_PLAY_AT_BOUND * self.distances(x)
@@ -279,7 +279,8 @@ class Region:
         rounding = tolerances.ROUNDING * (abs(x) + np.minimum(1.0, self.upper - self.lower))
         x = np.where(self.upper - x <= rounding, self.upper, x)
         x = np.where(x - self.lower <= rounding, self.lower, x) + 0.0
-        return x if self.atoms is None else self.atoms.settled(x)
+        # Under a root, a hair of slack in an abs is worth a real amount.
+        return x if self.atoms is None else self.settled(x)
 
 
 def row_extremes(matrix: sparse.csr_array, sizes: Vector) -> tuple[Vector, Vector]:

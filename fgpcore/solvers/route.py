@@ -37,7 +37,14 @@ from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import linear, scip
 from fgpcore.solvers.engines.ranging import Ranging
 from fgpcore.solvers.questions import Efficient, Extreme, Solve, Subproblem, TieBreak
-from fgpcore.solvers.reductions import choices, holds, magnifying, optimal_face, optimality_conditions
+from fgpcore.solvers.reductions import (
+    choices,
+    holds,
+    magnifying,
+    optimal_face,
+    optimality_conditions,
+    without_atoms,
+)
 
 Question = Model | Subproblem | Extreme | Efficient | TieBreak
 
@@ -154,6 +161,7 @@ ROUTES = (
     Route("linear sum", Subproblem, LINEAR_PROGRAMS, _is_total, sums.raise_linear),
     Route("sum of ratios", Subproblem, NONLINEAR_MODELS, _always, sums.raise_ratios),
     Route("0-1 choices", Extreme, NONLINEAR_GOALS, choices.accepts, _onward(choices.solve)),
+    Route("without atoms", Extreme, NONLINEAR_GOALS, without_atoms.accepts, _onward(without_atoms.solve)),
     Route("Dinkelbach", Extreme, LINEAR_RATIOS, _always, dinkelbach.solve),
     Route("convex optimisation", Extreme, _CONTINUOUS, extremes.may_be_convex, extremes.as_convex),
     Route("global search", Extreme, NONLINEAR_GOALS, _always, extremes.search),

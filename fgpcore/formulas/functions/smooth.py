@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -75,8 +76,15 @@ class Smooth(ABC):
 
     def inside(self, argument: Numbers) -> Numbers:
         """Return the nearest argument at which it has a value."""
-        argument = np.maximum(argument, np.minimum(self.least, 0.0))
-        return np.where(self.has_pole & (argument == 0), tolerances.NEXT_TO_A_POLE, argument)
+        floor, at_zero = self._edges
+        argument = np.maximum(argument, floor)
+        return argument if at_zero is None else np.where(argument == 0, at_zero, argument)
+
+    @cached_property
+    def _edges(self) -> tuple[Numbers, Numbers]:
+        """The lowest argument, and what stands in for 0 if there is a pole. A search asks at every step."""
+        at_zero = np.where(self.has_pole, tolerances.NEXT_TO_A_POLE, 0.0)
+        return np.minimum(self.least, 0.0), at_zero if at_zero.any() else None
 
     def values(self, argument: Numbers) -> Numbers:
         """Return finite values, even outside its domain, where a search may stray."""

@@ -23,7 +23,7 @@ def anywhere(space: Space, budget: Budget) -> Answer:
     lower, upper = space.tight.lower, space.tight.upper
     if (lower > upper).any():
         return Answer("infeasible")
-    guesses = [region.settled(space.tight.snap(x)) for x in _guesses(lower, upper, region.written)]
+    guesses = [space.tight.snap(x) for x in _guesses(lower, upper, region.written)]
     for x in _candidates(space, guesses, budget):
         if region.violation(x) <= tolerances.ROW_NEARLY_EXACT:
             return Answer("optimal", x, 0.0, 0.0)
@@ -46,7 +46,7 @@ def _guesses(lower: Vector, upper: Vector, count: int) -> list[Vector]:
     further = np.where(
         np.isfinite(further), further, np.copysign(np.maximum(2.0, 2 * abs(simplest)), further)
     )
-    return [simplest + share * further for share in (1 / 2, 1 / (2 + count), 0.0)]
+    return [simplest + share * further for share in (1 / 2, 1 / 8, 1 / (32 + count), 0.0)]
 
 
 def _candidates(space: Space, guesses: list[Vector], budget: Budget) -> Iterator[Vector]:

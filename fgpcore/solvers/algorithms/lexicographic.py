@@ -18,7 +18,7 @@ from fgpcore.crisp.model import Model, Row
 from fgpcore.solvers.algorithms.tied_plans import TiedPlans
 from fgpcore.solvers.answer import Answer, SolverError, Tie
 from fgpcore.solvers.budget import Budget
-from fgpcore.solvers.engines import cones, scip
+from fgpcore.solvers.engines import scip
 from fgpcore.solvers.engines.conic import maximize_concave
 from fgpcore.solvers.questions import Criterion, Efficient, Extreme, Phase, Solve, Subproblem, TieBreak
 from fgpcore.solvers.reductions.free_columns import FreeColumns, can_move
@@ -32,6 +32,8 @@ def solve(question: TieBreak, budget: Budget, onward: Solve) -> Answer:
     search = _Phases(question, budget, onward)
     search.run()
     x = search.plans.x
+    if question.region.atoms and x is not question.start:  # rows stood in for some, to within rounding
+        x = question.region.settled(x)
     if x is not question.start and question.tied.region.violation(x) > tolerances.ROW_NEARLY_EXACT:
         raise SolverError("its choice among tied plans breaks a row")
     criteria = [criterion for phase in question.phases for criterion in phase.criteria]
@@ -85,12 +87,18 @@ class _Phases:
     def _briefly(self) -> Budget:
         return self.budget.share(0.25, _SEARCH_SECONDS)
 
-    def _highest(self, free: FreeColumns, function: Quadratic, budget: Budget) -> Answer:
+    def _highest(
+        self, free: FreeColumns, function: Quadratic, budget: Budget, is_relaxed: bool = False
+    ) -> Answer:
+        """If it `is_relaxed`, rows that hold atoms are left out."""
         slopes = free.slopes(function)
         if not slopes.degree or not can_move(free.region).any():
             return Answer("optimal", free.start, 0.0, 0.0)
+        space = self._space_of(free)
         try:
-            return self.onward(Extreme(self._space_of(free), Ratio.whole(slopes), free.start), budget)
+            return self.onward(
+                Extreme(space.linear if is_relaxed else space, Ratio.whole(slopes), free.start), budget
+            )
         except SolverError:  # the earlier phases still stand
             return Answer("stopped")
 
@@ -115,12 +123,12 @@ class _Phases:
                 mix[used] += random.uniform(1, 2, len(used)) * ~plans.region.is_atom[used]
         free, budget = plans.lifted(holds_whole_numbers=self.is_large), self._briefly()
         for sign in (1.0, -1.0):
-            found = self._highest(free, Quadratic.of(0.0, sign * mix), budget)
+            found = self._highest(free, Quadratic.of(0.0, sign * mix), budget, is_relaxed=True)
             if found.status != "optimal":
                 return True
-            other = plans.plan(free, found.x)
+            other = free.outward(found.x)[: len(mix)] if free.region.atoms else plans.plan(free, found.x)
             if abs(mix @ (other - plans.x)) > tolerances.SETTLED_LOCAL:
-                self.seen.append(other)
+                self.seen += [] if free.region.atoms else [other]
                 return True
         return False
 
@@ -204,14 +212,19 @@ class _Phases:
         if self.is_large and self.budget.seconds == 0:
             return None
         region = free.region
+        if region.atoms:
+            columns = range(region.size - len(criteria), region.size)
+            own = [
+                replace(c, pieces=(Ratio.whole(Quadratic.variable(at)),))
+                for at, c in zip(columns, criteria, strict=True)
+            ]
+            found = self.onward(Subproblem(Space(region), own, (), [free.start], "squares"), self._briefly())
+            return found.x[-len(criteria) :].tolist() if found.status == "optimal" else None
         # Tied plans often have no interior. If Clarabel needs one, each row gets a hair of room.
         hair = tolerances.SETTLED * (region.absolute @ np.maximum(region.distances(free.start), 1.0))
         wider = replace(region, row_lower=region.row_lower - hair, row_upper=region.row_upper + hair)
         for rows in (region, wider):
             model = Model(rows, objective=_minus_squares(free, criteria))
-            if rows.atoms:
-                found = cones.maximize(model, free.start, self.budget)
-                return None if found is None else found.x[-len(criteria) :].tolist()
             if peak := maximize_concave(model, free.start, self.budget, least_gain=tolerances.SETTLED):
                 return peak.point[-len(criteria) :].tolist()
         return None

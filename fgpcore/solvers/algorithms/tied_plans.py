@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Quadratic, Ratio, Vector, stacked
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector, marked, stacked
 from fgpcore.crisp.model import Model, Row
 from fgpcore.solvers.answer import Face
 from fgpcore.solvers.questions import Criterion, Subproblem
@@ -68,7 +68,7 @@ class TiedPlans:
         if self.region.atoms:
             pieces = (piece for own in (*self.totals, criteria) for each in own for piece in each.pieces)
             used = [column for ratio in (*self.keep, *pieces) for column in ratio.used.tolist()]
-            self.region = straightened(self.region, self.x, np.isin(np.arange(len(fixed)), used))
+            self.region = straightened(self.region, self.x, marked(used, len(fixed)))
 
         def straight(function: Quadratic) -> Quadratic:
             if function.degree == 2:

@@ -18,7 +18,7 @@ from fgpcore.solvers.questions import Subproblem
 from fgpcore.solvers.reductions.frames import Frame, frame_near
 
 # For models with atoms, which often have several peaks even in one variable.
-_SAMPLES, _MOST_STARTS, _MORE_STARTS = 500, 8, 2
+_SAMPLES, _MOST_STARTS = 500, 8
 _STRIDES, _APART = 4.0, 0.15  # in units
 
 
@@ -108,7 +108,7 @@ class LocalSearch:
         found.append(self.polish(ranked.pop(0)))  # off the clock, since it may have to import SciPy
         # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
         deadline = time.monotonic() + self.budget.seconds / 50
-        for _ in range(min(len(self.own) // 3 + _MORE_STARTS * bool(atoms), 7, len(ranked))):
+        for _ in range(min(len(self.own) // 3, 7, len(ranked))):
             if time.monotonic() > deadline and subproblem.best_of(found) is not None:
                 break
             found.append(self.polish(ranked.pop(0)))

@@ -42,6 +42,7 @@ class FreeColumns:
             np.where(is_equality | (lower >= activity - noise), activity, lower),
             np.where(is_equality | (upper <= activity + noise), activity, upper),
             tuple(name if name in whole.hidden_names else "" for name in names),
+            extrema=whole.extrema if whole.atoms else None,
             atoms=whole.atoms,
             origin=np.trim_zeros(padded(whole.origin, whole.size)[self.columns], "b"),
         )

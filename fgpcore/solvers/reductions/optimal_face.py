@@ -47,24 +47,20 @@ def on_face(region: Region, face: Face) -> Region:
     point, fixed = face.point[: region.size], face.fixed[: region.size]
     tight = np.append(face.tight, np.zeros(len(region.row_names), bool))[: len(region.row_names)]
     activity = region.matrix @ point
-    if region.atoms:  # the point is a hair off its rows, and the face has to pass through it
-        sides = {
-            side: np.where(tight, activity, getattr(region, side)) for side in ("row_lower", "row_upper")
-        }
-        held = (np.where(fixed & ~region.is_atom, point, far) for far in (-np.inf, np.inf))
-        return straightened(replace(region.within(*held), **sides), point, fixed)
     is_low = activity - region.row_lower < region.row_upper - activity
-    nearer = np.where(is_low, region.row_lower, region.row_upper)
+    # With atoms, the point is a hair off its rows, and the face has to pass through it.
+    nearer = activity if region.atoms else np.where(is_low, region.row_lower, region.row_upper)
+    is_still = fixed & ~region.is_atom
     region = replace(
         region,
-        lower=np.where(fixed, point, region.lower),
-        upper=np.where(fixed, point, region.upper),
+        lower=np.where(is_still, point, region.lower),
+        upper=np.where(is_still, point, region.upper),
         row_lower=np.where(tight, nearer, region.row_lower),
         row_upper=np.where(tight, nearer, region.row_upper),
     )
-    if face.level is None:
-        return region
-    return region.with_more_rows(face.level, face.level @ face.point, face.level @ face.point)
+    if face.level is not None:
+        region = region.with_more_rows(face.level, face.level @ face.point, face.level @ face.point)
+    return straightened(region, point, fixed)
 
 
 def _flattened(function: Quadratic, face: Face) -> Quadratic:

@@ -14,7 +14,7 @@ from scipy import sparse
 from fgpcore.basics import tolerances
 from fgpcore.crisp.composition import as_norm
 from fgpcore.crisp.curvature import as_squares
-from fgpcore.crisp.functions import Mask, Quadratic, Vector, stacked
+from fgpcore.crisp.functions import Mask, Quadratic, Vector, marked, stacked
 from fgpcore.crisp.region import Region
 from fgpcore.formulas.functions.power import Power
 from fgpcore.solvers.reductions.free_columns import can_move
@@ -24,7 +24,7 @@ def unbent(function: Quadratic, size: int) -> tuple[Mask, sparse.csr_array]:
     """Return the columns to fix, and the rows to keep level, for a quadratic to equal its tangent."""
     squares = as_squares(function, size) or as_squares(function * -1.0, size)
     if squares is None:
-        return np.isin(np.arange(size), function.pairs), sparse.csr_array((0, size))
+        return marked(function.pairs, size), sparse.csr_array((0, size))
     return squares.determined, squares.rows[np.flatnonzero(abs(squares.rows) @ ~squares.determined)]
 
 
@@ -58,18 +58,11 @@ def straightened(region: Region, x: Vector, is_held: Mask) -> Region:
         level.append(layer.linear_part(size)[np.flatnonzero(is_plain)][:, :size])
         is_held[layer.first[has_inner[layer.owners]]] = is_held[layer.second[has_inner[layer.owners]]] = True
     rows = sparse.vstack(level, "csr")
-    region = replace(region, lower=lower, atoms=atoms.kept(~is_held[:-1]))
-    return _without_constant_atoms(_fixed(region.with_more_rows(rows, rows @ x, rows @ x), fixed, x), x)
-
-
-def _fixed(region: Region, fixed: Mask, x: Vector) -> Region:
-    return replace(region, lower=np.where(fixed, x, region.lower), upper=np.where(fixed, x, region.upper))
-
-
-def _without_constant_atoms(region: Region, x: Vector) -> Region:
-    while region.atoms:
-        is_constant = region.atoms.follow(~can_move(region) & ~region.is_atom) & region.is_atom
-        if not is_constant.any():
-            break
-        region = replace(_fixed(region, is_constant, x), atoms=region.atoms.kept(~is_constant))
-    return region
+    is_kept = region.is_atom & ~is_held[:-1]
+    region = replace(region, lower=lower).with_more_rows(rows, rows @ x, rows @ x)
+    while True:  # an atom of columns that can no longer move is a constant
+        region = region.within(np.where(fixed, x, -np.inf), np.where(fixed, x, np.inf))
+        fixed = atoms.follow(~can_move(region) & ~is_kept) & is_kept
+        if not fixed.any():
+            return replace(region, atoms=atoms.kept(is_kept))
+        is_kept &= ~fixed
