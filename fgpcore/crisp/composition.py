@@ -14,7 +14,8 @@ from scipy import sparse
 
 from fgpcore.crisp.atoms import ONE, Atom, terms_of
 from fgpcore.crisp.curvature import as_squares, is_concave
-from fgpcore.crisp.functions import Mask, Quadratic, Vector
+from fgpcore.crisp.functions import Mask, Quadratic, Vector, marked
+from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
 from fgpcore.formulas.functions.power import ITSELF, Power
 from fgpcore.formulas.functions.smooth import CONCAVE, CONVEX
@@ -48,15 +49,18 @@ def squared_terms(argument: Quadratic, atoms: Mapping[int, Atom], size: int) -> 
     return sparse.vstack(blocks, "csr") if blocks else None
 
 
-def convex_relaxation(region: Region, raised: Sequence[Quadratic]) -> Relaxation | None:
-    """Return None unless the region is convex, and the atoms leave each of the `raised` functions concave."""
-    atoms = region.atoms
+def convex_relaxation(model: Model) -> Relaxation | None:
+    """Return None unless the model is convex. Its rows must be at 0 or above."""
+    region, atoms = model.region, model.region.atoms
     assert atoms is not None
-    size, is_atom = region.size, region.is_atom
+    size, raised = model.size, [model.objective, *(row.body for row in model.rows)]
+    is_atom = marked(atoms.columns, size)
     if any(is_atom[function.pairs].any() for function in raised):
         return None
-    larger, smaller = _wishes(region, raised)
-    *_, low, high = atoms.intervals(*region.implied_bounds)
+    larger, smaller = _wishes(region, raised, size)
+    if (larger & smaller)[atoms.columns].any() or not all(map(is_concave, raised)):
+        return None
+    low, high = region.argument_bounds
     sides, norms = np.zeros(size + 1), {}
     for layer in reversed(atoms.layers):
         up, down = larger[layer.columns], smaller[layer.columns]
@@ -91,9 +95,11 @@ def as_norm(atom: Atom, atoms: Mapping[int, Atom], is_atom: Mask) -> sparse.csr_
     return None if rows is None or np.append(is_atom, False)[rows.indices].any() else rows
 
 
-def _wishes(region: Region, raised: Sequence[Quadratic]) -> tuple[Mask, Mask]:
+def _wishes(region: Region, raised: Sequence[Quadratic], size: int) -> tuple[Mask, Mask]:
     """Return the columns that something would like larger, and smaller. Both end in a spare entry."""
-    larger, smaller = np.append(region.lower > -np.inf, False), np.append(region.upper < np.inf, False)
+    larger, smaller = (
+        marked(np.flatnonzero(np.isfinite(own)), size + 1) for own in (region.lower, region.upper)
+    )
     matrix = region.matrix
     rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
     pulls = [(function.columns, function.slopes) for function in raised]

@@ -187,6 +187,12 @@ class Region:
         return lower, upper
 
     @cached_property
+    def argument_bounds(self) -> tuple[Vector, Vector]:
+        """What the implied bounds allow each atom's argument."""
+        assert self.atoms is not None
+        return self.atoms.intervals(*self.implied_bounds)[2:]
+
+    @cached_property
     def absolute(self) -> sparse.csr_array:
         """The size of each entry of the matrix."""
         matrix = self.matrix

@@ -167,7 +167,7 @@ def find_ranges(
 def _require_no_pole(problem: Problem, space: Space, start: Vector, budget: Budget) -> None:
     """Raise NoPlan unless everything that an atom divides by stays on one side of 0."""
     if atoms := space.region.atoms:
-        *_, lows, highs = atoms.intervals(*space.region.implied_bounds)
+        lows, highs = space.region.argument_bounds
         for at in np.flatnonzero((lows <= 0) & (highs >= 0)).tolist():
             _, function, argument, text, _ = atoms.each[at]
             if function.has_pole and function.least <= 0:

@@ -11,7 +11,7 @@ from scipy import sparse
 from fgpcore.basics import tolerances
 from fgpcore.crisp.atoms import Layer, with_one
 from fgpcore.crisp.composition import Relaxation, convex_relaxation
-from fgpcore.crisp.curvature import as_squares, is_concave
+from fgpcore.crisp.curvature import as_squares
 from fgpcore.crisp.functions import Indices, Mask, Quadratic, Vector, stacked
 from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region, row_extremes
@@ -31,12 +31,13 @@ def maximize(model: Model, start: Vector, budget: Budget) -> Answer | None:
 
     The model's rows are at 0 or above, and a change of 1 in one of them is large. `start` sets the units.
     """
-    region, conditions = model.widened_region(), [row.body for row in model.rows]
-    raised = [model.objective, *conditions]
-    relaxation = convex_relaxation(region, raised) if all(map(is_concave, raised)) else None
-    if relaxation is None:
+    if (relaxation := convex_relaxation(model)) is None:
         return None
-    x, unit = start, np.maximum(abs(start), scale_from_bounds(region))
+    region, conditions = model.widened_region(), [row.body for row in model.rows]
+    x, unit = (
+        start,
+        np.maximum(abs(start), np.append(scale_from_bounds(model.region), np.ones(len(model.hidden)))),
+    )
     for _ in range(_MOST_FRAMES):
         program = _Program(region, relaxation, x, unit)
         with budget.journal.step("Clarabel"):
