@@ -138,6 +138,11 @@ class Atoms:
             groups.setdefault((depth, atom.function.name), []).append(at)
         return [Layer.of(self.each, groups[key]) for key in sorted(groups)]
 
+    @cached_property
+    def _limited_layers(self) -> list[Layer]:
+        """Those with a function that lacks a value somewhere."""
+        return [own for own in self.layers if np.any(np.isfinite(own.function.least) | own.function.has_pole)]
+
     def kept(self, is_kept: Mask) -> Atoms | None:
         """Return those whose columns are marked, or None if there are none."""
         if is_kept[self.columns].all():
@@ -161,7 +166,7 @@ class Atoms:
     def are_undefined(self, x: Vector) -> Mask:
         """Return which atoms have no value at a settled point, by more than rounding."""
         undefined, x = np.zeros(len(self.each), bool), with_one(x)
-        for layer in self.layers:
+        for layer in self._limited_layers:
             own = layer.arguments(x)
             sizes = layer._replace(weights=abs(layer.weights)).arguments(abs(x))
             is_a_hair_below = (own < 0) & (own >= -tolerances.ROW_KEPT * sizes)

@@ -13,7 +13,9 @@ import numpy as np
 
 from fgpcore.basics import size_limits, tolerances
 from fgpcore.crisp.classes import NONLINEAR_GOALS, ProblemClass
+from fgpcore.crisp.composition import convex_relaxation
 from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector, padded
+from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region
 from fgpcore.solvers.answer import Answer, SolverError
 from fgpcore.solvers.budget import Budget
@@ -52,6 +54,11 @@ class Space:
     @property
     def is_large(self) -> bool:
         return self.size >= _LARGE and len(self.region.row_names) >= _LARGE // 4
+
+    @cached_property
+    def may_be_convex(self) -> bool:
+        """False if its atoms make the region itself nonconvex, whatever is asked of it."""
+        return not self.region.atoms or convex_relaxation(Model(self.region)) is not None
 
     def is_linear_for(self, ratios: Iterable[Ratio]) -> bool:
         """Return whether linear programs alone can optimise these ratios here."""

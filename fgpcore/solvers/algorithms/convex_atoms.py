@@ -27,6 +27,8 @@ _MOST_STEPS = 30
 
 
 def solve(subproblem: Subproblem, budget: Budget) -> Answer:
+    if not subproblem.space.may_be_convex:
+        raise Declined("not convex")
     start = subproblem.best_of(subproblem.starts, tolerances.SETTLED_LOCAL)
     if start is not None and subproblem.score(start) >= subproblem.ceiling:
         return Answer("optimal", start, subproblem.score(start), 0.0)

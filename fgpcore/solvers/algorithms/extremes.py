@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from fgpcore.basics import tolerances
-from fgpcore.crisp.functions import Ratio, Vector
+from fgpcore.crisp.functions import Ratio, Vector, marked
 from fgpcore.solvers.algorithms import convex, nonconvex, rays
 from fgpcore.solvers.answer import Answer, Declined, Status
 from fgpcore.solvers.budget import Budget
@@ -19,6 +19,7 @@ from fgpcore.solvers.questions import Criterion, Extreme, Subproblem
 from fgpcore.solvers.space import Space
 
 _BOX_REACHES = (10.0, 1e3, 1e5, 1e7)
+_FURTHER_REACHES = (1e9, 1e11)  # a root or a logarithm can peak very far out
 _OPEN_PROOF_SECONDS = 2.0
 _MOST_REFINEMENTS = 5
 _FINER = 10  # a range is proven to this part of the gap, since everything else is measured by it
@@ -27,7 +28,7 @@ _FEW_CURVED = 12  # variables; beyond, no nonconvex proof is to be had in a mome
 
 def may_be_convex(extreme: Extreme) -> bool:
     """On a few bounded variables, a local search finds a ratio's level sooner."""
-    return (
+    return extreme.space.may_be_convex and (
         extreme.ratio.denominator.degree == 0 or extreme.space.size > _FEW_CURVED or not _is_closed(extreme)
     )
 
@@ -40,6 +41,8 @@ def as_convex(extreme: Extreme, budget: Budget) -> Answer:
         if found.point is None:
             break
         x = found.x
+        if space.region.atoms and _may_run_away(space, ratio, x):
+            break
         if unit <= tolerances.LOOSE**2 * space.local_scale(ratio, x):
             return _in_own_unit(found, ratio, unit)
     raise Declined("stalled")
@@ -62,7 +65,9 @@ def search(extreme: Extreme, budget: Budget) -> Answer:
         if near.point is not None and (way_out := rays.towards_a_pole(space, ratio, near.x, start)):
             return way_out
     if not _is_closed(extreme):
-        found = _in_open_region(space, ratio, start, budget)
+        found = (_in_open_region_of_atoms if space.region.atoms else _in_open_region)(
+            space, ratio, start, budget
+        )
     else:
         found = _in_closed_region(space, ratio, [start], budget)
     return (found.point is not None and rays.towards_a_pole(space, ratio, found.x, start)) or found
@@ -126,8 +131,7 @@ def _in_closed_region(space: Space, ratio: Ratio, starts: list[Vector], budget: 
 def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -> Answer:
     """Searches ever larger boxes for a peak or a way out, before SCIP meets an open region."""
     origins = [f.origin for f in (ratio.numerator, ratio.denominator) if f.origin is not None]
-    is_own = ~space.region.is_atom
-    size = max(1.0, float(abs(np.array([space.unit, start, *origins]) * is_own).max()))
+    size = max(1.0, float(abs(np.array([space.unit, start, *origins])).max()))
     first: Answer | None = None
     best = horizon = Answer("feasible", start, -math.inf)
     for reach in _BOX_REACHES:
@@ -139,7 +143,7 @@ def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -
         best = (
             near if near.value > best.value + tolerances.SETTLED * space.local_scale(ratio, near.x) else best
         )
-        if abs(near.x * is_own).max() > reach * size / 2:
+        if abs(near.x).max() > reach * size / 2:
             far = _in_closed_region(space.boxed(2 * reach * size), ratio, [near.x], budget.without_proofs())
             way_out = rays.curved_horizon(space, ratio, near.x, [far.x - near.x, near.x], budget)
             if way_out.value == math.inf:
@@ -162,3 +166,59 @@ def _in_open_region(space: Space, ratio: Ratio, start: Vector, budget: Budget) -
             status: Status = "optimal" if best.ray is None else "unbounded"
             return Answer(status, best.x, best.value, budget.gap / _FINER * unit, best.ray)
     return Answer("feasible", best.x, best.value, ray=best.ray)
+
+
+def _in_open_region_of_atoms(space: Space, ratio: Ratio, start: Vector, budget: Budget) -> Answer:
+    """Local searches of ever larger boxes find a peak or a way out.
+
+    SCIP takes a large enough number for endless, so its proof counts only where the gains have died out.
+    """
+    own = slice(space.region.written)
+    size = max(1.0, float(abs(np.array([space.unit[own], start[own]])).max()))
+    first, horizon, is_at_wall = start, None, False
+    best = Answer("feasible", start, ratio(start))
+    for reach in (*_BOX_REACHES, *_FURTHER_REACHES):
+        near = _in_closed_region(space.boxed(reach * size), ratio, [best.x], budget.without_proofs())
+        least = best.value + tolerances.SETTLED_LOCAL * space.local_scale(ratio, best.x)
+        if near.point is None or near.value <= least:
+            if reach >= _BOX_REACHES[-2]:
+                break
+            continue
+        best, step = Answer("feasible", near.x, near.value), near.x - best.x
+        first = near.x if first is start else first
+        if is_at_wall := abs(near.x[own]).max() > reach * size / 2:
+            way_out = rays.curved_horizon(space, ratio, near.x, [step, near.x], budget)
+            if way_out.value == math.inf:
+                return replace(way_out, point=first)
+            horizon = way_out if way_out.ray is not None else horizon
+    share, unit = budget.share(1, 2 * _OPEN_PROOF_SECONDS), _unit_near(space, ratio, [first])
+    if horizon and horizon.value >= best.value - tolerances.SETTLED_LOCAL * unit:
+        if horizon.value > ratio(first) + tolerances.NO_GAIN * unit and share.proof_seconds > 0:
+            level, gap = (horizon.value - ratio(first)) / unit, budget.gap / _FINER
+            proof = nonconvex.beat(_subproblem(space, ratio, [first], unit), level + gap, first, share, True)
+            return replace(horizon, point=first, gap=gap * unit) if proof.status == "infeasible" else best
+    elif is_at_wall:
+        return best
+    found = _in_closed_region(space, ratio, [best.x], share)
+    if found.point is None or (
+        abs(found.x[own]).max() <= reach * size and not _may_run_away(space, ratio, found.x)
+    ):
+        return found
+    is_same = found.bound <= best.value + budget.gap * unit
+    return (
+        replace(best, status=found.status, gap=max(0.0, found.bound - best.value))
+        if is_same
+        else Answer("feasible", found.x, found.value)
+    )
+
+
+def _may_run_away(space: Space, ratio: Ratio, x: Vector) -> bool:
+    """Return whether a ratio of atoms loses nothing when its unbounded variables go twice as far out."""
+    region, (lower, upper) = space.region, space.region.implied_bounds
+    is_open = np.isinf(np.where(x > 0, upper, lower)) & marked(region.under(ratio.used), region.size)
+    is_far = is_open & ~region.is_atom & (abs(x) > _BOX_REACHES[0])
+    if not is_far.any():
+        return False
+    further = region.settled(x * (1 + is_far))
+    least = ratio(x) - tolerances.SETTLED_LOCAL * space.local_scale(ratio, x)
+    return region.violation(further) <= tolerances.ROW_KEPT and ratio(further) >= least

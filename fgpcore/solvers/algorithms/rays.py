@@ -19,7 +19,7 @@ from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import linear
 from fgpcore.solvers.space import Space
 
-_FAR_OUT = (1e4, 1e6, 1e8)  # times the plan's own size
+_FAR_OUT = (1e4, 1e8, 1e12)  # times the plan's own size
 _UNDIMINISHED = 0.9
 
 
@@ -81,11 +81,14 @@ def _horizon_of_atoms(
             continue
         values = ratio.values(np.array(far))
         earlier, last = np.diff(values)[-2:]
-        if values[-1] > size_limits.MAGNITUDE or last > _UNDIMINISHED * earlier > 0:
+        if (values[-1] > size_limits.MAGNITUDE and last >= 0) or last > _UNDIMINISHED * earlier > 0:
             return Answer("unbounded", x, math.inf, 0.0, ray)
-        limit = values[-1] + (last**2 / (earlier - last) if earlier > last > 0 else 0.0)
-        if min(earlier, last) >= -tolerances.NOISE * abs(limit) and limit > best.value:
-            best = Answer("unbounded", x, float(limit), 0.0, ray)
+        has_died_out = (
+            abs(last)
+            <= tolerances.NEGLIGIBLE * space.local_scale(ratio, x) + tolerances.CLEARLY_DIFFERENT * earlier
+        )
+        if has_died_out and values[-1] > best.value:
+            best = Answer("unbounded", x, float(values[-1]), 0.0, ray)
     return best
 
 

@@ -71,6 +71,7 @@ def test_a_standard_deviation_is_known_to_be_convex(without_scip):
         ("-x - y", ["sqrt(x - 5) + y >= 0"], -5),
         ("-x*log(x) - y", ["x <= 1"], 1 / math.e),
         ("sqrt(x) - 0.001*x - y", [], 250),
+        ("40*x^0.3*y^0.6 - 2*x - 3*y", [], (40 * 0.15**0.3 * 0.2**0.6) ** 10 / 10),  # a peak far out
         ("x*exp(-x) - y", [], 1 / math.e),
         ("log(x) - x - y", [], -1),
         ("-x - y", ["1/x + 4/y <= 1"], -9),
@@ -99,6 +100,7 @@ def test_whole_numbers():
         ("log(1 + x) - y", [], "unbounded", "x can grow without limit"),
         ("x^1.5 - y", [], "unbounded", "x can grow without limit"),
         ("-log(x) - y", ["x <= 5"], "unbounded", "“log(x)” falls without limit"),
+        ("1 - exp(-x) - y", [], "unbounded", "approaches 1 but never"),
         ("-1/sqrt(1 + x) - y", [], "unbounded", "approaches"),
         ("-sqrt(y) - 1/x - 1/(x + 1) - 1/(x + 2)", ["x <= 5"], "undefined", "“1/x” reaches zero at x = 0"),
         ("sqrt(x - 5)", ["x <= 1"], "infeasible", "keep what “sqrt(x - 5)” is taken of at 0 or more"),
@@ -117,8 +119,9 @@ def test_the_smallest_repair_of_a_curved_constraint_works():
     assert fgpcore.solve(fgpcore.model.apply_changes(problem, remedy.changes)).status == "optimal"
 
 
-def test_a_missing_bound_is_named():
-    result = fgpcore.solve(single("x", "y = sqrt(x)"), time_limit=3)
+@pytest.mark.parametrize(("goal", "row"), [("x", "y = sqrt(x)"), ("log(log(2 + x))", "y <= 1")])
+def test_a_missing_bound_is_named(goal, row):
+    result = fgpcore.solve(single(goal, row), time_limit=3)
     assert result.status == "feasible" and "give x a realistic min and max" in result.messages[0]
 
 
