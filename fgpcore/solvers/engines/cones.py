@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
@@ -12,7 +12,7 @@ from fgpcore.basics import tolerances
 from fgpcore.crisp.atoms import Layer, with_one
 from fgpcore.crisp.composition import Relaxation, convex_relaxation
 from fgpcore.crisp.curvature import as_squares
-from fgpcore.crisp.functions import Indices, Mask, Quadratic, Vector, stacked
+from fgpcore.crisp.functions import Indices, Mask, Quadratic, Vector, marked, stacked
 from fgpcore.crisp.model import Model
 from fgpcore.crisp.region import Region, row_extremes
 from fgpcore.formulas.functions.power import ITSELF, Power
@@ -51,6 +51,15 @@ def maximize(model: Model, start: Vector, budget: Budget) -> Answer | None:
             break
         unit = np.maximum(abs(x), unit / tolerances.LOOSE)
     return None
+
+
+class _Sides(NamedTuple):
+    """The finite sides of the bounds and the linear rows, which are counted through in that order."""
+
+    place: slice  # of their duals
+    listed: Indices  # for each side, its bound or row
+    ends: Vector
+    is_equality: Mask  # for each bound or row
 
 
 class _Program:
@@ -125,85 +134,75 @@ class _Program:
         )
         return self._add(rows, clarabel.SecondOrderConeT(rows.shape[0]))
 
-    def solve(self, objective: Quadratic, conditions: list[Quadratic], budget: Budget) -> Answer:
-        region, size, sides = self.region, self.size, self.relaxation.sides
-        is_straight = np.array([own.degree < 2 for own in conditions], bool)
-        straight = [own for own in conditions if own.degree < 2]
-        matrix = sparse.vstack([sparse.eye_array(size), region.matrix, stacked(straight, size)], "csr")
-        lower = np.concatenate([region.lower, region.row_lower, [-own.constant for own in straight]])
-        upper = np.concatenate([region.upper, region.row_upper, np.full(len(straight), np.inf)])
+    def _add_linear(self, conditions: list[Quadratic]) -> _Sides:
+        """Add the bounds, then the region's rows, and then these linear conditions."""
+        region = self.region
+        matrix = sparse.vstack(
+            [sparse.eye_array(self.size), region.matrix, stacked(conditions, self.size)], "csr"
+        )
+        lower = np.concatenate([region.lower, region.row_lower, [-own.constant for own in conditions]])
+        upper = np.concatenate([region.upper, region.row_upper, np.full(len(conditions), np.inf)])
         equal = np.flatnonzero(lower == upper)
         over, under = (np.flatnonzero(np.isfinite(side) & (lower < upper)) for side in (lower, upper))
-        listed, signs = (
-            np.concatenate([equal, over, under]),
-            np.repeat([1.0, -1.0], [len(equal) + len(over), len(under)]),
-        )
+        listed = np.concatenate([equal, over, under])
+        signs = np.repeat([1.0, -1.0], [len(equal) + len(over), len(under)])
         ends = np.concatenate([lower[equal], lower[over], upper[under]])
         largest = row_extremes(matrix, abs(matrix.data) * self.unit[matrix.indices])[1][listed]
         scale = signs / np.maximum(largest, abs(ends))  # so that a loose bound cannot loosen the tolerance
-        linear = sparse.diags_array(scale) @ sparse.hstack(
-            [matrix[listed], sparse.csr_array(-ends[:, None])], "csr"
-        )
-        of_linear = self._add(
-            linear, clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(over) + len(under))
-        )
-        of_curved = [self._add_concave(own) for own in conditions if own.degree == 2]
-        first_of_atoms = self._add(sparse.csr_array((0, size + 1))).start
+        rows = sparse.hstack([matrix[listed], sparse.csr_array(-ends[:, None])], "csr")
+        cones = clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(over) + len(under))
+        return _Sides(self._add(sparse.diags_array(scale) @ rows, *cones), listed, ends, lower == upper)
+
+    def _add_atoms(self) -> None:
+        sides = self.relaxation.sides
         for rows, cones in self._atom_blocks:
             self._add(rows, *cones)
         for column, rows in self.relaxation.norms.items():
-            whole = sparse.vstack([_selecting(np.array([column]), size), rows], "csr") / self.unit[column]
-            self._add(whole, clarabel.SecondOrderConeT(whole.shape[0]))
+            whole = sparse.vstack([_selecting(np.array([column]), self.size), rows], "csr")
+            self._add(whole / self.unit[column], clarabel.SecondOrderConeT(whole.shape[0]))
         for atom in (atom for atom in self.atoms.each if sides[atom.column] and atom.argument.degree == 2):
             self._add_concave((atom.argument - Quadratic.variable(atom.column)) * sides[atom.column])
 
-        used = np.flatnonzero(~region.is_atom | (sides != 0))
+    def solve(self, objective: Quadratic, conditions: list[Quadratic], budget: Budget) -> Answer:
+        size, is_straight = self.size, np.array([own.degree < 2 for own in conditions], bool)
+        linear = self._add_linear([own for own in conditions if own.degree < 2])
+        curved = [self._add_concave(own) for own in conditions if own.degree == 2]
+        of_atoms = slice([linear.place, *curved][-1].stop, None)
+        self._add_atoms()
+
+        used = np.flatnonzero(~self.region.is_atom | (self.relaxation.sides != 0))
         rows = sparse.vstack(self._blocks, "csr") @ sparse.diags_array(np.append(self.unit, 1.0))
         inner = Frame(np.zeros(size), self.unit).function(objective)
-        bend = sparse.triu(-inner.hessian(size)[used][:, used], format="csc")
-        constants = rows[:, [size]].toarray().ravel()
-        solution = run_clarabel(
-            budget,
-            bend,
-            -inner.dense(size)[used],
-            -rows[:, used].tocsc(),
-            constants,
-            self._cones,
-            even_if_stalled=True,
-        )
+        costs = sparse.triu(-inner.hessian(size)[used][:, used], format="csc"), -inner.dense(size)[used]
+        limits = -rows[:, used].tocsc(), rows[:, [size]].toarray().ravel(), self._cones
+        solution = run_clarabel(budget, *costs, *limits, even_if_stalled=True)
         if solution is None or not np.isfinite(solution.x).all():
             return Answer("stopped")
 
-        x, duals, slacks = np.zeros(size), np.array(solution.z), np.array(solution.s)
+        x, duals, slacks = np.zeros(size), np.array(solution.z), np.array(solution.s)[linear.place]
         x[used] = np.array(solution.x) * self.unit[used]
-        is_pressed = abs(duals[of_linear]) > np.maximum(slacks[of_linear], tolerances.SETTLED_LOCAL)
-        binds = np.zeros(len(lower), bool)
-        binds[equal] = binds[listed[is_pressed]] = True
-        is_at_bound = (is_pressed | (slacks[of_linear] < tolerances.SETTLED)) & (listed < size)
-        point = self._cleaned(x, listed[is_at_bound], ends[is_at_bound])
-        fixed, tight, of_straight = np.split(binds, [size, size + len(region.row_names)])
-        fixed |= self._pressed_atoms(rows[first_of_atoms:], duals[first_of_atoms:])
+        is_pressed = abs(duals[linear.place]) > np.maximum(slacks, tolerances.SETTLED_LOCAL)
+        is_at_bound = (is_pressed | (slacks < tolerances.SETTLED)) & (linear.listed < size)
+        point = self._cleaned(x, linear.listed[is_at_bound], linear.ends[is_at_bound])
+        binds = linear.is_equality | marked(linear.listed[is_pressed], len(linear.is_equality))
+        fixed, tight, of_straight = np.split(binds, [size, size + len(self.region.row_names)])
         further = np.zeros(len(conditions), bool)
         further[is_straight] = of_straight
-        for at, place in zip(np.flatnonzero(~is_straight).tolist(), of_curved, strict=True):
-            further[at] = duals[place][:2].sum() > tolerances.SETTLED_LOCAL
+        further[~is_straight] = [duals[place][:2].sum() > tolerances.SETTLED_LOCAL for place in curved]
+        face = Face(
+            point, fixed | self._pressed_atoms(rows[of_atoms], duals[of_atoms]), tight, further=further
+        )
         is_solved = solution.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
-        value = objective(x)
-        gap = max(0.0, inner.constant - solution.obj_val_dual - value)
-        face = Face(point, fixed, tight, further=further)
-        return Answer("optimal" if is_solved else "feasible", point, value, gap, face=face)
+        gap = max(0.0, inner.constant - solution.obj_val_dual - objective(x))
+        return Answer("optimal" if is_solved else "feasible", point, objective(x), gap, face=face)
 
     def _cleaned(self, x: Vector, columns: Indices, bounds: Vector) -> Vector:
         """Return the point with these columns on their bounds, unless that breaks a row."""
-        x = self.region.snap(x)
-        clean = x.copy()
+        region, clean = self.region, x.copy()
         clean[columns] = bounds
-        clean = self.region.snap(clean)
-        return (
-            clean
-            if self.region.violation(clean) <= max(self.region.violation(x), tolerances.ROW_NEARLY_EXACT)
-            else x
-        )
+        x, clean = region.snap(x), region.snap(clean)
+        is_harmless = region.violation(clean) <= max(region.violation(x), tolerances.ROW_NEARLY_EXACT)
+        return clean if is_harmless else x
 
     def _pressed_atoms(self, rows: sparse.csr_array, duals: Vector) -> Mask:
         """Return the atoms whose cones have a dual. Their arguments are the same in every optimum."""
