@@ -39,6 +39,7 @@ class HiddenVariables:
         self.rough_atoms: set[str] = set()  # those with a fuzzy number inside
         self.needs_format_4 = False
         self._names: dict[Hashable, str] = {}
+        self._depths: dict[str, int] = {}
         self._pieces = self._terms = 0
 
     @staticmethod
@@ -114,8 +115,14 @@ class HiddenVariables:
             self._pieces += len(hidden.pieces)
             self._terms += sum(map(len, hidden.pieces))
             self.require_room(self._pieces, self._terms)
+            depth = 1 + max((self._depths.get(name, 0) for name in hidden.inputs), default=0)
+            if isinstance(hidden.function, Smooth) and depth > size_limits.NESTING:
+                raise InputError(
+                    f"functions and products are nested deeper than the limit of {size_limits.NESTING}",
+                    "Give an inner part its own variable, and tie it with an = constraint.",
+                )
             self._names[key] = name = f"{hidden.function.name}#{len(self._names) + 1}"
-            self.by_name[name] = hidden
+            self.by_name[name], self._depths[name] = hidden, depth
             is_rough = any(factors for piece in hidden.pieces for _, factors in piece)
             if isinstance(hidden.function, Smooth) and (is_rough or self.rough_atoms & {*hidden.inputs}):
                 self.rough_atoms.add(name)

@@ -168,3 +168,13 @@ def test_it_is_saved_in_format_4_and_opens_again(suffix):
     assert fgpcore.solve(pickle.loads(pickle.dumps(again))).variables == approx(
         fgpcore.solve(problem).variables
     )
+
+
+def test_a_long_chain_of_quantities_is_solved_or_refused_by_its_depth():
+    def chain(count):
+        steps = {f"q{at + 1}": f"sqrt(1 + q{at}) + log(1 + sqrt(q{at}))" for at in range(count)}
+        return model({"x": {"max": 5}}, f"q{count} - 0.1*x", quantities={"q0": "x"} | steps)
+
+    assert fgpcore.solve(chain(20)).status == "optimal"
+    with pytest.raises(InputError, match="nested deeper than the limit of 100"):
+        chain(60)
