@@ -26,7 +26,7 @@ from fgpcore.steps import scoring
 from fgpcore.steps.checks import disproven_limits, require_sound_plans
 from fgpcore.steps.goals import fuzzy_goals
 from fgpcore.steps.loose_limits import loose_limits
-from fgpcore.steps.neutral import quick_table
+from fgpcore.steps.neutral import is_cheap, quick_table
 from fgpcore.steps.optima import individual_optima
 from fgpcore.steps.pins import run_around_pins
 from fgpcore.steps.result import DoubtResult, Result
@@ -86,7 +86,7 @@ def solve_fully(problem: Problem, report: Report = silent, through: float = math
         messages = [*solved.result.messages, *(remedy.text for remedy in remedies)]
         result = solved.result.model_copy(update={"remedies": remedies, "messages": messages})
         solved = Solved(result, solved.run, True)
-    if solved.run and (solved.result.has_plan or solved.is_clash):
+    if solved.run and (solved.result.has_plan or solved.is_clash) and not solved.result.payoff:
         solved = replace(solved, result=with_quick_table(solved.result, solved.run, budget))
     return solved
 
@@ -208,6 +208,8 @@ def attempt(
             solved = _later_if_no_worse(solved, once(budget, solved.plans))
         if solved.result.status in ("feasible", "stopped") and not budget.is_spent and budget.seconds > least:
             solved = _later_if_no_worse(solved, once(replace(budget, is_last_try=True), solved.plans))
+        if solved.run and solved.result.has_plan and is_cheap(solved.run.optima):
+            solved = replace(solved, result=with_quick_table(solved.result, solved.run, budget))
     return replace(solved, result=with_doubts(problem, with_labels(problem, solved.result)))
 
 

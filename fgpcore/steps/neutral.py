@@ -12,7 +12,7 @@ from fgpcore.solvers import Budget, Journal, SolverError
 from fgpcore.steps.optima import Optima
 from fgpcore.steps.result import GoalResult, NeutralScale
 
-_MOST_SECONDS = 3.0  # for a payoff table on which no plan depends
+_SECONDS = (3.0, 10.0)  # the least and the most, for a payoff table on which no plan depends
 
 
 def neutral_scales(optima: Optima) -> dict[str, NeutralScale]:
@@ -33,18 +33,29 @@ def _scale(optima: Optima, at: int) -> NeutralScale:
     return NeutralScale(best=best, worst=worst, direction=0 if entry.goal.is_target else int(entry.goal.sign))
 
 
+def is_cheap(optima: Optima) -> bool:
+    """Return whether the payoff table costs so little that every solve of a series can have it."""
+    is_linear = all(entry.goal.ratio.is_linear_ratio for entry in optima.ranges)
+    is_easy = is_linear and optima.space.is_small and not optima.space.region.integer.any()
+    return is_easy or len(optima.chosen) == len(optima.ranges)
+
+
 def quick_table(optima: Optima, budget: Budget) -> Optima | None:
-    """Return the optima with their payoff table, if it is at hand or can be proven in a moment."""
+    """Return the optima with their payoff table, if it is at hand or takes no longer than the solve did."""
     if optima.has_table:
         return optima
     if optima.space.is_large and (len(optima.chosen) < len(optima.ranges) or optima.problem.soft_rows):
         return None
-    brief = budget.until(min(1.0, _MOST_SECONDS / (budget.seconds or 1.0)))
+    if not all(entry.top.proven for entry in optima.ranges):
+        return None
+    spent = optima.problem.preferences.time_limit - budget.seconds
+    seconds = min(max(spent, _SECONDS[0]), _SECONDS[1])
+    brief = budget.until(min(1.0, seconds / (budget.seconds or 1.0)))
     apart = Optima(optima.problem, optima.ranges, replace(brief, is_brief=True, journal=Journal()))
     apart.chosen = dict(optima.chosen)
     with suppress(NoPlan, SolverError):
         apart.values_in_table(0)
-        if apart.proven and all(entry.top.proven for entry in apart.ranges):
+        if apart.proven:
             return apart
     return None
 

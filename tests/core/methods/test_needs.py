@@ -7,6 +7,7 @@ import fgpcore
 from fgpcore.analysis import steer, with_payoff_table
 from fgpcore.basics.errors import InputError
 from fgpcore.formats.files import read_problem, write_problem
+from fgpcore.methods.solving import result_with
 from fgpcore.model.changes import apply_changes
 from fgpcore.solvers import Space
 from tests.support import plan, single, two_parties
@@ -143,3 +144,28 @@ def test_a_remedy_suits_a_plural_name():
     farmers = {"name": "Farmers", "maximize": {"f2": "2*x + y"}}
     result = fgpcore.solve(two_parties({"f1": {"need": 12}, "f2": {"need": 18}}, farmers))
     assert any(way.text.startswith("Ask only Farmers to give way: ") for way in result.remedies)
+
+
+def test_each_point_of_a_sweep_has_its_payoff_table_and_neutral_scale():
+    result = result_with(two_parties({}, limits="range"))
+    assert result.payoff["f1"] == approx({"f1": 14, "f2": 7})
+    assert result.goals["f2"].neutral == approx((result.goals["f2"].value - 7) / 14)
+
+
+@pytest.mark.parametrize("alpha", [0, 0.5])
+def test_a_need_keeps_its_value_when_alpha_changes(alpha):
+    result = fgpcore.solve(fgpcore.load("first-lesson"), alpha=alpha, goals={"food_per_water": {"need": 1.5}})
+    assert result.goals["food_per_water"].value == approx(1.5)
+
+
+def test_with_whole_numbers_each_gives_way_to_a_whole_number():
+    makers = [{"name": n.upper(), "level": 1, "controls": [n], "maximize": {f"g{n}": n}} for n in "ab"]
+    problem = fgpcore.load(
+        {
+            "variables": {name: {"integer": True} for name in "ab"},
+            "decision_makers": makers,
+            "constraints": {"shared": "2*a + 2*b <= 21"},
+            "preferences": {"goals": {"ga": {"need": 7}, "gb": {"need": 5}}},
+        }
+    )
+    assert ways(fgpcore.solve(problem)) == {"A": [5], "B": [3], "A+B": [6, 4]}
