@@ -19,7 +19,7 @@ from fgpcore.formats import TABLES, Rows
 from fgpcore.model import Problem
 
 _SPARE_ROWS = 2
-_IN_THE_WALK = ("priority", "shape", "steepness", "points", "value", "below", "above", "tolerance")
+_IN_THE_WALK = ("priority", "shape", "steepness", "points", "value", "below", "above", "need", "tolerance")
 _NEEDS_SETS = ("where", "initial", "empty means", "times", "controls", "members of")
 _HELP = {
     "direction": "maximize, minimize, or target (about equal to a value that is set in the walk).",

@@ -79,9 +79,9 @@ def gains_and_costs(problem: Problem, before: Result, after: Result) -> tuple[li
         is_gain = (now > was) == objective.maximize
         if objective.is_target:
             is_gain = abs(now - goal.best) < abs(was - goal.best)
-        move = move_text(problem, before, after, name)
-        is_named = objective.owner.name in problem.goal_title(name)
-        (gains if is_gain else costs).append(move if is_named else f"{objective.owner.name} ({move})")
+        owner = objective.owner.name
+        move = move_text(problem, before, after, name).replace(f" · {owner} ", " ", 1)
+        (gains if is_gain else costs).append(f"{owner} ({move})")
     return gains, costs
 
 

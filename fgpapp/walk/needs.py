@@ -70,7 +70,7 @@ def ask_after_rejection(session: StudySession) -> None:
     who = markdown(verdict.maker) if session.role.is_facilitator else "you"
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="question"):
         goal = goals[0]
-        st.markdown(f"**What would {who} need?** :gray[(optional; all see it)]", width="content")
+        st.markdown(f"**What would {who} need?** :gray[(optional, and shared)]", width="content")
         if len(goals) > 1:
             goal = st.selectbox(
                 "For the goal",
