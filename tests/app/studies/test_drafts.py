@@ -97,7 +97,7 @@ def test_all_mistakes_are_shown_at_once():
         variables=[("x", "A", "zero"), ("y", "A", "5", "1")],
         parameters=[("p", "", "2 +")],
         goals=[("g", "A", "sideways", "p*x"), ("h", "A", "max", "x + z")],
-        constraints=[("a", "x + y"), ("b", "x <= p"), ("c", "x*y <= 1")],
+        constraints=[("a", "x + y"), ("b", "x <= p"), ("c", "x + w <= 1")],
     )
     error = draft.checked()[1]
     assert sorted(each.place.split(", column")[0] for each in (error, *error.others)) == [
