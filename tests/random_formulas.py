@@ -73,6 +73,12 @@ FORMS = {
         "NPV(Rate,Qty,{X})", "SUM(MMULT($B$2:$E$3,Data!$C$2:$C$5))",
         "SUMPRODUCT(TRANSPOSE(Qty),Data!$C$2:$C$5)",
     ],
+    "nonlinear": [
+        "SQRT(ABS({X})+1)", "EXP(-$C$2/{k})", "LN($B$2+$C$3)", "LOG($D$2)", "LOG($B$2,{k}+1)",
+        "LOG(20,$C$2+1)", "LOG10($B$3*$C$2)", "(-$B$2^2)", "($C$2^0.5^3)", "POWER($B$2-4,3)", "1.05^$D$2",
+        "POWER($B$2,$C$3/9)", "$E$2^-1.5", "PRODUCT(Qty)/99", "({k}/$B$2+$C$2/$D$2-1/($E$2+$B$3))",
+        "MAX($B$2*$C$2,9/$D$2,{X})", "MIN(SQRT($B$2),$C$2^3)", "SUMPRODUCT(SQRT(Qty),LN(Qty))",
+    ],
     "top": [
         "{X}", "{X}", "{X}", "{D}*$B$2", "{D}*$C$3", "({X})^2", "{X}*{X}", "SUMSQ(Qty,{D})",
         "SUMXMY2(Qty,Price)", "{X}/(SUM(Qty)+1)", "$B$2/($C$2+1)+{X}/(2*$C$2+2)",
@@ -140,6 +146,7 @@ def random_book(seed, count):
     for name, text in NAMES.items():
         book.defined_names.add(DefinedName(name, attr_text=text))
     forms = [*(f"({form})*$B$2" for kind in "DT" for form in FORMS[kind]), *FORMS["X"], *["{top}"] * count]
+    forms += [*FORMS["nonlinear"], *["{nonlinear}*{X}+{nonlinear}/{k}"] * (count // 20)]
     forms += [f"SUMIF($B${row}:$E${row},{one},Qty)" for row in (1, 6, 7, 8, 9) for one in CRITERIA]
     for at, form in enumerate(forms):
         sheet.cell(4 + at % 40, 8 + at // 40, f"={filled(form, random)}")

@@ -9,7 +9,7 @@ from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import significant
 from fgpcore.formats.excel_solver.book import Book
 from fgpcore.formats.excel_solver.references import Address, CellRange
-from fgpcore.formats.excel_solver.symbols import Symbolic, Symbols, TooMuchWork
+from fgpcore.formats.excel_solver.symbols import POWER, Symbolic, Symbols, TooMuchWork
 from fgpcore.formats.excel_solver.values import (
     COMPARISONS,
     DIGITS,
@@ -34,11 +34,6 @@ def caught(work: Callable[..., Value], *arguments: object) -> Value:
         return work(*arguments)
     except TooMuchWork:
         raise
-    except TooHigh:
-        return InputError(
-            "it multiplies three decision cells together, or adds up ratios",
-            "Use a linear or quadratic formula, or one such over another.",
-        )
     except InputError as error:
         return error
 
@@ -154,7 +149,7 @@ class Calculation:
         symbols, first, second = self.symbols, self.number(left), self.number(right)
         if sign in "+-":
             symbols.spend((len(first.top) + len(second.top)) // 20)
-            return Symbolic(*symbols.total([(1, first), (1 if sign == "+" else -1, second)]))
+            return symbols.added([(1, first), (1 if sign == "+" else -1, second)])
         if sign in "*/":
             return symbols.product(first, second if sign == "*" else self._inverse(second))
         return self._power(first, second)
@@ -166,10 +161,17 @@ class Calculation:
 
     def _power(self, base: Symbolic, exponent: Symbolic) -> Symbolic:
         if exponent.degree:
-            raise InputError("a decision cell stands in a power", "Use the power 1 or 2.")
+            if not base.degree and self.symbols.value(base) <= 0:
+                raise InputError("it raises 0 or less to the power of a decision", "Use a base above 0.")
+            return self.symbols.call(POWER, [base, exponent])
         power = self.symbols.value(exponent)
         if base.degree:
-            return Symbolic(*self.symbols.power(base, power))
+            try:
+                return Symbolic(*self.symbols.power(base, power))
+            except TooHigh:
+                return self.symbols.call(
+                    POWER._replace(is_partial=power < 0 or power % 1 > 0), [base, exponent]
+                )
         value = self.symbols.value(base)
         if (value < 0 and power % 1) or (value == 0 and power < 0):
             raise misfit("a power in it has no value")

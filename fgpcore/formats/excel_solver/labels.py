@@ -18,12 +18,20 @@ from fgpcore.model.schema import plain_text
 _MOST_CHARACTERS = 40
 _MOST_IN_NAME = 28
 _MOST_LINES_AWAY = 30
+_CALLED = re.compile(r"\b(SQRT|EXP|LN|LOG|LOG10|MIN|MAX|ABS)\(", re.IGNORECASE)
+
+
+def _functions_in(book: Book) -> set[str]:
+    """Return the problem's names for the functions in use. A cell of such a name would hide one."""
+    texts = {*(formula.text for formula in book.formulas.values()), *book.names.values()}
+    called = {name.lower() for text in texts for name in _CALLED.findall(text)}
+    return {"log" if name == "ln" else name for name in called}
 
 
 class Labels:
     def __init__(self, book: Book) -> None:
         self._lines: dict[tuple[str, str, int], list[tuple[int, str]]] = defaultdict(list)
-        self._taken = set(SHAPES)
+        self._taken = {*SHAPES, *_functions_in(book)}
         self._book = book
         for cell, value in sorted(book.values.items()):
             text = plain_label(plain_text(value, 200)).strip(" :=") if isinstance(value, str) else ""

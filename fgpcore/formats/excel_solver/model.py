@@ -258,7 +258,7 @@ class SolverModel:
                 self._data_names[at] = self.labels.name(self.labels.both(cell), cell, with_address=True)
             return self._data_names[at]
 
-        extrema, calls = self.cells.symbols.extrema, dict[int, str]()
+        calls = dict[int, str]()
 
         def variable(at: int) -> str:
             if at < len(self.decisions):
@@ -266,12 +266,10 @@ class SolverModel:
             return calls[at]
 
         def text(symbolic: Symbolic) -> str:
-            for at in self.cells.symbols.extrema_in(symbolic):
+            for at in self.cells.symbols.calls_in(symbolic):
                 if at not in calls:
-                    function, arguments = extrema[at - len(self.decisions)]
-                    calls[at] = (
-                        f"{function.name}({', '.join(as_text(a, variable, datum) for a in arguments)})"
-                    )
+                    operation, arguments = self.cells.symbols.calls[at - len(self.decisions)]
+                    calls[at] = operation.text(as_text(argument, variable, datum) for argument in arguments)
                     self.cells.symbols.spend(len(calls[at]) // 4)  # a chain of them can double at each step
             return as_text(symbolic, variable, datum)
 
@@ -338,7 +336,9 @@ class SolverModel:
         for row in self.rows:
             left, right = (symbols.value(side, decisions) for side in (row.left, row.right))
             excess = {"<=": left - right, ">=": right - left, "=": abs(left - right)}[row.sense]
-            if excess > tolerances.GOAL_KEPT * max(1.0, abs(right)):
+            if math.isnan(excess):
+                flaws.append(f"leaves {self.title_of(row.cell)} with no value")
+            elif excess > tolerances.GOAL_KEPT * max(1.0, abs(right)):
                 flaws.append(f"breaks {self.title_of(row.cell)} by {short(excess)}")
         for cell, value in values.items():
             entry = self.variables[cell]

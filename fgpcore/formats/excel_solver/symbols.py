@@ -10,8 +10,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import exact
 from fgpcore.formats.excel_solver.references import Address
-from fgpcore.formulas.arithmetic import Arithmetic, Expansion, Factors, degree, number
-from fgpcore.formulas.functions import Piecewise
+from fgpcore.formulas.arithmetic import Arithmetic, Expansion, Factors, TooHigh, degree, number
 
 _MOST_DATA = 4  # factors in one term; with more, a coefficient becomes a datum of its own
 
@@ -35,6 +34,35 @@ class Symbolic(NamedTuple):
         return max(degree(self.top), degree(self.bottom))
 
 
+class Operation(NamedTuple):
+    """What a formula does to the decisions, beyond the arithmetic of fractions."""
+
+    pattern: str  # as the problem writes it, with %s for its arguments
+    of: Callable[[Sequence[float]], float]
+    is_partial: bool = False  # it has no value for some arguments
+    separator: str = ", "
+
+    def value(self, amounts: Sequence[float]) -> float:
+        """NaN where it has none."""
+        try:
+            return math.nan if any(map(math.isnan, amounts)) else self.of(amounts)
+        except (ArithmeticError, ValueError):
+            return math.nan
+
+    def text(self, arguments: Iterable[str]) -> str:
+        return self.pattern % self.separator.join(arguments)
+
+
+_BRACKETS = Operation("(%s)", math.fsum)
+POWER = Operation("(%s)", lambda amounts: math.pow(*amounts), True, ")^(")
+SMOOTH = {
+    "SQRT": Operation("sqrt(%s)", lambda amounts: math.sqrt(*amounts), True),
+    "EXP": Operation("exp(%s)", lambda amounts: math.exp(*amounts)),
+    "LN": Operation("log(%s)", lambda amounts: math.log(*amounts), True),
+    "LOG10": Operation("log10(%s)", lambda amounts: math.log10(*amounts), True),
+}
+
+
 class Datum(NamedTuple):
     cell: Address
     value: float
@@ -49,7 +77,8 @@ class Symbols(Arithmetic):
         self.data: list[Datum] = []
         self.cell = Address("", 1, 0)  # being worked out; a new datum is named after it
         self._work = 0
-        self.extrema: list[tuple[Piecewise, Sequence[Symbolic]]] = []  # numbered on from the decisions
+        self.calls: list[tuple[Operation, Sequence[Symbolic]]] = []  # numbered on from the decisions
+        self._partial: set[int] = set()  # the calls that may have no value
         self._settled: tuple[Sequence[float], list[float]] = (decisions, [])
 
     def spend(self, terms: int) -> None:
@@ -73,37 +102,58 @@ class Symbols(Arithmetic):
     def sum(self, parts: Iterable[Symbolic]) -> Symbolic:
         signed = [(1.0, part) for part in parts]
         self.spend(sum(len(part.top) for _, part in signed))
+        return self.added(signed)
+
+    def added(self, signed: Sequence[tuple[float, Symbolic]]) -> Symbolic:
+        """Ratios stay apart, since a common denominator would hide that their sum is convex."""
+        if any(part.bottom for _, part in signed) and sum(part.degree > 0 for _, part in signed) > 1:
+            signed = [(sign, self._bracketed(part) if part.bottom else part) for sign, part in signed]
         return Symbolic(*self.total(signed))
 
     def product(self, left: Symbolic, right: Symbolic) -> Symbolic:
-        return Symbolic(*self.times(left, right))
+        try:
+            return Symbolic(*self.times(left, right))
+        except TooHigh:
+            return Symbolic(*self.times(self._linear(left), self._linear(right)))
 
-    def extremum(self, function: Piecewise, arguments: Sequence[Symbolic]) -> Symbolic:
-        """A MIN, MAX or ABS of decisions counts as one more variable."""
+    def _linear(self, symbolic: Symbolic) -> Symbolic:
+        return self._bracketed(symbolic) if symbolic.degree > 1 or symbolic.bottom else symbolic
+
+    def _bracketed(self, symbolic: Symbolic) -> Symbolic:
+        return self.call(_BRACKETS, [symbolic])
+
+    def call(self, operation: Operation, arguments: Sequence[Symbolic]) -> Symbolic:
+        """What is not multiplied out counts as one more variable."""
         self.spend(sum(len(argument.top) for argument in arguments))
-        self.extrema.append((function, arguments))
-        return Symbolic({((len(self.decisions) + len(self.extrema) - 1,), ()): 1.0})
+        at = len(self.decisions) + len(self.calls)
+        self.calls.append((operation, arguments))
+        if operation.is_partial or any(map(self.may_have_no_value, arguments)):
+            self._partial.add(at)
+        return Symbolic({((at,), ()): 1.0})
 
-    def extrema_in(self, symbolic: Symbolic) -> list[int]:
+    def may_have_no_value(self, symbolic: Symbolic) -> bool:
+        """Say whether some decisions could make it an error."""
+        return symbolic.bottom is not None or any(self._partial.intersection(own) for own, _ in symbolic.top)
+
+    def calls_in(self, symbolic: Symbolic) -> list[int]:
         """Also those inside others, which come first."""
-        first, found, waiting = len(self.decisions), set[int](), [symbolic] if self.extrema else []
+        first, found, waiting = len(self.decisions), set[int](), [symbolic] if self.calls else []
         while waiting:
             top, bottom = waiting.pop()
             for at in {at for own, _ in (*top, *(bottom or ())) for at in own if at >= first} - found:
                 found.add(at)
-                waiting += self.extrema[at - first][1]
+                waiting += self.calls[at - first][1]
         return sorted(found)
 
     def _values(self, decisions: Sequence[float]) -> Sequence[float]:
-        """Of the decisions, and then of the extrema."""
-        if not self.extrema:
+        """Of the decisions, and then of the calls."""
+        if not self.calls:
             return decisions
         if self._settled[0] is not decisions or not self._settled[1]:
             self._settled = decisions, list(decisions)
         values = self._settled[1]
-        for function, arguments in self.extrema[len(values) - len(decisions) :]:
-            amounts = [math.fsum(self._terms(argument.top, values)) for argument in arguments]
-            values.append(function.of(amounts))
+        for operation, arguments in self.calls[len(values) - len(decisions) :]:
+            values.append(operation.value([self._value(argument, values) for argument in arguments]))
         return values
 
     def datum(self, cell: Address, value: float, formula: Expansion | None = None) -> Symbolic:
@@ -130,9 +180,12 @@ class Symbols(Arithmetic):
 
     def value(self, symbolic: Symbolic, decisions: Sequence[float] | None = None) -> float:
         """NaN where it has none."""
+        return self._value(symbolic, self._values(decisions or self.decisions))
+
+    def _value(self, symbolic: Symbolic, at: Sequence[float]) -> float:
         try:
-            bottom = 1.0 if symbolic.bottom is None else math.fsum(self.terms(symbolic.bottom, decisions))
-            value = math.fsum(self.terms(symbolic.top, decisions)) / bottom
+            bottom = 1.0 if symbolic.bottom is None else math.fsum(self._terms(symbolic.bottom, at))
+            value = math.fsum(self._terms(symbolic.top, at)) / bottom
         except (ArithmeticError, ValueError):
             return math.nan
         return value if math.isfinite(value) else math.nan

@@ -26,7 +26,10 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
 }
 DIGITS = 15  # a spreadsheet shows and compares no more
-FOLLOWED = "arithmetic, SUM, SUMPRODUCT, SUMIF(S), MMULT, TRANSPOSE, INDEX and lookups with fixed keys"
+FOLLOWED = (
+    "arithmetic, powers, SQRT, EXP, LN, LOG, LOG10, MIN, MAX, ABS, SUM, PRODUCT, SUMPRODUCT, SUMIF(S), "
+    "MMULT, TRANSPOSE, INDEX and lookups with fixed keys"
+)
 _NUMBER = re.compile(r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?) *(%?) *")
 
 

@@ -146,7 +146,7 @@ def test_one_of_several_models_is_chosen(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "rows", "message"),
     [
-        ({"B7": "=MAX(B2*C2,1)"}, LIMITS, "cell B7.*MAX"),
+        ({"B7": "=MAX(INT(B2),1)"}, LIMITS, "cell B7.*INT"),
         ({"B7": "=B8+1", "B8": "=IF(B2>0,1,0)"}, LIMITS, "cell B8.*comparison"),
         ({"B7": "=STDEV(B2:C2)"}, LIMITS, "cell B7.*STDEV"),
         ({"B7": "=IFERROR(B2/C2,0)"}, LIMITS, "cell B7.*IFERROR to a division"),
@@ -154,7 +154,6 @@ def test_one_of_several_models_is_chosen(tmp_path):
         ({"B7": "=B2*VLOOKUP(3,B3:C5,2)"}, LIMITS, "cell B7.*not sorted"),
         ({"B7": '=INDIRECT("R2C2",FALSE)'}, LIMITS, "cell B7.*INDIRECT"),
         ({"B7": "=VLOOKUP(B2,B3:C5,2)"}, LIMITS, "cell B7.*VLOOKUP"),
-        ({"B7": "=B2^3"}, LIMITS, "cell B7"),
         ({"B7": "=B2*[1]Other!A1"}, LIMITS, "cell B7.*another workbook"),
         ({"B7": "=B8+B2", "B8": "=B7"}, LIMITS, "depends on itself"),
         ({"B7": "=B2+SUM(G1:XFC1000000)"}, LIMITS, "cell B7.*the limit is"),
@@ -176,7 +175,7 @@ def test_a_long_chain_of_cells():
 
 @pytest.fixture
 def written_back():
-    data = saved(workshop({"C2": None, "B9": "=SQRT(B2)", "G1": "<b>&"}))
+    data = saved(workshop({"C2": None, "B9": "=SIN(B2)", "G1": "<b>&"}))
     model = solver_model(data, "Plan")
     parties = [
         Party("Owner", goals={Address("Plan", 7, 1): "maximize"}),

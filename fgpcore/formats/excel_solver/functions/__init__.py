@@ -7,12 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fgpcore.formats.excel_solver.functions import conditional, data, extrema, lookups, references, sums
+from fgpcore.formats.excel_solver.functions import (
+    conditional,
+    data,
+    extrema,
+    lookups,
+    references,
+    smooth,
+    sums,
+)
 from fgpcore.formats.excel_solver.values import Value
 
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     name: function
-    for module in (sums, conditional, lookups, references, data, extrema)
+    for module in (sums, conditional, lookups, references, data, extrema, smooth)
     for name, function in module.FUNCTIONS.items()
 }
 TAKE_ARRAYS = ("SUMPRODUCT", "MMULT", "LOOKUP")  # even outside an array formula

@@ -43,10 +43,11 @@ def choose(calc: Calculation, which: Value, *values: Value) -> Value:
 
 def if_error(kind: type[Misfit], calc: Calculation, value: Value, otherwise: Value) -> Value:
     def one(own: Scalar, fallback: Scalar) -> Scalar:
-        if isinstance(own, Symbolic) and own.bottom is not None:
+        if isinstance(own, Symbolic) and calc.symbols.may_have_no_value(own):
             raise InputError(
-                f"it applies {calc.subject} to a division by the decision cells",
-                f"Leave the division without {calc.subject}, and keep its divisor away from 0.",
+                f"it applies {calc.subject} to a division by the decision cells, or to a root, a power or a "
+                "logarithm of them",
+                f"Leave it without {calc.subject}, and add a constraint that keeps it from being an error.",
             )
         chosen = fallback if isinstance(own, kind) else own
         return Symbolic.of(0.0) if chosen is None else chosen

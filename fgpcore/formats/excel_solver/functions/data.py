@@ -65,7 +65,7 @@ def _known(value: Scalar) -> Scalar:
 
 def is_kind(kind: type, calc: Calculation, value: Value) -> Value:
     def one(own: Scalar) -> Scalar:
-        if isinstance(own, Symbolic) and own.bottom is not None:  # it may be a division by zero
+        if isinstance(own, Symbolic) and calc.symbols.may_have_no_value(own):
             calc.fixed(own)
         return isinstance(_known(own), kind)
 
@@ -103,9 +103,6 @@ def date(calc: Calculation, *values: Value) -> Value:
 
 
 _OF_NUMBERS: dict[str, Callable[..., float]] = {
-    "EXP": math.exp,
-    "LN": lambda value: math.log(value),
-    "SQRT": math.sqrt,
     "PI": lambda: math.pi,
     "INT": _floor,
     "MOD": lambda value, by: significant(value - by * _floor(value / by), DIGITS),

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from fgpcore.basics.errors import InputError
 from fgpcore.formats.excel_solver.calculation import Calculation
-from fgpcore.formats.excel_solver.symbols import Symbolic
+from fgpcore.formats.excel_solver.symbols import Operation, Symbolic
 from fgpcore.formats.excel_solver.values import Value
 from fgpcore.formulas import functions
 
@@ -19,12 +18,7 @@ def _extremum(name: str, calc: Calculation, arguments: Sequence[Symbolic]) -> Sy
         return Symbolic.of(function.of(map(calc.amount, arguments)) if arguments else 0.0)
     if len(arguments) == 1 and function.takes_many:
         return arguments[0]
-    if any(argument.degree > 1 or argument.bottom is not None for argument in arguments):
-        raise InputError(
-            f"its {name.upper()} holds a product or a ratio of decisions",
-            "Inside MIN, MAX and ABS, use only sums of decisions times data.",
-        )
-    return calc.symbols.extremum(function, arguments)
+    return calc.symbols.call(Operation(f"{name}(%s)", function.of), arguments)
 
 
 def _of_all(name: str, calc: Calculation, *values: Value) -> Value:
