@@ -15,11 +15,12 @@ from fgpcore.formats.tables.words import (
     names_one_quantity,
     singular,
 )
-from fgpcore.formulas.functions import FUNCTIONS
 from fgpcore.formulas.fuzzy import SHAPES
 
 UNNAMED = "item"
-KEPT_WORDS = {*SHAPES, *FUNCTIONS, "sum", "over", "where", "first", "last", "and", "or", "not", "in"}
+# A table may share its name with any other function, and so still match next month's table of that name.
+_FUNCTIONS = ("sum", "min", "max", "abs")
+KEPT_WORDS = {*SHAPES, *_FUNCTIONS, "over", "where", "first", "last", "and", "or", "not", "in"}
 
 
 def name_sets(outlines: Sequence[Outline], typed: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
