@@ -15,6 +15,7 @@ _GROUPS = {
         "two-divisions",
         "supply-network",
         "district-crops",
+        "crop-response",
         "regional-bakeries",
     ),
 }
