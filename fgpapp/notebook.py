@@ -11,7 +11,7 @@ from typing import Any
 import fgpcore
 from fgpapp.figures.plan_figures import flow_figure, time_figure
 from fgpapp.figures.region.figure import region_figure
-from fgpapp.figures.region.geometry import shape_of
+from fgpapp.figures.region.geometry import has_curved_edges, shape_of
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import satisfaction_figure
 from fgpapp.figures.whatif_figures import frontier_figure
@@ -55,7 +55,10 @@ def figure(
         axes = [Names(problem.variables).require(name, "variable") for name in names[:3]] or list(
             problem.variables
         )[:2]
-        shape = shape_of(problem, axes, marks=[result.variables])[0]
+        through = result.variables if has_curved_edges(problem) else None
+        if through and len(axes) == 3:
+            raise InputError("a region with curved edges is drawn on two axes only", "Name two variables.")
+        shape = shape_of(problem, axes, through, [result.variables])[0]
         drawn = region_figure(
             problem, axes, shape, Marks(result=result), contours=len(problem.variables) <= 2
         )

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fgpapp.figures.region.figure import region_figure
-from fgpapp.figures.region.geometry import shape_of
+from fgpapp.figures.region.geometry import has_curved_edges, shape_of
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
@@ -285,11 +285,13 @@ class Report:
         if result.has_plan and not problem.sets and len(problem.variables) <= _MOST_IN_A_SENTENCE:
             axes, whole = list(problem.variables)[:2], len(problem.variables) <= 2
             marks = Marks(plans={"Baseline": self.baseline.plan} if self.baseline else {}, result=result)
-            shape = shape_of(problem, axes, marks=marks.points)[0]
+            is_slice = not whole and has_curved_edges(problem)
+            shape = shape_of(problem, axes, result.variables if is_slice else None, marks.points)[0]
             caption = "Grey: the plans that meet every constraint" + (
                 "." if whole else f", seen on {listing(axes)}."
             )
-            region = region_figure(problem, axes, shape, marks, contours=whole, height=300)
+            caption += " The other decisions are held at this plan." * is_slice
+            region = region_figure(problem, axes, shape, marks, contours=whole or is_slice, height=300)
             figures[_METHOD] = [(caption, region)]
         if len(self.rounds) > 1:
             figures["Rounds"] = [

@@ -55,7 +55,7 @@ def _goal_program(run: Run, model: Model) -> tuple[str, tuple[str, str], Rows]:
         own = function.dense(model.size)
         hidden = zip(model.hidden, own[model.region.size :], strict=True)
         body = Quadratic.of(0.0, own[: model.region.size], function.pairs, function.weights)
-        parts = [typeset.quadratic(body, model.region.names)] if body.degree else []
+        parts = [typeset.quadratic(body, model.region)] if body.degree else []
         if pairs := [(_column(run, column), value) for column, value in hidden if value]:
             parts.append(typeset.terms(pairs))
         return " + ".join(parts).replace("+ - ", "- ") or "0"
@@ -71,7 +71,7 @@ def _goal_program(run: Run, model: Model) -> tuple[str, tuple[str, str], Rows]:
 
 
 def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
-    names, rows = subproblem.region.names, []
+    region, rows = subproblem.region, []
     if subproblem.follower:
         leader, follower = (
             typeset.terms(
@@ -91,15 +91,15 @@ def _subproblem(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tu
         return text, (words("maximize"), leader), [("", reply)]
     for criterion in subproblem.criteria[: typeset.MOST_LINES]:
         shortfall = _shortfall(run.problem.goal_title(criterion.name))
-        rows += [("", rf"{typeset.ratio(piece, names)} + {shortfall} \ge 1") for piece in criterion.pieces]
+        rows += [("", rf"{typeset.ratio(piece, region)} + {shortfall} \ge 1") for piece in criterion.pieces]
     rows += [("", "")] * len(subproblem.criteria[typeset.MOST_LINES :])
-    rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
+    rows += [("", rf"{typeset.ratio(condition, region)} \ge 0") for condition in subproblem.keep]
     shortfalls = [(_shortfall(run.problem.goal_title(c.name)), c.weight) for c in subproblem.criteria]
     return _SHORTFALLS, (words("minimize"), typeset.terms(shortfalls)), rows
 
 
 def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tuple[str, str], Rows]:
-    problem, names = run.problem, subproblem.region.names
+    problem, region = run.problem, subproblem.region
     titles = {m: problem.variable_title(m.name) for m in stage.memberships}
     titles |= {m: problem.constraint_title(m.name) for m in run.soft}
     titles |= {goal.as_membership: problem.goal_title(goal.name) for goal in run.goals}
@@ -109,9 +109,9 @@ def _aggregate(run: Run, stage: Stage, subproblem: Subproblem) -> tuple[str, tup
         if m.at_least is not None:
             rows.append(("", rf"{symbol} + {shortfall} \ge 1, \quad {symbol} \ge {number(m.at_least)}"))
         else:
-            rows += [("", rf"{typeset.ratio(side - -1.0, names)} + {shortfall} \ge 1") for side in m.sides]
+            rows += [("", rf"{typeset.ratio(side - -1.0, region)} + {shortfall} \ge 1") for side in m.sides]
     rows += [("", "")] * sum(len(m.sides) for m in weighed[typeset.MOST_LINES :])
-    rows += [("", rf"{typeset.ratio(condition, names)} \ge 0") for condition in subproblem.keep]
+    rows += [("", rf"{typeset.ratio(condition, region)} \ge 0") for condition in subproblem.keep]
     groups, text = by_priority(weighed), _SHORTFALLS
     objectives = [
         _objective(problem.preferences, [(_shortfall(titles[m]), m.weight) for m in g]) for g in groups
@@ -158,6 +158,6 @@ def _bounds(run: Run, stage: Stage) -> Rows:
         added = np.flatnonzero(region.lower == region.upper)
     rows = []
     for at in added[:10]:
-        low, high, variable = number(region.lower[at]), number(region.upper[at]), name(region.names[at])
+        low, high, variable = number(region.lower[at]), number(region.upper[at]), typeset.column(region, at)
         rows.append(("", f"{variable} = {low}" if low == high else rf"{low} \le {variable} \le {high}"))
     return rows + typeset.more(len(added) - len(rows), "bounds")

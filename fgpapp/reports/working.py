@@ -147,7 +147,7 @@ def _cut(run: Run) -> Iterator[WorkingStep]:
             displays=[
                 aligned(
                     [
-                        (name(run.problem.goal_title(goal.name)), typeset.ratio(goal.ratio, run.region.names))
+                        (name(run.problem.goal_title(goal.name)), typeset.ratio(goal.ratio, run.region))
                         for goal in _few(split)
                     ]
                 )
@@ -256,7 +256,7 @@ def _stages(run: Run) -> Iterator[WorkingStep]:
 
 def _rewritten(run: Run, entry: Rewriting, stage: Stage) -> list[tuple[str, str]]:
     body, goal = (
-        typeset.quadratic(entry.function, stage.model.region.names),
+        typeset.quadratic(entry.function, stage.model.region),
         run.problem.goal_title(entry.goal.name),
     )
     if entry.limits is not None:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import astuple
 from itertools import pairwise
 
 from fgpapp.text import escape
 from fgpcore.basics import exact, is_name, listing, short, tolerances
-from fgpcore.crisp import Quadratic, Ratio, Region
+from fgpcore.crisp import DOMAIN, NONLINEAR_GOALS, Quadratic, Ratio, Region
 from fgpcore.formulas import (
     FUNCTIONS,
     Call,
@@ -31,6 +32,7 @@ _MOST_LABEL = 45  # characters; a longer one would push the formulas out of sigh
 MOST_LINES = 24
 _MOST_WIDTH = 44  # characters of one sum on one line
 _MOST_SUBSCRIPTED = 120  # characters of LaTeX
+_MOST_NESTED = 4  # nonlinear terms inside each other
 SENSES = {"<=": r"\le", ">=": r"\ge", "=": "="}
 
 
@@ -45,7 +47,7 @@ def name(text: str) -> str:
         if found[2]:
             return f"{found[1]}_{{{found[2]}}}"
         return words(text) if "_" in text else text
-    if found := re.fullmatch(r"(min|max|abs)#([\d.]+)", text):
+    if found := re.fullmatch(r"(min|max|abs|curve)#([\d.]+)", text):
         return rf"\mathrm{{{found[1]}}}_{{{found[2]}}}"
     if found := re.fullmatch(r"y\[([^,\[]+|\w+\[.*\])\]", text):
         return f"y_{{{name(found[1])}}}"
@@ -101,7 +103,7 @@ def formula(node: Node | Relation) -> str:
         case Power(base, exponent):
             is_simple = isinstance(base, str | float | Fuzzy) and "^" not in formula(base)
             inner = formula(base) if is_simple else rf"\left({formula(base)}\right)"
-            return f"{inner}^{{{formula(exponent)}}}"
+            return f"{inner}^{{{formula(exponent).replace('dfrac', 'frac')}}}"
         case Fuzzy(shape, arguments):
             return rf"\mathrm{{{shape}}}({', '.join(map(formula, arguments))})"
         case Indexed(base, items):
@@ -155,29 +157,49 @@ def terms(pairs: Iterable[tuple[str, float]]) -> str:
     return _abridged(shown, len(pairs))
 
 
-def pairs_of(function: Quadratic, names: Sequence[str]) -> list[tuple[str, float]]:
+def column(region: Region, at: int, depth: int = 0) -> str:
+    """A variable by its name, and a nonlinear term by its formula, with the crisp numbers in it."""
+    atom = region.atoms.by_column.get(at) if region.atoms else None
+    if atom is None:
+        return name(region.names[at])
+    pairs = pairs_of(atom.argument, region, depth + 1) if depth < _MOST_NESTED else [(r"\cdots", 1.0)]
+    argument = terms(pairs)
+    if atom.function.name in FUNCTIONS:
+        return atom.function.latex % argument
+    exponent, is_bare = astuple(atom.function)[0], len(pairs) == 1 and pairs[0][1] == 1
+    if exponent == -1:
+        return rf"\dfrac{{1}}{{{argument}}}"
+    if exponent == 1:
+        return argument if is_bare else rf"\left({argument}\right)"
+    is_variable = is_bare and atom.argument.degree == 1 and not region.is_atom[atom.argument.used].any()
+    return _raised(argument, number(exponent), is_variable)
+
+
+def _raised(base: str, exponent: str, is_variable: bool) -> str:
+    return f"{base}^{{{exponent}}}" if is_variable else rf"\left({base}\right)^{{{exponent}}}"
+
+
+def pairs_of(function: Quadratic, region: Region, depth: int = 0) -> list[tuple[str, float]]:
     entries = list(function.terms())
     noise = tolerances.NOISE * max((abs(value) for indices, value in entries if indices), default=0.0)
     pairs: list[tuple[str, float]] = []
     for indices, value in (entry for entry in entries if abs(entry[1]) > noise):
-        factors = [name(names[at]) for at in indices] if len(pairs) < MOST_TERMS else []
-        pairs.append(
-            (
-                f"{factors[0]}^2" if len(factors) == 2 and indices[0] == indices[1] else r"\,".join(factors),
-                value,
-            )
-        )
+        factors = [column(region, at, depth) for at in indices] if len(pairs) < MOST_TERMS else []
+        if len(factors) == 2 and indices[0] == indices[1]:
+            factors = [rf"\left({factors[0]}\right)^2" if region.is_atom[indices[0]] else f"{factors[0]}^2"]
+        is_wordy = len(factors) == 2 and all(factor.startswith(r"\text") for factor in factors)
+        pairs.append(((r" \cdot " if is_wordy else r"\,").join(factors), value))
     return pairs
 
 
-def quadratic(function: Quadratic, names: Sequence[str]) -> str:
-    return terms(pairs_of(function, names))
+def quadratic(function: Quadratic, region: Region) -> str:
+    return terms(pairs_of(function, region))
 
 
-def ratio(function: Ratio, names: Sequence[str]) -> str:
+def ratio(function: Ratio, region: Region) -> str:
     if function.denominator.degree == 0:
-        return quadratic(function.numerator * (1 / function.denominator.constant), names)
-    return rf"\dfrac{{{quadratic(function.numerator, names)}}}{{{quadratic(function.denominator, names)}}}"
+        return quadratic(function.numerator * (1 / function.denominator.constant), region)
+    return rf"\dfrac{{{quadratic(function.numerator, region)}}}{{{quadratic(function.denominator, region)}}}"
 
 
 def point(x: Iterable[float]) -> str:
@@ -207,16 +229,17 @@ def region_rows(
             range(matrix.indptr[row], matrix.indptr[row + 1]),
             key=lambda at: rank.get(matrix.indices[at], len(rank)),
         )
-        left = terms((name(region.names[matrix.indices[at]]), matrix.data[at]) for at in entries)
-        rows.append(
-            (words(titled(title)), f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}")
-        )
+        left = terms((column(region, matrix.indices[at]), matrix.data[at]) for at in entries)
+        heading = words(titled(title))
+        if title in region.hidden_names:
+            heading = words("to have a value") if title.endswith(DOMAIN) else name(title)
+        rows.append((heading, f"{left} {SENSES[region.sense(row)]} {number(region.right_sides[row])}"))
     return rows + more(len(region.row_names) - len(rows), "rows")
 
 
 def crisp_rows(problem: Problem) -> list[tuple[str, str]]:
     """The constraints at the problem's α. With sets, the first row of each family that has rough numbers."""
-    region = cut(problem).strict
+    region = cut(problem, NONLINEAR_GOALS).strict
     if problem.sets:
         fuzzy = problem.layout.rows.grouped(row.name for row in problem.layout.fuzzy_rows)
         firsts = {names[0] for names in fuzzy.values()}

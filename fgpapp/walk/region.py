@@ -8,7 +8,7 @@ import streamlit as st
 
 from fgpapp.figures.region.axes import axis_title, summary_axes
 from fgpapp.figures.region.figure import region_figure
-from fgpapp.figures.region.geometry import has_hidden_limits, remembered_shape
+from fgpapp.figures.region.geometry import has_curved_edges, has_hidden_limits, remembered_shape
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.region.shapes import Shape
 from fgpapp.session.study_session import StudySession
@@ -89,7 +89,7 @@ def drawn_region(
             region_figure(problem, axes, shapes[0], marks, outlines, view != "projection", height),
             session.key("region", key),
         )
-    held = "this plan" if marks.result else "the first marked plan"
+    held = "this plan" if marks.result else "the first marked plan" if anchor else "one feasible plan"
     words = {
         "whole": (
             "Grey: the plans that meet every constraint (the feasible "
@@ -101,8 +101,14 @@ def drawn_region(
         f"**Slice** on {markdown(listing(axes))}, with the other variables held at {held}. Other marks are "
         "projected onto it.",
     )
-    words += " Only one point is feasible here." if shapes[0].is_point else ""
-    if has_hidden_limits(problem) and any(column.is_exact for column in problem.layout.hidden.values()):
+    is_curved = shapes[0].rings is not None
+    if shapes[0].is_point:
+        words += (
+            " Only one feasible point was found here." if is_curved else " Only one point is feasible here."
+        )
+    elif is_curved:
+        words += " Its edges are traced on a grid, which may miss a very thin part."
+    elif has_hidden_limits(problem) and any(column.is_exact for column in problem.layout.hidden.values()):
         words += " Gaps that a min, max or abs leaves in it are drawn filled."
     caption.caption(words + " Fractions are drawn too." * any(v.integer for v in problem.variables.values()))
 
@@ -116,6 +122,8 @@ def _choose_view(session: StudySession, problem: Problem, key: str, can_slice: b
         + ["slice"] * can_slice
         + ["solid slice"] * (is_solid and can_slice and len(names) > 3)
     )
+    if has_curved_edges(problem):  # a projection would take a global search for each of its points
+        views = ["slice"]
     with st.popover("View"):
         view = st.radio("Show", views, format_func=_VIEWS.__getitem__, key=session.key("view", key))
         if view == "whole":

@@ -9,7 +9,7 @@ import numpy as np
 
 from fgpapp.text.grids import carried_over
 from fgpapp.text.wording import goal_with_unit, variable_title
-from fgpcore.crisp import Quadratic, Region, stacked
+from fgpcore.crisp import NONLINEAR_GOALS, Quadratic, Region, stacked
 from fgpcore.model import Problem, cut
 from fgpcore.steps import Plan
 
@@ -22,7 +22,7 @@ def summary_axes(problem: Problem) -> list[str]:
         name
         for name, o in problem.goals.items()
         if not any(o.denominator)
-        and all(len(names) < 2 and problem.layout.hidden.keys().isdisjoint(names) for names in o.numerator)
+        and all(len(names) < 2 and problem.variables.keys() >= set(names) for names in o.numerator)
     ]
     firsts = {problem.goals[name].owner.name: name for name in reversed(goals)}
     ordered = dict.fromkeys([*reversed(firsts.values()), *goals])
@@ -47,7 +47,7 @@ def axis_title(problem: Problem, axis: str) -> str:
 
 
 def _function(problem: Problem, axis: str) -> Quadratic:
-    crisp = cut(problem)
+    crisp = cut(problem, NONLINEAR_GOALS)
     if axis.startswith(_GOAL):
         ratio = next(goal.ratio for goal in crisp.goals if goal.name == axis.removeprefix(_GOAL))
         return ratio.numerator * (1 / ratio.denominator.constant)
@@ -76,5 +76,5 @@ def seen_on(problem: Problem, plan: Plan, axes: Sequence[str]) -> Plan:
     added = [axis for axis in axes if axis not in plan]
     if not added:
         return plan
-    x = cut(problem).region.point(plan)
+    x = cut(problem, NONLINEAR_GOALS).region.point(plan)
     return plan | {axis: _function(problem, axis)(x) for axis in added}

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fgpapp.figures.region.plane import Plane, grid_of
 from fgpapp.figures.region.shapes import Shape
-from fgpcore.crisp import Quadratic, Vector
+from fgpcore.crisp import NONLINEAR_GOALS, Vector
 from fgpcore.model import Problem, cut
 from fgpcore.steps import GoalResult, Plan
 
-_GRID = 45
+_GRID, _CURVED_GRID = 45, 81
 _LEVELS = [tenth / 10 for tenth in range(1, 10)]
 
 
@@ -20,24 +21,22 @@ def satisfaction_contours(
 ) -> dict[float, Vector]:
     """For each level that occurs inside the shape, its line as an array of short segments."""
     corners = np.array(shape.points)
-    if len(corners) < 3 or not np.ptp(corners, axis=0).all() or problem.layout.hidden:
+    if len(corners) < 3 or not np.ptp(corners, axis=0).all() or shape.rings == []:
         return {}
-    crisp = cut(problem)
-    xs, ys = (
-        np.linspace(low, high, _GRID)
-        for low, high in zip(corners.min(axis=0), corners.max(axis=0), strict=True)
-    )
-    base, columns = crisp.region.point(through), [crisp.region.index[name] for name in axes]
-    grid = np.stack(np.meshgrid(xs, ys), axis=-1)
-    lowest = np.ones(grid.shape[:2])
-    with np.errstate(all="ignore"):
+    crisp = cut(problem, NONLINEAR_GOALS)
+    plane = Plane(crisp.region, crisp.region.point(through), [crisp.region.index[name] for name in axes])
+
+    def least_satisfaction(plans: Vector) -> Vector:
+        lowest = np.ones(len(plans))
         for goal in (goal for goal in crisp.goals if goal.name in goals):
-            values = [
-                _on_plane(r.numerator, base, columns, grid) / _on_plane(r.denominator, base, columns, grid)
-                for r in goal.corners or [goal.ratio]
-            ]
-            lowest = np.minimum(lowest, goals[goal.name].satisfaction_at(goal.end_of(values)))
-        lines = {level: _inside(_crossings(grid, lowest - level), corners) for level in _LEVELS}
+            lowest = np.minimum(lowest, goals[goal.name].satisfaction_at(goal.values(plans)))
+        return lowest
+
+    count = plane.lines(_CURVED_GRID if problem.is_nonlinear else _GRID)
+    grid = grid_of(*np.linspace(corners.min(axis=0), corners.max(axis=0), count).T)
+    lowest, rings = plane.measured(least_satisfaction, grid), shape.rings or [shape.points]
+    with np.errstate(all="ignore"):
+        lines = {level: _inside(_crossings(grid, lowest - level), rings) for level in _LEVELS}
     return {level: segments for level, segments in lines.items() if len(segments)}
 
 
@@ -50,18 +49,12 @@ def _crossings(grid: Vector, height: Vector) -> Vector:
     return (points + share[..., None] * (np.roll(points, -1, axis=2) - points))[crossed].reshape(-1, 2, 2)
 
 
-def _inside(segments: Vector, corners: Vector) -> Vector:
-    middles, kept = segments.mean(axis=1), np.ones(len(segments), bool)
-    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        (dx, dy), offset = end - start, middles - start
-        kept &= dx * offset[:, 1] - dy * offset[:, 0] >= 0
-    return segments[kept]
-
-
-def _on_plane(function: Quadratic, base: Vector, columns: list[int], grid: Vector) -> Vector:
-    step = grid - base[columns]
-    values = function(base) + step @ function.gradient(base)[columns]
-    for (i, j), weight in zip(function.pairs.tolist(), function.weights, strict=True):
-        if i in columns and j in columns:
-            values = values + weight * step[..., columns.index(i)] * step[..., columns.index(j)]
-    return values
+def _inside(segments: Vector, rings: Sequence[Sequence[Sequence[float]]]) -> Vector:
+    """Keep those from whose middle a ray to the right crosses the rings an odd number of times."""
+    starts = np.concatenate(rings)
+    ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    x, y = segments.mean(axis=1).T[:, :, None]
+    share = (y - starts[:, 1]) / (ends[:, 1] - starts[:, 1])
+    is_level = (starts[:, 1] > y) != (ends[:, 1] > y)
+    is_crossed = is_level & (starts[:, 0] + share * (ends[:, 0] - starts[:, 0]) > x)
+    return segments[is_crossed.sum(axis=1) % 2 == 1]

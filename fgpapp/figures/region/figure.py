@@ -64,7 +64,9 @@ def region_figure(
     if not shape.points:
         layout["annotations"] = [
             {
-                "text": "No plan is feasible here",
+                "text": "No plan is feasible here"
+                if shape.rings is None
+                else "No feasible plan was found here",
                 "showarrow": False,
                 "xref": "paper",
                 "yref": "paper",
@@ -110,16 +112,19 @@ def _edges(solid: bool, faces: Sequence[Facet], dash: str = "solid") -> Trace:
 
 
 def _flat(shape: Shape) -> list[Trace]:
-    traces = [scatter(shape.points, False, mode="none", fill="toself", fillcolor=faded(NEUTRAL, 0.2))]
+    gap: list[Any] = [None, None]
+    outline = shape.points if shape.rings is None else [p for ring in shape.rings for p in (*ring, gap)]
+    traces = [scatter(outline, False, mode="none", fill="toself", fillcolor=faded(NEUTRAL, 0.2))]
     if 0 < len(shape.points) <= 2:
         traces.append(scatter(shape.points, False, mode="markers", marker={"color": NEUTRAL, "size": 8}))
     path: list[list[Any]] = []
     names: list[str] = []
     for face in shape.faces:
         if face.name != OPEN:
-            start, end = np.array(face.points)
-            path += [*(start + _HOVER_STEPS * (end - start)).tolist(), [None, None]]
-            names += [label(face.name)] * (len(_HOVER_STEPS) + 1)
+            start, end = np.array(face.points)[[0, -1]]
+            along = face.points if face.points[2:] else (start + _HOVER_STEPS * (end - start)).tolist()
+            path += [*along, gap]
+            names += [label(face.name)] * (len(along) + 1)
     traces.append(
         scatter(
             path,

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fgpapp.figures.region.axes import seen_on, with_axes
+from fgpapp.figures.region.curved import curved_shape
+from fgpapp.figures.region.plane import Plane
 from fgpapp.figures.region.shapes import (
     EPSILON,
     OPEN,
@@ -19,9 +22,9 @@ from fgpapp.figures.region.shapes import (
     polytope_of,
 )
 from fgpcore.basics import fingerprint, tolerances
-from fgpcore.crisp import Model, Quadratic, Ratio, Region, Vector
+from fgpcore.crisp import DOMAIN, NONLINEAR_GOALS, Model, Quadratic, Ratio, Region, Vector
 from fgpcore.diagnosis import as_drawn
-from fgpcore.model import Problem, region_at
+from fgpcore.model import Problem, cut, region_at
 from fgpcore.solvers import Budget, Extreme, Space, solve
 from fgpcore.steps import Plan
 
@@ -38,12 +41,15 @@ def shape_of(
     """The region at the problem's α, then at each of `alphas`, all in one window.
 
     With `through`, other variables are held at that plan (a slice); without, they are free (a projection).
+    A curved region has no projection, and at most two axes. It is sliced through some feasible plan instead.
     """
     chosen = problem.preferences
     regions = [
         region_at(as_drawn(problem), alpha, chosen.reading).relaxed() for alpha in (chosen.alpha, *alphas)
     ]
     is_whole = set(axes) == problem.variables.keys()
+    if has_curved_edges(problem):
+        return _curved_shapes(problem, regions, axes, through, marks)
     regions = [with_axes(problem, region, axes) for region in regions]
     columns = [regions[0].index[name] for name in axes]
     if through is not None or is_whole:
@@ -51,6 +57,8 @@ def shape_of(
         kept = columns + list(range(regions[0].written, regions[0].size)) * has_hidden_limits(problem)
         regions = [_sliced(_without_idle_hidden(problem, region), kept, through) for region in regions]
         columns = list(range(len(axes)))
+    else:
+        regions = [replace(_titled(problem, region), atoms=None) for region in regions]  # no row holds one
     window = _window(
         regions, columns, [[seen_on(problem, plan, axes)[name] for name in axes] for plan in marks]
     )
@@ -60,18 +68,62 @@ def shape_of(
 
 
 def has_hidden_limits(problem: Problem) -> bool:
+    """Say whether a constraint, or what a function is taken of, holds a min, max, abs or curve."""
     hidden = problem.layout.hidden
-    return bool(hidden) and any(
+    if not hidden:
+        return False
+    region = cut(problem, NONLINEAR_GOALS).region
+    domains = [at for at, name in enumerate(region.row_names) if name.endswith(DOMAIN)]
+    return bool((region.matrix[domains].indices >= region.written).any()) or any(
         name in hidden for row in problem.constraints for names in row.body for name in names
     )
 
 
 def _without_idle_hidden(problem: Problem, region: Region) -> Region:
-    if has_hidden_limits(problem) or region.extrema is None:
+    region = _titled(problem, region)
+    if has_hidden_limits(problem):
         return region
-    return region.with_rows(
-        [at for at, name in enumerate(region.row_names) if name not in region.hidden_names]
-    )
+    return region.with_rows(np.flatnonzero(region.is_written).tolist())
+
+
+def _titled(problem: Problem, region: Region) -> Region:
+    """Return it with words for the rows that keep a domain, and no name for those that define a column."""
+
+    def title(name: str) -> str:
+        if name not in region.hidden_names:
+            return name
+        return f"Keep {problem.domain_text(name)}" if name.endswith(DOMAIN) else ""
+
+    return replace(region, row_names=tuple(map(title, region.row_names)))
+
+
+def has_curved_edges(problem: Problem) -> bool:
+    """Say whether a row holds a nonlinear term. Those that only goals hold leave the edges straight."""
+    if not problem.is_nonlinear:
+        return False
+    region = cut(problem, NONLINEAR_GOALS).region
+    return bool(region.is_atom[region.matrix.indices].any())
+
+
+def _curved_shapes(
+    problem: Problem, regions: list[Region], axes: Sequence[str], through: Plan | None, marks: Sequence[Plan]
+) -> list[Shape]:
+    if through is None and len(axes) < len(problem.variables):
+        through = _any_plan(regions[0])
+        if through is None:
+            return [Shape(rings=[]) for _ in regions]
+    places = [[plan[name] for name in axes] for plan in marks]
+    shapes = []
+    for region in regions:
+        base = region.point(through or next(iter(marks), dict.fromkeys(axes, 0.0)))
+        plane = Plane(_titled(problem, region), base, [region.index[name] for name in axes])
+        shapes.append(curved_shape(plane, places))
+    return shapes
+
+
+def _any_plan(region: Region) -> Plan | None:
+    point = solve(Model(region, objective=Quadratic.of(0.0, np.zeros(region.size))), Budget.of(5)).point
+    return None if point is None else dict(zip(region.names[: region.written], point.tolist(), strict=False))
 
 
 def remembered_shape(

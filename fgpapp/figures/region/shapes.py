@@ -15,7 +15,7 @@ EPSILON = tolerances.DRAWN_EXACT
 
 
 class Facet(Record):
-    """An edge of a polygon, or a face of a polytope."""
+    """An edge of a polygon, a curved edge, or a face of a polytope."""
 
     name: str
     points: list[list[float]]
@@ -26,6 +26,7 @@ class Shape(Record):
 
     points: list[list[float]] = []
     faces: list[Facet] = []
+    rings: list[list[list[float]]] | None = None  # of a curved one: round each part, and back round each hole
 
     @property
     def is_point(self) -> bool:
