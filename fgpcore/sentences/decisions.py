@@ -57,6 +57,16 @@ class FlowBalance(NamedTuple):
     stock: str = ""
 
 
+class Curves(NamedTuple):
+    """Points for each member: a table of the decision's amounts, and those of what it then comes to."""
+
+    places: FoundTable
+    heights: tuple[str, ...]
+
+    def holds(self, table: FoundTable) -> bool:
+        return table.name in (self.places.name, *self.heights)
+
+
 @dataclass(frozen=True)
 class Decisions:
     text: str
@@ -65,6 +75,7 @@ class Decisions:
     each: tuple[DecisionFamily, ...]
     balances: tuple[FlowBalance, ...] = ()
     period: str = ""
+    curves: Curves | None = None
 
     def __getitem__(self, name: str) -> DecisionFamily:
         return next(decision for decision in self.each if decision.name == name)

@@ -90,6 +90,7 @@ class Formulas:
             if decision.parts or (is_idle and not self.reading.keeps_stock):
                 continue
             entry: dict[str, Any] = {"label": decision.label, "unit": self.unit}
+            entry |= {"label": self.decisions.curves.places.label} if self.decisions.curves else {}
             entry |= {"integer": self.decisions.kind == "whole", "binary": self.decisions.kind == "binary"}
             if decision.side == "stock":
                 opening = self._about(decision, "opening")
@@ -137,6 +138,11 @@ class Formulas:
     ) -> str:
         """Return the decision times the factors, added over whatever the rows leave free."""
         parts, used = [], [name for name in factors if name in self.tables and rows]
+        curves = self.decisions.curves
+        if curves and (heights := next((name for name in factors if name in curves.heights), "")):
+            curve = f"curve({decision.name}, {curves.places.name}, {heights}, {curves.places.sets[1]})"
+            product = "*".join([*(name for name in factors if name not in ("", heights)), curve])
+            return product if set(decision.sets) <= set(rows) else f"sum({product})"
         for name in decision.variables:
             product = "*".join([*filter(None, factors), name])
             sets = {*self.sets_of[name], *(each for own in used for each in self.tables[own].sets)}
@@ -192,7 +198,7 @@ class Formulas:
 
     def _limit(self, limit: str, sentence: Sentence, rows: Sets) -> str:
         decision, tail, limit = self.decisions[sentence.decision], "", _scaled(limit, sentence)
-        if not sentence.divides:
+        if not sentence.divides and not sentence.along:
             self._zero_when_empty |= {sentence.by} - self.sentences.keys()
         if span := sentence.span:
             after, before = f"{span.start} <= {rows[0]}", f"{rows[0]} <{'=' * span.covers_end} {span.end}"
@@ -256,6 +262,8 @@ class Formulas:
             lane = self.decisions.each[-1]
             formula = f"{main.name}[{lane.ends[0]} = {member}] = sum({lane.name}[{lane.ends[1]} = {member}])"
             self._add_row("passed_on", main.sets[1:], formula, f"Passed on at {member}")
+        if any(own.along for own in sentences) and (curves := self.decisions.curves):
+            self.said.append(f"{curves.places.label} stays between each curve's first point and its last")
         has_size = any(
             own.kind == "earns" or (own.kind in ("least", "exactly") and not own.is_share)
             for own in (*sentences, *self.reading.rows.values())

@@ -50,9 +50,9 @@ class SentenceModel:
         self.totals = totals_of(self.formulas)
 
     def may_be_rough(self, name: str) -> bool:
-        """Say whether a table is used, holds plain numbers, and marks out no periods."""
+        """Say whether a table is used, holds plain numbers, and marks out no periods or places on a curve."""
         sentences = self.reading.sentences
-        is_span = any(own.span and name in own.factors for own in sentences.values())
+        is_span = any((own.span and name in own.factors) or name == own.along for own in sentences.values())
         is_plain = all(isinstance(value, float) for value in self.tables[name].cells.values())
         return is_plain and not is_span and sentences[name].kind not in ("unused", "opening")
 

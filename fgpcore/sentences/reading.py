@@ -9,10 +9,12 @@ from typing import TypeVar
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import short
 from fgpcore.formats.tables.found import Found, FoundTable
-from fgpcore.sentences.decisions import numbers_in, root_of, spoken
+from fgpcore.sentences.curve_evidence import CurveEvidence
+from fgpcore.sentences.curves import CurveChoice, possible_curves, with_places
+from fgpcore.sentences.decisions import Decisions, numbers_in, root_of, spoken
 from fgpcore.sentences.evidence import FOR_A_RULE, Evidence, Guess
 from fgpcore.sentences.headings import LIMIT_MEANINGS, MONEY_MEANINGS, says
-from fgpcore.sentences.likelihood import ranked_decisions
+from fgpcore.sentences.likelihood import Ranked, ranked_decisions
 from fgpcore.sentences.outcomes import Outcomes, in_one_outcome, possible_outcomes
 from fgpcore.sentences.sentence import FACTOR, LIMITS, TERMS, UNUSED, DataColumns, Sentence
 
@@ -63,13 +65,14 @@ class SentenceReading:
             for mistake in (own.mistake for each in found.rectangles for own in each.tables if own.mistake):
                 raise mistake
             raise InputError("no table runs over a list of things", "Upload tables whose rows have names.")
-        options, decisions = {own.decisions.text: own.decisions for own in ranked}, None
+        decisions = None
         if not any(topic.id.startswith("outcomes_") for topic in self.questions):
-            decisions = self._settle(
-                "decisions", "Decisions", "What is to be decided?", options, ranked[0].why
-            )
-        self.columns = DataColumns(known, decisions or ranked[0].decisions)
-        self.decisions, self.evidence = self.columns.decisions, Evidence(self.columns)
+            decisions = self._read_decisions(known, ranked)
+        self.decisions = decisions or ranked[0].decisions
+        curves = self.decisions.curves
+        self.found = with_places(found, curves)
+        self.columns = DataColumns(with_places(known, curves), self.decisions)
+        self.evidence = CurveEvidence(self.columns, curves) if curves else Evidence(self.columns)
         if not self.questions:
             self._read_relays()
             self._read_columns()
@@ -97,6 +100,33 @@ class SentenceReading:
         reason = why if why and chosen == first else _ANSWERED if chosen else ""
         self.topics.append(Topic(key, subject, question, list(options), chosen, reason, not why))
         return None if chosen is None else options[chosen]
+
+    def _read_decisions(self, known: Found, ranked: list[Ranked]) -> Decisions | None:
+        """A curve comes first only where the tables show one, and nothing else explains them."""
+        curves = [] if self.outcomes else list(possible_curves(known))
+        options, why = [own.decisions for own in ranked], ranked[0].why
+        if why and self._uses_points(known, options[0], curves):
+            options += [own.decisions for own in curves]
+        elif curves:
+            is_plain = len(curves) == 1 and (not why or options[0].shape == "plain")
+            options, why = [*(own.decisions for own in curves), *options], curves[0].why * is_plain
+        offered = {own.text: own for own in options}
+        decisions = self._settle("decisions", "Decisions", "What is to be decided?", offered, why)
+        if decisions and decisions.curves and "curve" in (*known.sets, *(own.name for own in known.tables)):
+            raise InputError(
+                "a list or a table is called “curve”, as the function is", "Give it another name."
+            )
+        return decisions
+
+    def _uses_points(self, known: Found, decisions: Decisions, curves: list[CurveChoice]) -> bool:
+        """Say whether these decisions find another sure use for what could be curves."""
+        if not curves:
+            return False
+        evidence = Evidence(DataColumns(known, decisions))
+        guesses = {table.name: evidence.guess(table) for table in evidence.tables}
+        sure = {name: own.sentence for name, own in guesses.items() if own.sentence and own.is_sure}
+        used = {*sure, *(name for sentence in sure.values() for name in sentence.factors)}
+        return any(used.issuperset(own.decisions.curves.heights) for own in curves if own.decisions.curves)
 
     def _read_outcomes(self) -> Found:
         """Return the tables as they are once every outcome is known."""
@@ -193,6 +223,9 @@ class SentenceReading:
 
     def _read_factor(self, table: FoundTable, guess: Guess, options: dict[str, Sentence], user: str) -> None:
         """A cost that a budget limits may count against the gains as well."""
+        if guess.sentence and guess.sentence.along and guess.sentence.kind in ("costs", "earns"):
+            self._read_column(table, guess, options | {self.columns.text(table, FACTOR): FACTOR})
+            return
         why, gains = f"{self.columns.label(user)} needs it", self.evidence.tables
         is_money = guess.sentence and self.evidence.meaning(table) in MONEY_MEANINGS
         gains = [other for other in gains if other is not table and not says("returns?", other.label)]
@@ -220,7 +253,7 @@ class SentenceReading:
         elif sentence.kind in LIMITS:
             self._read_unlisted(table, sentence)
             self._read_gaps(table, sentence)
-        elif sentence.kind in TERMS or sentence.kind == "once":
+        elif sentence.kind in (*TERMS, "once") and not sentence.along:
             self._read_missing_rates(table, sentence)
 
     def _read_unlisted(self, table: FoundTable, sentence: Sentence) -> None:

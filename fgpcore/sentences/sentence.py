@@ -18,6 +18,12 @@ TERMS = {
     "scores": "scores {}, and more is better",
     "adds": "adds {} to a total of its own",
 }
+_ALONG_A_CURVE = {
+    "costs": ("is a cost", "each unit of it costs {}"),
+    "earns": ("is a gain", "each unit of it earns {}"),
+    "scores": ("more is better", ""),
+    "adds": ("adds to a total of its own", ""),
+}
 _MOST_FACTORS = 16
 
 
@@ -39,10 +45,11 @@ class Sentence(NamedTuple):
     span: Span | None = None
     divides: bool = False  # `by` is a speed, such as tonnes an hour
     is_by_row: bool = False  # each row limits something else, and has a sentence of its own
+    along: str = ""  # a table of places: this column, or else `by`, holds the heights of a curve through them
 
     @property
     def factors(self) -> tuple[str, ...]:
-        return tuple(filter(None, (self.by, *(self.span or ())[:2])))
+        return tuple(filter(None, (self.by, self.along, *(self.span or ())[:2])))
 
 
 UNUSED, FACTOR = Sentence("unused"), Sentence("factor")
@@ -73,10 +80,20 @@ class DataColumns:
     def fitting(self, table: FoundTable) -> list[DecisionFamily]:
         return [decision for decision in self.decisions.each if self.fits(table, decision)]
 
+    def is_of_a_curve(self, table: FoundTable) -> bool:
+        return self.decisions.curves is not None and self.decisions.curves.holds(table)
+
+    def rates(self, decision: DecisionFamily) -> list[FoundTable]:
+        """Return the columns that could put a price on a curve's height."""
+        fitting = (table for table in self.tables.values() if self.fits(table, decision))
+        return [table for table in fitting if meaning_of(table) not in LIMIT_MEANINGS][:_MOST_FACTORS]
+
     def factors(self, table: FoundTable, decision: DecisionFamily) -> list[FoundTable]:
         """Return the columns that could say how much of this one a unit of the decision uses."""
         outer = set(self.sets_of(table, decision)) - set(decision.sets)
-        others = (other for other in self.tables.values() if other is not table)
+        others = (
+            other for other in self.tables.values() if other is not table and not self.is_of_a_curve(other)
+        )
         linking = []
         for other in others:
             own, is_of_the_decision = (
@@ -110,9 +127,23 @@ class DataColumns:
 
     def sentences(self, table: FoundTable) -> list[Sentence]:
         """Return all that could be said of a column, the plainest first."""
-        said = [each for decision in self.decisions.each for each in self._sentences(table, decision)]
+        said = list(self._along_curves(table))
+        if not self.is_of_a_curve(table):
+            said += [each for decision in self.decisions.each for each in self._sentences(table, decision)]
         plain = [each for each in said if not (each.factors or each.is_share or each.is_by_row)]
         return [*plain, *(each for each in said if each not in plain), UNUSED]
+
+    def _along_curves(self, table: FoundTable) -> Iterator[Sentence]:
+        curves, decision = self.decisions.curves, self.decisions.each[0]
+        if curves is None:
+            return
+        name, along = decision.name, curves.places.name
+        if table.name in curves.heights:
+            yield from (Sentence(kind, name, along=along) for kind in TERMS)
+            for rate in self.rates(decision):
+                yield from (Sentence(kind, name, rate.name, along=along) for kind in ("costs", "earns"))
+        elif self.fits(table, decision):
+            yield from (Sentence(kind, name, by, along=along) for by in curves.heights for kind in LIMITS)
 
     def _sentences(self, table: FoundTable, decision: DecisionFamily) -> Iterator[Sentence]:
         name, sets, period = decision.name, self.sets_of(table, decision), self.decisions.period
@@ -164,6 +195,12 @@ class DataColumns:
         for_each = f"for each {spoken(rows)}" if rows else "in all"
         what = "The amount" if decision.side == "amount" else f"What is {decision.done}"
         what = "The number" if self.decisions.kind != "amount" else what
+        if sentence.along:
+            curve = f"a curve of {self.label(sentence.along)}"
+            if sentence.kind in LIMITS:
+                return f"{by}, on {curve}, comes to {LIMITS[sentence.kind]} {label}, {for_each}"
+            meaning = _ALONG_A_CURVE[sentence.kind][bool(by)].format(by)
+            return f"{label} follows {curve} through these points, and {meaning}"
         if sentence.kind in TERMS:
             unit = f"Each unit {decision.done}"
             if decision.side == "amount":

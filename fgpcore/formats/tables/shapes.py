@@ -14,6 +14,7 @@ from fgpcore.formats.spreadsheets.sheets import Cell, Line
 from fgpcore.formats.tables.headings import Headings, adds_up_rows
 from fgpcore.formats.tables.known import Named
 from fgpcore.formats.tables.ledger import Ledger
+from fgpcore.formats.tables.points import POINT, point_numbers
 from fgpcore.formats.tables.rectangles import Rectangle, is_amount
 from fgpcore.formats.tables.words import (
     corner_sets,
@@ -123,6 +124,9 @@ def outlines_in(rectangle: Rectangle, headings: Headings, ledger: Ledger) -> Ite
     down = [
         TableSide([labels[at] for _, labels in rows], name, rectangle) for at, name in enumerate(names[:-1])
     ]
+    if numbers := point_numbers(rectangle, rows):
+        down.append(TableSide(numbers, POINT, rectangle))
+        rows = [(line, [*labels, number]) for (line, labels), number in zip(rows, numbers, strict=True)]
     if rectangle.across:
         heads = {at: rectangle.sheet.cell(rectangle.header, at) for at in rectangle.across}
         heads = {at: Cell(headings.member(rectangle, at) or v, place) for at, (v, place) in heads.items()}
