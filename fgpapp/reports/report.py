@@ -27,7 +27,7 @@ from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore import __version__
-from fgpcore.analysis import constraint_risks, reasons
+from fgpcore.analysis import constraint_risks, price_notes, reasons
 from fgpcore.basics import InputError, listing, percent, short
 from fgpcore.crisp import READINGS
 from fgpcore.formats import to_tables, write_workbook
@@ -104,7 +104,8 @@ class Report:
                     _MOST_LIMITS if problem.is_large else ranked_count(problem),
                     budget,
                 ).dearest:
-                    return [sentence for _, sentence in leading(problem, goal, dearest, _MOST_LIMITS)]
+                    *others, last = (text for _, text in leading(problem, goal, dearest, _MOST_LIMITS))
+                    return [*others, " ".join([last, *price_notes(problem) * problem.is_nonlinear])]
             if budget.seconds == 0:
                 break
         return []

@@ -10,7 +10,7 @@ from fgpapp.text.sweeps import axis_title
 from fgpapp.text.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpapp.text.wording import binding_text, status_sentence
 from fgpcore import analysis
-from fgpcore.analysis import Axis, Checked, Entry, FrontierPoint, Point, Side, breakdown, whole_number_note
+from fgpcore.analysis import Axis, Checked, Entry, FrontierPoint, Point, Side, breakdown, price_notes
 from fgpcore.basics import InputError, listing
 from fgpcore.model import Problem
 from fgpcore.steps import DoubtResult, Result
@@ -89,7 +89,7 @@ def explanation_text(problem: Problem, result: Result, goals: Sequence[str]) -> 
             blocks += _reasons_text(problem, result, goal)
         except InputError as error:
             blocks.append(str(error))
-    notes = ["Each gain leaves nobody worse off. For every price, add --json.", *whole_number_note(problem)]
+    notes = ["Each gain leaves nobody worse off. For every price, add --json.", *price_notes(problem)]
     return "\n\n".join([*blocks, "\n".join([*notes, *result.messages])])
 
 

@@ -19,7 +19,7 @@ from fgpapp.text.wording import goal_with_unit
 from fgpapp.walk.trial import Trial, try_holding
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import Breakdown, Reasons, Worth, loosening, whole_number_note
+from fgpcore.analysis import Breakdown, Reasons, Worth, loosening, price_notes, whole_number_note
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
@@ -85,7 +85,7 @@ def _limits(ask: _Asking) -> None:
         st.markdown("Loosening any one limit would gain this goal nothing, unless someone else gave way.")
     notes = ["These gains leave nobody worse off (shadow prices)."] if found.dearest else []
     notes += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
-    st.caption(markdown(" ".join([*notes, *whole_number_note(ask.problem)])))
+    st.caption(markdown(" ".join([*notes, *price_notes(ask.problem)])))
     if has_more:
         st.toggle("Show more limits", key=key)
     _grid(ask)
@@ -185,7 +185,7 @@ def _made_of(ask: _Asking) -> None:
 def _ranges(ask: _Asking) -> None:
     found: Reasons | None = ask("reasons", reasons.ranked_count(ask.problem))
     if found and not found.has_coefficient_ranges:
-        st.markdown("Only a linear goal's coefficients have ranges.")
+        st.markdown("Coefficients have ranges only in a linear model with one goal.")
     elif found and (ranges := ask("coefficient ranges")) is not None:
         table(reasons.coefficient_table(ask.problem, ask.goal, ranges), "ranges")
         said = "The plan stays the best while any one coefficient keeps within its range."

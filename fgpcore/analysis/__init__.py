@@ -12,6 +12,7 @@ from fgpcore.analysis.explaining import (
     explained,
     family_gains,
     forced,
+    price_notes,
     reasons,
     whole_number_note,
 )

@@ -142,13 +142,19 @@ def explained(problem: Problem, result: Result, goals: Sequence[str] = ()) -> Ex
         used, limit_value = outcome.use_of(row)
         uses[name] = Use(used=used, sense=row.sense, limit=limit_value)
     return Explained(
-        **dict(result.model_copy(update={"messages": messages + whole_number_note(problem)})),
+        **dict(result.model_copy(update={"messages": messages + price_notes(problem)})),
         constraints=uses,
         prices={name: own for name, own in tables["constraint"].items() if own},
         bound_prices=tables["bound"],
         tolerance_prices=tables["tolerance"],
         coefficients=coefficients,
     )
+
+
+def price_notes(problem: Problem) -> list[str]:
+    """Return what to bear in mind about this problem's prices."""
+    slopes = "The model is nonlinear, so prices are slopes at this plan, and change as a limit moves."
+    return [slopes] * problem.is_nonlinear + whole_number_note(problem)
 
 
 def whole_number_note(problem: Problem) -> list[str]:

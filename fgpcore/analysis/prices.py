@@ -15,6 +15,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import significant
 from fgpcore.crisp.functions import Vector
+from fgpcore.crisp.region import Region
 from fgpcore.solvers import Budget, Shift, Slope, ranging
 from fgpcore.steps.result import Record
 
@@ -137,7 +138,7 @@ class GoalPrices:
         """The decisions that stand at 0 and could rise, the nearest to paying off first."""
         region, variables = self.region, self.model.problem.variables
         nearness = -self.ranging.reduced_costs(self.ranging.duals)
-        idle = np.flatnonzero(self.model.x[: region.written] == 0)
+        idle = np.flatnonzero(self.model.x[: len(variables)] == 0)
         ordered = idle[np.lexsort((nearness[idle], nearness[idle] <= 0))]
         return [region.names[at] for at in ordered.tolist() if variables[region.names[at]].max > 0]
 
@@ -145,6 +146,8 @@ class GoalPrices:
         """The cost is that of a whole unit. Its reasons are given only if they hold for all of it."""
         at, ranging, region = self.region.index[variable], self.ranging, self.model.with_goals(None)
         own, cost = float(ranging.cost[at]) / self._denominators[1], None
+        if region.is_curved[at]:  # its slope stands in the atoms' columns, and changes on the way
+            own = self._gain_of_one(region, at)
         if self.model.problem.variables[variable].max >= 1:
             is_it = np.arange(region.size) == at
             upper = np.where(is_it & region.integer, 1.0, region.upper)
@@ -152,15 +155,23 @@ class GoalPrices:
             if (x := best_held(self.model, self.goal, held, ranging.budget)) is not None:
                 cost = self.sign * (self.ratio(ranging.x) - self.ratio(x))
                 cost = 0.0 if abs(cost) <= tolerances.SETTLED * self.ratio.magnitude(x) else cost
-        slope = ranging.slope(Shift(column=at, side="both"), 1.0) if cost and not region.integer[at] else None
+        has_reasons = cost and not region.integer[at] and not region.is_curved[at]
+        slope = ranging.slope(Shift(column=at, side="both"), 1.0) if has_reasons else None
         if not (
             slope and cost and math.isclose(-self.in_its_unit(slope.gain), cost, rel_tol=tolerances.SHOWN)
         ):
             return Forced(variable=variable, cost=cost, own=own, reasons=[])
         drawn = slope.duals * self.region.matrix[:, [at]].toarray().ravel() / self._denominators[1]
+        drawn[[name in region.hidden_names for name in self.region.row_names]] = 0.0
         rows = [row for row in np.argsort(-drawn)[:_MOST_REASONS].tolist() if drawn[row] > tolerances.NOISE]
         reasons = [(self.region.row_names[row], float(drawn[row])) for row in rows]
         return Forced(variable=variable, cost=cost, own=own, reasons=reasons)
+
+    def _gain_of_one(self, region: Region, at: int) -> float:
+        """Return what one unit of a decision gains with all others as they are, or 0 if it has no value."""
+        x = region.settled(np.where(np.arange(region.size) == at, 1.0, self.model.x))
+        has_value = not region.has_no_value(self.ratio, x) and self.ratio.denominator(x) > 0
+        return self.sign * (self.ratio(x) - self.ratio(self.model.x)) if has_value else 0.0
 
     @property
     def has_coefficient_ranges(self) -> bool:

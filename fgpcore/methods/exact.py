@@ -111,7 +111,7 @@ def _is_rough_sum(priorities: Priorities, found: Answer) -> bool:
 
 METHOD = Method(
     "Exact",
-    "Solves the true ratios, with a proof that no plan is better.",
+    "Solves the goals as they are written, and seeks a proof that no plan is better.",
     lambda run: level_by_level(run, solve_stage),
     NONLINEAR_GOALS,
     frozenset({"weight", "at_least", "need", "value", "tolerance", "target", "shape", "priority", "soft"}),

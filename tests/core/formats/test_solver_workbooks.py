@@ -1,6 +1,7 @@
 """Excel Solver's models: each function that is followed, each way of storing one, and writing a plan back."""
 
 import io
+import math
 import zipfile
 
 import openpyxl
@@ -221,7 +222,7 @@ def test_libreoffice_recalculates_it_to_our_values(written_back, tmp_path):
     _, after, result = written_back
     plan = [result.variables["Chairs"], result.variables["Tables"]]
     assert values_in(*recalculated([after], tmp_path)) == approx(
-        [*plan, *(goal.value for goal in result.goals.values()), plan[0] ** 0.5]
+        [*plan, *(goal.value for goal in result.goals.values()), math.sin(plan[0])]
     )
 
 

@@ -10,7 +10,10 @@ from fgpcore.sentences import SentenceReading
 from tests.core.sentences.test_outcomes import answered, best
 from tests.core.sentences.test_questions import files
 
-BREAKS = "Supplier,Quantity (t),Total cost ($) / Ash,0,0 / Ash,100,1000 / Ash,300,2400 / Birch,0,0 / Birch,250,2200"
+BREAKS = (
+    "Supplier,Quantity (t),Total cost ($) / Ash,0,0 / Ash,100,1000 / Ash,300,2400 / "
+    "Birch,0,0 / Birch,250,2200"
+)
 BUYING = {"breaks": BREAKS, "demand": "Total demand (t),350"}
 POINTS = "Wheat,0,1 / Wheat,200,3.5 / Wheat,400,5 / Rice,0,0 / Rice,400,0.5 / Rice,800,6"
 FARM = {"prices": "Crop,Price ($/t) / Wheat,210 / Rice,340", "river": "Water available,900"}
