@@ -122,7 +122,7 @@ class Document(Part):
     @property
     def oldest_format(self) -> int:
         """The oldest format that can hold it. Only reading its formulas shows all that they need."""
-        if self.quantities or any(set_options(entry).chances for entry in self.sets.values()):
+        if self.format == 4 or self.quantities or any(set_options(own).chances for own in self.sets.values()):
             return 4
         if self.format == 3 or self.blocks:
             return 3
