@@ -51,7 +51,10 @@ def show(session: StudySession) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.popover("Download the problem", icon=":material/download:"):
                 for suffix, title in _FORMATS.items():
-                    download(title, partial(write_problem, problem, suffix), problem.title, suffix)
+                    if suffix == ".lp" and problem.is_nonlinear:
+                        st.caption("An LP file cannot hold this model's nonlinear terms.")
+                    else:
+                        download(title, partial(write_problem, problem, suffix), problem.title, suffix)
             if session.role.is_facilitator:
                 routes.link("editor", icon=":material/edit:")
     next_step("uncertainty")

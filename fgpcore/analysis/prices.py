@@ -16,6 +16,7 @@ from fgpcore.basics.errors import InputError, quote
 from fgpcore.basics.numbers import significant
 from fgpcore.crisp.functions import Vector
 from fgpcore.crisp.region import Region
+from fgpcore.formulas.functions import Curve
 from fgpcore.solvers import Budget, Shift, Slope, ranging
 from fgpcore.steps.result import Record
 
@@ -181,6 +182,7 @@ class GoalPrices:
             is_alone
             and self.ratio.is_linear
             and not problem.is_nonlinear
+            and not any(column.function.name == Curve().name for column in problem.layout.hidden.values())
             and not problem.goals[self.goal].is_target
         )
 

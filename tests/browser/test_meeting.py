@@ -15,7 +15,7 @@ from tests.browser.driver import PHONE
 from tests.support import single
 
 pytestmark = pytest.mark.browser
-WIDEST = ["water-and-crops", "supply-network", "kumar-rakshit"]  # all eleven take minutes
+WIDEST = ["water-and-crops", "supply-network", "kumar-rakshit"]  # all of them take minutes
 PAGES = [
     "problem",
     "uncertainty",

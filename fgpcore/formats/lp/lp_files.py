@@ -16,6 +16,7 @@ from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.basics.numbers import exact
 from fgpcore.basics.spelling import as_name
+from fgpcore.crisp.classes import QUADRATIC_GOALS, OutsideClass
 from fgpcore.crisp.functions import Quadratic
 from fgpcore.crisp.region import Region
 from fgpcore.diagnosis.ratio_rows import as_drawn
@@ -24,7 +25,7 @@ from fgpcore.formats.lp.mps_objectives import read_objectives
 from fgpcore.formats.lp.screening import screen
 from fgpcore.formats.read_back import crisp_differences
 from fgpcore.formulas.fuzzy import SHAPES
-from fgpcore.model.alpha_cut import cut
+from fgpcore.model.alpha_cut import class_of, cut
 from fgpcore.model.problem import Problem
 from fgpcore.solvers import FileModel, read_model, write_model
 
@@ -203,6 +204,8 @@ def write_lp(problem: Problem, suffix: str, notes: list[str]) -> bytes:
     """These formats hold one objective and no ratios: the first goal that is a polynomial."""
     if problem.soft_rows:
         notes.append("This format has no tolerances: soft constraints are written as hard ones.")
+    if reason := QUADRATIC_GOALS.refusal(class_of(problem)):
+        raise OutsideClass(f"a {suffix} file cannot take this model: {reason}", "Use .toml or .xlsx.")
     crisp = cut(as_drawn(problem.preferring(constraints={})))
     region = replace(
         crisp.region,
