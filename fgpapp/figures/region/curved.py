@@ -59,7 +59,7 @@ class _Tracer:
         """Return by how much each plan breaks each row, beyond rounding, and then a 0."""
         activity = plans @ self.matrix.T
         misses = np.maximum(self.lower - activity, activity - self.upper)
-        misses -= tolerances.DRAWN_EXACT * (abs(plans) @ abs(self.matrix).T)
+        misses -= tolerances.ROW_KEPT * (abs(plans) @ abs(self.matrix).T)
         return np.pad(misses, ((0, 0), (0, 1)))
 
     def _holds(self, places: Vector, but: Sequence[int] = ()) -> Vector:
@@ -81,7 +81,9 @@ class _Tracer:
             return _around(ends, self.bounds, _MARGIN * np.ptp(ends, axis=0))
         start = np.clip(0.0, self.bounds.low, self.bounds.high)
         steps = np.concatenate([-_STEPS_OUT, [0.0], _STEPS_OUT])
-        lines = np.clip(start + steps[:, None], self.bounds.low, self.bounds.high)
+        # Lines crowd round the plan too, or a small region far from 0 would fall between them.
+        lines = np.concatenate([own + steps[:, None] for own in (start, self._on_axes(self.plane.base))])
+        lines = np.clip(lines, self.bounds.low, self.bounds.high)
         found = np.array(self._traced(*map(np.unique, lines.T)).points or [start])
         nearest = found[abs(found - start).sum(axis=1).argmin()]
         seen = np.array([nearest, *([*mark, 0.0][:2] for mark in marks)])

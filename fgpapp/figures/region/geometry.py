@@ -108,14 +108,13 @@ def has_curved_edges(problem: Problem) -> bool:
 def _curved_shapes(
     problem: Problem, regions: list[Region], axes: Sequence[str], through: Plan | None, marks: Sequence[Plan]
 ) -> list[Shape]:
+    through = through or _any_plan(regions[0])
     if through is None and len(axes) < len(problem.variables):
-        through = _any_plan(regions[0])
-        if through is None:
-            return [Shape(rings=[]) for _ in regions]
+        return [Shape(rings=[]) for _ in regions]
     places = [[plan[name] for name in axes] for plan in marks]
     shapes = []
     for region in regions:
-        base = region.point(through or next(iter(marks), dict.fromkeys(axes, 0.0)))
+        base = region.point(through or dict.fromkeys(axes, 0.0))
         plane = Plane(_titled(problem, region), base, [region.index[name] for name in axes])
         shapes.append(curved_shape(plane, places))
     return shapes

@@ -51,6 +51,12 @@ def test_a_region_without_limit_says_so():
     assert found.is_open and np.max(found.points) < 1000
 
 
+def test_a_small_region_far_from_zero_is_found_without_bounds():
+    free = {"min": -math.inf}
+    found = shape({"x": free, "y": free}, "(x - 50)^2 + (y - 50)^2 <= 1")
+    assert area(found.rings) == approx(math.pi, rel=0.01)
+
+
 def test_further_variables_are_held_at_the_plan():
     found = shape(BOX | {"z": {}}, "x^2 + y^2 + z^2 <= 5", through={"x": 0, "y": 0, "z": 2})
     assert area(found.rings) == approx(math.pi, rel=0.01)
