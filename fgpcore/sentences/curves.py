@@ -20,6 +20,7 @@ _POINTS = r"points?|breakpoints?|breaks?|tiers?"
 class CurveChoice(NamedTuple):
     decisions: Decisions
     why: str  # empty unless the tables show that they hold curves
+    fits_all: bool  # no other table runs over a further set
 
 
 def possible_curves(found: Found) -> Iterator[CurveChoice]:
@@ -43,7 +44,8 @@ def possible_curves(found: Found) -> Iterator[CurveChoice]:
         text = f"Any amount of {places.label} for each {spoken([owner])}, along a curve"
         curves = Curves(places, tuple(table.name for table in heights))
         decision = DecisionFamily(name, "amount", (owner,))
-        yield CurveChoice(Decisions(text, "plain", "amount", (decision,), curves=curves), why)
+        fits_all = all(table in own or set(table.sets) <= {owner} for table in numbers_in(found))
+        yield CurveChoice(Decisions(text, "plain", "amount", (decision,), curves=curves), why, fits_all)
 
 
 def _places_by_member(places: FoundTable) -> list[list[float]]:

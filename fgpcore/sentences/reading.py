@@ -105,11 +105,10 @@ class SentenceReading:
         """A curve comes first only where the tables show one, and nothing else explains them."""
         curves = [] if self.outcomes else list(possible_curves(known))
         options, why = [own.decisions for own in ranked], ranked[0].why
-        if why and self._uses_points(known, options[0], curves):
-            options += [own.decisions for own in curves]
-        elif curves:
-            is_plain = len(curves) == 1 and (not why or options[0].shape == "plain")
-            options, why = [*(own.decisions for own in curves), *options], curves[0].why * is_plain
+        fitting = [own for own in curves if own.fits_all]
+        if fitting and not (why and self._uses_points(known, options[0], fitting)):
+            options, why = [fitting[0].decisions, *options], fitting[0].why
+        options += [own.decisions for own in curves]
         offered = {own.text: own for own in options}
         decisions = self._settle("decisions", "Decisions", "What is to be decided?", offered, why)
         if decisions and decisions.curves and "curve" in (*known.sets, *(own.name for own in known.tables)):
@@ -119,13 +118,16 @@ class SentenceReading:
         return decisions
 
     def _uses_points(self, known: Found, decisions: Decisions, curves: list[CurveChoice]) -> bool:
-        """Say whether these decisions find another sure use for what could be curves."""
-        if not curves:
-            return False
+        """Say whether these decisions find another use for what could be curves, by evidence or an answer."""
         evidence = Evidence(DataColumns(known, decisions))
         guesses = {table.name: evidence.guess(table) for table in evidence.tables}
         sure = {name: own.sentence for name, own in guesses.items() if own.sentence and own.is_sure}
         used = {*sure, *(name for sentence in sure.values() for name in sentence.factors)}
+        for table in evidence.tables:
+            sentences = evidence.columns.sentences(table) if table.name in self.answers else []
+            for own in sentences:
+                if evidence.columns.text(table, own) == self.answers[table.name]:
+                    used |= {table.name, *own.factors}
         return any(used.issuperset(own.decisions.curves.heights) for own in curves if own.decisions.curves)
 
     def _read_outcomes(self) -> Found:

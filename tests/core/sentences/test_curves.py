@@ -57,6 +57,18 @@ def test_what_the_tables_do_not_show_is_asked(texts, topic):
     assert topic in [own.id for own in reading(BUYING | texts).questions]
 
 
+def test_a_curve_is_only_offered_where_it_would_leave_other_tables_out():
+    texts = {
+        "freight": "Plant,X,Y / A,1,5 / B,4,2",
+        "plants": "Plant,Supply,Production cost / A,50,1 / B,50,1",
+        "demand": "Market,Demand / X,10 / Y,20",
+        "tests": "Tool,Heat,Wear / P,0,1 / P,20,2 / P,50,4 / Q,0,1 / Q,20,3 / Q,50,5",
+    }
+    kept = reading(texts)
+    assert kept.decisions.shape == "flow" and [topic.id for topic in kept.questions] == ["wear"]
+    assert kept.topics[0].options[-1] == "Any amount of Heat for each tool, along a curve"
+
+
 def test_one_repeated_row_is_still_a_mistake():
     (each,) = find_tables(files(plants="Plant,Capacity,Cost / A,5,1 / A,9,2 / B,4,3")).rectangles
     assert "given twice" in str(each.tables[0].mistake)
