@@ -18,7 +18,19 @@ from fgpcore.formulas.polynomials import Polynomial, collected, expansion_of
 from fgpcore.formulas.scope import Points
 from fgpcore.formulas.sets import element_name, split_key
 from fgpcore.formulas.terms import Array, Terms
-from fgpcore.formulas.tree import OPPOSITE, Indexed, Node, Relation, Sum, comparisons
+from fgpcore.formulas.tree import (
+    OPPOSITE,
+    Indexed,
+    Node,
+    Power,
+    Product,
+    Relation,
+    Sum,
+    children,
+    comparisons,
+    descendants,
+    to_text,
+)
 from fgpcore.model.document import Document
 from fgpcore.model.entries import Statement, statement
 from fgpcore.model.families import Family
@@ -228,7 +240,7 @@ class Statements:
         relation = written
         if self.scope.limit_side(written) == "left":
             relation = Relation(written.right, OPPOSITE[written.sense], written.left)
-        fractions = self._linear(Sum([(1, relation.left), (-1, relation.right)]), entry, points, or_else)
+        fractions = self._linear(Sum([(1, relation.left), (-1, relation.right)]), points, or_else)
         limits = self._limits(relation.right, fractions, points, or_else)
         return [
             Constraint(
@@ -239,19 +251,25 @@ class Statements:
             )
         ]
 
-    def _linear(self, body: Node, entry: Statement, points: Points, or_else: str) -> list[Fraction]:
+    def _linear(self, body: Node, points: Points, or_else: str) -> list[Fraction]:
         """Return each row as a linear formula, or one over another. Its products, if any, become one atom."""
         hidden, fractions = self.scope.hidden, self._expanded(body, points, or_else)
         is_curved = any(max(map(len, side)) > 1 for fraction in fractions for side in fraction if side)
         if not is_curved and not any(bottom and hidden.are_rough(top, bottom) for top, bottom in fractions):
             return fractions
         rows: list[Fraction] = []
+        text = to_text(next(filter(self._is_product, descendants(body)), body))
         for top, _ in self._expanded(body, points, or_else, with_atoms=True):
             products = expansion_of({names: number for names, number in top.items() if len(names) > 1})
             rest = expansion_of({names: number for names, number in top.items() if len(names) < 2})
-            parts = [(1, (rest, None)), (1, (hidden.linear(products, entry.formula), None))]
+            parts = [(1, (rest, None)), (1, (hidden.linear(products, text), None))]
             rows.append(collected(self.expander.total(parts)))
         return rows
+
+    def _is_product(self, node: Node) -> bool:
+        """Return whether it multiplies, divides or raises decisions by decisions, or raises them at all."""
+        count = sum(map(self.scope.has_variables, children(node))) if isinstance(node, Product | Power) else 0
+        return count > isinstance(node, Product)
 
     def _limits(self, right: Node, rows: list[Fraction], points: Points, or_else: str) -> list[float]:
         """The likely right sides. With variables on both sides, a linear row's is the number that is left."""

@@ -210,6 +210,7 @@ def test_what_cannot_take_it_names_the_term():
     )
     with pytest.raises(fgpcore.InputError, match=r"no nonlinear terms, such as “sqrt.x.”"):
         write_problem(problem, ".lp")
+    assert objection(single("x", "2*x + 3*x*y <= 4"), "osman").endswith("such as “3*x*y”")
 
 
 @pytest.mark.slow
