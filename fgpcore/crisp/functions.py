@@ -293,6 +293,10 @@ class Ratio:
         value = self(x)
         return self.excess(value).tangent(x) * (1 / self.denominator(x)) + value
 
+    def eased_to(self, x: Vector) -> Ratio:
+        """Return this condition, loosened by whatever `x` misses it by."""
+        return self - min(0.0, self(x))
+
     def __mul__(self, times: float) -> Ratio:
         return Ratio(self.numerator * times, self.denominator, self.least)
 

@@ -89,7 +89,7 @@ class Priorities:
             Criterion(m.sides, m.weight, floors.get(m, -math.inf) if m in last else -math.inf, 0.0)
             for m in self.memberships
         ]
-        keep = [condition - min(0.0, condition(x)) for condition in self.base.keep]
+        keep = [condition.eased_to(x) for condition in self.base.keep]
         keep += self._conditions({m: floor for m, floor in floors.items() if m not in last}, x)
         tied = Subproblem(
             self.base.space, criteria, keep, basis=first.basis, has_shortfall=_has_shortfall(self.memberships)
@@ -126,7 +126,7 @@ class Priorities:
             phases.append(Phase(everyone.criteria, "squares"))
         keep += self._conditions(floors, x)
         holds = [Hold(own, sum(criterion.weight * criterion(x) for criterion in own)) for own in totals]
-        return Subproblem(self.base.space, (), [c - min(0.0, c(x)) for c in keep], holds=holds), phases
+        return Subproblem(self.base.space, (), [c.eased_to(x) for c in keep], holds=holds), phases
 
     def _hold_lowest(self, group: Sequence[Membership], x: Vector) -> None:
         weights = {m: self.aggregate.weight_of(m) for m in group if m.sides}

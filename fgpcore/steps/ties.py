@@ -64,7 +64,7 @@ def best_for_those_below(
     keep = [goal.surplus - goal.surplus(x) for goal in directed]  # past its best too
     others = set(memberships) - {goal.as_membership for goal in directed}
     keep += [side - own.surplus(x) for own in memberships if own in others for side in own.sides]
-    keep += [condition - min(0.0, condition(x)) for condition in stage.keep]
+    keep += [condition.eased_to(x) for condition in stage.keep]
     # A held goal has no satisfaction to trade, and no plan at its own stage unless it is met.
     held = [Criterion(tuple(goal.hold), cap=0.0, name=goal.name) for goal in below if goal.hold]
     phases = [Phase(held, "lowest")] if held else []
