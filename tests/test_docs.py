@@ -116,11 +116,13 @@ def test_the_tutorials_and_lessons_satisfactions():
     lesson = fgpcore.load("first-lesson")
     for decisions, name in (
         ({"below": 40}, "tutorial.md"),
-        ({"below": 70}, "tutorial.md"),
         ({}, "lesson-plan.md"),
     ):
         met = fgpcore.solve(lesson, decisions={"wheat": decisions}).satisfactions
         assert all(f"{share:.0%}" in page(name) for share in met.values())
+    for need, has_plan in ((130000, True), (140000, False)):
+        assert str(need) in page("tutorial.md")
+        assert fgpcore.solve(lesson, goals={"income": {"need": need}}).has_plan == has_plan
 
 
 def test_the_table_of_published_plans():

@@ -109,6 +109,9 @@ class Names:
         return pairs[0]
 
     def _note(self, written: str, meant: str) -> None:
-        if written not in self._noted:
-            self._noted.add(written)
-            self.notes.append(f"{quote(written)} was read as {quote(meant)}.")
+        self.note(f"{quote(written)} was read as {quote(meant)}.")
+
+    def note(self, text: str) -> None:
+        if text not in self._noted:
+            self._noted.add(text)
+            self.notes.append(text)

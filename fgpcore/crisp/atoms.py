@@ -15,6 +15,7 @@ from fgpcore.basics import tolerances
 from fgpcore.basics.memo import fingerprint
 from fgpcore.crisp.functions import Indices, Mask, Quadratic, Vector
 from fgpcore.formulas.functions import Smooth
+from fgpcore.formulas.functions.power import Power
 
 ONE = -1  # the column of a factor that is just 1
 
@@ -183,10 +184,25 @@ class Atoms:
             low[at], high[at] = layer.intervals(lower, upper)
             low[at] = np.where(is_never_negative[at], np.maximum(low[at], 0.0), low[at])
             least, most = layer.function.between(low[at], high[at])
+            least, most = np.minimum(least, tolerances.ENDLESS), np.maximum(most, -tolerances.ENDLESS)
             least, most = least - tolerances.NOISE * abs(least), most + tolerances.NOISE * abs(most)
             lower[layer.columns] = np.fmax(lower[layer.columns], least)
             upper[layer.columns] = np.fmin(upper[layer.columns], most)
         return lower[:-1], upper[:-1], low, high
+
+    def flatness(self, x: Vector) -> Vector | None:
+        """Return 1 for each column, or less for a high power near 0. None if there is no high power.
+
+        There, a miss that is tiny in the atom's value is a large one in the plan.
+        """
+        steps = None
+        for layer in (own for own in self.layers if isinstance(own.function, Power)):
+            assert isinstance(layer.function, Power)
+            if (is_high := layer.function.exponent > 2).any():
+                steps = np.ones(len(x)) if steps is None else steps
+                near = np.minimum(abs(layer.arguments(with_one(x))[is_high]), 1.0)
+                steps[layer.columns[is_high]] = near ** (layer.function.exponent[is_high] - 1)
+        return steps
 
     def inputs(self, is_used: Mask) -> Mask:
         """Return these columns, and all that the atoms among them are functions of."""

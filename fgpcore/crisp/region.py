@@ -242,7 +242,11 @@ class Region:
         in_play = np.minimum(distances, from_bound + tolerances.IN_PLAY_AT_BOUND * distances) * ~self.integer
         scale = self.absolute @ (in_play + distances * (tolerances.ROUNDING / tolerances.ROW_EXACT))
         if forgive_noise:
-            scale = scale + self._least_terms * min(1.0, abs(x).max() or 1.0)
+            least = self._least_terms
+            if self.atoms and (steps := self.atoms.flatness(x)) is not None:
+                steps = np.maximum(steps, tolerances.NEXT_TO_A_POLE)
+                least = least * row_extremes(self.matrix, steps[self.matrix.indices])[0]
+            scale = scale + least * min(1.0, abs(x).max() or 1.0)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(room == 0, 0.0, room / scale)
 

@@ -47,7 +47,9 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     )
     parts = [f"constraint{'s' * (len(constraints) > 1)} {named}"] * bool(constraints)
     parts += [f"the bounds ({listing(bounds)})"] * bool(bounds)
-    together = " together" if len(constraints) + len(bounds) > 1 else ""
+    domains = _domains(problem, region, budget)
+    parts += [f"the need for {listing(domains, 4)} to have a value"] * bool(domains)
+    together = " together" if len(constraints) + len(bounds) + len(domains) > 1 else ""
     is_about_fractions = bool(fractions_help and region.integer[: region.written].any())
     messages = [
         f"No plan exists: {' and '.join(parts)} cannot be "
@@ -55,7 +57,6 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
     ]
     if not parts:
         messages = ["No plan exists."]
-    messages += _domains(problem, region, budget)
     if budget.seconds == 0:
         messages.append("Time ran out while narrowing this down, so fewer of them may conflict already.")
     shifts = _in_own_units(problem, region, repair[0], budget) if repair else {}
@@ -68,7 +69,7 @@ def _explanation(problem: Problem, region: Region, budget: Budget) -> NoPlan:
 
 
 def _domains(problem: Problem, region: Region, budget: Budget) -> list[str]:
-    """Return a sentence on the functions that have no value anywhere within the linear constraints."""
+    """Return the terms that have no value anywhere within the linear constraints."""
     domains = [
         name
         for name in dict.fromkeys(region.row_names)
@@ -88,8 +89,7 @@ def _domains(problem: Problem, region: Region, budget: Budget) -> list[str]:
 
     if clash([]) or not clash(domains):
         return []
-    needed = minimal_conflict(domains, clash, budget)
-    return [f"It has to keep {listing(map(problem.domain_text, needed), 4)}."]
+    return [quote(problem.domain_of(name)[0]) for name in minimal_conflict(domains, clash, budget)]
 
 
 def _rows_text(problem: Problem, group: str, rows: list[str]) -> str:

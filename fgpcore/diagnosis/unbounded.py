@@ -34,7 +34,7 @@ def explain_unbounded(variables: Families, region: Region, runaways: Sequence[tu
         )
         if not moving and region.atoms:
             atom = region.atoms.by_column[int(abs(outcome.ray).argmax())]
-            how = f"{quote(atom.text)} falls without limit as what it is taken of nears 0"
+            how = f"{quote(atom.text)} falls without limit as its argument nears 0"
         if math.isinf(outcome.value):
             endless.setdefault(how, []).append(quote(goal.name))
         else:

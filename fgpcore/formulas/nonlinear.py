@@ -33,6 +33,8 @@ class Nonlinear:
     def power(self, base: Expansion, exponent: Expansion, text: str) -> Expansion:
         plain = plain_value((exponent, None))
         if plain is None:
+            if (fixed := plain_value((base, None))) is not None and fixed <= 0:
+                raise InputError(f"the base of {quote(text)} is {short(fixed)}", "Use a base above 0.")
             logarithm_of_base = self._hidden.smooth(logarithm.FUNCTION, base, text)
             return self._hidden.smooth(
                 exponential.FUNCTION, self.times(exponent, logarithm_of_base, text), text

@@ -204,8 +204,12 @@ class Parser:
             node = self.name()
         if self.token in ("^", "**"):
             self.descend()
-            node = Power(node, self.factor())
+            node = power = Power(node, self.factor())
             self.depth -= 1
+            if power.exponent == 1 and self.token == "/" and _is_number(below := self.tokens[self.at + 1]):
+                self.names.note(
+                    f"“^1/{below}” divides by {below}. A root needs brackets, as in x^(1/{below})."
+                )
         return node if sign > 0 else Sum([(-1, node)])
 
     def descend(self) -> None:
@@ -326,7 +330,8 @@ class Parser:
         if function.takes_many != (len(arguments) > 1):
             if function.takes_many:
                 raise self.error(f"{name} has only one value to choose from", f"Write {name}(a, b).")
-            raise self.error(f"{name} takes one formula", f"Write {name}(a - b).")
+            remedy = "For a base b, write log(a)/log(b)." if name == "log" else f"Write {name}(a - b)."
+            raise self.error(f"{name} takes one formula", remedy)
         if self.next_clause():
             raise self.error(
                 f"this {name} cannot run over sets as well",

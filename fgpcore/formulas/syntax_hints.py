@@ -20,14 +20,9 @@ _HINTS = {
         "condition (where). For “only if it is open”, write make <= capacity*open, with a binary open. For "
         "an excess, write max(0, make - limit)."
     ),
-    r"√": "Write sqrt(…).",
     r"\bln ?\(": "Write log(…), which is the natural logarithm.",
     r"\be ?(?:\^|\*\*)": "Write exp(…).",
     r"\bpow(?:er)? ?\(": "Write a power with ^, as in x^1.5.",
-    r"\b(?:sin|cos|tan|round|floor|ceil|ceiling|int|mod) ?\(": (
-        "There is none like it. Work data out in a table first, or draw the function with curve(…). "
-        "For a whole number, mark the variable as integer."
-    ),
     r"\bsumproduct\b": "Write sum(price*make).",
     r"\b(?:sumifs?|countifs?)\b": "Write sum(make, where home = region).",
     r"\b(?:average|avg|mean|card|count|len) ?\(": (
@@ -39,11 +34,27 @@ _HINTS = {
     r"=[lge]=": "Write <=, >= or =.",
 }
 
+# What is no other language's way: each with its cause and its remedy.
+_SLIPS = {
+    r"\b(?:sin|cos|tan|round|floor|ceil|ceiling|int|mod) ?\(": (
+        "is not available",
+        "Work data out in a table first, or draw the function with curve(…). For a whole number, mark the "
+        "variable as integer.",
+    ),
+    r"√": ("is not read", "Write sqrt(…)."),
+    r"\b(?:sqrt|exp|log|log10)(?= +\w)": ("has no brackets", "Write it as in sqrt(x)."),
+    r"\bcurve(?= ?\([^\[\]]*, ?\[)": (
+        "cannot hold lists",
+        "Put the points in two tables over one set, and name those, as in curve(water, depth, tonnes).",
+    ),
+}
+
 
 def syntax_hint(text: str, own_names: set[str]) -> InputError | None:
     """Return an error that says what to write, if a hint fits. `own_names`, in lower case, get none."""
-    for pattern, remedy in _HINTS.items():
+    hints = {pattern: ("is another language's way", remedy) for pattern, remedy in _HINTS.items()}
+    for pattern, (cause, remedy) in (hints | _SLIPS).items():
         found = re.search(pattern, text[:2000], re.IGNORECASE)
         if found and (written := found[0].rstrip(" (*")).lower() not in own_names:
-            return InputError(f"{quote(written)} is another language's way", remedy)
+            return InputError(f"{quote(written)} {cause}", remedy)
     return None

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, TypeVar
 from fgpcore.basics import size_limits
 from fgpcore.basics.errors import InputError, Path, quote
 from fgpcore.basics.memo import Memo, fingerprint
-from fgpcore.basics.numbers import short
 from fgpcore.basics.spelling import Names
 from fgpcore.crisp.readings import READINGS
 from fgpcore.formulas.doubts import Doubt
@@ -311,13 +310,10 @@ class Problem:
         label = row.statement.label if row else family and family.label
         return _with_members(label, name * bool(family)) if label else name
 
-    def domain_text(self, row: str) -> str:
-        """Return what a row that keeps a function within its domain asks, as in “… at 0 or more”."""
+    def domain_of(self, row: str) -> tuple[str, tuple[float, float]]:
+        """Return the term that a hidden row keeps within its domain, and that domain's ends."""
         function, _, text = self.layout.scope.hidden.by_name[row.split()[0]]
-        least, most = function.domain
-        if math.isfinite(most):
-            return f"what {quote(text)} is taken of between {short(least)} and {short(most)}"
-        return f"what {quote(text)} is taken of {'above 0' if least else 'at 0 or more'}"
+        return text, function.domain
 
     def is_balance(self, constraint: str) -> bool:
         """Say whether it is an equality with decisions on both sides: bookkeeping, and no limit."""

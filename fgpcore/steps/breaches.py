@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fgpcore.basics import tolerances
+from fgpcore.basics.errors import quote
 from fgpcore.basics.numbers import short, with_unit
 from fgpcore.crisp.functions import Mask, Quadratic, Ratio, Vector
 from fgpcore.crisp.polynomials import crisp_function
@@ -56,9 +57,8 @@ def breaches(problem: Problem, rules: Region, x: Vector) -> list[Breach]:
             total = totals[row - first_total]
             found[f"{total.name}.{total.key}"] = bound_breach(problem, total.name, total.key, abs(excess))
         elif name in rules.hidden_names and name.endswith(DOMAIN):
-            text = f"The plan has to keep {problem.domain_text(name)}, and misses by {short(abs(excess))}"
-            key = problem.layout.scope.hidden.by_name[name.split()[0]].text
-            found[key] = Breach(key, abs(excess), text)
+            breach = _domain_breach(problem, name, excess)
+            found[breach.name] = breach
         elif name in by_row:
             if (bottom := by_row[name].denominator) is not None:
                 excess /= crisp_function(bottom, rules.index)(x) or 1.0
@@ -82,6 +82,14 @@ def bound_breach(problem: Problem, variable: str, key: str, amount: float) -> Br
     unit = family.unit if family else problem.variables[variable].unit
     text = f"{problem.variable_title(variable)}: {with_unit(amount, unit)} {_BOUND_WORDS[key]}"
     return Breach(f"{variable}.{key}", amount, text)
+
+
+def _domain_breach(problem: Problem, row: str, excess: float) -> Breach:
+    text, (least, most) = problem.domain_of(row)
+    needs = "more than 0" if least else "0 or more"
+    needs = f"from {short(least)} to {short(most)}" if math.isfinite(most) else needs
+    gets = short(round((most if excess > 0 else least) + excess, 12))
+    return Breach(text, abs(excess), f"{quote(text)} has no value: it needs {needs}, and gets {gets}")
 
 
 def _row_breach(problem: Problem, name: str, excess: float) -> Breach:

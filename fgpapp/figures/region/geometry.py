@@ -92,7 +92,7 @@ def _titled(problem: Problem, region: Region) -> Region:
     def title(name: str) -> str:
         if name not in region.hidden_names:
             return name
-        return f"Keep {problem.domain_text(name)}" if name.endswith(DOMAIN) else ""
+        return f"Beyond this, {problem.domain_of(name)[0]} has no value" if name.endswith(DOMAIN) else ""
 
     return replace(region, row_names=tuple(map(title, region.row_names)))
 

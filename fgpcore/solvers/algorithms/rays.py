@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
-from fgpcore.basics import size_limits, tolerances
+from fgpcore.basics import tolerances
 from fgpcore.crisp.atoms import Atom
-from fgpcore.crisp.functions import Quadratic, Ratio, Vector
+from fgpcore.crisp.functions import Quadratic, Ratio, Vector, marked
 from fgpcore.crisp.model import Model, Row
 from fgpcore.crisp.region import DOMAIN, Region
 from fgpcore.solvers.answer import Answer
@@ -19,8 +19,8 @@ from fgpcore.solvers.budget import Budget
 from fgpcore.solvers.engines import linear
 from fgpcore.solvers.space import Space
 
-_FAR_OUT = (1e4, 1e8, 1e12)  # times the plan's own size
-_UNDIMINISHED = 0.9
+_FAR_OUT = 4.0 ** np.arange(-3, 40)  # times the plan's own size: well past the largest number in a problem
+_UNDIMINISHED = 0.99
 
 
 def _unit_sized(vector: Vector) -> Vector:
@@ -73,23 +73,28 @@ def _horizon_of_atoms(
         ray = _nearest_ray(space.linear, direction * (abs(direction) > least), budget)
         if ray is None:
             continue
-        far = [
-            region.settled(region.snap(x + times * abs(x[: region.written]).max() * ray))
-            for times in _FAR_OUT
-        ]
-        if any(region.violation(point) > tolerances.ROW_KEPT for point in far):
+        values = _values_along(region, ratio, x, ray * abs(x[: region.written]).max())
+        if len(values) < 3:
             continue
-        values = ratio.values(np.array(far))
         earlier, last = np.diff(values)[-2:]
-        if (values[-1] > size_limits.MAGNITUDE and last >= 0) or last > _UNDIMINISHED * earlier > 0:
+        if last > _UNDIMINISHED * earlier > 0:
             return Answer("unbounded", x, math.inf, 0.0, ray)
-        has_died_out = (
-            abs(last)
-            <= tolerances.NEGLIGIBLE * space.local_scale(ratio, x) + tolerances.CLEARLY_DIFFERENT * earlier
-        )
-        if has_died_out and values[-1] > best.value:
-            best = Answer("unbounded", x, float(values[-1]), 0.0, ray)
+        if abs(last) <= tolerances.SETTLED_LOCAL * space.local_scale(ratio, x) and values[-1] > best.value:
+            best = Answer("unbounded", x, values[-1], 0.0, ray)
     return best
+
+
+def _values_along(region: Region, ratio: Ratio, x: Vector, step: Vector) -> list[float]:
+    """Return the ratio ever further out, until an atom is too large. Empty if that leaves the region."""
+    values, is_used = list[float](), marked(region.under(ratio.used), region.size)
+    for times in _FAR_OUT:
+        point = region.snap(x + times * step)
+        if region.violation(point) > tolerances.ROW_KEPT:
+            return []
+        values.append(ratio(point))
+        if len(values) >= 3 and abs(point[is_used & region.is_atom]).max(initial=0.0) >= tolerances.ENDLESS:
+            return values[:-1] if len(values) > 3 else values
+    return values
 
 
 def may_reach_a_pole(space: Space, ratio: Ratio) -> bool:

@@ -42,7 +42,7 @@ def test_the_public_names():
 
 
 def test_samples_and_a_readable_solve():
-    assert len(fgp("samples").stdout.splitlines()) == 2 + 13
+    assert len(fgp("samples").stdout.splitlines()) == 2 + 14
     assert "Farmers gave up most" in fgp("solve", "first-lesson").stdout
 
 
@@ -63,7 +63,16 @@ def test_solve_as_json_with_flags():
         "stages",
         "messages",
     ]
-    assert list(result["goals"]["f11"]) == ["value", "satisfaction", "best", "worst", "min", "max"]
+    assert list(result["goals"]["f11"]) == [
+        "value",
+        "satisfaction",
+        "best",
+        "worst",
+        "min",
+        "max",
+        "neutral",
+        "neutral_scale",
+    ]
     assert (result["alpha"], result["min_satisfaction"]) == approx((0, 0.9043), abs=1e-4)
 
 

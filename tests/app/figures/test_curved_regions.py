@@ -65,7 +65,7 @@ def test_further_variables_are_held_at_the_plan():
 def test_a_goals_domain_is_a_straight_edge_with_words_for_a_name():
     found = shape(BOX, goal="sqrt(x - 1) + y")
     assert area([found.points]) == approx(12)
-    assert any("“sqrt(x - 1)” is taken of at 0 or more" in face.name for face in found.faces)
+    assert any("sqrt(x - 1) has no value" in face.name for face in found.faces)
 
 
 def test_contours_follow_a_curved_goal_inside_the_region():

@@ -106,6 +106,10 @@ def test_curves_may_have_different_numbers_of_points():
         ("x*curve(9, xs, ys)", {}, "run from 0 to 6"),
         ("x*sum(log(xs))", {}, "needs more than 0, and gets 0.*point “1”"),
         ("x*sqrt(-1)", {}, "needs 0 or more"),
+        ("(-2)^x", {}, "Use a base above 0"),
+        ("log(x, 2)", {}, "For a base b"),
+        ("sqrt x", {}, "has no brackets"),
+        ("curve(x, [0, 4], [1, 2])", {}, "cannot hold lists"),
         ("x*exp(100)", {}, "too large"),
         ("(x - tri(1, 2, 3))^4", {}, "both rise and fall"),
         ("tri(1, 2, 3)*log(x)", {}, "“log.x.” has a fuzzy coefficient, but may be negative"),
@@ -178,3 +182,7 @@ def test_a_long_chain_of_quantities_is_solved_or_refused_by_its_depth():
     assert fgpcore.solve(chain(20)).status == "optimal"
     with pytest.raises(InputError, match="nested deeper than the limit of 100"):
         chain(60)
+
+
+def test_half_a_power_without_brackets_gets_a_note():
+    assert "needs brackets" in model({"x": {}}, "x^1/2").notes[0]

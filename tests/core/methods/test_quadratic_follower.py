@@ -110,7 +110,7 @@ def test_any_other_follower_is_refused_with_the_reason(firm, reason):
 
 @pytest.mark.parametrize("most", [(30, 1e9), (1e5, 1e6), (1e9, 1e9)])
 def test_loose_bounds_do_not_hide_the_leaders_choice(most):
-    result = fgpcore.solve(market(most=most, line=1e9))
+    result = fgpcore.solve(market(most=most, line=1e9), time_limit=15)
     assert result.status == "optimal"
     assert result.variables == approx({"tax": 14, "plain": 5, "fancy": 16}, abs=1e-4)
 

@@ -72,6 +72,7 @@ def test_a_standard_deviation_is_known_to_be_convex(without_scip):
         ("-x*log(x) - y", ["x <= 1"], 1 / math.e),
         ("sqrt(x) - 0.001*x - y", [], 250),
         ("40*x^0.3*y^0.6 - 2*x - 3*y", [], (40 * 0.15**0.3 * 0.2**0.6) ** 10 / 10),  # a peak far out
+        ("x^0.9 - 0.05*x - y", [], 18**9 / 10),
         ("x*exp(-x) - y", [], 1 / math.e),
         ("log(x) - x - y", [], -1),
         ("-x - y", ["1/x + 4/y <= 1"], -9),
@@ -82,6 +83,12 @@ def test_a_standard_deviation_is_known_to_be_convex(without_scip):
 def test_optima_that_calculus_gives(goal, rows, value):
     result = fgpcore.solve(single(goal, *rows))
     assert (result.status, result.goals["g"].value) == ("optimal", approx(value, rel=1e-5))
+
+
+@pytest.mark.parametrize("row", ["(1 - x)^5 >= 0", "(1 - x)^9 >= y", "(x - 1)^4 <= 0"])
+def test_a_constraint_that_is_flat_at_its_edge_is_not_passed(row):
+    result = fgpcore.solve(single("x", row, "x <= 10"), time_limit=5)
+    assert 0.99 <= result.variables["x"] <= 1 + 1e-5
 
 
 def test_whole_numbers():
@@ -98,12 +105,13 @@ def test_whole_numbers():
     ("goal", "rows", "status", "words"),
     [
         ("log(1 + x) - y", [], "unbounded", "x can grow without limit"),
+        ("exp(x) - y", [], "unbounded", "x can grow without limit"),
         ("x^1.5 - y", [], "unbounded", "x can grow without limit"),
         ("-log(x) - y", ["x <= 5"], "unbounded", "“log(x)” falls without limit"),
         ("1 - exp(-x) - y", [], "unbounded", "approaches 1 but never"),
         ("-1/sqrt(1 + x) - y", [], "unbounded", "approaches"),
         ("-sqrt(y) - 1/x - 1/(x + 1) - 1/(x + 2)", ["x <= 5"], "undefined", "“1/x” reaches zero at x = 0"),
-        ("sqrt(x - 5)", ["x <= 1"], "infeasible", "keep what “sqrt(x - 5)” is taken of at 0 or more"),
+        ("sqrt(x - 5)", ["x <= 1"], "infeasible", "and the need for “sqrt(x - 5)” to have a value"),
         ("x", ["x*y >= 30", "x + y <= 10"], "infeasible", "constraints “c1” and “c2”"),
     ],
 )
@@ -189,6 +197,9 @@ def test_a_plan_outside_a_domain_breaks_a_rule_and_has_no_value():
     own = fgpcore.evaluate(problem, {"x": 0.5, "y": 3})
     assert (own.status, own.broken) == ("infeasible", approx({"sqrt(x - 2)": 1.5}))
     assert (own.goals["a"].value, own.quantities["q"], own.goals["b"].value) == (None, None, 3)
+    assert [*own.broken_in_words.values()] == [
+        "“sqrt(x - 2)” has no value: it needs 0 or more, and gets -1.5"
+    ]
     assert "NaN" not in own.model_dump_json()
 
 
