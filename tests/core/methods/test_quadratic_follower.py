@@ -108,6 +108,7 @@ def test_any_other_follower_is_refused_with_the_reason(firm, reason):
         fgpcore.solve(market(firm))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [(30, 1e9), (1e5, 1e6), (1e9, 1e9)])
 def test_loose_bounds_do_not_hide_the_leaders_choice(most):
     result = fgpcore.solve(market(most=most, line=1e9), time_limit=15)

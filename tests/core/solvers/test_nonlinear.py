@@ -72,7 +72,6 @@ def test_a_standard_deviation_is_known_to_be_convex(without_scip):
         ("-x*log(x) - y", ["x <= 1"], 1 / math.e),
         ("sqrt(x) - 0.001*x - y", [], 250),
         ("40*x^0.3*y^0.6 - 2*x - 3*y", [], (40 * 0.15**0.3 * 0.2**0.6) ** 10 / 10),  # a peak far out
-        ("x^0.9 - 0.05*x - y", [], 18**9 / 10),
         ("x*exp(-x) - y", [], 1 / math.e),
         ("log(x) - x - y", [], -1),
         ("-x - y", ["1/x + 4/y <= 1"], -9),
@@ -89,6 +88,11 @@ def test_optima_that_calculus_gives(goal, rows, value):
 def test_a_constraint_that_is_flat_at_its_edge_is_not_passed(row):
     result = fgpcore.solve(single("x", row, "x <= 10"), time_limit=5)
     assert 0.99 <= result.variables["x"] <= 1 + 1e-5
+
+
+def test_a_peak_very_far_out_is_not_taken_for_none():
+    result = fgpcore.solve(model({"x": {}}, "x^0.9 - 0.05*x"))
+    assert result.has_plan and result.goals["g"].value == approx(18**9 / 10, rel=1e-4)
 
 
 def test_whole_numbers():
