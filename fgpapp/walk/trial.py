@@ -198,12 +198,25 @@ def trial_bar(session: StudySession, trial: Trial, then_solve: bool) -> None:
             if item.value is not None or item.path[-1].startswith(("pin", "need"))
         ]
         changes = listing((item.describe(session.problem) for item in said), 2)
-        text = f"Only you see this: {changes}. {_outcome(trial, tried)}"
+        text = f"{_who_sees(session, tried)}: {changes}. {_outcome(trial, tried)}"
         st.markdown(f":blue-badge[Preview] {markdown(text.strip())}", width="stretch")
         if then_solve:
             comment_box(session)
         st.button("Discard", "discard", on_click=lambda: _tried(session).clear())
         st.button("Propose it", "propose", type="primary", on_click=doing(propose))
+
+
+def _who_sees(session: StudySession, tried: Tried) -> str:
+    """A need that goes with a rejection is shared as soon as it is typed."""
+    entry = session.overview.round
+    said = (
+        ("goals", goal, "need")
+        for verdict in (entry.latest_verdicts.values() if entry else ())
+        for goal in verdict.needs
+    )
+    if any(path in tried for path in said):
+        return "The need is shared. Only you see this preview"
+    return "Only you see this"
 
 
 def _outcome(trial: Trial, tried: Tried) -> str:

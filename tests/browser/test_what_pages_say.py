@@ -47,6 +47,7 @@ def test_a_rejection_with_a_need_leads_through_a_clash_to_agreement(new_tab, ser
     first.sees("What would you need?")
     first.fill("f1 would need", 12)
     first.sees(f"Paid by {names[1]} (f2 17.39 → 15)")
+    first.sees("The need is shared. Only you see this preview")
     second.sees("would need f1 of at least 12")
     first.fill("Comment", "We need *more*")
     first.click("Propose it")
