@@ -54,7 +54,7 @@ def show(session: StudySession) -> None:
             with slot("ways"):
                 ways_out(session, trial)
             on_show = _tabs(session, entry, solved, trial)
-    ask_after_rejection(session)
+    ask_after_rejection(session, on_show)
     if trial.is_open:
         trial_bar(session, trial, then_solve=True)
     else:

@@ -103,6 +103,7 @@ def read_overview(rows: Rows, role: Role, token: str = "") -> Overview:
     while earlier and (earlier is entry or not earlier.result.has_plan):
         has_new_data |= earlier.brings_new_data
         earlier = rows.round(earlier.parent) if earlier.parent else None
+    links = rows.links()
     return Overview(
         rows.study_id,
         *rows.heading(),
@@ -112,10 +113,11 @@ def read_overview(rows: Rows, role: Role, token: str = "") -> Overview:
         entry,
         rows.problem(entry.model, entry.preferences) if entry else None,
         earlier,
-        len(rows.links()) > 1,
+        len(links) > 1,
         rows.workbook_name(),
         place_in_class(rows, token),
         has_new_data,
+        linked=frozenset(link.maker for link in links if link.maker),
     )
 
 

@@ -25,6 +25,7 @@ class Overview:
     workbook_name: str | None
     place: Place | None = None  # if the study is a group of a class
     has_new_data: bool = False  # since `earlier`, whose satisfactions then do not compare
+    linked: frozenset[str] = frozenset()  # the decision makers who have a link of their own
 
     @property
     def is_out_of_date(self) -> bool:
@@ -68,6 +69,15 @@ class Overview:
             if names := [m.name for m in self.problem.makers_on(level) if self.progress_of(m.name) != "done"]:
                 return names
         return []
+
+    def answered_for_next(self, last: str) -> str:
+        """Return whom a facilitator answers for after `last`: never, unasked, someone with their own link."""
+        assert self.problem is not None and self.round is not None
+        verdicts = self.round.latest_verdicts
+        if last and not (last in verdicts and verdicts[last].accepted):
+            return last
+        waiting = [maker.name for maker in self.problem.decision_makers if maker.name not in verdicts]
+        return next((name for name in waiting if name not in self.linked), last)
 
     def _named(self, makers: list[str]) -> str:
         """The visitor first, so that a shortened list still shows that it is their turn."""

@@ -15,15 +15,17 @@ from fgpapp.widgets.maker_choice import choose_maker
 
 
 def maker_in_turn(session: StudySession, entry: Round) -> str:
-    """The visitor's own. For a facilitator, the last one on show, until they have answered for that one."""
-    last: str = st.session_state.get(session.key("maker on show"), "")
+    """The visitor's own. For a facilitator, the last one on show, until they have accepted for that one."""
+    on_show, seen = session.key("maker on show"), session.key("answers seen")
+    last: str = st.session_state.get(on_show, "")
     if session.role.maker:
         return last or session.role.maker
-    waiting = [
-        maker.name for maker in session.problem.decision_makers if maker.name not in entry.latest_verdicts
-    ]
-    is_new = st.session_state.get(session.key("answers seen")) != _answers_entered(session, entry)
-    return waiting[0] if waiting and is_new and last not in waiting else last
+    entered = _answers_entered(session, entry)
+    if st.session_state.get(seen) != entered:
+        own = [verdict.maker for verdict in entry.verdicts if verdict.by == session.role.name]
+        last = session.overview.answered_for_next(last or (own[-1] if own else ""))
+        st.session_state.update({on_show: last, seen: entered})
+    return last
 
 
 def _answers_entered(session: StudySession, entry: Round) -> tuple[int, int]:
@@ -32,7 +34,7 @@ def _answers_entered(session: StudySession, entry: Round) -> tuple[int, int]:
 
 def maker_card(session: StudySession, entry: Round, trial: Trial, name: str) -> str:
     """Returns the name of the decision maker on show."""
-    entered = st.session_state[session.key("answers seen")] = _answers_entered(session, entry)
+    entered = _answers_entered(session, entry)
     key = session.key("maker", *(entered if session.role.is_facilitator else [session.role.maker]))
     maker = choose_maker(session.problem.decision_makers, name, key)
     st.session_state[session.key("maker on show")] = maker.name

@@ -57,10 +57,12 @@ def side_of(problem: Problem, goal: str) -> str:
     return "at least" if problem.goals[goal].maximize else "at most"
 
 
-def ask_after_rejection(session: StudySession) -> None:
+def ask_after_rejection(session: StudySession, on_show: str) -> None:
     """Ask whoever has just rejected the plan what they would need. An answer is optional."""
     entry, problem = session.overview.round, session.problem
-    verdict = _own_rejection(session, entry) if entry and not session.overview.is_out_of_date else None
+    verdict = (
+        _own_rejection(session, entry, on_show) if entry and not session.overview.is_out_of_date else None
+    )
     if entry is None or verdict is None:
         return
     goals = [goal for goal in problem.goals_of(verdict.maker) if takes_need(problem, goal)]
@@ -89,11 +91,12 @@ def ask_after_rejection(session: StudySession) -> None:
         )
 
 
-def _own_rejection(session: StudySession, entry: Round) -> Verdict | None:
-    """Return the visitor's standing rejection. For a facilitator, only if it is the last answer they gave."""
-    own = [verdict for verdict in entry.verdicts if verdict.by == session.role.name]
-    verdict = entry.latest_verdicts.get(session.role.maker or (own[-1].maker if own else ""))
-    return verdict if verdict and not verdict.accepted else None
+def _own_rejection(session: StudySession, entry: Round, on_show: str) -> Verdict | None:
+    """Return the visitor's standing rejection. For a facilitator, the one they gave for who is `on_show`."""
+    verdict = entry.latest_verdicts.get(session.role.maker or on_show)
+    if verdict is None or verdict.accepted:
+        return None
+    return verdict if session.role.maker or verdict.by == session.role.name else None
 
 
 def has_ways(result: Result) -> bool:

@@ -7,6 +7,7 @@ import pytest
 import fgpcore
 from fgpapp.studies.access import NoAccess
 from fgpapp.studies.archive import read_study_file
+from fgpapp.studies.records import Role
 from fgpapp.workers.dispatcher import Dispatcher
 from fgpcore.model.changes import change
 from tests.support import model
@@ -147,3 +148,23 @@ def test_a_comment_stays_on_record_when_its_author_changes_their_answer(roles):
         study.judge(study.overview().role.maker, 1, accepted, comment)
     page = host.export().report().html().decode()
     assert "If it rains" in page and "Round 1 is not agreed" in page
+
+
+@pytest.mark.parametrize(
+    ("accepted", "has_link", "then"),
+    [
+        (True, False, "Farmers"),
+        (True, True, "Water authority"),
+        (False, False, "Water authority"),
+        (False, True, "Water authority"),
+    ],
+)
+def test_a_facilitator_moves_on_only_after_accepting_and_never_to_a_linked_role(
+    store, accepted, has_link, then
+):
+    study = store.create(fgpcore.load("first-lesson"))
+    if has_link:
+        study.issue_link(Role(kind="maker", maker="Farmers"))
+    finish(study, study.overview())
+    study.judge("Water authority", 1, accepted, "")
+    assert study.overview().answered_for_next("Water authority") == then
