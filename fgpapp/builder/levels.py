@@ -30,7 +30,7 @@ def show(answers: Answers, model: SentenceModel) -> Problem:
         key=answers.key("levels", _version(model)),
     )
     if count != len(typed.levels):
-        typed.levels = [model.guessed_level(number, count) for number in range(1, count + 1)]
+        typed.levels = [model.preset_level(number, count) for number in range(1, count + 1)]
     typed.levels = [_level(answers, model, at, level) for at, level in enumerate(typed.levels)]
     rough = _rough_numbers(answers, model)
     problem = model.problem(plain_text(PurePath(answers.files[0].name).stem, 100), typed.levels)

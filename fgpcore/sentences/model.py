@@ -77,6 +77,13 @@ class SentenceModel:
         decides = [DecisionSlice(decisions[at])] if number > 1 and at > 0 else []
         return Level(name, decides, {key: self.totals[key].direction})
 
+    def preset_level(self, number: int, count: int) -> Level:
+        """Return the guessed level, without a wish whose direction the tables do not show."""
+        level = self.guessed_level(number, count)
+        return replace(
+            level, wants={key: way for key, way in level.wants.items() if self.totals[key].is_evident}
+        )
+
     def _with_the_rest(self, levels: Sequence[Level]) -> list[Level]:
         taken = [part for level in levels[1:] for part in level.decides]
         for at, part in enumerate(taken):

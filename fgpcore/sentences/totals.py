@@ -7,7 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fgpcore.sentences.formulas import Formulas, TotalTerm
+from fgpcore.sentences.headings import meaning_in, says
 from fgpcore.sentences.units import Unit
+
+_HARMS = r"co2e?|ghg|emissions?|pollution|waste"
 
 
 class NamedTotal(NamedTuple):
@@ -17,6 +20,7 @@ class NamedTotal(NamedTuple):
     unit: str
     sets: frozenset[str]  # that every term runs over, so that each member could have its own
     ratio_of: tuple[str, ...] = ()
+    is_evident: bool = True  # whether the tables show the direction
 
 
 def totals_of(formulas: Formulas) -> dict[str, NamedTotal]:
@@ -26,7 +30,7 @@ def totals_of(formulas: Formulas) -> dict[str, NamedTotal]:
         unit = f"{top.unit}/{bottom.unit}" if top.unit and bottom.unit and top.unit != bottom.unit else ""
         label = f"{top.label} per {in_a_sentence(bottom.label)}"
         totals[f"{above}_per_{below}"] = NamedTotal(
-            label, top.direction, "", unit, top.sets & bottom.sets, (above, below)
+            label, top.direction, "", unit, top.sets & bottom.sets, (above, below), top.is_evident
         )
     return totals
 
@@ -54,9 +58,11 @@ def _totals(formulas: Formulas) -> Iterator[tuple[str, NamedTotal]]:
     for term in (*sorted(parts, key=lambda term: term.sets != set(last)), *others):
         direction = "minimize" if term.kind in ("costs", "adds") else "maximize"
         unit = Unit.of(term.table).of_what if term.kind in ("adds", "scores") else money
+        label = formulas.reading.columns.label(term.table.name)
+        is_evident = term.kind != "adds" or says(_HARMS, label) or meaning_in(label) in ("costs", "effort")
         yield (
             f"total_{term.table.name}",
-            _total(formulas.reading.columns.label(term.table.name), direction, unit, [term]),
+            _total(label, direction, unit, [term])._replace(is_evident=is_evident),
         )
     main = decisions.each[0]
     has_needs = any(sentence.kind in ("least", "exactly") for sentence in formulas.sentences.values())
@@ -64,7 +70,9 @@ def _totals(formulas: Formulas) -> Iterator[tuple[str, NamedTotal]]:
         "Total output" if main.side == "make" else "Total amount" if decisions.kind == "amount" else "Number"
     )
     direction = "minimize" if has_needs else "maximize"
-    yield "volume", NamedTotal(label, direction, f"sum({main.name})", formulas.unit, frozenset(main.sets))
+    volume = NamedTotal(label, direction, f"sum({main.name})", formulas.unit, frozenset(main.sets))
+    # Limits show which way it should go only where nothing else is at stake.
+    yield "volume", volume._replace(is_evident=not (costs or earnings or scores or others))
 
 
 def _total(
