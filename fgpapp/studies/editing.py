@@ -11,14 +11,13 @@ from fgpapp.studies.access import (
     facilitator_only,
 )
 from fgpapp.studies.drafts import Draft, keeping_preferences
+from fgpapp.studies.edit_notes import edit_text, with_edits_flagged
 from fgpapp.studies.records import (
     Edit,
     Workbook,
     now,
 )
-from fgpapp.text.new_data import EDITED_DATA
-from fgpcore.basics import listing
-from fgpcore.model import Preferences, Problem, statement, with_unconfirmed
+from fgpcore.model import Preferences, Problem, with_unconfirmed
 
 
 class Editing(Access):
@@ -62,11 +61,11 @@ class Editing(Access):
                 )
             before = rows.problem(state.model, state.preferences) if state.model else None
             if before:
-                edited, dropped = keeping_preferences(edited, before, seen_draft)
+                edited, dropped = keeping_preferences(with_edits_flagged(before, edited), before, seen_draft)
                 edited = with_unconfirmed(edited, before.document.unconfirmed)
             if before is None or rows.heading()[0] == before.title:
                 rows.rename(edited.title)
-            edit = Edit(who=role.name, time=now(), text=_edit_text(before, edited))
+            edit = Edit(who=role.name, time=now(), text=edit_text(before, edited))
             rows.save_state(
                 state,
                 model=rows.save_model(edited),
@@ -107,24 +106,3 @@ class Editing(Access):
                 model=rows.save_model(with_unconfirmed(problem, {})),
                 pending=[*state.pending, Edit(who=role.name, time=now(), text=text)],
             )
-
-
-def _edit_text(before: Problem | None, after: Problem) -> str:
-    if before is None:
-        return "wrote the problem"
-    old, new = (_entries(problem) for problem in (before, after))
-    changed = [place for place in old | new if old.get(place) != new.get(place)]
-    values_move = any(
-        part != "constraints" and part != "variables" and (part, key) in old for part, key in changed
-    )
-    names = listing(dict.fromkeys(key.partition("[")[0] for _, key in changed), 6)
-    return (EDITED_DATA if values_move else "edited the problem") + (f": {names}" if names else "")
-
-
-def _entries(problem: Problem) -> dict[tuple[str, str], object]:
-    document = problem.document
-    parts = ("sets", "parameters", "variables", "quantities", "constraints")
-    goals = (goal for maker in document.decision_makers for goal in maker.goals)
-    return {(part, key): entry for part in parts for key, entry in getattr(document, part).items()} | {
-        ("goals", name): (way, statement(entry).formula) for way, name, entry in goals
-    }
