@@ -16,8 +16,9 @@ from fgpcore.steps import Result
 
 _MOST_IN_FULL = 16  # rows
 _RULE_COLOUR = "#808891"
+_OWN_SCALE = "* Its owner set this scale"
 _HEAD = (
-    '<tr class="fgp-head"><td colspan="2"></td><th scope="col">Satisfied</th>'
+    '<tr class="fgp-head"><td colspan="2">{}</td><th scope="col">Satisfied</th>'
     f'<th scope="col" title="{NEUTRAL_NOTE}">{NEUTRAL}</th></tr>'
 )
 
@@ -40,7 +41,7 @@ def standings(
     """A row for each goal. `before` is measured on the same neutral scale, and `first` is listed first."""
     now = result.satisfactions
     neutral, was = neutral_on(result, result), neutral_on(before, result) if before else {}
-    rows = []
+    rows, footnote = [], ""
     for maker in sorted(problem.decision_makers, key=lambda maker: maker.name != first):
         if only and maker.name not in only:
             continue
@@ -49,7 +50,9 @@ def standings(
         answered = (answers or {}).get(maker.name)
         for at, goal in enumerate(goals):
             title = problem.goal_title(goal).removesuffix(f" · {maker.name}").removesuffix(f"[{maker.name}]")
-            bar = _bar(now[goal], value_text(problem, result, goal), colour)
+            is_stated = _has_stated_limits(problem, goal)
+            footnote = _OWN_SCALE if is_stated else footnote
+            bar = _bar(now[goal], value_text(problem, result, goal), colour, "*" * is_stated)
             bar += _change(problem, result, goal, baseline) if baseline else ""
             cells = f'<td class="fgp-quiet">{escape(title)}</td><td>{bar}</td>'
             if goal in neutral:
@@ -64,7 +67,9 @@ def standings(
             rows.append(f'<tr><td></td><td colspan="4" class="fgp-quiet">{escape(answered.note)}</td></tr>')
     bent = _bent_rules(problem, result)
     rows = rows + bent if len(rows) + len(bent) <= _MOST_IN_FULL else bent + rows
-    head = _HEAD if neutral else ""
+    head = _HEAD.format(footnote) if neutral else ""
+    if footnote and not neutral:
+        head = f'<tr class="fgp-head"><td colspan="3">{footnote}</td></tr>'
     table = f"<table>{head}{''.join(rows)}</table>"
     if len(rows) <= _MOST_IN_FULL:
         return f'<div class="fgp-standings" role="group" aria-label="Satisfaction">{table}</div>'
@@ -74,6 +79,11 @@ def standings(
         f"{table}</div>"
         f'<div class="fgp-quiet">{hint}.</div>'
     )
+
+
+def _has_stated_limits(problem: Problem, goal: str) -> bool:
+    chosen = problem.goal_preference(goal)
+    return chosen.best is not None or chosen.worst is not None or bool(chosen.points)
 
 
 def _change(problem: Problem, result: Result, goal: str, baseline: Compared) -> str:
@@ -108,7 +118,7 @@ def _neutral(now: float, was: float | None) -> str:
     return f'<td class="fgp-neutral"><b>{percent(now)}</b>{moved}</td>'
 
 
-def _bar(now: float, value: str, colour: str) -> str:
+def _bar(now: float, value: str, colour: str, mark: str = "") -> str:
     fill = f"linear-gradient(to right, {faded(colour, 0.38)} {now:.1%}, transparent {now:.1%})"
-    text = f"<b>{percent(now)}</b> <span>{escape(value)}</span>"
+    text = f"<b>{percent(now)}{mark}</b> <span>{escape(value)}</span>"
     return f'<div class="fgp-bar" style="background-image:{fill}">{text}</div>'

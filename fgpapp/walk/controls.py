@@ -99,9 +99,19 @@ def first_question(session: StudySession, maker: DecisionMaker) -> list[Field]:
 def first_questions(session: StudySession, maker: DecisionMaker, result: Result | None) -> None:
     """Ask how far each decision may move, and what each goal needs."""
     plan, goals = (result.variables, result.goals) if result else ({}, {})
-    decision_settings(session, maker, first_question(session, maker), plan, "How far may it move?")
+    bases = (
+        tolerance_bases(session.problem, maker, result) if result and sets_tolerances(session, maker) else {}
+    )
+    decision_settings(session, maker, first_question(session, maker), plan, "How far may it move?", bases)
     goal_settings(session, maker, TARGET_FIELDS, goals, "What do you aim at?")
     goal_settings(session, maker, usable(session, maker, [NEED_FIELD]), goals, "What do you need?")
+
+
+def tolerance_bases(problem: Problem, maker: DecisionMaker, result: Result) -> Plan:
+    """Return what each tolerance counts from: the preferred value, or else the level's proposal."""
+    proposal = next((stage.variables for stage in result.stages if stage.level == maker.level), {})
+    stated = {name: own.value for name, own in problem.preferences.decisions.items() if own.value is not None}
+    return {**proposal, **{name: own.value for name, own in result.decisions.items()}, **stated}
 
 
 def goal_settings(
@@ -156,6 +166,7 @@ def decision_settings(
     fields: Sequence[Field],
     plan: Plan,
     heading: str = "What must it be?",
+    bases: Plan | None = None,
 ) -> None:
     problem, rows = session.problem, {}
     for name in decision_names(problem, maker):
@@ -165,6 +176,9 @@ def decision_settings(
             problem.variables[singles[0]].unit,
         )
         note = with_unit(sum(values), unit) if values else ""
+        base = bases.get(singles[0]) if bases and len(values) == 1 else None
+        if base is not None and short(base) != short(values[0]):
+            note += f"; counts from {with_unit(base, '')}"
         if len(values) > 1:
             is_stock = family and carried_over(problem, family.name)
             has_no_total = is_stock or problem.layout.variables.alternatives_in(name)

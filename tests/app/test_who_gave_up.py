@@ -83,3 +83,9 @@ def test_a_need_goes_with_a_rejection_into_the_report_and_changes_no_setting(tmp
     study.say_need(1, "income", 130_000)
     assert not study.overview().is_out_of_date
     assert "would need income of at least $130,000" in study.export().report().conditions[0]
+
+
+def test_only_a_bar_on_stated_limits_says_that_its_owner_set_the_scale():
+    plain, stated = (standings(problem, results[1]) for problem, results in map(rounds_with, ({}, BLUFFS[0])))
+    assert "*" not in plain
+    assert "Its owner set this scale" in stated and stated.count("%*") == 1

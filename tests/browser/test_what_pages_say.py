@@ -28,6 +28,7 @@ def test_a_doubt_stands_beside_the_plan_until_one_click_settles_it(tab, server, 
 def test_planning_cautiously_shows_what_it_costs(tab, server, studies):
     study = studies.create(fgpcore.load("first-lesson").preferring(alpha=0.0))
     tab.open(f"{server.url}/compromise?study={study.token}")
+    tab.sees("; counts from ")
     tab.click("Plan cautiously")
     tab.sees("Round 2.")
     before, after = (entry.result.goals["income"].value for entry in study.rounds())
