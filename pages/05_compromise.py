@@ -29,12 +29,7 @@ from fgpcore.model import Problem
 
 def show(session: StudySession) -> None:
     entry, solved = session.overview.round, session.overview.round_problem
-    heading(
-        "compromise",
-        "Everyone has accepted this plan. A change would reopen it."
-        if session.overview.is_agreed
-        else "Accept this plan, or say what you need.",
-    )
+    heading("compromise", _task(session))
     with slot("state"):
         _state(session)
         open_offer(session)
@@ -59,6 +54,17 @@ def show(session: StudySession) -> None:
         trial_bar(session, trial, then_solve=True)
     else:
         verdict_bar(session, on_show)
+
+
+def _task(session: StudySession) -> str:
+    entry = session.overview.round
+    if entry is None:
+        return "The plan will appear here, for everyone to accept or reject."
+    if not entry.result.has_plan:
+        return "This round has no plan. Something has to give."
+    if session.overview.is_agreed:
+        return "Everyone has accepted this plan. A change would reopen it."
+    return "Accept this plan, or say what you need."
 
 
 def _shown(session: StudySession, trial: Trial) -> Shown | None:

@@ -53,7 +53,15 @@ def show(session: StudySession) -> None:
     chart(rounds_figure(session.problem, yardsticks), session.key("rounds"))
     if yardsticks.scale_note:
         st.caption(yardsticks.scale_note)
-    head = ["Round", "From", "Who changed what", "What that moved", "Gave up most", "Answers", "Comment"]
+    head = [
+        "Round",
+        "From",
+        "Who changed what",
+        "What that moved",
+        "Furthest from their best",
+        "Answers",
+        "Comment",
+    ]
     rows = [_row(session, entry, yardsticks.before[entry.number]) for entry in reversed(rounds.values())]
     with st.container(key="rounds"):
         table(tables.without_empty_columns([[*head, "Solved by"], *rows]), "rounds")

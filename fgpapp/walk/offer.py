@@ -22,11 +22,11 @@ def open_offer(session: StudySession) -> None:
         st.markdown(
             f":blue-badge[Offer] From **{markdown(offer.by)}**. {markdown(offer.outcome)}  \n"
             f"It waits for **{markdown(listing(missing))}** to change the {markdown(parts)}."
-            + (" If it fails, the parts that were made go back." if offer.undo else ""),
+            + (" If it is declined, the changes made for it are undone." if offer.undo else ""),
             width="stretch",
         )
         if is_asked:
-            apply_button(session, changes, session.problem, "offer", label="Join in")
+            apply_button(session, changes, session.problem, "offer", label="Join in", is_primary=True)
         if is_asked or session.role.name == offer.by:
             st.button(
                 "Decline" if is_asked else "Withdraw",

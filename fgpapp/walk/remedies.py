@@ -121,6 +121,7 @@ def apply_button(
     label: str = "Apply",
     is_locked: bool = False,
     outcome: str = "",
+    is_primary: bool = False,
 ) -> None:
     """Each owner applies their own part; the last one to do so sets off the re-solve.
 
@@ -141,6 +142,7 @@ def apply_button(
             ("Do my part" if " " in label else f"{label} my part") if own and others else label,
             partial(_apply, session, own, open_changes, based_on, then_solve, outcome),
             {"changes": list(changes)},
+            type="primary" if is_primary else "secondary",
             disabled=is_locked or not own,
         )
         if others:

@@ -24,15 +24,14 @@ def verdict_bar(session: StudySession, on_show: str) -> None:
     is_open = entry is not None and entry.result.has_plan and not overview.is_out_of_date
     may_answer = is_open and bool(maker) and session.role.speaks_for(maker)
     is_unproven = entry is not None and entry.result.status in ("feasible", "stopped")
+    is_due = entry is None or overview.is_out_of_date or (is_unproven and not may_answer)
     with st.bottom, st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         st.markdown(_status(session, maker if may_answer else ""), width="stretch")
         comment_box(session)
         st.button(
             "Re-solve" if entry else "Find the compromise",
             "solve",
-            type="primary"
-            if entry is None or overview.is_out_of_date or (is_unproven and not may_answer)
-            else "secondary",
+            type="primary" if is_due and not overview.missing_parts else "secondary",
             on_click=doing(solve_with_comment, session),
             disabled=not session.role.takes_part,
         )

@@ -108,6 +108,11 @@ def typed_number(
     text = text.strip().removeprefix(unit).removesuffix(unit).strip()
     if abs(size) >= 1000 and re.fullmatch(r"-?\d{1,3},\d{3}", text):  # as the page itself writes it
         text = text.replace(",", "")
+    if not in_percent and re.search(r"\d\s*(k|m|mn|bn|thousand|million|billion)$", text, re.IGNORECASE):
+        # Not read as a multiple, since m may as well be metres, and the unit may be in thousands already.
+        raise InputError(
+            f"{quote(text)} is not a number", "Write all its digits, such as 1100000 for 1.1 million.", label
+        )
     try:
         value = read_number(text)
         if in_percent and not 0 <= value <= 100:

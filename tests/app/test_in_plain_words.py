@@ -3,10 +3,14 @@
 import html
 import re
 
+import pytest
+
 import fgpcore
 from fgpapp.editor.sentences import sentences
 from fgpapp.studies.drafts import Draft
 from fgpapp.text.alpha_table import BROKEN, alpha_table, compared_alphas
+from fgpapp.widgets.inputs import Measure, typed_number
+from fgpcore.basics import InputError
 from tests.support import AWKWARD, single, toml
 
 
@@ -45,3 +49,9 @@ def test_the_table_shows_each_goal_and_decision_at_three_alphas():
         ["x", "14", "13", "no plan"],
         [BROKEN, "1", "1", ""],
     ]
+
+
+def test_a_shortened_number_is_refused_with_the_way_to_write_it():
+    with pytest.raises(InputError, match="Write all its digits"):
+        typed_number("£1.1m", "Need", measure=Measure("£", 1e6))
+    assert typed_number("1.1m", "Need", measure=Measure("m", 2.0)) == 1.1

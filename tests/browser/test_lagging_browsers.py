@@ -67,9 +67,9 @@ def test_thirty_edits_and_a_need_leave_exactly_themselves_in_the_history(new_tab
         for name, address in addresses.items()
     }
     boxes = {
-        AUTHORITY: ("wheat may fall by", "tolerance below of wheat"),
+        AUTHORITY: ("wheat may fall by", "allowed fall of wheat"),
         FARMERS: ("income need", "need of income"),
-        "Facilitator": ("wheat may rise by", "tolerance above of wheat"),
+        "Facilitator": ("wheat may rise by", "allowed rise of wheat"),
     }
     last, made = {AUTHORITY: 40, FARMERS: "not set", "Facilitator": 10}, []
     for turn in range(10):
@@ -179,7 +179,7 @@ def test_a_table_of_settings_saves_each_cell_once(new_tab, server, studies):
     tab.choose("More settings", "Weights and minimums")
     tab.fill("g0 weight", 2)
     assert [text for _, text in history(study)] == [
-        "tolerance below of x0: not set → 2",
-        "tolerance below of x0: 2 → 5",
+        "allowed fall of x0: not set → 2",
+        "allowed fall of x0: 2 → 5",
         "weight of g0: not set → 2",
     ]

@@ -104,7 +104,7 @@ def test_one_preview_gathers_the_moves_of_two_decision_makers(tab, server, studi
         goal = study.overview().problem.goals_of(maker.name)[0]
         tab.show_maker(maker.name)
         knob(tab, f"{goal}: not met at").press("PageUp")
-        tab.sees(f"worst value of {goal}")
+        tab.sees(f"“not met at” value of {goal}")
         expect(tab.page.get_by_text("Your preview:")).to_be_in_viewport()
     tab.click("Propose it")
     assert set(study.overview().problem.preferences.goals) == {"scooter_margin", "bicycle_margin"}

@@ -86,7 +86,7 @@ def test_the_editors_text_outlasts_a_reload_and_discarding_asks_first(tab, serve
 def test_a_refusal_names_the_setting_and_ends_with_its_cause(tab, server, studies):
     tab.open(f"{server.url}/compromise?study={solved(studies).token}")
     tab.fill("wheat may fall by", -5)
-    expect(tab.part("refusals")).to_contain_text("Tolerance below of wheat:")
+    expect(tab.part("refusals")).to_contain_text("Allowed fall of wheat:")
     tab.fill("wheat may fall by", 5)
     expect(tab.part("refusals")).to_have_count(0)
 

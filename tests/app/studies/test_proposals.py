@@ -96,7 +96,7 @@ def test_an_offer_that_is_declined_is_in_the_history_and_leaves_all_as_it_was(ro
     overview = farmers.overview()
     assert overview.state.offer is None and not overview.is_out_of_date
     assert [edit.text for edit in overview.state.pending[1:]] == [
-        "asked others for tolerance below of wheat: 40 → 70",
+        "asked others for allowed fall of wheat: 40 → 70",
         "declined the offer of Farmers, which takes back minimum satisfaction of income: 70% → not set",
     ]
     finish(host, host.overview())
@@ -134,7 +134,7 @@ def test_a_comment_outlasts_a_solve_that_never_ends_an_export_and_a_step_back(ro
     entry = copy.overview().round
     assert entry.comment == "Water authority: Only this year" and not copy.overview().state.comments
     (edit,) = entry.edits
-    assert edit.text.startswith("went back to round 1, which drops: tolerance below of wheat")
+    assert edit.text.startswith("went back to round 1, which drops: allowed fall of wheat")
 
 
 def test_a_comment_stays_on_record_when_its_author_changes_their_answer(roles):

@@ -128,7 +128,7 @@ def test_turns_rounds_and_acceptances(roles):
         [],
     )
     assert [(edit.who, edit.text) for edit in second.edits] == [
-        ("Water authority", "tolerance below of wheat: 40 → 70")
+        ("Water authority", "allowed fall of wheat: 40 → 70")
     ]
     for study, name in ((authority, "Water authority"), (farmers, "Farmers")):
         assert not viewer.overview().is_agreed
