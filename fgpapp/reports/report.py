@@ -22,12 +22,12 @@ from fgpapp.text.checked import Compared, baseline_table
 from fgpapp.text.comparing import Yardsticks, values_text
 from fgpapp.text.grids import plan_grids, quantity_grids
 from fgpapp.text.neutral import gave_up_most_cell
-from fgpapp.text.reasons import leading, ranked_count
+from fgpapp.text.reasons import filled_text, gain_notes, leading, ranked_count
 from fgpapp.text.tables import Table
 from fgpapp.text.verdicts import leader_check, who_gave_up_most
 from fgpapp.text.wording import AGGREGATES, LIMITS, answer_text, binding_text, status_sentence
 from fgpcore import __version__
-from fgpcore.analysis import constraint_risks, price_notes, reasons
+from fgpcore.analysis import constraint_risks, reasons
 from fgpcore.basics import InputError, listing, percent, short
 from fgpcore.crisp import READINGS
 from fgpcore.formats import to_tables, write_workbook
@@ -104,8 +104,9 @@ class Report:
                     _MOST_LIMITS if problem.is_large else ranked_count(problem),
                     budget,
                 ).dearest:
-                    *others, last = (text for _, text in leading(problem, goal, dearest, _MOST_LIMITS))
-                    return [*others, " ".join([last, *price_notes(problem) * problem.is_nonlinear])]
+                    worths, (*others, last) = zip(*leading(problem, goal, dearest, _MOST_LIMITS), strict=True)
+                    needs_notes = problem.is_nonlinear or any(worth.step for worth in worths)
+                    return [*others, " ".join([last, *gain_notes(problem, worths) * needs_notes])]
             if budget.seconds == 0:
                 break
         return []
@@ -176,7 +177,7 @@ class Report:
             ["Reading of fuzzy constraints", chosen.reading if problem.is_fuzzy else "none is fuzzy"],
             *map(list, tables.least_satisfactions(result).items()),
             ["Distance from the ideal", result.distance],
-            ["Binding constraints", binding_text(problem, result, 30) or "none"],
+            *self._full_rows(30),
             _STAMP,
         ]
         sections = {"Summary": summary}
@@ -267,6 +268,11 @@ class Report:
         sections["Later comments"] = [["Time", "By", "Comment"], *map(list, self.later_comments)]
         sections["Problem"] = [["Name", "Kind", "Formula"], *_problem_rows(problem)]
         return {title: table for title, table in sections.items() if len(table) > 1}
+
+    def _full_rows(self, most: int) -> Table:
+        binding, filled = (text(self.problem, self.result, most) for text in (binding_text, filled_text))
+        rows = [["Binding constraints", binding or ("none exactly" if filled else "none")]]
+        return rows + [["Too full for another whole unit", filled]] * bool(filled)
 
     @property
     def _has_many_rows(self) -> bool:

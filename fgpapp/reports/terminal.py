@@ -10,7 +10,7 @@ from fgpapp.text.sweeps import axis_title
 from fgpapp.text.verdicts import leader_check, published_verdict, who_gave_up_most
 from fgpapp.text.wording import binding_text, status_sentence
 from fgpcore import analysis
-from fgpcore.analysis import Axis, Checked, Entry, FrontierPoint, Point, Side, breakdown, price_notes
+from fgpcore.analysis import Axis, Checked, Entry, FrontierPoint, Point, Side, Worth, breakdown
 from fgpcore.basics import InputError, listing
 from fgpcore.model import Problem
 from fgpcore.steps import DoubtResult, Result
@@ -44,6 +44,8 @@ def result_text(problem: Problem, result: Result) -> str:
         summary = [f"Least satisfaction {lowest}; distance from the ideal {result.distance:.4f}."]
         binding = binding_text(problem, result, 20)
         summary += [f"Binding constraints: {binding}."] * bool(binding)
+        if filled := reasons.filled_text(problem, result, 20):
+            summary.append(f"No further whole unit fits in: {filled}.")
         blocks.append(
             "\n".join(
                 [
@@ -80,24 +82,27 @@ def explanation_text(problem: Problem, result: Result, goals: Sequence[str]) -> 
         f"{problem.title}\n{status_sentence(result)}",
         tables.as_text(tables.goal_table(problem, result)),
     ]
+    worths: list[Worth] = []
     for goal in goals:
+        likely = ", with the likely numbers" * problem.goals[goal].is_fuzzy
         blocks.append(f"{problem.goal_title(goal)} ({problem.goals[goal].owner.name})")
-        blocks.append(
-            tables.as_text(reasons.breakdown_table(problem, breakdown(problem, goal, result.variables)))
-        )
+        (term, value), *terms = reasons.breakdown_table(problem, breakdown(problem, goal, result.variables))
+        blocks.append(tables.as_text([[term, value + likely], *terms]))
         try:
-            blocks += _reasons_text(problem, result, goal)
+            found = analysis.reasons(problem, result, goal)
+            worths += found.dearest
+            blocks += _reasons_text(problem, result, goal, found)
         except InputError as error:
             blocks.append(str(error))
-    notes = ["Each gain leaves nobody worse off. For every price, add --json.", *price_notes(problem)]
+    notes = ["Each gain leaves nobody worse off. For every price, add --json."]
+    notes += reasons.gain_notes(problem, worths)
     return "\n\n".join([*blocks, "\n".join([*notes, *result.messages])])
 
 
-def _reasons_text(problem: Problem, result: Result, goal: str) -> list[str]:
-    found = analysis.reasons(problem, result, goal)
+def _reasons_text(problem: Problem, result: Result, goal: str, found: analysis.Reasons) -> list[str]:
     lines = [reasons.price_sentence(problem, goal, worth) for worth in found.dearest]
-    lines = lines or ["Loosening any one limit would gain it nothing."]
-    lines += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
+    lines = lines or [reasons.no_gain_sentence(problem, found)]
+    lines += reasons.ranking_notes(found)
     for variable in found.zeros[:_MOST_ZEROS]:
         lines.append(reasons.forced_sentence(problem, goal, analysis.forced(problem, result, goal, variable)))
     blocks = ["\n".join(lines)]

@@ -6,11 +6,23 @@ import math
 from collections.abc import Sequence
 
 from fgpapp.text.tables import Table
-from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis import TOP, Breakdown, Forced, Limit, Term, Worth
+from fgpapp.text.wording import binding_text, goal_with_unit
+from fgpcore.analysis import (
+    TOP,
+    Breakdown,
+    Forced,
+    Limit,
+    Reasons,
+    Term,
+    Worth,
+    full_constraints,
+    has_whole_numbers,
+    whole_number_note,
+)
 from fgpcore.basics import listing, round_down, short, tolerances, with_unit, without_round_off
 from fgpcore.formulas import members_of
 from fgpcore.model import Problem, owner_of
+from fgpcore.steps import Result
 
 _DIGITS = 3
 _MOST_TERMS = 10
@@ -54,7 +66,7 @@ def in_goal_unit(problem: Problem, goal: str, amount: float) -> str:
 
 def price_sentence(problem: Problem, goal: str, worth: Worth) -> str:
     """“One more unit of water could give Farmers $415, for up to 22 units. One less costs $576.”"""
-    objective, one = problem.goals[goal], worth.limit.unit
+    objective, one = problem.goals[goal], worth.step or worth.limit.unit
     looser, limit = "more" if worth.direction > 0 else "less", limit_title(problem, worth.limit)
     step = amount_of(problem, worth.limit, one)
     step = (
@@ -65,6 +77,8 @@ def price_sentence(problem: Problem, goal: str, worth: Worth) -> str:
     if len(problem.goals_of(objective.owner.name)) > 1 or not objective.statement.unit:
         gain += f" in {problem.goal_title(goal)}"
     gives = f"could {'save' if objective.direction == 'minimize' else 'give'} {objective.owner.name} {gain}"
+    if worth.step:
+        return f"{step} of {limit} {gives}."
     if whole:
         text = f"{step} of {limit} {gives}"
     elif worth.reach == math.inf:
@@ -74,6 +88,47 @@ def price_sentence(problem: Problem, goal: str, worth: Worth) -> str:
     else:
         text = f"A little {looser} of {limit} {gives} {_rate(problem, worth, worth.reach)}"
     return f"{text}. {_loss_sentence(problem, goal, worth)}."
+
+
+def no_gain_sentence(problem: Problem, found: Reasons) -> str:
+    """For a goal with no limit that gains. It claims no more than was shown."""
+    if found.has_unpriced and problem.is_large and has_whole_numbers(problem):
+        return "With whole numbers, a model this large cannot be priced. Loosening a limit may still help."
+    if found.has_unpriced or not found.is_sure:
+        return "No price was found for this goal. Loosening a limit may still help it."
+    if found.is_by_steps:
+        return (
+            "Loosening any one full limit by one unit would gain this goal nothing, unless someone else "
+            "gave way. A larger step might."
+        )
+    return "Loosening any one limit would gain this goal nothing, unless someone else gave way."
+
+
+def filled_text(problem: Problem, result: Result, most: int) -> str:
+    """Name the constraints that have some room left, but too little for another whole unit."""
+    names = full_constraints(problem, result)[len(result.binding) :]
+    return binding_text(problem, result.model_copy(update={"binding": names}), most)
+
+
+def ranking_notes(found: Reasons) -> list[str]:
+    """Return what a ranking may have missed."""
+    if not found.dearest:
+        return []
+    notes = ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
+    return notes or ["Some full limits could not be priced, and may help too."] * found.has_unpriced
+
+
+def gain_notes(problem: Problem, worths: Sequence[Worth]) -> list[str]:
+    """Return what to bear in mind about the sentences of these worths."""
+    if not worths:
+        return []
+    notes = ["The model is nonlinear, so each gain holds only for the step named."] * problem.is_nonlinear
+    if not (has_whole_numbers(problem) and any(worth.step for worth in worths)):
+        return notes + whole_number_note(problem)
+    notes.append("Whole numbers gain in jumps, so twice the step need not give twice the gain.")
+    if not all(worth.step for worth in worths):
+        notes.append("Where tightening is priced too, whole numbers stay as they are in this plan.")
+    return notes
 
 
 def _is_a_unit(worth: Worth, reach: float) -> bool:
@@ -105,10 +160,10 @@ def _loss_sentence(problem: Problem, goal: str, worth: Worth) -> str:
 
 def leading(problem: Problem, goal: str, dearest: Sequence[Worth], most: int = 3) -> list[tuple[Worth, str]]:
     """The first few with their sentences. Those of one family that are worth the same count as one."""
-    groups: dict[tuple[str, str, str], list[Worth]] = {}
+    groups: dict[tuple[str, str, str, float | None], list[Worth]] = {}
     for worth in dearest:
         family = worth.limit.name.partition("[")[0]
-        groups.setdefault((family, worth.limit.key, short(worth.gain, _DIGITS)), []).append(worth)
+        groups.setdefault((family, worth.limit.key, short(worth.gain, _DIGITS), worth.step), []).append(worth)
     lines = []
     for first, *others in list(groups.values())[:most]:
         members = listing((" · ".join(members_of(worth.limit.name)) for worth in others), 3)

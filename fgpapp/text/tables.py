@@ -9,7 +9,7 @@ from typing import Any
 
 from fgpapp.text.neutral import NEUTRAL, has_neutral, neutral_on
 from fgpapp.text.wording import goal_with_unit
-from fgpcore.analysis import ConstraintRisk, Entry, FrontierPoint, Individual, Outcome, Side
+from fgpcore.analysis import ConstraintRisk, Entry, FrontierPoint, Individual, Outcome, Side, full_constraints
 from fgpcore.basics import short, tolerances, without_round_off
 from fgpcore.model import Problem, VariableEntry
 from fgpcore.steps import Result
@@ -220,9 +220,9 @@ def limits_table(problem: Problem, plan: dict[str, float]) -> Table:
 
 
 def families_table(problem: Problem, result: Result) -> Table:
-    """For each constraint or family of them, how many rows have no room left."""
+    """For each constraint or family of them, how many rows have no room left for any decision."""
     layout = problem.layout
-    binding, rows = layout.rows.grouped(result.binding), layout.rows.grouped(layout.by_row)
+    binding, rows = layout.rows.grouped(full_constraints(problem, result)), layout.rows.grouped(layout.by_row)
     lines = [
         [problem.constraint_title(name), len(own), len(binding.get(name, ()))]
         for name, own in rows.items()

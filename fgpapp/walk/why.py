@@ -19,7 +19,15 @@ from fgpapp.text.wording import goal_with_unit
 from fgpapp.walk.trial import Trial, try_holding
 from fgpapp.widgets.drawing import table
 from fgpapp.widgets.waiting import answer
-from fgpcore.analysis import Breakdown, Reasons, Worth, loosening, price_notes, whole_number_note
+from fgpcore.analysis import (
+    Breakdown,
+    Reasons,
+    Worth,
+    full_constraints,
+    has_whole_numbers,
+    loosening,
+    whole_number_note,
+)
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
@@ -82,10 +90,10 @@ def _limits(ask: _Asking) -> None:
     for at, (worth, sentence) in enumerate(lines):
         _price(ask, worth, sentence, at)
     if not found.dearest:
-        st.markdown("Loosening any one limit would gain this goal nothing, unless someone else gave way.")
+        st.markdown(reasons.no_gain_sentence(ask.problem, found))
     notes = ["These gains leave nobody worse off (shadow prices)."] if found.dearest else []
-    notes += ["So many limits bind that a dearer one may have been passed over."] * (not found.is_sure)
-    st.caption(markdown(" ".join([*notes, *price_notes(ask.problem)])))
+    notes += [*reasons.ranking_notes(found), *reasons.gain_notes(ask.problem, found.dearest)]
+    st.caption(markdown(" ".join(notes)))
     if has_more:
         st.toggle("Show more limits", key=key)
     _grid(ask)
@@ -116,8 +124,8 @@ def _price(ask: _Asking, worth: Worth, sentence: str, at: int) -> None:
 
 def _grid(ask: _Asking) -> None:
     problem, rows = ask.problem, ask.problem.layout.rows
-    binding = [name for name in rows.grouped(ask.result.binding) if name in rows.by_name]
-    families = [name for name in binding if len(rows.elements(name)) <= _MOST_IN_A_GRID]
+    full = [name for name in rows.grouped(full_constraints(problem, ask.result)) if name in rows.by_name]
+    families = [name for name in full if len(rows.elements(name)) <= _MOST_IN_A_GRID]
     if not families:
         return
     name = st.selectbox(
@@ -139,7 +147,8 @@ def _grid(ask: _Asking) -> None:
             if min(gains.values()) < 0
             else ""
         )
-        st.caption(markdown(f"{rate}{alone}.{costs}"))
+        jumps = " With whole numbers, a larger step may gain where this shows 0." * has_whole_numbers(problem)
+        st.caption(markdown(f"{rate}{alone}.{costs}{jumps}"))
 
 
 def _unused(ask: _Asking) -> None:

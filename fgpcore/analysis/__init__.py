@@ -16,6 +16,7 @@ from fgpcore.analysis.explaining import (
     reasons,
     whole_number_note,
 )
+from fgpcore.analysis.full_limits import full_constraints, has_whole_numbers
 from fgpcore.analysis.goal_terms import Breakdown, Term, breakdown
 from fgpcore.analysis.payoff_table import (
     Individual,

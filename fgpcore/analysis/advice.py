@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fgpcore.analysis.full_limits import squeezes
 from fgpcore.basics import tolerances
 from fgpcore.basics.errors import InputError
 from fgpcore.basics.numbers import short, significant
 from fgpcore.crisp.classes import NONLINEAR_GOALS
+from fgpcore.crisp.region import Region
 from fgpcore.methods.catalogue import METHODS
 from fgpcore.methods.solving import attempt, budget_for, relax_until_solved, result_with
 from fgpcore.model.alpha_cut import cut
@@ -162,7 +164,7 @@ def suggestion_of(title: str, changes: list[Change], result: Result, now: Result
 
 
 def _levers(run: Run, now: Result, goal: str) -> Iterator[Lever]:
-    """Tolerances that are in use, doubled; and binding constraints, loosened by 5%."""
+    """Tolerances that are in use, doubled; and full constraints, loosened by 5% or to fit a whole unit."""
     for levers in (_tolerances(run.problem, now), _bounds(run.problem, now), _soft_rows(run.problem, now)):
         yield from list(dict(levers).items())[:MOST_LEVERS]
     yield from _constraints(run, goal)
@@ -186,19 +188,34 @@ def _tolerances(problem: Problem, now: Result) -> Iterator[Lever]:
 
 def _bounds(problem: Problem, now: Result) -> Iterator[Lever]:
     for name, chosen in problem.preferences.decisions.items():
-        values = [now.variables[single] for single in problem.layout.variables.elements(name)]
-        for key, bound in chosen.hard_bounds.items():
+        singles = problem.layout.variables.elements(name)
+        values = [now.variables[single] for single in singles]
+        is_whole = all(problem.variables[single].integer for single in singles)
+        for key, stated in chosen.hard_bounds.items():
+            bound = float((math.ceil if key.endswith("min") else math.floor)(stated)) if is_whole else stated
             bounded = [sum(values)] if key.startswith("total") else values
             if any(
                 math.isclose(v, bound, rel_tol=tolerances.SETTLED, abs_tol=tolerances.SETTLED_LOCAL)
                 for v in bounded
             ):
                 step = 0.1 * (abs(bound) or 1.0)
-                looser = significant(bound - step if key.endswith("min") else bound + step)
+                step = _whole(step) if is_whole else step
+                looser = bound - step if key.endswith("min") else bound + step
+                looser = looser if is_whole else significant(looser)
                 yield (
                     f"Loosen the bound on {problem.variable_title(name)}",
                     [change("decisions", name, key, to=looser)],
                 )
+
+
+def _whole(step: float) -> float:
+    return float(math.ceil(significant(step, 9)))
+
+
+def _counts_whole_numbers(region: Region, row: int) -> bool:
+    """Say whether the row moves only in whole steps, so that a fraction more of it is of no use."""
+    own = region.matrix[[row]]
+    return bool(region.integer[own.indices].all() and (own.data == np.round(own.data)).all())
 
 
 def _soft_rows(problem: Problem, now: Result) -> Iterator[Lever]:
@@ -220,9 +237,10 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
     slope = (
         min(sides, key=lambda side: side(x)).tangent(x).dense(region.size) if sides else np.zeros(region.size)
     )
-    rows = np.flatnonzero(
-        (region.row_slack(x) <= tolerances.ROW_KEPT) & (region.row_lower < region.row_upper)
-    )
+    lacking = {row: own.lacking[0] for row, own in squeezes(region, x).items() if own.is_whole}
+    is_full = region.row_slack(x) <= tolerances.ROW_KEPT
+    is_full[list(lacking)] = True
+    rows = np.flatnonzero(is_full & (region.row_lower < region.row_upper))
     rows = rows[[region.row_names[row] not in region.hidden_names for row in rows]] if len(rows) else rows
     sizes = np.where(region.right_sides != 0, abs(region.right_sides), abs(region.matrix) @ abs(x))
     steps = _CONSTRAINT_SHARE * sizes * np.where(np.isfinite(region.row_upper), 1, -1)
@@ -235,7 +253,11 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
         if constraint.denominator is not None:
             step = _CONSTRAINT_SHARE * abs(constraint.limit) * (1 if region.sense(int(row)) == "<=" else -1)
             step *= -1 if constraint.name in problem.flipped else 1
-        shifts |= {constraint.name: significant(step, 2)} if step else {}
+        size = significant(abs(step), 2)
+        if constraint.denominator is None and size:
+            size = max(size, significant(lacking.get(row, 0.0), 9))
+            size = _whole(size) if _counts_whole_numbers(region, row) else size
+        shifts |= {constraint.name: math.copysign(size, step)} if step else {}
     families = {name: own for name, own in problem.layout.rows.grouped(shifts).items() if own != [name]}
     for name, own in list(families.items())[:MOST_LEVERS]:
         times = 1 + math.copysign(_CONSTRAINT_SHARE, shifts[own[0]])

@@ -12,6 +12,7 @@ from fgpcore.analysis.moved_limits import is_shared, number_behind
 from fgpcore.analysis.prices import Forced, GoalPrices, Price
 from fgpcore.analysis.risk import Outcome
 from fgpcore.analysis.sensitivity import SensitivityModel
+from fgpcore.analysis.whole_steps import Stepped, can_slopes_miss, stepped
 from fgpcore.analysis.worths import Worth, dearest, net_gain
 from fgpcore.basics.errors import InputError, listing, quote
 from fgpcore.model.problem import Problem
@@ -63,6 +64,8 @@ class Reasons(Record):
     is_sure: bool  # that none was passed over
     zeros: list[str]
     has_coefficient_ranges: bool
+    is_by_steps: bool = False  # slopes can miss a gain here, so only the steps that were tried are known
+    has_unpriced: bool = False  # some such step was not tried, or has no proven answer
 
 
 @contextmanager
@@ -82,8 +85,14 @@ def reasons(
     problem: Problem, result: Result, goal: str, count: int = TOP, budget: Budget | None = None
 ) -> Reasons:
     with _pricing(problem, result, goal, budget) as prices:
+        worths = dearest(prices, count)
+        more = stepped(prices, worths) if len(worths) < count else Stepped([], True)
+        if more.worths:
+            worths = sorted([*worths, *more.worths], key=lambda worth: -worth.gain * worth.limit.unit)
         return Reasons(
-            dearest=dearest(prices, count),
+            dearest=worths[:count],
+            is_by_steps=can_slopes_miss(prices.model),
+            has_unpriced=not more.is_complete,
             is_sure=prices.is_ranking_sure,
             zeros=prices.zeros()[:_MOST_ZEROS],
             has_coefficient_ranges=prices.has_coefficient_ranges,
@@ -91,7 +100,10 @@ def reasons(
 
 
 def family_gains(problem: Problem, result: Result, goal: str, family: str) -> dict[str, float]:
-    """Return the rate at which loosening each row of a family gains. In a large model, each moves alone."""
+    """Return the rate at which loosening each row of a family gains. In a large model, each moves alone.
+
+    A full row with no slope has its mean gain over a whole step.
+    """
     rows = dict.fromkeys(problem.layout.rows.elements(family), 0.0)
     with _pricing(problem, result, goal) as prices:
         limits = [limit for limit in prices.model.shifts if limit.kind == "constraint" and limit.name in rows]
@@ -100,6 +112,8 @@ def family_gains(problem: Problem, result: Result, goal: str, family: str) -> di
             rows[limit.name] = (
                 prices.in_its_unit(slope.gain) if is_alone else net_gain(prices, limit, direction)
             )
+        flat = {name for name, gain in rows.items() if not gain}
+        rows |= {worth.limit.name: worth.gain for worth in stepped(prices, (), flat).worths}
     return rows
 
 
@@ -152,7 +166,7 @@ def explained(problem: Problem, result: Result, goals: Sequence[str] = ()) -> Ex
 
 
 def price_notes(problem: Problem) -> list[str]:
-    """Return what to bear in mind about this problem's prices."""
+    """Return what to bear in mind about the slopes that `explained` gives."""
     slopes = "The model is nonlinear, so prices are slopes at this plan, and change as a limit moves."
     return [slopes] * problem.is_nonlinear + whole_number_note(problem)
 

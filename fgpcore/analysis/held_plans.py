@@ -50,7 +50,8 @@ def best_held(model: SensitivityModel, goal: str, region: Region, budget: Budget
     if (region.lower > region.upper).any():
         return None
     keep = [held for name in model.ratios if name != goal for held in _no_worse(model, name)]
-    space, ratio, start = Space(region.relaxed()), model.ratios[goal], model.x
+    space = Space(region if model.frees_whole else region.relaxed())
+    ratio, start = model.ratios[goal], model.x
     least = ratio.denominator.constant
     if ratio.denominator.degree:
         found = _proven(solve(Subproblem(space, [], keep, [start]), budget))

@@ -76,9 +76,12 @@ def _is_a_setting(problem: Problem, result: Result, bound: Limit) -> bool:
     if bound.key.startswith("total"):
         return True
     stated = getattr(problem.decision(bound.name), bound.key)
-    return stated is not None and math.isclose(
-        stated, result.variables[bound.name], rel_tol=tolerances.NEGLIGIBLE
-    )
+    if stated is None:
+        return False
+    value = result.variables[bound.name]
+    if problem.variables[bound.name].integer:
+        return bool(abs(stated - value) < 1)
+    return math.isclose(stated, value, rel_tol=tolerances.NEGLIGIBLE)
 
 
 def value_of(problem: Problem, result: Result, limit: Limit) -> float:

@@ -39,8 +39,14 @@ class Limit(NamedTuple):
 class SensitivityModel:
     """α, the goals' limits, the proposals and the whole numbers are those of the result."""
 
-    def __init__(self, problem: Problem, result: Result, is_moved: bool = False) -> None:
-        """If a limit `is_moved` since the result, its plan need not lie within the problem."""
+    def __init__(
+        self, problem: Problem, result: Result, is_moved: bool = False, frees_whole: bool = False
+    ) -> None:
+        """If a limit `is_moved` since the result, its plan need not lie within the problem.
+
+        If it `frees_whole`, whole decisions may change, and every constraint has a shift. It has no slopes.
+        """
+        self.frees_whole = frees_whole
         self.problem, self.result, self.is_moved = as_drawn(problem), result, is_moved
         crisp = cut(self.problem, NONLINEAR_GOALS)
         self.x = crisp.region.point(result.variables)
@@ -131,9 +137,14 @@ class SensitivityModel:
             at = region.index[name]
             lower[at] = lower[at] if chosen.min is None else max(lower[at], chosen.min)
             upper[at] = upper[at] if chosen.max is None else min(upper[at], chosen.max)
-        is_held = region.integer.copy()
+        is_free = region.integer & (np.arange(region.size) < region.written) & self.frees_whole
+        lower[is_free] = np.ceil(lower[is_free] - tolerances.SETTLED_LOCAL)
+        upper[is_free] = np.floor(upper[is_free] + tolerances.SETTLED_LOCAL)
+        is_held = region.integer & ~is_free
         is_held[[region.index[name] for name in self.problem.pins]] = True
         is_priced = ~is_held & (np.arange(region.size) < region.written)
+        for at in np.flatnonzero(is_free).tolist():  # a yes or no has no bound to loosen
+            is_priced[at] &= self.problem.variables[region.names[at]].max != 1
         for key, side, bounds in (("min", "lower", lower), ("max", "upper", upper)):
             is_reached = np.isclose(x, bounds, tolerances.SETTLED_LOCAL, 0.0) & (
                 (bounds != 0) | (key == "max")
@@ -148,11 +159,15 @@ class SensitivityModel:
         """Of a range, the end that binds."""
         region, by_row = self.base.region, self.problem.layout.by_row
         slack = region.row_slack(self.x)
-        rows: dict[str, list[int]] = {name: [] for name in self.result.binding}
+        rows: dict[str, list[int]] = {
+            name: [] for name in (by_row if self.frees_whole else self.result.binding)
+        }
         for row, name in enumerate(region.row_names):
             if name in rows:
                 rows[name].append(row)
         for name, own in rows.items():
+            if not own:
+                continue
             if by_row[name].other_side:
                 sense = region.sense(min(own, key=slack.__getitem__))
                 own = [row for row in own if region.sense(row) == sense]
@@ -186,7 +201,8 @@ class SensitivityModel:
             )
             unit = abs(decision.value) if key.endswith("_share") else 1.0
             body = (Quadratic.variable(at) - decision.value) * sign + room * used
-            self._add_row(body, limit, unit * (used if room else 1.0) * (not self.base.region.integer[at]))
+            can_move = self.frees_whole or not self.base.region.integer[at]
+            self._add_row(body, limit, unit * (used if room else 1.0) * can_move)
 
 
 def _as_good(goal: GoalResult, sign: float) -> tuple[float, float]:

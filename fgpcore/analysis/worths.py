@@ -46,6 +46,7 @@ class Worth(Record):
     loss_reach: float | None = None
     whole: WholeUnit | None = None  # where the rates bend at once
     number: str = ""  # the cell of the data that is this limit
+    step: float | None = None  # with no slope: `gain` is the mean over this step, and no loss was sought
 
 
 class _Effect(NamedTuple):
@@ -153,14 +154,15 @@ def _changes(problem: Problem, result: Result, worth: Worth, step: float) -> lis
     return moved_limit(problem, result, worth.limit, amount, worth.direction)
 
 
-def _best_after(
+def best_after(
     model: SensitivityModel, goal: str, worth: Worth, step: float, budget: Budget
 ) -> tuple[SensitivityModel, Vector | None]:
+    """Return the model with the limit loosened by a step, and the goal's best plan in it."""
     problem, limit = model.problem, worth.limit
     is_ratio = limit.kind == "constraint" and problem.layout.by_row[limit.name].denominator is not None
     if is_ratio or is_shared(problem, worth.number):
         changed = apply_changes(problem, _changes(problem, model.result, worth, step))
-        model = SensitivityModel(changed, model.result, is_moved=True)
+        model = SensitivityModel(changed, model.result, is_moved=True, frees_whole=model.frees_whole)
         return model, best_held(model, goal, model.base.as_region(), budget)
     region = shifted(model.with_goals(None), model.shifts[limit], worth.direction * step)
     return model, best_held(model, goal, region, budget)
@@ -168,7 +170,7 @@ def _best_after(
 
 def _whole_unit(prices: GoalPrices, worth: Worth) -> WholeUnit:
     def gain(step: float) -> float | None:
-        model, x = _best_after(prices.model, prices.goal, worth, step, prices.ranging.budget)
+        model, x = best_after(prices.model, prices.goal, worth, step, prices.ranging.budget)
         return (
             None
             if x is None
@@ -182,7 +184,9 @@ def _whole_unit(prices: GoalPrices, worth: Worth) -> WholeUnit:
 def loosening(problem: Problem, result: Result, worth: Worth) -> tuple[float, list[Change]]:
     """Return a step over which the worth holds, and its changes."""
     size = abs(value_of(problem, result, worth.limit))
-    if worth.whole and worth.whole.gain is not None:
+    if worth.step:
+        step = worth.step
+    elif worth.whole and worth.whole.gain is not None:
         step = worth.limit.unit
     elif worth.reach is None:
         step = round_down(_SMALL_STEP_SHARE * (size or 1.0), 1)
@@ -195,7 +199,8 @@ def loosened_result(problem: Problem, result: Result, goal: str, worth: Worth) -
     """Return the plan that a worth describes: its step is taken, and all of the gain goes to the goal."""
     budget, (step, changes) = Budget.of(problem.preferences.time_limit), loosening(problem, result, worth)
     try:
-        model, x = _best_after(SensitivityModel(problem, result), goal, worth, step, budget)
+        model = SensitivityModel(problem, result, frees_whole=worth.step is not None)
+        model, x = best_after(model, goal, worth, step, budget)
     except SolverError as error:
         raise InputError(f"this preview could not be found ({error})", "Raise the time limit.") from None
     if x is None:
