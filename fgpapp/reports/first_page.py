@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fgpapp.text.checked import Compared, judged_change
@@ -11,12 +11,15 @@ from fgpapp.text.comparing import value_text
 from fgpapp.text.grids import carried_over, grid_of
 from fgpapp.text.neutral import NEUTRAL, NEUTRAL_NOTE, neutral_on
 from fgpapp.text.tables import Table, without_empty_columns
-from fgpapp.text.wording import status_sentence
+from fgpapp.text.wording import binding_text, status_sentence
+from fgpcore.analysis import full_constraints
 from fgpcore.basics import listing, percent, with_unit, without_round_off
+from fgpcore.formulas import members_of
 from fgpcore.model import Problem
 from fgpcore.steps import Result
 
 _MOST_DECISIONS = 8
+_SHORT_PLAN = 12  # numbers
 MOST_GOALS = 14
 _READINGS = {
     "optimistic": "on their hopeful side",
@@ -35,10 +38,16 @@ class FirstPage(NamedTuple):
     outcomes_note: str = ""
     dearest_limits: Sequence[str] = ()
     assumptions: Sequence[str] = ()
+    full_limits: str = ""
+
+
+def is_short(problem: Problem) -> bool:
+    """Say whether the plan fits on the first page in full."""
+    return len(problem.variables) <= _SHORT_PLAN
 
 
 def decision_sentence(problem: Problem, result: Result) -> str:
-    """Give each single decision, and the total of each table of them."""
+    """Give a short plan in full. Of a longer one, give each single decision and the total of each table."""
     if not result.has_plan:
         return status_sentence(result)
     parts, scale = [], max(map(abs, result.variables.values()))
@@ -58,6 +67,9 @@ def decision_sentence(problem: Problem, result: Result) -> str:
             parts.append(
                 f"{label} {low}" if low == high else f"{label} {low} to {high} (by {listing(alternatives)})"
             )
+        elif is_short(problem):
+            own = {cell: without_round_off(result.variables[cell], scale) for cell in cells}
+            parts.append(f"{label}: {_cells_text(problem, own, family.unit)}")
         elif entry.integer and entry.max == 1:
             parts.append(f"{label} {round(sum(values)):,} of {len(values):,}")
         elif carried_over(problem, name):
@@ -66,7 +78,28 @@ def decision_sentence(problem: Problem, result: Result) -> str:
             parts.append(
                 f"{label} {with_unit(without_round_off(math.fsum(values), scale), family.unit)} in all"
             )
-    return f"The plan: {listing(parts, _MOST_DECISIONS)}."
+    if not is_short(problem):
+        return f"The plan: {listing(parts, _MOST_DECISIONS)}."
+    return f"The plan: {'; '.join(parts) if problem.sets else listing(parts, _SHORT_PLAN)}."
+
+
+def _cells_text(problem: Problem, values: Mapping[str, float], unit: str) -> str:
+    """Of yes-or-no choices, those that are taken."""
+    titles = {cell: " · ".join(members_of(cell)) for cell in values}
+    if all(
+        problem.variables[cell].integer
+        and (problem.variables[cell].min, problem.variables[cell].max) == (0, 1)
+        for cell in values
+    ):
+        return listing([titles[cell] for cell, value in values.items() if value], _SHORT_PLAN)
+    return ", ".join(f"{titles[cell]} {with_unit(value, unit)}" for cell, value in values.items())
+
+
+def full_limits(problem: Problem, result: Result) -> str:
+    """Name the constraints that leave the plan no room."""
+    full = result.model_copy(update={"binding": full_constraints(problem, result)})
+    names = binding_text(problem, full, _MOST_DECISIONS)
+    return f"No room is left in {names}." if names else ""
 
 
 def outcomes(problem: Problem, result: Result, baseline: Compared | None) -> tuple[Table, str]:
@@ -105,4 +138,7 @@ def rough_numbers(problem: Problem) -> str:
     if not problem.is_fuzzy:
         return ""
     side = _READINGS.get(chosen.reading, f"by the {chosen.reading} reading")
-    return f"Numbers that are only roughly known were taken {side}, at a plausibility α of {chosen.alpha:g}."
+    taken = f"Numbers that are only roughly known were taken {side}"
+    if chosen.reading == "expected":
+        return f"{taken}. How surely a constraint must hold (α) is {chosen.alpha:g}, where 0.5 is neutral."
+    return f"{taken}, at a plausibility α of {chosen.alpha:g}."

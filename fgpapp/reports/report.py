@@ -13,7 +13,15 @@ from fgpapp.figures.region.geometry import has_curved_edges, shape_of
 from fgpapp.figures.region.marks import Marks
 from fgpapp.figures.result_figures import rounds_figure, satisfaction_figure
 from fgpapp.figures.style import Figure
-from fgpapp.reports.first_page import MOST_GOALS, FirstPage, decision_sentence, outcomes, rough_numbers
+from fgpapp.reports.first_page import (
+    MOST_GOALS,
+    FirstPage,
+    decision_sentence,
+    full_limits,
+    is_short,
+    outcomes,
+    rough_numbers,
+)
 from fgpapp.reports.printed import html_page, printed
 from fgpapp.reports.report_sheet import ReportSheet
 from fgpapp.text import tables
@@ -224,7 +232,7 @@ class Report:
                 "Limits used": tables.limits_table(problem, result.variables)
                 if in_full or not self._has_many_rows
                 else tables.families_table(problem, result),
-                "Risks": tables.risk_table(
+                "Risks": tables.risk_table_with_values(
                     problem, risks if in_full else risks[:_MOST_LIMITS] if self._has_many_rows else risks
                 ),
                 "Tolerances": tables.decision_table(problem, result),
@@ -324,6 +332,9 @@ class Report:
             ],
             "Risks": [
                 "Some numbers are only roughly known. If they turn out badly, the plan breaks these limits."
+                + f" “At worst” takes the bad end of each number's α-cut at {result.alpha:g}: "
+                + f"its range, narrowed {percent(result.alpha)} of the way to its likely value."
+                + " A number at its very extreme would do more harm." * (result.alpha > 0)
                 + " These are the most exposed; the workbook report has them all." * self._has_many_rows
             ],
             "Tolerances": ["How far each decision maker let the levels below move their own decisions."],
@@ -349,6 +360,7 @@ class Report:
             *outcomes(problem, result, self.baseline),
             self.dearest_limits,
             [*filter(None, [rough_numbers(problem)]), *self.cautions],
+            full_limits(problem, result) if is_short(problem) or not self.dearest_limits else "",
         )
         return html_page(opening, tables, self.figures())
 
@@ -368,9 +380,8 @@ class Report:
             rows.insert(1, ["Compromise", f"{AGGREGATES[chosen.aggregate or 'maxmin']}{fairness}."])
         if self.problem.is_fuzzy:
             reading, meaning, *_ = READINGS[chosen.reading]
-            rows.append(
-                ["Rough numbers", f"Plausibility α is {self.result.alpha:g}. {reading} reading: {meaning}"]
-            )
+            alpha = "α" if chosen.reading == "expected" else "Plausibility α"
+            rows.append(["Rough numbers", f"{alpha} is {self.result.alpha:g}. {reading} reading: {meaning}"])
         return [["Item", "Explained"], *rows, _STAMP]
 
     def workbook(self) -> bytes:

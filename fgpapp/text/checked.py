@@ -106,7 +106,8 @@ def goals_table(problem: Problem, own: Checked, others: Mapping[str, Mapping[str
     ]
     rows = []
     for name, goal in own.goals.items():
-        row = [goal_with_unit(problem, name), problem.goals[name].owner.name, goal.value, goal.satisfaction]
+        value = "no value" if goal.value is None else goal.value
+        row = [goal_with_unit(problem, name), problem.goals[name].owner.name, value, goal.satisfaction]
         for values in others.values():
             row += [values.get(name), change_text(problem, name, goal.value, values.get(name))]
         rows.append(row)

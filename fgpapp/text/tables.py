@@ -12,10 +12,11 @@ from fgpapp.text.wording import goal_with_unit
 from fgpcore.analysis import ConstraintRisk, Entry, FrontierPoint, Individual, Outcome, Side, full_constraints
 from fgpcore.basics import short, tolerances, without_round_off
 from fgpcore.model import Problem, VariableEntry
-from fgpcore.steps import Result
+from fgpcore.steps import GoalResult, Result
 
 Table = list[list[Any]]  # the first row is the headings
 LEAST_GOAL = "Least satisfied goal"
+_RUNAWAY = 1e9  # times the goal's own size
 SHARES = (
     "Satisfaction",
     "Satisfaction before",
@@ -142,13 +143,20 @@ def goal_table(
                 goal.value,
                 earlier.get(name),
                 goal.satisfaction,
-                goal.worst,
+                "none found" if _is_runaway(problem, name, goal) else goal.worst,
                 goal.best,
                 goal.neutral,
             ]
         )
     columns = [*(range(8) if before else (0, 1, 3, 5, 6, 7)), *([8] if has_neutral(result) else [])]
     return [[row[at] for at in columns] for row in table]
+
+
+def _is_runaway(problem: Problem, name: str, goal: GoalResult) -> bool:
+    """Say whether its worst value is only where a search for one gave up."""
+    extreme = goal.min if goal.worst < goal.best else goal.max
+    is_far = abs(goal.worst) > _RUNAWAY * max(1.0, abs(goal.best), abs(goal.value or 0.0))
+    return is_far and extreme is None and problem.goal_preference(name).worst is None
 
 
 def decision_table(problem: Problem, result: Result) -> Table:
@@ -237,6 +245,14 @@ def risk_table(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
         ["Constraint", "Broken by, with likely numbers", "Broken by, at worst", "Excess over its limit"],
         *rows,
     ]
+
+
+def risk_table_with_values(problem: Problem, risks: Sequence[ConstraintRisk]) -> Table:
+    """The same, with the values that “at worst” assumes."""
+    cut = f"α-cut at {problem.preferences.alpha:g}"
+    values: Table = [[f"Limit, at worst ({cut})", "In the plan, at worst"]]
+    values += [[risk.worst_limit, risk.worst_use] for risk in risks]
+    return [[*row[:2], *own, *row[2:]] for row, own in zip(risk_table(problem, risks), values, strict=True)]
 
 
 def is_share_row(row: Sequence[Any]) -> bool:

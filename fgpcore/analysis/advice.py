@@ -248,7 +248,7 @@ def _constraints(run: Run, goal: str) -> Iterator[Lever]:
         steps * (region.matrix @ slope) / np.maximum(region.matrix.power(2).sum(axis=1), np.finfo(float).tiny)
     )
     shifts: dict[str, float] = {}
-    for row in sorted(rows, key=lambda row: -promise[row]):
+    for row in sorted(rows.tolist(), key=lambda row: -promise[row]):
         constraint, step = problem.layout.by_row[region.row_names[row]], steps[row]
         if constraint.denominator is not None:
             step = _CONSTRAINT_SHARE * abs(constraint.limit) * (1 if region.sense(int(row)) == "<=" else -1)

@@ -175,6 +175,8 @@ def _measured(problem: Problem, run: Run | None, x: Vector) -> dict[str, Any]:
     if run:
         defined = [goal for goal in run.goals if _value(goal.range.goal, run.region, x) is not None]
         fields = scoring.measure(replace(run, goals=defined), x)
+        if len(defined) < len(run.goals):
+            fields["distance"] = None
         return fields | {"goals": scoring.goal_results(run.goals, None) | fields["goals"]}
     plan = scoring.named(problem, cut(problem, NONLINEAR_GOALS).region, x)
     goals = {

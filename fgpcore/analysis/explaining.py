@@ -107,7 +107,7 @@ def family_gains(problem: Problem, result: Result, goal: str, family: str) -> di
     rows = dict.fromkeys(problem.layout.rows.elements(family), 0.0)
     with _pricing(problem, result, goal) as prices:
         limits = [limit for limit in prices.model.shifts if limit.kind == "constraint" and limit.name in rows]
-        for limit, direction, slope in prices.gaining(limits, len(limits), len(limits)):
+        for limit, direction, slope in prices.gaining(limits, len(limits), len(limits)) if limits else ():
             is_alone = problem.is_large or not is_shared(problem, number_behind(problem, result, limit))
             rows[limit.name] = (
                 prices.in_its_unit(slope.gain) if is_alone else net_gain(prices, limit, direction)

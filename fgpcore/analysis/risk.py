@@ -29,6 +29,8 @@ class ConstraintRisk(Record):
     likely: float  # by how much the likely numbers break it; 0 if they do not
     worst: float  # the same for the least favourable numbers in the α-cut
     share: float  # `worst`, relative to the constraint's size
+    worst_limit: float | None = None  # the limit that `worst` assumes, where a number is the limit
+    worst_use: float | None = None  # and what the plan then uses
 
 
 class Outcome:
@@ -130,5 +132,20 @@ def _risks(problem: Problem, plan: Plan) -> list[ConstraintRisk]:
         usual, worst = (
             amount if amount > tolerances.ROW_KEPT / 10 * size else 0.0 for amount in (usual, worst)
         )
-        risks.append(ConstraintRisk(name=constraint.name, likely=usual, worst=worst, share=worst / size))
+        limit = use = None
+        if constraint.denominator is None and right_side(constraint):
+            is_over = max(signs, key=lambda sign: high if sign > 0 else -low) > 0
+            constant = outcome.interval({(): constraint.body[()]}, problem.preferences.alpha)
+            limit = -constant[2 if is_over else 0]
+            use = limit + (high if is_over else low)
+        risks.append(
+            ConstraintRisk(
+                name=constraint.name,
+                likely=usual,
+                worst=worst,
+                share=worst / size,
+                worst_limit=limit,
+                worst_use=use,
+            )
+        )
     return sorted(risks, key=lambda risk: -risk.share)

@@ -55,7 +55,7 @@ def stepped(prices: GoalPrices, priced: Sequence[Worth], only: Collection[str] |
     ]
     region = model.base.region
     is_complete = len(waiting) <= _MOST_LIMITS and not region.integer[region.written :].any()
-    budget, worths = prices.ranging.budget.share(_TIME_SHARE, _MOST_SECONDS), []
+    budget, worths = prices.ranging.budget.share(_TIME_SHARE, _MOST_SECONDS), list[Worth]()
     try:
         now = _best_now(model, goal, budget) if waiting else 0.0
     except SolverError:
