@@ -52,6 +52,7 @@ RAY_GUESS = 0.05  # the same, for a second guess at a ray
 ABOVE_ZERO = 1e-9  # where the domain of log begins for a solver; SCIP goes no nearer
 NEXT_TO_A_POLE = 1e-300  # stands in for an argument of 0 where there is no value
 ENDLESS = 1e30  # a function's value is cut off here, so that products of them stay finite
+UNDIMINISHED = 0.99  # of the gain before it: a goal that still gains this much, very far out, has no end
 STEEPEST = 1e6  # times the usual slope: stands in for the endless one of a root at 0
 
 # When a model needs care.

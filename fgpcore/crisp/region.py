@@ -244,7 +244,7 @@ class Region:
         if forgive_noise:
             least = self._least_terms
             if self.atoms and (steps := self.atoms.flatness(x)) is not None:
-                steps = np.maximum(steps, tolerances.NEXT_TO_A_POLE)
+                steps = np.maximum(steps, tolerances.ENDLESS**-3)  # so that no quotient overflows
                 least = least * row_extremes(self.matrix, steps[self.matrix.indices])[0]
             scale = scale + least * min(1.0, abs(x).max() or 1.0)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -20,7 +20,6 @@ from fgpcore.solvers.engines import linear
 from fgpcore.solvers.space import Space
 
 _FAR_OUT = 4.0 ** np.arange(-3, 40)  # times the plan's own size: well past the largest number in a problem
-_UNDIMINISHED = 0.99
 
 
 def _unit_sized(vector: Vector) -> Vector:
@@ -77,7 +76,7 @@ def _horizon_of_atoms(
         if len(values) < 3:
             continue
         earlier, last = np.diff(values)[-2:]
-        if last > _UNDIMINISHED * earlier > 0:
+        if last > tolerances.UNDIMINISHED * earlier > 0:
             return Answer("unbounded", x, math.inf, 0.0, ray)
         if abs(last) <= tolerances.SETTLED_LOCAL * space.local_scale(ratio, x) and values[-1] > best.value:
             best = Answer("unbounded", x, values[-1], 0.0, ray)
