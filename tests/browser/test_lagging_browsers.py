@@ -125,8 +125,10 @@ def test_an_edit_or_a_click_on_what_has_just_changed_is_refused(new_tab, meeting
 def test_an_agreed_plan_stands_until_someone_confirms_reopening_it(tab, meeting):
     study, addresses = meeting
     tab.open(addresses["Facilitator"])
-    for _ in range(2):
-        tab.click("Accept")
+    tab.click("Accept")
+    tab.sees(f"You answer for {AUTHORITY}")  # the farmers have a link of their own
+    tab.show_maker(FARMERS)
+    tab.click("Accept")
     tab.sees("The facilitator answered for Water authority and Farmers")
     tab.click("Re-solve")
     tab.sees("round 1 stands")
