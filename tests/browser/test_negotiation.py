@@ -34,7 +34,7 @@ def test_three_browsers_reach_agreement_after_a_rejection(new_tab, tmp_path):
         farmers.click("Propose")
         host.go("Uncertainty")
         host.click("Set it")
-        farmers.sees("At α = 0.4")
+        expect(farmers.page.get_by_role("columnheader", name="α = 0.4")).to_be_visible()
 
         authority.go("Level by level")
         authority.click("Accept and pass on to level 2")
