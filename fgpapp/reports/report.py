@@ -248,7 +248,7 @@ class Report:
                 "Comment",
                 "Status",
                 "Goals",
-                "Gave up most",
+                "Furthest from their best",
             ],
             *(
                 [

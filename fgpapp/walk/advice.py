@@ -41,7 +41,7 @@ def loosenings(session: StudySession, entry: Round, solved: Problem, goal: str) 
     for at, lever in enumerate(found[:_MOST_LOOSENINGS]):
         suggestion_card(session, entry, solved, lever, f"lever{at}")
     st.caption(
-        "Tolerances in use are doubled, and binding constraints loosened by 5%."
+        "Tolerances in use are doubled. Full constraints are loosened by 5%, or enough for a whole unit."
         if found
         else "Loosening one tolerance or one binding constraint does not raise this goal."
     )
