@@ -30,11 +30,12 @@ SMALL = 150  # up to this many variables, dense local solves and two LPs a varia
 
 
 class Hints(NamedTuple):
-    """Where a large model's solves begin. They follow from the problem alone, never from earlier solves."""
+    """Where a model's solves begin. They follow from the problem alone, never from earlier solves."""
 
     scale: Vector | None = None
     basis: Any = None  # of a vertex from which the optimum should be a few pivots away
     likely: Mask | None = None  # the columns that good plans use
+    needs_few_corners: bool = False  # its searches start from scattered points instead
 
 
 class Space:
@@ -93,7 +94,10 @@ class Space:
             return self
         rows = np.flatnonzero(region.absolute @ region.is_atom == 0).tolist()
         lower, upper = (np.where(region.is_atom, 0.0, side) for side in (self.tight.lower, self.tight.upper))
-        return Space(replace(region.with_rows(rows), lower=lower, upper=upper, atoms=None))
+        return Space(
+            replace(region.with_rows(rows), lower=lower, upper=upper, atoms=None),
+            Hints(needs_few_corners=True),
+        )
 
     @cached_property
     def scale(self) -> Vector:
@@ -159,6 +163,9 @@ class Space:
             budget = Budget.of(_SURVEY_SECONDS)
             for index in np.flatnonzero((lower < upper) | (lower != 0)).tolist():
                 for sign, bounds in ((1.0, upper), (-1.0, lower)):
+                    is_reached = (math.isclose(x[index], bounds[index]) for x in corners.values())
+                    if self.hints.needs_few_corners and any(is_reached):
+                        continue
                     found = engine.maximize(sign * Quadratic.variable(index).dense(self.size), budget)
                     if found.status == "optimal":
                         bounds[index] = found.x[index]

@@ -104,11 +104,14 @@ class LocalSearch:
             return None
         atoms = subproblem.region.atoms
         ranked = self._scattered(starts) if atoms else sorted(starts, key=self._promise, reverse=True)
-        found = [start for start in (*subproblem.starts, *ranked[:3]) if subproblem.allows(start)]
+        found = [*subproblem.starts, *ranked[:3]]
         found.append(self.polish(ranked.pop(0)))  # off the clock, since it may have to import SciPy
         # SCIP is the safeguard, and a quick one on few variables; a solve has dozens of these searches.
         deadline = time.monotonic() + self.budget.seconds / 50
-        for _ in range(min(len(self.own) // 3, 7, len(ranked))):
+        more = len(self.own) // 3
+        if atoms:  # the best of many scattered points is a good start already
+            more = 0 if self.budget.is_brief else min(more, 1 + len(self.own) // 8)
+        for _ in range(min(more, 7, len(ranked))):
             if time.monotonic() > deadline and subproblem.best_of(found) is not None:
                 break
             found.append(self.polish(ranked.pop(0)))
