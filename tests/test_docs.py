@@ -46,6 +46,7 @@ def test_each_toml_example_solves_to_the_best_stated_before_it(name, stated):
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if "```console" in page(name)])
+@pytest.mark.slow
 def test_each_command_prints_the_lines_shown_under_it(name, tmp_path):
     """A block that follows "`NAME.EXT`:" is saved as that file, beside those of docs/example."""
     shutil.copytree(DOCS / "example", tmp_path, dirs_exist_ok=True)

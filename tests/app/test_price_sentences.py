@@ -49,6 +49,7 @@ def claims(sentence):
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.slow
 def test_every_sentence_and_preview_agrees_with_solving_again(first):
     checked = 0
     for seed in range(first, first + 20):
@@ -96,6 +97,7 @@ def test_more_demand_moves_that_number_wherever_it_is_used(as_a_bound):
 
 
 @pytest.mark.parametrize("sample", ["first-lesson", "supply-network", "regional-bakeries", "two-divisions"])
+@pytest.mark.slow
 def test_a_samples_previews_deliver_their_prices(sample):
     result = fgpcore.solve(problem := fgpcore.load(sample))
     for goal in list(problem.goals)[:4]:

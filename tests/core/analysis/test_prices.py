@@ -143,6 +143,7 @@ def agrees_with_solving_again(seed):
     return len(tables)
 
 
+@pytest.mark.slow
 def test_prices_agree_with_solving_again():
     assert sum(map(agrees_with_solving_again, range(60))) > 100
 

@@ -242,6 +242,7 @@ def test_pandas_objects_give_tables_and_members(cost):
     assert "Lake Town" in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_data_replaces_a_files_table(tmp_path):
     (path := tmp_path / "a.toml").write_bytes(write_problem(fgpcore.load(plants()), ".toml"))
     demand = pd.DataFrame(np.full((3, 4), 10), ["Hills", "Coast", "Lake Town"], range(1, 5))

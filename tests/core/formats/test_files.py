@@ -140,6 +140,7 @@ def test_every_sample_survives_toml_xlsx_csv_toml(sample):
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".csv", ".toml"])
+@pytest.mark.slow
 def test_awkward_content_is_kept_and_stays_text(suffix):
     names = [f"x{at}" for at in range(4000)]
     problem = single(

@@ -38,6 +38,7 @@ def model(goals, constraints=(), variables=None, **more):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_both_directions_agree_with_brute_force(seed):
     rng = random.Random(seed)
     goal, inside = random_formula(rng, 2), [rng.choice(GRID) for _ in NAMES]

@@ -37,6 +37,7 @@ def test_the_reference_values():
 
 
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_random_models_agree_with_their_written_out_twins(seed):
     problem, twin = twins(seed)
     assert (len(problem.variables), len(problem.constraints)) == (len(twin.variables), len(twin.constraints))

@@ -43,6 +43,7 @@ def test_the_tax_that_raises_most(firm, most):
 
 
 @pytest.mark.parametrize(("money", "goods"), [(1e3, 1e4), (1e-3, 1e3), (1e4, 1e-2)])
+@pytest.mark.slow
 def test_the_units_do_not_matter(money, goods):
     profit = (
         f"({24 * money} - tax)*plain + ({30 * money} - tax)*fancy - {money / goods}*(plain^2 + fancy^2/2)"
@@ -71,6 +72,7 @@ def best_reply(bends, slopes, line):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_no_tax_of_a_grid_does_better_given_the_best_reply(seed):
     draw = np.random.default_rng(seed)
     root = draw.integers(-2, 3, (2, 2))

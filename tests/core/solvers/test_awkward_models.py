@@ -123,11 +123,13 @@ def test_a_best_far_out_in_an_open_region_is_found_or_left_unproven():
 
 
 @pytest.mark.parametrize("seed", [1, 83, 111, 322, 950, 1263])
+@pytest.mark.slow
 def test_linear_models_far_from_zero_agree_with_exact_truth(seed):
     assert judge(seed, moved_far) == "optimal"
 
 
 @pytest.mark.parametrize("seed", [*range(1, 60, 10), *range(2, 60, 10), 5000402, 5200106])
+@pytest.mark.slow
 def test_rows_that_only_just_meet_keep_their_plan(seed):
     assert judge(seed, left_no_room) in ("optimal", "infeasible", "unbounded")
 

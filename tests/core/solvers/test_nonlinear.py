@@ -90,6 +90,7 @@ def test_a_constraint_that_is_flat_at_its_edge_is_not_passed(row):
     assert 0.99 <= result.variables["x"] <= 1 + 1e-5
 
 
+@pytest.mark.slow
 def test_a_peak_very_far_out_is_not_taken_for_none():
     result = fgpcore.solve(model({"x": {}}, "x^0.9 - 0.05*x"))
     assert result.has_plan and result.goals["g"].value == approx(18**9 / 10, rel=1e-4)

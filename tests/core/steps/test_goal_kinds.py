@@ -333,6 +333,7 @@ def check_against_a_grid(seed, kind, aggregate, integer):
         (5, "quadratic", False),
     ],
 )
+@pytest.mark.slow
 def test_random_mixtures_agree_with_brute_force(seed, kind, integer, aggregate):
     result = check_against_a_grid(seed, kind, aggregate, integer)
     assert result.status == "optimal" or kind != "linear"

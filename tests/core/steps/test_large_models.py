@@ -23,6 +23,7 @@ def limits_and_proposal(result):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_same_limits_and_plan_on_any_number_of_cores(monkeypatch, seed):
     plain, results = fgpcore.solve(network(4, 8, seed=seed)), []
     monkeypatch.setattr(space, "_LARGE", 1)

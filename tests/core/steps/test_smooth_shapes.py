@@ -95,6 +95,7 @@ def test_the_reference_value():
         pytest.param(21, "{0}*x + {1}*y + x*y", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_no_plan_of_a_dense_grid_is_better(aggregate, seed, form):
     problem, goals, values = random_case(seed, form)
     result = fgpcore.solve(problem, goals=goals, aggregate=aggregate)
@@ -120,6 +121,7 @@ def test_a_later_priority_gets_what_costs_the_first_nothing(aggregate, seed):
 
 @pytest.mark.parametrize("aggregate", AGGREGATES)
 @pytest.mark.parametrize(("shape", "steepness"), [("exponential", 1), ("exponential", -3), ("hyperbolic", 6)])
+@pytest.mark.slow
 def test_many_shaped_goals_take_few_solves(aggregate, shape, steepness, monkeypatch):
     names = [f"x{at}" for at in range(12)]
     rule = " + ".join(f"{1 + at / 10}*{name}" for at, name in enumerate(names))

@@ -39,6 +39,7 @@ def river(needs, flow, gains=None, whole=False, **preferences):
 
 # Each aggregate under both kinds of limits, and then each further kind of goal.
 @pytest.mark.parametrize("seed", [*range(8), *range(17, 8 * len(EXTRAS), 9)])
+@pytest.mark.slow
 def test_other_names_and_orders_change_no_satisfaction_and_twins_fare_alike(seed):
     assert judge(seed, spellings=2) == "optimal"
 
