@@ -158,12 +158,6 @@ class Atoms:
             x[..., layer.columns] = layer.function.values(layer.arguments(x))
         return np.ascontiguousarray(x[..., :-1])
 
-    def arguments(self, x: Vector) -> Vector:
-        values, x = np.empty(len(self.each)), with_one(x)
-        for layer in self.layers:
-            values[layer.places] = layer.arguments(x)
-        return values
-
     def are_undefined(self, x: Vector) -> Mask:
         """Return which atoms have no value at a settled point, by more than rounding."""
         undefined, x = np.zeros(len(self.each), bool), with_one(x)

@@ -136,15 +136,16 @@ class Space:
         if region.violation(x) <= tolerances.ROW_EXACT:
             return x
         held = region.within(np.where(region.integer, x, -math.inf), np.where(region.integer, x, math.inf))
+        held = held.relaxed()
         if not region.atoms:
-            found = nearest(held.relaxed(), x, unit, budget)
+            found = nearest(held, x, unit, budget)
             return x if found is None else found
         unit = np.where(region.is_atom, tolerances.LOOSE * unit, unit)  # their moves follow from the others'
-        linear = Space(held.relaxed()).linear
+        linear = Space(held).linear
         with suppress(SolverError):
             for _ in range(_MOST_NEWTON_STEPS):
                 has_values = not region.atoms.are_undefined(x).any()
-                found = nearest(held.relaxed().tangent(x) if has_values else linear.region, x, unit, budget)
+                found = nearest(held.tangent(x) if has_values else linear.region, x, unit, budget)
                 x = x if found is None else self.tight.snap(found)
                 if found is None or region.violation(x) <= tolerances.ROW_EXACT:
                     break

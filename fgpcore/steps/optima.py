@@ -67,8 +67,10 @@ class Optima:
     @cached_property
     def strict(self) -> Optima | None:
         """The optima with no soft constraint broken, if there are any such plans (Werners' limits)."""
+        if not self.problem.soft_rows:
+            return None
         strict = cut(self.problem, NONLINEAR_GOALS).strict
-        if not self.problem.soft_rows or solvers.anywhere(Space(strict), self.budget).point is None:
+        if solvers.anywhere(Space(strict), self.budget).point is None:
             return None
         return individual_optima(
             self.problem.preferring(constraints={}), self.budget, Needs(True, False, False)
